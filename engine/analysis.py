@@ -1,0 +1,81 @@
+"""What an analysis declares, and how it is run."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from lifespanlab.engine.datasets import Inputs
+from lifespanlab.engine.progress import announce
+from lifespanlab.engine.results import Caution, Part, Result
+
+_REMEMBERED = 3
+
+
+class _Watched:
+    """Stands in for the settings and notes which of them are read."""
+
+    def __init__(self, settings: Any) -> None:
+        self._settings = settings
+        self.seen: dict[str, Any] = {}
+
+    def __getattr__(self, name: str) -> Any:
+        self.seen[name] = getattr(self._settings, name)
+        return self.seen[name]
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """A part of the result, built again only when its data or a setting that it read has changed."""
+
+    title: str
+    build: Callable[[Inputs, Any], Part]
+    _recent: deque[tuple[Inputs, dict[str, Any], Part]] = field(default_factory=lambda: deque(maxlen=_REMEMBERED))
+
+    def part(self, inputs: Inputs, settings: Any) -> Part:
+        for earlier, seen, part in tuple(self._recent):
+            if earlier == inputs and all(getattr(settings, name) == value for name, value in seen.items()):
+                return part
+        watched = _Watched(settings)
+        part = self.build(inputs, watched)
+        self._recent.append((inputs, watched.seen, part))
+        return part
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One input of an analysis, taking the first of `kinds` that the user has opened.
+
+    With `otherwise`, which says what is used in its absence, it is optional. `follows` names the analysis and
+    slot whose data it shares.
+    """
+
+    title: str
+    kinds: tuple[str, ...]
+    otherwise: str = ""
+    follows: tuple[str, str] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    name: str
+    title: str
+    settings: type
+    slots: tuple[Slot, ...]
+    summary: Section
+    sections: tuple[Section, ...]
+
+    def stages(self, inputs: Inputs, settings: Any, first: str = "") -> Iterator[Result]:
+        """Ever fuller results, the section titled `first` before the others. The last one is complete."""
+        announce(0, f"{self.title}: fitting")
+        summary = self.summary.part(inputs, settings)
+        summary = replace(summary, cautions=[*summary.cautions, *map(Caution, inputs.warnings)])
+        done: dict[str, Part] = {}
+        for section in sorted(self.sections, key=lambda section: section.title != first):
+            announce((len(done) + 1) / (len(self.sections) + 1), f"{self.title}: {section.title.lower()}")
+            done[section.title] = section.part(inputs, settings)
+            in_order = {other.title: done[other.title] for other in self.sections if other.title in done}
+            yield Result(self.name, settings, inputs.provenance, summary, in_order)
+
+    def run(self, inputs: Inputs, settings: Any) -> Result:
+        return deque(self.stages(inputs, settings), maxlen=1)[0]

@@ -1,0 +1,52 @@
+"""Numbers as they appear in sentences, cards and tables."""
+
+import math
+
+UNBOUNDED = "unbounded"
+
+
+def number(value: float, digits: int = 4) -> str:
+    if math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return UNBOUNDED
+    if abs(value) >= 1e4:
+        return f"{value:,.0f}" if abs(value) < 1e12 else f"{value:.3g}"
+    if value == int(value):
+        return str(int(value))
+    text = f"{value:.{max(digits, len(str(int(abs(value)))) + 2 if abs(value) >= 100 else 0)}g}"
+    return text.replace("-", "−")
+
+
+def chance(probability: float) -> str:
+    if math.isnan(probability):
+        return "–"
+    percent = 100 * probability
+    if percent > 99.9:
+        return "over 99.9%"
+    if percent < 0.001:
+        return "under 0.001%"
+    return f"{percent:.1f}%" if percent > 99 else f"{percent:.2g}%"
+
+
+def percent(level: float) -> str:
+    return f"{100 * level:g}%"
+
+
+def p_value(probability: float) -> str:
+    return "p < 0.001" if probability < 0.001 else f"p = {probability:.2g}"
+
+
+def in_unit(value: float, unit: str) -> str:
+    """A number rounded as suits its unit."""
+    if unit == "probability":
+        return chance(value)
+    if unit == "calendar year" and not math.isnan(value):
+        return str(math.floor(value)) if math.isfinite(value) else "beyond the horizon"
+    if not math.isfinite(value):
+        return number(value)
+    if unit == "people":
+        return f"{float(f'{value:.3g}') if value % 1 else value:,.0f}"
+    if unit == "years" and value >= 50:
+        return f"{value:.1f}"
+    return number(value, 3)
