@@ -1,0 +1,1 @@
+"""One maximum-likelihood fitter, with profile intervals, tests and lifetime distributions."""

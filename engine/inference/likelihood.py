@@ -1,0 +1,148 @@
+"""One likelihood for every pattern of censoring and truncation."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.arrays import Array
+from lifespanlab.engine.inference.distributions import GAMMA_GOMPERTZ, GOMPERTZ, MAKEHAM, Distribution
+from lifespanlab.engine.inference.fitting import Fit, Model, maximise
+from lifespanlab.engine.inference.profile import Target, endpoint_from
+
+_UNTRUNCATED = (0.0, np.inf, np.inf, np.inf)
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """Lifetimes known to lie from `earliest` to `latest`: equal for a death, infinite for someone alive.
+
+    Each row of `windows` holds the two intervals (start, end, start, end) in which that lifetime had to end
+    to be in the data. An unused interval is empty.
+    """
+
+    earliest: Array
+    latest: Array
+    windows: Array
+    weights: Array
+
+    @classmethod
+    def of(
+        cls, earliest: Array, latest: Array | None = None, windows: Array | None = None, weights: Array | None = None
+    ) -> "Observations":
+        return cls(
+            earliest,
+            earliest if latest is None else latest,
+            np.tile(_UNTRUNCATED, (len(earliest), 1)) if windows is None else windows,
+            np.ones(len(earliest)) if weights is None else weights,
+        )
+
+    def subset(self, chosen: Array) -> "Observations":
+        return Observations(self.earliest[chosen], self.latest[chosen], self.windows[chosen], self.weights[chosen])
+
+    @property
+    def size(self) -> float:
+        return float(self.weights.sum())
+
+    @property
+    def exact(self) -> Array:
+        return self.earliest == self.latest
+
+    @cached_property
+    def terms(self) -> "_Terms":
+        return _Terms(self)
+
+
+class _Terms:
+    """The data reduced to distinct ages and distinct sets of ages, so that ties cost nothing."""
+
+    def __init__(self, data: Observations) -> None:
+        exact = data.exact
+        codes, self.deaths = pd.factorize(data.earliest[exact])
+        self.death_counts = np.bincount(codes, data.weights[exact], len(self.deaths))
+        # A censored lifetime adds the log-probability of a set of ages; truncation takes one away.
+        possible = np.clip(data.windows[~exact], data.earliest[~exact, None], data.latest[~exact, None])
+        sets = np.concatenate([possible, data.windows])
+        codes, times = pd.factorize(np.append(np.inf, sets))
+        corners = codes[1:].reshape(-1, 4)
+        groups = np.zeros(len(sets), dtype=np.int64)
+        for corner in corners.T:
+            groups = pd.factorize(groups * len(times) + corner)[0]
+        self.set_weights = np.bincount(groups, np.concatenate([data.weights[~exact], -data.weights]))
+        example = np.zeros(len(self.set_weights), dtype=int)
+        example[groups] = np.arange(len(groups))
+        self.corners = np.ascontiguousarray(corners[example].T)
+        if (self.corners[2] == self.corners[3]).all():
+            self.corners = self.corners[:2]
+        self.signs = np.array([1.0, -1.0, 1.0, -1.0])[: len(self.corners)]
+        self.times = times[1:]
+
+    def log_likelihood(self, distribution: Distribution, theta: Array) -> tuple[float, Array]:
+        log_hazard, log_hazard_gradient = distribution.log_hazard(theta, self.deaths)
+        at_death, at_death_gradient = distribution.cumulative_hazard(theta, self.deaths)
+        cumulative, cumulative_gradient = distribution.cumulative_hazard(theta, self.times)
+        survival = np.concatenate([[0.0], np.exp(-cumulative)])
+        probability = self.signs @ survival[self.corners]
+        value = (log_hazard - at_death) @ self.death_counts + np.log(probability) @ self.set_weights
+        pull = self.signs[:, None] * (self.set_weights / probability)
+        by_time = (np.bincount(self.corners.ravel(), pull.ravel(), len(survival)) * survival)[1:]
+        # Far in the tail the gradient can overflow, where nobody survives to feel it.
+        if not np.isfinite(tail := cumulative_gradient @ by_time).all():
+            tail = cumulative_gradient[:, by_time != 0] @ by_time[by_time != 0]
+        return float(value), (log_hazard_gradient - at_death_gradient) @ self.death_counts - tail
+
+
+def lifetime_model(distribution: Distribution, data: Observations) -> Model:
+    ended = np.isfinite(data.latest)
+    typical = np.where(ended, (data.earliest + data.latest) / 2, data.earliest)
+    mean = float(typical @ data.weights / max(data.weights[ended].sum(), 1e-9)) or 1.0
+    terms = data.terms
+    return Model(
+        distribution.parameters(mean),
+        lambda theta: terms.log_likelihood(distribution, theta),
+        distribution.starts(mean),
+        data.size,
+    )
+
+
+@lru_cache(maxsize=12)
+def fit_lifetimes(distribution: Distribution, data: Observations) -> Fit:
+    """Extensions of the Gompertz law start from its fit too, so that they never end below it."""
+    model = lifetime_model(distribution, data)
+    fit = maximise(model)
+    if distribution in (MAKEHAM, GAMMA_GOMPERTZ):
+        nested = maximise(model, np.append(fit_lifetimes(GOMPERTZ, data).theta, 0.0))
+        if nested.log_likelihood >= fit.log_likelihood - 1e-6:
+            return nested
+    return fit
+
+
+def pareto_endpoint(data: Observations, threshold: float) -> Target:
+    def measure(theta: Array) -> tuple[float, Array]:
+        scale, shape = theta
+        return -shape / scale, np.array([shape / scale**2, -1 / scale])
+
+    highest = (1 - 1e-7) / max(data.earliest.max(), 1e-9)
+    return Target(1, measure, lambda value, theta: -value * theta[0], 0.0, highest, endpoint_from(threshold))
+
+
+def window_survival(distribution: Distribution, theta: Array, windows: Array) -> Array:
+    return distribution.survival(theta, windows.ravel()).reshape(-1, 4)
+
+
+def uniform_scores(distribution: Distribution, theta: Array, data: Observations) -> Array:
+    """The chance of dying earlier than each person did, given their windows. Uniform if the model is right."""
+    signs = np.array([1, -1, 1, -1])
+    earlier = window_survival(distribution, theta, np.minimum(data.windows, data.earliest[:, None]))
+    return (earlier @ signs) / (window_survival(distribution, theta, data.windows) @ signs)
+
+
+def simulate_within(distribution: Distribution, theta: Array, windows: Array, rng: np.random.Generator) -> Array:
+    """One lifetime for each row of windows, conditional on ending inside them."""
+    survival = window_survival(distribution, theta, windows)
+    first, second = survival[:, 0] - survival[:, 1], survival[:, 2] - survival[:, 3]
+    mass = rng.random(len(windows)) * (first + second)
+    early = mass < first
+    lifetimes = distribution.outlived_by(theta, np.where(early, survival[:, 0] - mass, survival[:, 2] - mass + first))
+    return np.clip(lifetimes, *np.where(early, windows.T[:2], windows.T[2:]))

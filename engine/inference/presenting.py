@@ -1,0 +1,74 @@
+"""Fits and profiles as the quantities, warnings and figures of a result."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from lifespanlab.engine.arrays import Array
+from lifespanlab.engine.figures import Colour, Figure, Layer, Line, Rule
+from lifespanlab.engine.inference.fitting import Fit
+from lifespanlab.engine.inference.hypotheses import RatioTest
+from lifespanlab.engine.inference.profile import Profile, Target, critical_root, parameter_target
+from lifespanlab.engine.results import Part, Quantity
+from lifespanlab.engine.wording import percent
+
+PROFILE = "profile likelihood"
+_ENDPOINT_AXIS = 4.0
+
+
+def add_profiled(part: Part, name: str, fit: Fit, target: Target, level: float, unit: str = "") -> Quantity:
+    """An estimate with its standard error and profile interval. A fit that did not converge gives no number."""
+    if not fit.converged:
+        return part.add(name, np.nan, unit)
+    profile = Profile(fit, target)
+    lower, upper = profile.interval(level)
+    if not profile.reliable:
+        part.warn(f"The interval of {name} is approximate: a fit at one of its ends did not converge.", name)
+    return part.keep(Quantity(name, profile.estimate, profile.std_error, lower, upper, unit, PROFILE))
+
+
+def add_parameter(
+    part: Part, name: str, fit: Fit, level: float, unit: str = "", shown: Callable[[float], float] = float
+) -> Quantity:
+    """`add_profiled` for the parameter named by the last word of a dotted quantity name."""
+    return add_profiled(part, name, fit, parameter_target(fit, name.rpartition(".")[2], shown), level, unit)
+
+
+def add_log_likelihood(part: Part, name: str, title: str, fit: Fit) -> None:
+    part.add(name, fit.log_likelihood if fit.converged else np.nan)
+    if not fit.converged:
+        part.warn(f"The {title} fit did not converge to a regular maximum, so it gives no estimates.", name)
+
+
+def add_test(part: Part, name: str, test: RatioTest) -> None:
+    part.add(f"test.{name}", test.statistic)
+    part.add(f"p_value.{name}", test.p, "probability")
+
+
+def _profile_plot(name: str, title: str, axis: str, x: Array, drops: Array, profile: Profile, level: float) -> Figure:
+    cut = -(critical_root(level) ** 2) / 2
+    layers: list[Layer] = [Line(x, drops, "Profile"), Rule(cut, f"{percent(level)} cut-off", Colour.RED, False)]
+    for value, label in zip((profile.estimate, *profile.interval(level)), ("Estimate", "", ""), strict=True):
+        if x.min() <= value <= x.max():
+            layers.append(Rule(value, label, Colour.INK if label else Colour.GREY))
+    return Figure(name, title, axis, "Log-likelihood less its maximum", layers, y_range=(1.9 * cut, 0.15))
+
+
+def profile_figure(name: str, title: str, axis: str, fit: Fit, target: Target, level: float) -> Figure:
+    profile = Profile(fit, target)
+    return _profile_plot(name, title, axis, *profile.curve(level), profile, level)
+
+
+def endpoint_figure(name: str, title: str, fit: Fit, target: Target, level: float) -> Figure:
+    """The endpoint's profile, from the highest age seen to past the interval, or far out where that is unbounded."""
+    profile = Profile(fit, target)
+    origin = target.shown(np.inf)
+    unit = target.shown(1.0) - origin
+    nearest = unit / target.high
+    lower, upper = (end - origin for end in profile.interval(level))
+    reach = _ENDPOINT_AXIS * (lower if np.isfinite(lower) else nearest)
+    farthest = min(1.25 * upper, 3 * reach) if np.isfinite(upper) else reach
+    distances = nearest + np.geomspace(1e-3, 1, 60) * (farthest - nearest)
+    drops = profile.drops(unit / distances)
+    title += "" if np.isfinite(upper) else ": no upper end"
+    return _profile_plot(name, title, "Endpoint (years)", origin + distances, drops, profile, level)

@@ -1,0 +1,59 @@
+"""Stability of the generalised Pareto fit over thresholds."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.figures import Band, Colour, Figure, Layer, Line, Points, Rule
+from lifespanlab.engine.inference.distributions import PARETO
+from lifespanlab.engine.inference.fitting import maximise
+from lifespanlab.engine.inference.likelihood import Observations, lifetime_model
+from lifespanlab.engine.inference.profile import Profile, critical_root, parameter_target
+from lifespanlab.engine.progress import tracked
+from lifespanlab.engine.wording import percent
+
+_COLUMNS = ["Threshold", "n", "Shape", "Shape lower", "Shape upper", "Scale", "Scale lower", "Scale upper"]
+
+
+def stability_frame(excesses: Mapping[float, Observations], level: float) -> pd.DataFrame:
+    """The shape with its profile interval, and the scale carried back to the lowest threshold with a Wald one.
+
+    Both are constant wherever the model holds. Thresholds without a regular maximum are left out.
+    """
+    rows = []
+    for threshold in tracked(list(excesses), "Fitting each threshold"):
+        fit = maximise(lifetime_model(PARETO, excesses[threshold]))
+        if fit.converged and not fit.on_bound.any():
+            shape_ends = Profile(fit, parameter_target(fit, "shape")).interval(level)
+            carry = np.array([1.0, min(excesses) - threshold])
+            scale, margin = carry @ fit.theta, critical_root(level) * fit.std_error(carry)
+            rows.append((threshold, fit.model.size, fit["shape"], *shape_ends, scale, scale - margin, scale + margin))
+    return pd.DataFrame(rows, columns=_COLUMNS, dtype=float)
+
+
+def threshold_rule(threshold: float) -> Rule:
+    return Rule(threshold, f"Threshold {threshold:g}", Colour.RED, setting="threshold")
+
+
+def stability_figure(frame: pd.DataFrame, parameter: str, threshold: float, level: float) -> Figure:
+    """`parameter` is "Shape" or "Scale"."""
+    x, y, lower, upper = (
+        frame[name].to_numpy() for name in ("Threshold", parameter, f"{parameter} lower", f"{parameter} upper")
+    )
+    is_shape = parameter == "Shape"
+    layers: list[Layer] = [
+        Band(x, lower, upper, f"{percent(level)} {'profile' if is_shape else 'Wald'} interval"),
+        Line(x, y, "Estimate"),
+        Points(x, y, colour=Colour.BLUE, notes=[f"{n:,.0f} people" for n in frame["n"]], size=5),
+        *([Rule(0, vertical=False)] if is_shape else []),
+        threshold_rule(threshold),
+    ]
+    return Figure(
+        f"stability_{parameter.lower()}",
+        f"Stability of the generalised Pareto {parameter.lower()}",
+        "Threshold (years)",
+        "Shape" if is_shape else "Scale at the lowest threshold (years)",
+        layers,
+        "The estimate is level above a threshold where the model holds. Thresholds with no regular fit are left out.",
+    )
