@@ -1,0 +1,7 @@
+"""Sizes past which a file is refused at once."""
+
+MEGABYTE = 1_000_000
+MAX_BYTES = 500 * MEGABYTE
+MAX_UNPACKED_BYTES = 500 * MEGABYTE
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 1_000

@@ -1,0 +1,81 @@
+"""Several files of one kind as one dataset."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.datasets import (
+    KIND_TITLES,
+    Dataset,
+    LifeTable,
+    LifeTables,
+    Lifetimes,
+    Populations,
+    Trajectories,
+)
+from lifespanlab.engine.errors import InputError, listed
+
+MERGEABLE = ("lifetimes", "life_tables", "populations", "trajectories")
+
+
+@lru_cache(maxsize=8)
+def merge(datasets: tuple[Any, ...]) -> tuple[Dataset, tuple[str, ...]]:
+    """The merged dataset, and any warnings."""
+    if len(datasets) == 1 and datasets[0].kind != "life_tables":
+        return datasets[0], ()
+    label = listed([dataset.label for dataset in datasets], 4)
+    match datasets[0]:
+        case Lifetimes():
+            return _lifetimes(label, datasets)
+        case LifeTables():
+            return LifeTables(label, _told_apart([table for dataset in datasets for table in dataset.tables])), ()
+        case Populations():
+            return _populations(label, datasets), ()
+        case Trajectories():
+            return _trajectories(label, datasets), ()
+    raise InputError(f"{label} are all {KIND_TITLES[datasets[0].kind]}; use one at a time.")
+
+
+def _lifetimes(label: str, datasets: Sequence[Lifetimes]) -> tuple[Lifetimes, tuple[str, ...]]:
+    people = pd.concat([dataset.people for dataset in datasets], ignore_index=True)
+    origin = pd.Series(np.repeat(np.arange(len(datasets)), [len(dataset.people) for dataset in datasets]))
+    identity = [people["born"], people["died"], people["sex"], (people["age"] * 10).round()]
+    # The same full dates in two files are one person; a year alone is not enough to tell, unless the name agrees.
+    identity.append(people["name"].where(people["year_only"], ""))
+    again = origin > origin.groupby(identity).transform("min")
+    warning = f"{again.sum():,} people appear in more than one of {label}, and are counted once."
+    merged = Lifetimes(label, people[~again].reset_index(drop=True), any(dataset.simulated for dataset in datasets))
+    return merged, (warning,) if again.any() else ()
+
+
+def _told_apart(tables: Sequence[LifeTable]) -> tuple[LifeTable, ...]:
+    named: dict[str, LifeTable] = {}
+    for table in tables:
+        place, copy = table.place, 1
+        while table.label in named:
+            table = replace(table, place=f"{place} ({(copy := copy + 1)})")
+        named[table.label] = table
+    return tuple(named.values())
+
+
+def _populations(label: str, datasets: Sequence[Populations]) -> Populations:
+    grids = {}
+    for dataset in datasets:
+        for name, grid in dataset.grids.items():
+            if name in grids:
+                raise InputError(f"{dataset.label} is a second {name} table; use one of each.")
+            grids[name] = grid
+    return Populations(label, grids)
+
+
+def _trajectories(label: str, datasets: Sequence[Trajectories]) -> Trajectories:
+    first = datasets[0]
+    countries = frozenset().union(*(dataset.countries for dataset in datasets))
+    alike = all(d.counts.shape == first.counts.shape and (d.years == first.years).all() for d in datasets)
+    if not alike or len(countries) < sum(len(dataset.countries) for dataset in datasets):
+        raise InputError(f"{label} can be summed only with the same years and trajectories, and different countries.")
+    return Trajectories(label, first.years, np.sum([dataset.counts for dataset in datasets], axis=0), countries)

@@ -1,0 +1,51 @@
+"""Numbers as people write them. The decimal mark is decided for a whole column."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+MISSING = frozenset(
+    ["", ".", "..", "...", "…", "-", "–", "—", "na", "n/a", "n.a.", "n.a", "nan", "null", "none", "#n/a"]
+)
+_FOOTNOTE = re.compile(r"(?<=\S)(\s*(\[[^\]]{1,12}\]|[*†‡§¹²³⁰-⁹]))+$")
+_SPACED = re.compile(r"(?<=\d)[ '’](?=\d{3}(\D|$))")
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_SHAPES = {
+    ".": re.compile(r"[-+]?(\d+|[1-9]\d{0,2}(,\d{3})+)?(\.\d*)?([eE][-+]?\d+)?"),
+    ",": re.compile(r"[-+]?(\d+|[1-9]\d{0,2}(\.\d{3})+)?(,\d*)?([eE][-+]?\d+)?"),
+}
+
+
+def without_footnote(text: str) -> str:
+    return text if text[-1:].isascii() and text[-1:].isalnum() else _FOOTNOTE.sub("", text)
+
+
+def tidy(text: str) -> str:
+    text = without_footnote(text).replace("−", "-")
+    return text if text.replace(".", "").isdecimal() else _SPACED.sub("", text)
+
+
+def decimal_evidence(texts: Iterable[str]) -> dict[str, int]:
+    """How many values can only be read with each mark as the decimal one, and how many ("?") with either."""
+    votes = {".": 0, ",": 0, "?": 0}
+    for text in texts:
+        if "." in text or "," in text:
+            if _EITHER.fullmatch(text):
+                votes["?"] += 1
+            elif len(text) > 1:
+                for mark, shape in _SHAPES.items():
+                    if shape.fullmatch(text):
+                        votes[mark] += 1
+                        break
+    return votes
+
+
+def parse_number(text: str, mark: str) -> float:
+    """NaN where the text is not a number with this decimal mark."""
+    if not _SHAPES[mark].fullmatch(text):
+        return np.inf if text.casefold() in ("inf", "infinity") else np.nan
+    try:
+        return float(text.replace(",", "") if mark == "." else text.replace(".", "").replace(",", "."))
+    except ValueError:
+        return np.nan

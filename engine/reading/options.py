@@ -1,0 +1,42 @@
+"""Corrections to how a file is read. They are plain text, alike in the Data tab, `--read` and a project."""
+
+import re
+from collections.abc import Mapping
+
+from lifespanlab.engine.errors import InputError
+from lifespanlab.engine.reading.calendars import DATE_FIELDS, ORDERS
+from lifespanlab.engine.reading.fields import FIELDS
+
+_FIELD = "|".join(sorted({field for fields in FIELDS.values() for field in fields}))
+_CELL = re.compile(rf"cell\.([1-9]\d{{0,7}})\.({_FIELD})")
+_ALLOWED = {
+    "kind": ("|".join(FIELDS), f"one of {', '.join(FIELDS)}"),
+    "date_order": ("|".join(ORDERS), "dmy or mdy"),
+    "decimal": ("point|comma", "point or comma"),
+    "sex": ("female|male", "female or male"),
+    "encoding|sheet": (".+", "a name"),
+    "leave_out": (r"\d{1,8}(, ?\d{1,8})*", "row numbers such as 3,17"),
+    f"({'|'.join(DATE_FIELDS)})_century": (r"[12]\d{3}", "the first year of a hundred, such as 1825"),
+    rf"column\.({_FIELD})": (".*", "a header"),
+    _CELL.pattern: (".*", "text on one line"),
+}
+
+
+def check_options(name: str, options: Mapping[str, str]) -> None:
+    for key, value in options.items():
+        rule = next((rule for pattern, rule in _ALLOWED.items() if re.fullmatch(pattern, key)), None)
+        if rule is None:
+            raise InputError(
+                f"{name}: there is no reading option '{key}'. They are kind, column.FIELD, date_order, born_century, "
+                "died_century, decimal, encoding, sheet, sex, leave_out and cell.ROW.FIELD."
+            )
+        if not re.fullmatch(rule[0], value):
+            raise InputError(f"{name}: the reading option {key} must be {rule[1]}, not '{value}'.")
+
+
+def left_out(options: Mapping[str, str]) -> set[int]:
+    return {int(row) for row in options.get("leave_out", "").split(",") if row.strip()}
+
+
+def edited_cells(options: Mapping[str, str]) -> dict[tuple[int, str], str]:
+    return {(int(found[1]), found[2]): text for key, text in options.items() if (found := _CELL.fullmatch(key))}

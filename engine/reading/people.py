@@ -1,0 +1,96 @@
+"""Lists of people: the dates and ages that titleholders and individual records share."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.arrays import Array
+from lifespanlab.engine.dates import DAYS_PER_YEAR, age_between
+from lifespanlab.engine.reading.calendars import read_dates
+from lifespanlab.engine.reading.fields import simplified
+from lifespanlab.engine.reading.numbers import tidy
+from lifespanlab.engine.reading.sheet import Sheet, sex_of
+
+OLDEST_CREDIBLE = 200
+_YEARS_AND_DAYS = re.compile(r"(\d+) ?y(?:ears?|rs?)?\.?(?:,? ?(?:and )?(\d+) ?d(?:ays?)?)?", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class People:
+    """`frame` has row, name, sex, country, born, died, last_known_alive, year_only and age.
+
+    The age runs to death, or for the living to the last day they are known to have been alive, and may be NaN.
+    """
+
+    frame: pd.DataFrame
+    age_in_days: Array
+    layout: str
+
+
+def layout_of(sheet: Sheet) -> str:
+    if sheet.has("id", "days_since_birthday"):
+        return "idl" if simplified(sheet.header("id")) == "idnumber" else "idl_2016"
+    return "list"
+
+
+def read_people(sheet: Sheet) -> People:
+    layout = layout_of(sheet)
+    in_days = sheet.numbers("age_in_days", whole=True)
+    stated, in_whole_years, tolerance = _stated_ages(sheet, in_days)
+    middle = stated + 0.5 * in_whole_years
+    dates = read_dates(sheet, middle, tolerance, "" if layout == "list" else "dmy")
+    sheet.stop_on_errors()
+    born, died, alive = dates["born"].days, dates["died"].days, dates["last_known_alive"].days
+    year_only = dates["born"].year_only | dates["died"].year_only
+    dated = age_between(born, np.where(np.isnan(died), alive, died))
+    sheet.flag("error", dated < 0, "the birth comes after the death, or after the last day known alive")
+    sheet.flag("error", dated > OLDEST_CREDIBLE, lambda at: f"the dates give an age of {dated[at]:.0f} years")
+    sheet.flag(
+        "warning",
+        np.isfinite(died) & (np.abs(dated - middle) > tolerance + year_only),
+        lambda at: f"the dates give an age of {dated[at]:.2f}, but the file states {stated[at]:.6g}",
+    )
+    trust_stated = np.isfinite(stated) & (np.isnan(dated) | (year_only & ~in_whole_years) | (layout != "list"))
+    frame = pd.DataFrame(
+        {
+            "row": sheet.table.rows,
+            "name": sheet.text("name" if sheet.has("name") else "id"),
+            "sex": sheet.column("sex").map(sex_of),
+            "country": sheet.text("country"),
+            "born": born,
+            "died": died,
+            "last_known_alive": np.where(np.isnan(died), alive, np.nan),
+            "year_only": year_only,
+            "age": np.where(trust_stated, stated, dated),
+        }
+    )
+    return People(frame, in_days, layout)
+
+
+def _stated_ages(sheet: Sheet, in_days: Array) -> tuple[Array, Array, Array]:
+    """The ages as the file gives them, which of them are only completed years, and how far each may be off."""
+    days_in_text = sheet.column("age").map(_days_in_text, float)
+    years = sheet.numbers("age", small=True, rewrite=_years_in_text)
+    days = np.where(np.isnan(days_in_text), sheet.numbers("days_since_birthday", whole=True), days_in_text)
+    sheet.reject("days_since_birthday", np.isnan(days_in_text) & ((days < 0) | (days > 366)), "is not 0 to 366 days")
+    sheet.reject("age", np.isinf(years), "is not an age")
+    sheet.stop_on_errors()
+    known = years[np.isfinite(years)]
+    whole = np.isfinite(years) & np.isnan(days) & bool((known % 1 == 0).all())
+    by_days = np.isfinite(in_days) & (np.isnan(years) | whole)
+    stated = np.where(by_days, in_days / DAYS_PER_YEAR, years + np.nan_to_num(days) / DAYS_PER_YEAR)
+    coarse = np.allclose(known * 10, np.round(known * 10), rtol=0, atol=1e-6)
+    tolerance = np.where(by_days | np.isfinite(days), 0.012, np.where(whole, 0.505, 0.105 if coarse else 0.015))
+    return stated, whole & ~by_days, tolerance
+
+
+def _years_in_text(text: str) -> str:
+    found = _YEARS_AND_DAYS.fullmatch(text := tidy(text))
+    return found[1] if found else text
+
+
+def _days_in_text(text: str) -> float:
+    found = _YEARS_AND_DAYS.fullmatch(tidy(text)) if "y" in text else None
+    return float(found[2]) if found and found[2] else np.nan

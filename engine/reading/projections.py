@@ -1,0 +1,104 @@
+"""Inputs of the population forecast: tables of the wpp R packages, and bayesPop trajectories."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.arrays import Array
+from lifespanlab.engine.datasets import Grid, Populations, Trajectories
+from lifespanlab.engine.errors import AmbiguityError
+from lifespanlab.engine.reading.fields import PERIOD
+from lifespanlab.engine.reading.life_tables import group_start
+from lifespanlab.engine.reading.sheet import Sheet, sex_of
+
+_SEX_IN_NAME = re.compile(r"(?:pop|mx|e0)_?([FM])|(?<![a-z])(fe)?male", re.IGNORECASE)
+_FIRST_REGION_CODE = 900
+
+
+def read_populations(sheet: Sheet) -> Populations:
+    countries = sheet.text("country")
+    ages = sheet.numbers("age", True, small=True, rewrite=group_start) if sheet.has("age") else np.zeros(len(sheet))
+    long = [name for name in ("popF", "popM", "mxF", "mxM") if sheet.has(name, "year")]
+    if long:
+        years = sheet.numbers("year", required=True, whole=True)
+        columns = {name: _amounts(sheet, name) for name in long}
+        _refuse_repeats(sheet, countries, years, ages)
+        # A year's death rates belong to its middle; its population is counted on one day.
+        grids = {name: _grid(countries, years + 0.5 * name.startswith("mx"), ages, v) for name, v in columns.items()}
+    else:
+        grids = _wide_grid(sheet, countries, ages)
+    sheet.detected["Tables"] = ", ".join(grids)
+    sheet.detected["Countries"] = str(len(set(countries)))
+    return Populations(sheet.name, grids)
+
+
+def _amounts(sheet: Sheet, field: str) -> Array:
+    values = sheet.numbers(field)
+    sheet.reject(field, (values < 0) | np.isinf(values), "is negative or infinite")
+    return values
+
+
+def _refuse_repeats(sheet: Sheet, *keys: Array) -> None:
+    repeated = pd.DataFrame(dict(enumerate(keys))).duplicated().to_numpy()
+    sheet.flag("error", repeated, "an earlier row has the same country, year, and age or trajectory")
+    sheet.stop_on_errors()
+
+
+def _wide_grid(sheet: Sheet, countries: Array, ages: Array) -> dict[str, Grid]:
+    periods = {index: found for index, header in enumerate(sheet.table.headers) if (found := PERIOD.fullmatch(header))}
+    sheet.mapping |= {found[0]: index for index, found in periods.items()}
+    values = np.column_stack([_amounts(sheet, found[0]) for found in periods.values()])
+    _refuse_repeats(sheet, countries, ages)
+    if sheet.has("age") and ages.min() == 0 and ages.max() >= 95:
+        measure = "mx" if not (values[ages < 50] > 1).any() and values[ages >= 95].max() > 0 else "pop"
+        measure = "pop" if sheet.name.lower().startswith("pop") else measure
+    elif not sheet.has("age") and "e0" in sheet.name.lower():
+        measure = "e0"
+    else:
+        sheet.remark("error", "a UN table must hold populations or death rates for ages 0 to 95 and over")
+    sheet.stop_on_errors()
+    half = 0.5 * (measure != "pop")
+    times = np.array([(int(p[1]) + int(p[2])) / 2 if p[2] else int(p[1]) + half for p in periods.values()])
+    bound = re.search(r"(80|95)[lu]", sheet.name) if measure == "e0" else None
+    grid = _grid(
+        np.repeat(countries, len(times)), np.tile(times, len(ages)), np.repeat(ages, len(times)), values.ravel()
+    )
+    return {f"{measure}{_sex(sheet)}{bound[0] if bound else ''}": grid}
+
+
+def _sex(sheet: Sheet) -> str:
+    if given := sex_of(sheet.options.get("sex", "")):
+        return given
+    if found := _SEX_IN_NAME.search(sheet.name):
+        return found[1].upper() if found[1] else "F" if found[2] else "M"
+    cause = f"{sheet.name}: neither the table nor its name (such as popF or mxM) says which sex it is for."
+    raise AmbiguityError(cause, "sex", {"female": "Females", "male": "Males"})
+
+
+def _grid(countries: Array, times: Array, ages: Array, values: Array) -> Grid:
+    given = np.isfinite(values)
+    places, names = pd.factorize(countries[given], sort=True)
+    (all_times, time), (all_ages, age) = (np.unique(key[given], return_inverse=True) for key in (times, ages))
+    cube = np.full((len(names), len(all_times), len(all_ages)), np.nan)
+    cube[places, time, age] = values[given]
+    return Grid(tuple(names), all_times, all_ages, cube)
+
+
+def read_trajectories(sheet: Sheet) -> Trajectories:
+    years = sheet.numbers("year", required=True, whole=True)
+    numbers = sheet.numbers("trajectory", required=True, whole=True)
+    counts = _amounts(sheet, "indicator")
+    sheet.flag("error", np.isnan(counts) & (sheet.totals["error"] == 0), "there is no value under indicator")
+    countries = sheet.text("country")
+    _refuse_repeats(sheet, countries, years, numbers)
+    grid = _grid(countries, numbers, years, counts)
+    for country, number, year in np.argwhere(np.isnan(grid.values))[:1]:
+        place = f" of country {grid.countries[country]}" if sheet.has("country") else ""
+        sheet.remark("error", f"trajectory {grid.times[number]:.0f}{place} has no row for {grid.ages[year]:.0f}")
+    sheet.stop_on_errors()
+    if len(grid.countries) > 1 and any(c.isdecimal() and int(c) >= _FIRST_REGION_CODE for c in grid.countries):
+        sheet.remark("warning", "codes from 900 up are regions; summed with their countries, people count twice")
+    sheet.detected["Trajectories"] = f"{len(grid.times):,}, summed over {len(grid.countries)} place(s)"
+    sheet.detected["Years"] = f"{grid.ages[0]:.0f} to {grid.ages[-1]:.0f}"
+    return Trajectories(sheet.name, grid.ages, grid.values.sum(axis=0), frozenset(grid.countries))

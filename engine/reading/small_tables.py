@@ -1,0 +1,32 @@
+"""Yearly birth counts and sampling windows."""
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.datasets import BirthCounts, Span, Windows
+from lifespanlab.engine.reading.sheet import Sheet
+
+
+def read_births(sheet: Sheet) -> BirthCounts:
+    years, counts = (sheet.numbers(field, required=True, whole=True) for field in ("year", "births"))
+    sheet.reject("births", (counts <= 0) | np.isinf(counts), "is not a positive count")
+    sheet.reject("year", pd.Series(years).duplicated().to_numpy() | np.isinf(years), "is not a new year")
+    if len(sheet) < 3:
+        sheet.remark("error", "a trend in births needs at least three years")
+    sheet.stop_on_errors()
+    order = np.argsort(years)
+    return BirthCounts(sheet.name, years[order], counts[order])
+
+
+def read_windows(sheet: Sheet) -> Windows:
+    countries = pd.Series(sheet.text("country")).str.upper()
+    sheet.reject("country", (countries.duplicated() | (countries == "")).to_numpy(), "is blank or appears twice")
+    spans: list[list[Span]] = []
+    for age in (110, 105):
+        first, last = (sheet.numbers(f"{end}_{age}", whole=True) for end in ("from", "to"))
+        usable = (first >= 1000) & (first <= last) & (last <= 3000)
+        faulty = ~usable & ~(np.isnan(first) & np.isnan(last))
+        sheet.flag("error", faulty, f"the window from age {age} needs a first year and a last year, in that order")
+        spans.append([(int(a), int(b)) if given else None for a, b, given in zip(first, last, usable, strict=True)])
+    sheet.stop_on_errors()
+    return Windows(sheet.name, dict(zip(countries, zip(*spans, strict=True), strict=True)))

@@ -1,0 +1,87 @@
+"""One written date, taken apart without yet deciding what is ambiguous in it."""
+
+import re
+from enum import IntEnum
+from typing import NamedTuple
+
+from lifespanlab.engine.reading.fields import simplified
+from lifespanlab.engine.reading.numbers import MISSING, without_footnote
+
+
+class Form(IntEnum):
+    BLANK = 0
+    MONTH_DAY = 1
+    EITHER_ORDER = 2
+    NUMBER = 3
+    UNREADABLE = 4
+
+
+class Spelling(NamedTuple):
+    """A bare number, which is a year or a spreadsheet's serial, is kept in `year`."""
+
+    form: Form
+    year: float = 0
+    first: int = 1
+    second: int = 1
+    two_digits: bool = False
+
+
+_MONTHS = {
+    word: number
+    for number, words in enumerate(
+        [
+            "january jan janvier janv januar enero ene gennaio",
+            "february feb febr fevrier fevr februar febrero febbraio",
+            "march mar mars marz marzo mrz",
+            "april apr avril avr abril abr aprile",
+            "may mai mayo maggio",
+            "june jun juin juni junio giugno",
+            "july jul juillet juil juli julio luglio",
+            "august aug aout agosto ago",
+            "september sep sept septembre septiembre settembre",
+            "october oct octobre oktober okt octubre ottobre",
+            "november nov novembre noviembre",
+            "december dec decembre dezember dez diciembre dic dicembre",
+        ],
+        start=1,
+    )
+    for word in words.split()
+}
+_FILLERS = re.compile(r"st|nd|rd|th|er|of|de|the|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|")
+_LIVING = re.compile(r"\(?(still |currently )?(living|alive|present|incumbent|current)\)?( \(.*\))?")
+_TRAILING = re.compile(
+    r"[T ]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([AP]M)? ?(Z|UTC|[-+]\d\d:?\d\d)?$"  # time of day
+    r"| ?\(aged? [^)]*\)$"
+    r"|(?<=\d{4}) \d{1,2}\.$",  # GRG's numbered footnotes
+    re.IGNORECASE,
+)
+_TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
+_BARE = re.compile(r"-?[0-9]{1,5}([.,][0-9]+)?")
+
+
+def spell(text: str) -> Spelling:
+    text = without_footnote(text)
+    if text.casefold() in MISSING or _LIVING.fullmatch(text.casefold()):
+        return Spelling(Form.BLANK)
+    text = _TRAILING.sub("", text)
+    if _BARE.fullmatch(text):
+        return Spelling(Form.NUMBER, float(text.replace(",", ".")))
+    if len(text) == 8 and text.isascii() and text.isdecimal():
+        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    tokens = _TOKEN.findall(text)
+    digits = [token for token in tokens if token.isdecimal()]
+    words = [word for token in tokens if not token.isdecimal() and not _FILLERS.fullmatch(word := simplified(token))]
+    if "?" in text or any(len(token) > 4 for token in digits):
+        return Spelling(Form.UNREADABLE)
+    year_first = bool(digits) and len(digits[0]) == 4
+    if len(words) == 1 and words[0] in _MONTHS and len(digits) == 2:
+        year, day = digits if year_first else reversed(digits)
+        form, first, second = Form.MONTH_DAY, _MONTHS[words[0]], int(day)
+    elif not words and len(digits) == 3:
+        year, *rest = digits if year_first else [digits[2], *digits[:2]]
+        form, first, second = Form.MONTH_DAY if year_first else Form.EITHER_ORDER, int(rest[0]), int(rest[1])
+    else:
+        return Spelling(Form.UNREADABLE)
+    return (
+        Spelling(form, int(year), first, second, len(year) == 2) if len(year) in (2, 4) else Spelling(Form.UNREADABLE)
+    )

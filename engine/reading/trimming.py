@@ -1,0 +1,104 @@
+"""Rows that are not data, and rows that are broken."""
+
+import re
+
+import numpy as np
+
+from lifespanlab.engine.reading.locating import Located
+from lifespanlab.engine.reading.sheet import Severity, Sheet
+from lifespanlab.engine.reading.table import clean
+
+_KEY_FIELDS = ("born", "died", "age", "age_in_days", "year", "from_110", "indicator", "lx", "qx", "mx")
+_REMARK = re.compile(
+    r"(sources?|notes?|totals?|sum|mean|average|(last )?(updated|modified)|generated|exported|downloaded|copyright)\b"
+    r"|[*†©]|#(?!\d+$)|\[\w+\]|```",
+    re.IGNORECASE,
+)
+_VALUE = re.compile(r"\d")
+_PROSE = re.compile(r"[^\W\d]{2,}.* [^\W\d]{2,}")
+_RULING = re.compile(r"[-=_:+|\s]{3,}")
+
+
+def trim(sheet: Sheet, located: Located) -> None:
+    """Drop footers, comments and repeated headers, saying so; then flag rows with too few or too many cells."""
+    table = sheet.table
+    first = next((column for column in table.columns if any(column.raw)), table.columns[0])
+    ruled = first.map(lambda text: bool(_RULING.fullmatch(text)), bool)
+    repeated = np.ones(len(sheet), dtype=bool)
+    for index in sheet.mapping.values():
+        repeated &= table.columns[index].map(table.headers[index].__eq__, bool)
+    keep = np.ones(len(sheet), dtype=bool)
+    for position in np.flatnonzero(ruled | repeated | first.map(lambda text: text.startswith("#"), bool)):
+        keep[position] = not _is_filler(sheet, position, bool(repeated[position]))
+    sheet.flag("note", ~keep, "this row is a comment, a rule or the header again, and was skipped")
+    end = len(sheet)
+    while end and (not keep[end - 1] or _is_footer(sheet, end - 1, located)):
+        end -= 1
+    for position in np.flatnonzero(keep[end:]) + end:
+        text = " ".join(filter(None, table.cells(position)))
+        severity: Severity = "note" if _REMARK.match(text) else "warning"
+        sheet.remark(severity, f"'{text[:40]}' was taken for a footer and skipped", int(table.rows[position]))
+    keep[end:] = False
+    if not keep.any():
+        sheet.remark("error", "there are no rows of data under the header")
+        sheet.stop_on_errors()
+    sheet.table = table.take(keep)
+    _check_widths(sheet, located)
+
+
+def _is_filler(sheet: Sheet, position: int, repeated: bool) -> bool:
+    cells = [cell for cell in sheet.table.cells(position) if cell]
+    commented = bool(cells) and cells[0].startswith("#") and not _key_values(sheet, position)
+    return repeated or commented or all(_RULING.fullmatch(cell) for cell in cells)
+
+
+def _key_values(sheet: Sheet, position: int) -> list[str]:
+    cells = [sheet.column(field)[position] for field in _KEY_FIELDS if sheet.has(field)] or sheet.table.cells(position)
+    return [cell for cell in cells if _VALUE.search(cell) and (cell[0].isdigit() or not _PROSE.search(cell))]
+
+
+def _is_footer(sheet: Sheet, position: int, located: Located) -> bool:
+    cells = [cell for cell in sheet.table.cells(position) if cell]
+    dated = sheet.has("born") and sheet.column("born")[position] in _key_values(sheet, position)
+    if not cells or (_REMARK.match(cells[0]) and not (dated and len(cells) > located.width / 2)):
+        return True
+    sparse = located.positional or len(cells) <= max(located.width / 2, 1)
+    return sparse and not _key_values(sheet, position) and bool(re.search(r"[^\W\d]{4}", " ".join(cells)))
+
+
+def _check_widths(sheet: Sheet, located: Located) -> None:
+    table, width = sheet.table, located.width
+    if not located.ragged:
+        return
+    spilled = np.zeros(len(sheet), dtype=bool)
+    for column in table.columns[width : len(located.table.columns)]:
+        spilled |= column.map(bool, bool)
+    usual = np.median(table.widths)
+    # A last column with no title is harmless when every row has it and none of the used columns could have split.
+    harmless = (table.widths == usual) & (width > 2) & (not located.positional) & (table.widths == usual).all()
+    sheet.flag(
+        "error", spilled & ~harmless, f"there are more cells than the header's {width}; is a separator unquoted?"
+    )
+    short = table.widths < width
+    if located.ends_abruptly and located.table.rows[-1] in table.rows:
+        last = int(np.argmax(table.rows == located.table.rows[-1]))
+        if (short[last] and short.sum() == 1) or _cut_inside_cell(sheet, last, width - 1):
+            sheet.remark("error", "the file stops in the middle of this row, so it was cut off", int(table.rows[last]))
+            short[last] = False
+    if located.positional:
+        sheet.flag("error", short, f"there are fewer cells than the header's {width}, and they do not line up with it")
+    elif usual >= width:
+        sheet.flag("warning", short, f"there are fewer cells than the header's {width}; the rest were taken as blank")
+    sheet.stop_on_errors()
+
+
+def _cut_inside_cell(sheet: Sheet, position: int, index: int) -> bool:
+    """Whether the last cell is shorter than the one length that every other cell of its column has."""
+    if index not in sheet.mapping.values():
+        return False
+    column = sheet.table.columns[index]
+    lengths = {len(clean(column.raw[code])) for code in np.unique(np.delete(column.codes, position))} - {0}
+    cell = column[position]
+    if re.fullmatch(r"\d{4}-\d\d-\d", cell):
+        return not any(re.fullmatch(r"\d{4}-\d-\d+", value) for value in column.values)
+    return len(lengths) == 1 and len(column.raw) > 10 and cell[:1].isdigit() and len(cell) < min(lengths)
