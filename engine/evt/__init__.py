@@ -1,0 +1,1 @@
+"""Extreme-value models of the highest ages (Musonere)."""
