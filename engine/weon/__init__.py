@@ -1,0 +1,1 @@
+"""Weon's age-dependent Weibull shape, and the limit that follows from it."""
