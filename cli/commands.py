@@ -1,0 +1,75 @@
+"""The commands that need no window."""
+
+import sys
+import textwrap
+from argparse import Namespace
+
+from lifespanlab.engine import api
+from lifespanlab.engine.atomic import write_file, write_files
+from lifespanlab.engine.catalog import ANALYSES, analysis_named
+from lifespanlab.engine.datasets import KIND_TITLES
+from lifespanlab.engine.errors import InputError
+from lifespanlab.engine.opening import open_inputs, options_for
+from lifespanlab.engine.outputs import result_files, table_text
+from lifespanlab.engine.settings import followed, specs
+from lifespanlab.engine.sources import open_file
+from lifespanlab.gui.system import start_headless
+
+
+def _warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def run(options: Namespace) -> None:
+    result = api.run(options.analysis, options.files, settings=dict(options.set), reading=dict(options.read))
+    files = result_files(result, figure_data=not options.no_figures)
+    if not options.no_figures:
+        start_headless()
+        from lifespanlab.gui.drawing.export import figure_bytes
+
+        files |= {f"{name}.png": figure_bytes(figure, "png") for name, figure in result.figures.items()}
+    write_files({options.out / name: content for name, content in files.items()})
+    print(*result.findings, sep="\n")
+    _warn(result.warnings)
+
+
+def report(options: Namespace) -> None:
+    suffix = options.out.suffix.lower()
+    if suffix not in (".pdf", ".html", ".htm"):
+        raise InputError(f"{options.out.name}: a report's name must end in .pdf or .html.")
+    workspace = open_inputs(options.files, dict(options.read))
+    for key, value in options.set:
+        analysis, dot, setting = key.partition(".")
+        if not dot:
+            raise InputError(f"In a report, the setting {key} needs its analysis in front, as in evt.threshold.")
+        workspace = workspace.with_settings(analysis_named(analysis).name, {setting: value})
+    results = [workspace.run(name) for name in ANALYSES]
+    start_headless()
+    from lifespanlab.gui.report import report_bytes
+
+    write_file(options.out, report_bytes(results, suffix))
+    _warn(list(dict.fromkeys(warning for result in results for warning in result.warnings)))
+
+
+def inspect(options: Namespace) -> None:
+    source = open_file(options.file, options_for(options.file, dict(options.read)))
+    reading = source.reading
+    if not reading.error:
+        facts = {"Kind": KIND_TITLES[reading.kind], **reading.detected}
+        print(*(f"{name}: {value}" for name, value in facts.items()), sep="\n", file=sys.stderr)
+    if not reading.error or len(reading.problems) > 1:
+        for problem in reading.problems:
+            print(f"{problem.severity}: {problem.sentence(source.name)}", file=sys.stderr)
+    sys.stdout.write(table_text(source.dataset.frame()))
+    sys.stdout.flush()
+
+
+def settings(options: Namespace) -> None:
+    defaults = analysis_named(options.analysis).settings()
+    for name, spec in specs(defaults).items():
+        choices = f" One of {', '.join(map(str, spec.choices))}." if spec.choices else ""
+        print(f"{name}={spec.format(getattr(defaults, name)) or spec.blank}{f'  ({spec.unit})' if spec.unit else ''}")
+        print(textwrap.fill(spec.help + choices, 100, initial_indent="    ", subsequent_indent="    "))
+    for name in followed(defaults):
+        print(f"{name}.KEY\n    Any setting of {name}, which this analysis follows.")
