@@ -127,7 +127,7 @@ Layer = Line | Band | Points | Bars | Whiskers | Rule | Label | Family | HeatMap
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """`categories` name the positions 0, 1, ... of the y axis. A `wide` figure gets a row to itself."""
+    """`categories` name the positions 0, 1, ... of the y axis."""
 
     name: str
     title: str
@@ -140,14 +140,14 @@ class Figure:
     log_x: bool = False
     log_y: bool = False
     categories: Sequence[str] = ()
-    wide: bool = False
 
     def frame(self) -> pd.DataFrame:
         """Everything that is drawn, one row a point."""
         parts = [
-            pd.DataFrame({"series": getattr(layer, "label", "") or f"{type(layer).__name__.lower()} {number}"} | cells)
+            pd.DataFrame(
+                {"series": getattr(layer, "label", "") or f"{type(layer).__name__.lower()} {number}"} | _cells(layer)
+            )
             for number, layer in enumerate(self.layers, start=1)
-            if len(next(iter((cells := _cells(layer)).values())))
         ]
         return pd.concat(parts, ignore_index=True)
 

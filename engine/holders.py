@@ -42,5 +42,6 @@ def hover_notes(people: pd.DataFrame) -> list[str]:
 def distinct_names(people: pd.DataFrame) -> pd.Series:
     """Names that can stand in a setting or a quantity: never blank, never repeated."""
     names = people["name"].mask(people["name"] == "", "Row " + people["row"].astype(str))
+    names = names.mask(names.str.isdecimal(), "Record " + names)
     copy = names.groupby(names).cumcount()
     return names.mask(copy > 0, names + " (" + (copy + 1).astype(str) + ")")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, SupportsFloat
 
 import pandas as pd
 
@@ -68,7 +68,7 @@ class Part:
     headlines: list[tuple[str, Quantity]] = field(default_factory=list)
     options: dict[str, Sequence[Any]] = field(default_factory=dict)
 
-    def add(self, name: str, estimate: float, unit: str = "") -> Quantity:
+    def add(self, name: str, estimate: SupportsFloat, unit: str = "") -> Quantity:
         return self.keep(Quantity(name, float(estimate), unit=unit))
 
     def keep(self, quantity: Quantity) -> Quantity:

@@ -4,9 +4,11 @@ import csv
 import difflib
 import io
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from datetime import date
+from itertools import pairwise
 from typing import Any, Literal, TypeVar
 
 from lifespanlab.engine.dates import date_at
@@ -14,6 +16,7 @@ from lifespanlab.engine.errors import InputError
 
 Kind = Literal["bool", "int", "float", "date", "choice", "numbers", "names", "text"]
 Settings = TypeVar("Settings")
+_RUN = re.compile(r"(\d+):(\d+):([1-9]\d*)")
 _TRUTH = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 
@@ -52,7 +55,7 @@ class Spec:
                 return self._number(text)
             case "numbers":
                 words_given = text.replace(";", " ").replace(",", " ").split() or [""]
-                return tuple(sorted({self._number(word) for word in words_given}))
+                return tuple(sorted({number for word in words_given for number in self._run_of_numbers(word)}))
             case "names":
                 cells = next(csv.reader([" ".join(text.split())], skipinitialspace=True), [])
                 return tuple(cell.strip() for cell in cells if cell.strip())
@@ -72,6 +75,14 @@ class Spec:
         if isinstance(value, float):
             return repr(float(value)).removesuffix(".0")
         if isinstance(value, tuple | list):
+            if (
+                self.kind == "numbers"
+                and 4 < len(value) <= 200
+                and all(str(n).removesuffix(".0").isdecimal() for n in value)
+            ):
+                steps = {float(after) - float(before) for before, after in pairwise(value)}
+                if len(steps) == 1 and min(steps) > 0:
+                    return ":".join(self.format(float(n)) for n in (value[0], value[-1], *steps))
             line = io.StringIO()
             csv.writer(line, lineterminator="").writerow([self.format(item) for item in value])
             return line.getvalue()
@@ -83,6 +94,15 @@ class Spec:
             return date_at(min(max(position, 1000), 3000))
         nearest = min(max(round(position / self.step) * self.step, self.low), self.high)
         return int(nearest) if self.kind == "int" else round(float(nearest), 10)
+
+    def _run_of_numbers(self, word: str) -> list[float]:
+        """A number, or FIRST:LAST:STEP."""
+        if not (found := _RUN.fullmatch(word)):
+            return [self._number(word)]
+        first, last, step = self._number(found[1]), self._number(found[2]), int(found[3])
+        if not 0 <= (last - first) // step < 200:
+            raise self._refusal(word, "a rising run of at most 200 numbers")
+        return [float(number) for number in range(int(first), int(last) + 1, step)]
 
     def _pick(self, text: str, words: Mapping[str, Any], expected: str) -> Any:
         if text.casefold() not in words:
@@ -110,9 +130,15 @@ def setting(default: Any, kind: Kind, label: str, help: str, **details: Any) -> 
 
 def level_setting(group: str) -> Any:
     return setting(
-        0.95, "float", "Confidence level", "The coverage of every interval and band.",
-        group=group, low=0.5, high=0.999, step=0.01,
-    )  # fmt: skip
+        0.95,
+        "float",
+        "Confidence level",
+        "The coverage of every interval and band.",
+        group=group,
+        low=0.5,
+        high=0.999,
+        step=0.01,
+    )
 
 
 def seed_setting(group: str) -> Any:
@@ -123,18 +149,28 @@ def seed_setting(group: str) -> Any:
 
 def age_to_beat_setting(group: str) -> Any:
     return setting(
-        None, "float", "Age to beat",
+        None,
+        "float",
+        "Age to beat",
         "Blank means the record: Jeanne Calment's 122 years and 164 days, or a higher age in the data.",
-        group=group, unit="years", low=110, high=150, step=0.5, blank="record",
-    )  # fmt: skip
+        group=group,
+        unit="years",
+        low=110,
+        high=150,
+        step=0.5,
+        blank="record",
+    )
 
 
 def through_setting(group: str) -> Any:
     return setting(
-        None, "date", "Data through",
+        None,
+        "date",
+        "Data through",
         "Use the list as it stood on this day (YYYY-MM-DD). Whoever held the title then counts as alive.",
-        group=group, blank="latest",
-    )  # fmt: skip
+        group=group,
+        blank="latest",
+    )
 
 
 def specs(settings: Any) -> dict[str, Spec]:

@@ -34,7 +34,7 @@ def percent(level: float) -> str:
 
 
 def p_value(probability: float) -> str:
-    return "p < 0.001" if probability < 0.001 else f"p = {probability:.2g}"
+    return ("p < 0.001" if probability < 0.001 else f"p = {probability:.2g}").replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def in_unit(value: float, unit: str) -> str:
@@ -50,3 +50,10 @@ def in_unit(value: float, unit: str) -> str:
     if unit == "years" and value >= 50:
         return f"{value:.1f}"
     return number(value, 3)
+
+
+def cell(value: object) -> str:
+    """One cell of a table."""
+    if isinstance(value, float):
+        return "" if math.isnan(value) else number(value)
+    return "" if value is None else str(value)

@@ -15,7 +15,7 @@ from lifespanlab.engine.errors import InputError
 from lifespanlab.engine.evt.models import fit_maxima, fit_tail
 from lifespanlab.engine.evt.sample import Sample, sample_of
 from lifespanlab.engine.evt.settings import EvtSettings
-from lifespanlab.engine.evt.summary import add_coefficient, endpoint_target
+from lifespanlab.engine.evt.summary import endpoint_target
 from lifespanlab.engine.holders import age_to_beat
 from lifespanlab.engine.inference.presenting import add_profiled
 from lifespanlab.engine.mrad import study as mrad
@@ -128,10 +128,8 @@ def _extreme_values(answers: Answers, sample: Sample, history: History, settings
     if not (trend and trend.fit.converged):
         answers.warnings.append("The GEV with a trend did not converge, and is left out.")
         return
-    if add_coefficient(part, "trend", trend, "shape", level).lower >= 0:
-        answers.limits["GEV with trend, titleholders"] = Quantity(
-            "limit.trend", np.inf, np.nan, np.inf, np.inf, "years"
-        )
+    row = f"GEV with trend, born {trend.first_year + trend.gev.covariate.max():.0f}"
+    answers.limits[row] = add_profiled(part, "limit.trend", trend.fit, trend.gev.endpoint(), level, "years")
     answers.chances["gev"] = by_trend_gev(
         trend, history, answers.title_changes, answers.age, answers.years, level, settings.seed
     )

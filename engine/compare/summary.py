@@ -115,9 +115,10 @@ def why_they_differ(inputs: Inputs, settings: CompareSettings) -> Part:
             "grow, in its chosen countries."
         )
     part.findings.append(
-        "The GEV with a trend learns its tail from a few dozen people, Calment above all, so it is the least sure of "
-        "the near future. Models without a trend read the rise over time as spread, and so tend to find a limit just "
-        "above the oldest age seen. Weon's limit comes from a curve extrapolated beyond the table, not from anyone's death."
+        "The GEV with a trend learns its tail from a few dozen people, so one life such as Calment's can move "
+        "it. Models without a trend read the rise over time as spread, and so tend to find a limit just "
+        "above the oldest age seen. Weon's limit comes from a curve extrapolated beyond the table, "
+        "not from anyone's death."
     )
     return part
 

@@ -98,15 +98,41 @@ def diagnostics(inputs: Inputs, settings: EvtSettings) -> Part:
     span = bars.edges[0] - 0.1 * np.ptp(bars.edges), bars.edges[-1] + 0.1 * np.ptp(bars.edges)
     density: list[Layer] = [bars, Line((edges[1:] + edges[:-1]) / 2, np.diff(grid) / np.diff(edges), "Model")]
     part.figures += [
-        Figure("quantile_plot", f"{title}: quantile plot", f"Model {axis}", f"Observed {axis}",
-               plot(middle, values, middle, lower, upper), "A good fit keeps the points inside the envelope."),
-        Figure("density_plot", f"{title}: density", axis[0].upper() + axis[1:], "Density", density,
-               "The living are in the fit but not in these four plots.", x_range=span),
-        Figure("probability_plot", f"{title}: probability plot", "Empirical probability", "Model probability",
-               plot(expected, fitted.probabilities[order], expected, low, high), "This stresses the middle of the sample."),
-        Figure("return_level_plot", f"{title}: return levels", "Return period (people)", axis[0].upper() + axis[1:],
-               returns, "A curve that levels off has a finite endpoint.", log_x=True),
-    ]  # fmt: skip
+        Figure(
+            "quantile_plot",
+            f"{title}: quantile plot",
+            f"Model {axis}",
+            f"Observed {axis}",
+            plot(middle, values, middle, lower, upper),
+            "A good fit keeps the points inside the envelope.",
+        ),
+        Figure(
+            "density_plot",
+            f"{title}: density",
+            axis[0].upper() + axis[1:],
+            "Density",
+            density,
+            "The living are in the fit but not in these four plots.",
+            x_range=span,
+        ),
+        Figure(
+            "probability_plot",
+            f"{title}: probability plot",
+            "Empirical probability",
+            "Model probability",
+            plot(expected, fitted.probabilities[order], expected, low, high),
+            "This stresses the middle of the sample.",
+        ),
+        Figure(
+            "return_level_plot",
+            f"{title}: return levels",
+            "Return period (people)",
+            axis[0].upper() + axis[1:],
+            returns,
+            "A curve that levels off has a finite endpoint.",
+            log_x=True,
+        ),
+    ]
     return part
 
 

@@ -31,7 +31,7 @@ class Gev:
 
     def __init__(self, form: Form, ages: Array, censored: Array, covariate: Array) -> None:
         self.form, self.ages, self.censored, self.covariate = form, ages, censored, covariate
-        self._middle, self._width = (covariate.mean(), covariate.std() or 1.0) if form.degree else (0.0, 1.0)
+        self._middle, self._width = float(covariate.mean()), float(covariate.std()) or 1.0
         self._design = self._powers(covariate)
         self.centre = float(ages.mean())
         centred = ages - self.centre
@@ -158,20 +158,24 @@ class Gev:
 
         low, high = self.model.box[1:, index] if weights[index] == 1 else (-np.inf, np.inf)
         low = low + 1e-3 if name == "shape" else low
-        return Target(index, lambda theta: (weights @ theta, weights), solve, low, high, shown)
+        return Target(index, lambda theta: (float(weights @ theta), weights), solve, low, high, shown)
 
     def endpoint(self) -> Target:
-        """For the stationary model."""
+        """For a model with constant scale; with a trend, that of the last year."""
+        powers = self._powers(self.covariate.max(keepdims=True))[:, 0]
+        origin = float(self._trend @ powers) / self.unit
 
         def measure(theta: Array) -> tuple[float, Array]:
-            location, scale, shape = theta
-            divisor = shape * location - scale
-            return shape / divisor, np.array([-(shape**2), shape, -scale]) / divisor**2
+            scale, shape = theta[-2:]
+            divisor = shape * (theta[:-2] @ powers - origin) - scale
+            return shape / divisor, np.array([*(-(shape**2) * powers), shape, -scale]) / divisor**2
 
         def solve(value: float, theta: Array) -> float:
-            return value * theta[1] / (value * theta[0] - 1)
+            return value * theta[-2] / (value * (theta[:-2] @ powers - origin) - 1)
 
-        return Target(2, measure, solve, 0.0, (1 - 1e-7) / self._x.max(), endpoint_from(self.centre, self.unit))
+        highest = np.inf if self.form.degree else (1 - 1e-7) / self._x.max()
+        shown = endpoint_from(self.centre + self.unit * origin, self.unit)
+        return Target(self._count + 1, measure, solve, 0.0, highest, shown)
 
     def return_level(self, period: float, covariate: float) -> Target:
         """For a model with constant scale. Solving for the scale keeps far levels well conditioned."""

@@ -14,7 +14,7 @@ from lifespanlab.engine.figures import Colour, Figure, Label, Layer, Points, Rul
 from lifespanlab.engine.holders import hover_notes
 from lifespanlab.engine.progress import tracked
 from lifespanlab.engine.results import Part, Table
-from lifespanlab.engine.wording import in_unit
+from lifespanlab.engine.wording import in_unit, number
 
 _MOST_REFITS = 150
 
@@ -73,8 +73,8 @@ def influence(inputs: Inputs, settings: EvtSettings) -> Part:
         if name == "gev":
             endpoint = in_unit(refits["GEV endpoint"].iloc[top], "years")
             part.findings.append(
-                f"{names[top]} has the most influence: without that one life the GEV shape goes from {full:.2f} to "
-                f"{shapes[top]:.2f}, and the endpoint is {endpoint}."
+                f"{names[top]} has the most influence: without that one life the GEV shape goes from "
+                f"{number(full, 2)} to {number(shapes[top], 2)}, and the endpoint is {endpoint}."
             )
     frame = pd.concat([people[["name", "age"]].set_axis(["Left out", "Age"], axis=1), refits], axis=1).iloc[::-1]
     caption = "A blank is a fit that did not converge."

@@ -10,7 +10,7 @@ from lifespanlab.engine.evt.sample import FEWEST, Sample, sample_of
 from lifespanlab.engine.evt.settings import MODEL_TITLES, EvtSettings
 from lifespanlab.engine.inference.hypotheses import comparison_frame, ratio_test
 from lifespanlab.engine.inference.likelihood import pareto_endpoint
-from lifespanlab.engine.inference.presenting import add_log_likelihood, add_parameter, add_profiled, add_test
+from lifespanlab.engine.inference.presenting import add_parameter, add_profiled, add_test
 from lifespanlab.engine.inference.profile import Target
 from lifespanlab.engine.progress import tracked
 from lifespanlab.engine.results import Part, Quantity, Table
@@ -88,8 +88,9 @@ def _add_trend(part: Part, gev: Maxima, trend: Maxima, bounded_without: bool, se
     )
     evidence += f" ({p_value(test.p)})" if evidence else ""
     outcome = "each cohort has a limit of its own" if bounded else "there is no evidence of a limit"
+    changes = bounded or bounded_without or (shape.estimate < 0) != (gev.fit["shape"] < 0)
     part.findings.append(
-        f"{'The answer changes with' if bounded != bounded_without else 'The answer holds with'} a trend in year of "
+        f"{'The answer changes with' if changes else 'The answer holds with'} a trend in year of "
         f"{settings.covariate.partition('_')[0]}{evidence}: the shape is then {shape.text}, and {outcome}."
     )
 
@@ -129,8 +130,9 @@ def compare_models(inputs: Inputs, settings: EvtSettings) -> Part:
             elif free:
                 add_parameter(listing, f"{name}.{parameter.name}", model.fit, level, _UNITS.get(parameter.name, ""))
         part.add(f"{name}.n", model.fit.model.size, "people")
-        add_log_likelihood(part, f"{name}.log_likelihood", MODEL_TITLES[name], model.fit)
-        _warn_irregular(part, name, model)
+        part.add(f"{name}.log_likelihood", model.fit.log_likelihood if model.fit.converged else np.nan)
+        if name not in ("gev", "gp"):  # the summary has warned of those
+            _warn_irregular(part, name, model)
     part.quantities += listing.quantities
     part.cautions += listing.cautions
     tests = {}

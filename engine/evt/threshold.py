@@ -56,9 +56,15 @@ def _tail_fit(sample: Sample, threshold: float) -> Figure:
             layers.append(Line(threshold + excess, share, MODEL_TITLES[name], colour, dashed=name == "exp"))
     floor = 0.2 / len(people)
     return Figure(
-        "tail_fit", "The fit above the threshold", "Age (years)", "Share older", layers,
-        "A curve that bends down ends at a limit.", y_range=(floor, 1.3), log_y=True,
-    )  # fmt: skip
+        "tail_fit",
+        "The fit above the threshold",
+        "Age (years)",
+        "Share older",
+        layers,
+        "A curve that bends down ends at a limit.",
+        y_range=(floor, 1.3),
+        log_y=True,
+    )
 
 
 def threshold_choice(inputs: Inputs, settings: EvtSettings) -> Part:

@@ -59,7 +59,7 @@ def over_time(inputs: Inputs, settings: EvtSettings) -> Part:
                 years = model.first_year + t
                 layers += [Band(years, lower, upper, "Central 80%"), Line(years, median, "Median")]
             layers += person_points(sample, covariate)
-            caption = f"The curve is the fit of: {MODEL_TITLES[name]}." if len(layers) > 2 else ""
+            caption = f"Model: {MODEL_TITLES[name]}." if model and model.fit.converged else ""
             part.figures.append(
                 Figure(f"age_by_{covariate}", f"Age by {axis.lower()}", axis, "Age (years)", layers, caption)
             )

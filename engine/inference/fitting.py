@@ -16,7 +16,6 @@ from lifespanlab.engine.progress import checkpoint
 Objective = Callable[[Array], tuple[float, Array]]
 _DIFFERENCE = 1e-5
 _LONGEST_STEP = 4.0
-_ITERATIONS = 200
 
 
 @dataclass(frozen=True)
@@ -141,7 +140,7 @@ def maximise(model: Model, start: Array | None = None, fixed: Mapping[str, float
     return max(attempts, key=lambda fit: fit.log_likelihood)
 
 
-def climb(objective: Objective, theta: Array, box: Array, information: Array | None = None) -> Summit:
+def climb(objective: Objective, theta: Array, box: Array, information: Array | None = None, steps: int = 200) -> Summit:
     """Go uphill from `theta`. The `information` of a neighbouring problem saves measuring the curvature again."""
     trusted = information is not None
     with np.errstate(all="ignore"):
@@ -149,8 +148,8 @@ def climb(objective: Objective, theta: Array, box: Array, information: Array | N
         if not feasible(value, gradient):
             return Summit(theta, -np.inf, False, None)
         tolerance = 1e-9 + 1e-13 * abs(value)
-        earlier_gain = np.inf
-        for _ in range(_ITERATIONS):
+        earlier_gain, creeping = np.inf, 0
+        for _ in range(steps):
             checkpoint()
             measured = information is None
             if information is None:
@@ -165,7 +164,11 @@ def climb(objective: Objective, theta: Array, box: Array, information: Array | N
                     return Summit(theta, float(value), gain < 1e-6, None)
                 information = None
                 continue
+            # Creeping along the edge of the support gains next to nothing of what each step promises.
+            creeping = creeping + 1 if found[1] - value < min(1e-3 * gain, 1e-3) else 0
             moved, value, new_gradient, whole_step = found
+            if creeping > 3:
+                return Summit(moved, float(value), False, None)
             # While whole steps keep closing in fast, a secant update is as good as measuring again.
             if whole_step and gain < 0.3 * earlier_gain:
                 information = _secant_update(information, moved - theta, gradient - new_gradient)

@@ -51,7 +51,8 @@ def _profile_plot(name: str, title: str, axis: str, x: Array, drops: Array, prof
     for value, label in zip((profile.estimate, *profile.interval(level)), ("Estimate", "", ""), strict=True):
         if x.min() <= value <= x.max():
             layers.append(Rule(value, label, Colour.INK if label else Colour.GREY))
-    return Figure(name, title, axis, "Log-likelihood less its maximum", layers, y_range=(1.9 * cut, 0.15))
+    caption = "The interval holds every value whose profile lies above the cut-off."
+    return Figure(name, title, axis, "Log-likelihood less its maximum", layers, caption, y_range=(1.9 * cut, 0.15))
 
 
 def profile_figure(name: str, title: str, axis: str, fit: Fit, target: Target, level: float) -> Figure:

@@ -58,6 +58,7 @@ class Profile:
 
     def __init__(self, fit: Fit, target: Target) -> None:
         self.fit, self.target, self.reliable = fit, target, fit.converged
+        self._patience = 100
         self._rest = fit.free.copy()
         self._rest[target.index] = False
         self._centre, gradient = target.measure(fit.theta)
@@ -174,8 +175,10 @@ class Profile:
 
         box = model.box[:, self._rest]
         close = abs(value - near.value) < self._spread
-        summit = climb(objective, np.clip(start, *box[1:]), box, near.information if close else None)
+        summit = climb(objective, np.clip(start, *box[1:]), box, near.information if close else None, self._patience)
         if not np.isfinite(summit.value):
             return None
+        # Where fits keep failing the likelihood is irregular, and more steps would only cost time.
+        self._patience = self._patience if summit.converged else max(self._patience * 2 // 3, 15)
         slope = slopes[summit.theta.tobytes()]
         return _Point(value, summit.theta, summit.value, slope, summit.converged, summit.information)

@@ -32,7 +32,7 @@ def population(inputs: Inputs, settings: MradSettings) -> Part:
     origin = "projected, and thinned by equation 5" if study.projection else f"from the file, read in {settings.unit}"
     caption = f"{len(alive):,} trajectories, {origin}."
     part.figures.append(Figure("population_fan", "People alive aged 110-114", "Year", "People", layers, caption))
-    frame = pd.DataFrame(quantiles.T, columns=["Lower", "25%", "Median", "75%", "Upper"])
+    frame = pd.DataFrame(quantiles.T.round(), columns=["Lower", "25%", "Median", "75%", "Upper"])
     frame.insert(0, "Year", dates.astype(int))
     part.tables.append(Table("population", "People alive aged 110-114", frame))
     if projection := study.projection:

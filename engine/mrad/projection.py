@@ -24,8 +24,7 @@ _TABLES = ("popF", "popM", "mxF", "mxM")
 _LAST_ESTIMATE = 2024
 # Single years outside this span show the catch-up after the war and the pandemic, which do not accumulate.
 _ORDINARY_YEARS = (1952, 2020)
-_SHIFTS = np.linspace(-2, 2, 17)
-_SERIES_TERMS = 10
+_SHIFTS = np.sinh(np.linspace(-2, 2, 17))
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +96,7 @@ def _past_shocks(dataset: Populations, chosen: tuple[str, ...], draws: int, seed
 
 
 def _single_ages(dataset: Populations, table: str, country: str, base: int, log_hazard: Array) -> Array:
-    """Each age group is shared out in proportion to the life table's survivors."""
+    """Each age group is shared out by the life table's survivors, bent until neighbouring groups join smoothly."""
     grid, values = country_values(dataset, table, country)
     groups = values[list(grid.times).index(base)]
     if np.isnan(groups[grid.ages <= 95]).any():
@@ -105,7 +104,14 @@ def _single_ages(dataset: Populations, table: str, country: str, base: int, log_
     hazard = np.exp(log_hazard)
     survivors = np.exp(hazard / 2 - np.cumsum(hazard))
     group = np.searchsorted(grid.ages, AGES) - 1
-    return 1000 * np.nan_to_num(groups)[group] * survivors / np.bincount(group, survivors)[group]
+    totals = 1000 * np.nan_to_num(groups)
+    for _ in range(4):
+        sums = np.bincount(group, survivors)
+        middles, misfit = np.bincount(group, survivors * AGES) / sums, np.log(np.maximum(totals, 1e-3) / sums)
+        # Past the last group's middle, cohorts go on shrinking at the same pace.
+        beyond = (misfit[-1] - misfit[-2]) / (middles[-1] - middles[-2]) * np.maximum(AGES - middles[-1], 0)
+        survivors = survivors * np.exp(np.interp(AGES, middles, misfit) + np.minimum(beyond, 0))
+    return totals[group] * survivors / np.bincount(group, survivors)[group]
 
 
 def _along_cohorts(by_year_and_age: Array) -> Array:
@@ -124,8 +130,10 @@ def cohort_hazards(log_hazard: Array, pattern: Array, shifts: Array) -> Array:
     term = np.exp(_along_cohorts(log_hazard)) * (np.triu(np.ones((years, years)), 1) + 0.5 * np.eye(years))
     lowering, power = -_along_cohorts(np.tile(pattern, (years, 1))), np.ones_like(shifts)
     total = power @ term
-    for order in range(1, _SERIES_TERMS):
+    for order in range(1, 40):
         term, power = term * lowering / order, power * shifts
+        if (np.abs(power).max(axis=0) @ np.abs(term)).max() < 1e-4:
+            break
         total += power @ term
     return total
 

@@ -161,7 +161,7 @@ def horizon(inputs: Inputs, settings: MradSettings) -> Part:
         Band(horizons, quantiles[:, 0], quantiles[:, 4], level, opacity=0.13),
         Band(horizons, quantiles[:, 1], quantiles[:, 3], "50%", opacity=0.28),
         Line(horizons, quantiles[:, 2], "Median"),
-        Rule(record, f"{record:.2f}", Colour.RED, vertical=False, setting="record_age"),
+        Rule(record, f"Age {record:.2f}", Colour.RED, vertical=False, setting="record_age"),
     ]
     caption = (
         f"This counts everyone who has had time to get so old; the headline stops with those 110 by {study.last_entry}."

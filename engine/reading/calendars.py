@@ -72,7 +72,7 @@ class _DateColumn:
     def days(self, reading: Reading) -> Array:
         """Day numbers of the distinct values; NaN where one is blank or no date."""
         order, century = reading
-        swap = (self.form == Form.EITHER_ORDER) & (order == "dmy")
+        swap: Array = (self.form == Form.EITHER_ORDER) & (order == "dmy")
         month, day = np.where(swap, self.second, self.first), np.where(swap, self.first, self.second)
         year = np.where(self.two_digits, century + (self.year - century) % 100, self.year)
         start = ((year - 1970) * 12 + month - 1).astype("int64").astype("datetime64[M]")
@@ -135,7 +135,22 @@ def read_dates(sheet: Sheet, ages: Array, tolerance: Array, usual_order: str = "
             if settled:
                 cause = f"the order of day and month under {sheet.header(column.field)} follows the other dates"
                 sheet.remark("warning", cause)
-    return {field: column.finish() for field, column in columns.items()}
+    dates = {field: column.finish() for field, column in columns.items()}
+    for column in (born, died) if "date_order" not in sheet.options else ():
+        _swap_where_age_insists(column, dates, ages, tolerance)
+    return dates
+
+
+def _swap_where_age_insists(column: _DateColumn, dates: dict[str, Dates], ages: Array, tolerance: Array) -> None:
+    """Spreadsheets turn single cells round. Only a stated age that fits one way and not the other shows it."""
+    other = next(order for order in ORDERS if order != column.orders[0])
+    days = {field: each.days for field, each in dates.items()}
+    swapped = days | {column.field: column.days((other, column.centuries[0]))[column.codes]}
+    now, then = (np.abs((each["died"] - each["born"]) / _MEAN_YEAR - ages) for each in (days, swapped))
+    turned = (now > tolerance) & (then <= tolerance)
+    dates[column.field].days[turned] = swapped[column.field][turned]
+    header = column.sheet.header(column.field)
+    column.sheet.flag("warning", turned, f"day and month under {header} were swapped here, to agree with the age")
 
 
 def _narrow_by_age(born: _DateColumn, died: _DateColumn, ages: Array, tolerance: Array) -> None:

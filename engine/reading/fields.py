@@ -72,6 +72,7 @@ FIELDS: dict[str, dict[str, str]] = {
         "note": "note",
     },
 }
+_KNOWN = {word for fields in FIELDS.values() for synonyms in fields.values() for word in synonyms.split()}
 PERIOD = re.compile(r"[xX]?([12]\d{3})(?:\s*[-–.]\s*([12]\d{3}))?")
 _ASIDE = re.compile(r"\(.*?\)|\[.*?\]|[¹²³⁰-⁹]")
 
@@ -138,6 +139,10 @@ NEEDS = {
 
 def recognise(headers: Sequence[str], kind: str, chosen: Mapping[str, str]) -> tuple[str, dict[str, int]] | None:
     """The first kind that the header satisfies. Whether people are titleholders shows only in their dates."""
+    if not chosen and _KNOWN.isdisjoint(
+        simplified(form) for header in headers for form in (header, _ASIDE.sub("", header))
+    ):
+        return None
     for candidate in [kind] if kind else [name for name in FIELDS if name != "titleholders"]:
         mapping = matched(candidate, headers, chosen)
         if satisfies(candidate, mapping, headers):

@@ -17,6 +17,7 @@ _HMD_TITLE = re.compile(
     r"(?P<place>.+?),? +(?:Life tables|Death rates) \((?P<type>period|cohort)[^)]*\),? *(?P<sex>\w*)"
 )
 _HMD_NAME = re.compile(r"(?:(?P<place>\w+)\.)?(?P<sex>[fmb])lt(?P<type>per|coh)_")
+_RADIX = re.compile(r"1[0,. ]*")
 _SEX_TITLES = {"F": "Females", "M": "Males"}
 _RATE_COLUMNS = {"female": "Females", "male": "Males", "total": "Total"}
 _HIGHEST_RATE = 20
@@ -74,16 +75,13 @@ def _tell_survivors_from_person_years(sheet: Sheet) -> None:
     headers = sheet.table.headers
     twins = [index for index, header in enumerate(headers) if simplified(header) == "lx"]
     small = [index for index in twins if headers[index].startswith("l")]
-    if len(small) == 1:
-        sheet.mapping["lx"] = small[0]
-    elif len(twins) > 1:
-        radix = re.compile(r"1[0,. ]*")
-        counts = {i: sheet.table.columns[i].map(lambda v: len(v) * bool(radix.fullmatch(v)), int).sum() for i in twins}
-        sheet.mapping["lx"] = max(twins, key=counts.__getitem__)
-    elif sheet.has("qx") or sheet.has("mx"):
-        del sheet.mapping["lx"]
-    elif sheet.header("lx").startswith("Lx"):
-        sheet.remark("warning", "the column Lx was read as survivors (lx); if it holds person-years, results are off")
+    radixes = {at: sheet.table.columns[at].map(lambda v: len(v) * bool(_RADIX.fullmatch(v)), int).sum() for at in twins}
+    sheet.mapping["lx"] = small[0] if len(small) == 1 else max(twins, key=radixes.__getitem__)
+    if not small and radixes[sheet.mapping["lx"]] < 2:
+        if sheet.has("qx") or sheet.has("mx"):
+            del sheet.mapping["lx"]
+        else:
+            sheet.remark("warning", "the column Lx was read as survivors; if it holds person-years, results are off")
 
 
 def _values(sheet: Sheet, field: str) -> Array:

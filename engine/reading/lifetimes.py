@@ -84,7 +84,7 @@ def _country_prefix(identifier: str) -> str:
 def _days_lived(sheet: Sheet, people: People) -> Array:
     frame = people.frame
     if sheet.has("age_in_days"):
-        return people.age_in_days
+        return np.where(np.isnan(people.age_in_days), frame["died"] - frame["born"], people.age_in_days)
     if frame["age"].median() > 10 * OLDEST_CREDIBLE:
         return frame["age"].to_numpy()
     return (frame["died"] - frame["born"]).fillna(frame["age"] * DAYS_PER_YEAR).to_numpy()

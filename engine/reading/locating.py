@@ -72,7 +72,8 @@ def locate(name: str, content: bytes, options: Mapping[str, str]) -> Located:
         for _ in layouts[0].rows() if layouts else ():  # lets a damaged file say what is wrong with it
             pass
         raise InputError(f"{name} holds no table.")
-    header = max(candidates, key=lambda candidate: candidate.rank)
+    # With one column, the right delimiter is the one that leaves none in the header.
+    header = max(candidates, key=lambda each: (each.rank, not each.cells[-1].endswith((",", ";", "|"))))
     layout = header.layout
     if layout.realign and header.row:
         layout = layout.realign(header.row)

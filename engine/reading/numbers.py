@@ -1,6 +1,7 @@
 """Numbers as people write them. The decimal mark is decided for a whole column."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -12,8 +13,8 @@ _FOOTNOTE = re.compile(r"(?<=\S)(\s*(\[[^\]]{1,12}\]|[*†‡§¹²³⁰-⁹]))+
 _SPACED = re.compile(r"(?<=\d)[ '’](?=\d{3}(\D|$))")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _SHAPES = {
-    ".": re.compile(r"[-+]?(\d+|[1-9]\d{0,2}(,\d{3})+)?(\.\d*)?([eE][-+]?\d+)?"),
-    ",": re.compile(r"[-+]?(\d+|[1-9]\d{0,2}(\.\d{3})+)?(,\d*)?([eE][-+]?\d+)?"),
+    ".": re.compile(r"[-+]?(\d+|[1-9]\d{0,2}(,\d{3})+)?(\.\d+|(?<!,\d{3})\.)?([eE][-+]?\d+)?"),
+    ",": re.compile(r"[-+]?(\d+|[1-9]\d{0,2}(\.\d{3})+)?(,\d+)?([eE][-+]?\d+)?"),
 }
 
 
@@ -22,7 +23,9 @@ def without_footnote(text: str) -> str:
 
 
 def tidy(text: str) -> str:
-    text = without_footnote(text).replace("−", "-")
+    text = without_footnote(text)
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("−", "-")
     return text if text.replace(".", "").isdecimal() else _SPACED.sub("", text)
 
 

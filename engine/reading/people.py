@@ -10,7 +10,7 @@ from lifespanlab.engine.arrays import Array
 from lifespanlab.engine.dates import DAYS_PER_YEAR, age_between
 from lifespanlab.engine.reading.calendars import read_dates
 from lifespanlab.engine.reading.fields import simplified
-from lifespanlab.engine.reading.numbers import tidy
+from lifespanlab.engine.reading.numbers import MISSING, tidy
 from lifespanlab.engine.reading.sheet import Sheet, sex_of
 
 OLDEST_CREDIBLE = 200
@@ -52,12 +52,17 @@ def read_people(sheet: Sheet) -> People:
         np.isfinite(died) & (np.abs(dated - middle) > tolerance + year_only),
         lambda at: f"the dates give an age of {dated[at]:.2f}, but the file states {stated[at]:.6g}",
     )
-    trust_stated = np.isfinite(stated) & (np.isnan(dated) | (year_only & ~in_whole_years) | (layout != "list"))
+    sexes = sheet.column("sex")
+    unknown = sexes.map(lambda text: not sex_of(text) and text.casefold() not in MISSING, bool)
+    sheet.flag("warning", unknown, lambda at: f"'{sexes[at][:20]}' is neither F nor M, so the sex is taken as unknown")
+    trust_stated = np.isfinite(stated) & (
+        np.isnan(dated) | (year_only & ~in_whole_years) | (layout != "list") | sheet.has("age_upper")
+    )
     frame = pd.DataFrame(
         {
             "row": sheet.table.rows,
             "name": sheet.text("name" if sheet.has("name") else "id"),
-            "sex": sheet.column("sex").map(sex_of),
+            "sex": sexes.map(sex_of),
             "country": sheet.text("country"),
             "born": born,
             "died": died,
@@ -76,6 +81,7 @@ def _stated_ages(sheet: Sheet, in_days: Array) -> tuple[Array, Array, Array]:
     days = np.where(np.isnan(days_in_text), sheet.numbers("days_since_birthday", whole=True), days_in_text)
     sheet.reject("days_since_birthday", np.isnan(days_in_text) & ((days < 0) | (days > 366)), "is not 0 to 366 days")
     sheet.reject("age", np.isinf(years), "is not an age")
+    sheet.reject("age_in_days", np.isinf(in_days) | (in_days < 0), "is not an age")
     sheet.stop_on_errors()
     known = years[np.isfinite(years)]
     whole = np.isfinite(years) & np.isnan(days) & bool((known % 1 == 0).all())

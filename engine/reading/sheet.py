@@ -9,6 +9,7 @@ import numpy as np
 from lifespanlab.engine.arrays import Array
 from lifespanlab.engine.errors import AmbiguityError, InputError
 from lifespanlab.engine.progress import checkpoint
+from lifespanlab.engine.reading.fields import simplified
 from lifespanlab.engine.reading.numbers import MISSING, decimal_evidence, parse_number, tidy, without_footnote
 from lifespanlab.engine.reading.table import Column, Table
 
@@ -16,7 +17,7 @@ Severity = Literal["error", "warning", "note"]
 _LISTED = 500
 _SEXES = {
     **dict.fromkeys(["f", "female", "females", "w", "woman", "women", "femme", "weiblich"], "F"),
-    **dict.fromkeys(["m", "male", "males", "man", "men", "h", "homme", "männlich"], "M"),
+    **dict.fromkeys(["m", "male", "males", "man", "men", "h", "homme", "mannlich"], "M"),
 }
 
 
@@ -29,11 +30,11 @@ class Problem:
     cause: str
 
     def sentence(self, name: str) -> str:
-        return f"{name}{f', row {self.row}' if self.row else ''}: {self.cause}."
+        return f"{name}{f', row {self.row}' if self.row else ''}: {self.cause}{'' if self.cause.endswith('?') else '.'}"
 
 
 def sex_of(text: str) -> str:
-    return _SEXES.get(text.casefold().rstrip("."), "")
+    return _SEXES.get(simplified(text), "")
 
 
 class Sheet:
@@ -50,7 +51,7 @@ class Sheet:
         return all(field in self.mapping for field in fields)
 
     def header(self, field: str) -> str:
-        return self.table.headers[self.mapping[field]] or field
+        return (self.table.headers[self.mapping[field]] if field in self.mapping else "") or field
 
     def column(self, field: str) -> Column:
         checkpoint()
@@ -76,7 +77,13 @@ class Sheet:
     def reject(self, field: str, where: Array, cause: str) -> None:
         """Errors that quote the offending cell."""
         column = self.column(field)
-        self.flag("error", where, lambda at: f"'{column[at][:40]}' under {self.header(field)} {cause}")
+
+        def sentence(at: int) -> str:
+            split = self.table.widths[at] > np.median(self.table.widths[:1000])
+            hint = "; the row has more cells than others, so is a separator unquoted?" if split else ""
+            return f"'{column[at][:40]}' under {self.header(field)} {cause}{hint}"
+
+        self.flag("error", where, sentence)
 
     def stop_on_errors(self) -> None:
         errors = [problem for problem in self.problems if problem.severity == "error"]

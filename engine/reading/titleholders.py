@@ -1,5 +1,7 @@
 """A list of people as a succession of titleholders."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -48,8 +50,7 @@ def read_titleholders(sheet: Sheet, people: People) -> Titleholders:
 
 def _faults(ordered: pd.DataFrame) -> list[tuple[int, str]]:
     faults = []
-    people = list(ordered.itertuples())
-    for before, after in zip(people, people[1:], strict=False):
+    for before, after in pairwise(ordered.itertuples()):
         other = f"{before.name} (row {before.row})"
         if np.isnan(before.died):
             cause = f"{after.name} and {other} are both living, but only one can hold the title"

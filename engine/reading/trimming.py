@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from lifespanlab.engine.reading.locating import Located
+from lifespanlab.engine.reading.numbers import MISSING
 from lifespanlab.engine.reading.sheet import Severity, Sheet
 from lifespanlab.engine.reading.table import clean
 
@@ -28,13 +29,14 @@ def trim(sheet: Sheet, located: Located) -> None:
     for index in sheet.mapping.values():
         repeated &= table.columns[index].map(table.headers[index].__eq__, bool)
     keep = np.ones(len(sheet), dtype=bool)
-    for position in np.flatnonzero(ruled | repeated | first.map(lambda text: text.startswith("#"), bool)):
+    for position in np.flatnonzero(ruled | repeated | first.map(lambda text: text.startswith("#"), bool)).tolist():
         keep[position] = not _is_filler(sheet, position, bool(repeated[position]))
-    sheet.flag("note", ~keep, "this row is a comment, a rule or the header again, and was skipped")
+    keep[0] &= not _is_units(sheet)
+    sheet.flag("note", ~keep, "this row is a comment, a rule or more of the header, and was skipped")
     end = len(sheet)
     while end and (not keep[end - 1] or _is_footer(sheet, end - 1, located)):
         end -= 1
-    for position in np.flatnonzero(keep[end:]) + end:
+    for position in (np.flatnonzero(keep[end:]) + end).tolist():
         text = " ".join(filter(None, table.cells(position)))
         severity: Severity = "note" if _REMARK.match(text) else "warning"
         sheet.remark(severity, f"'{text[:40]}' was taken for a footer and skipped", int(table.rows[position]))
@@ -44,6 +46,17 @@ def trim(sheet: Sheet, located: Located) -> None:
         sheet.stop_on_errors()
     sheet.table = table.take(keep)
     _check_widths(sheet, located)
+
+
+def _is_units(sheet: Sheet) -> bool:
+    """Whether the first row gives units: words under a column of numbers or dates, no digit, and no name."""
+    worded = any(
+        re.search(r"[^\W\d]", cell := sheet.column(field)[0]) and cell.casefold() not in MISSING
+        for field in _KEY_FIELDS
+    )
+    named = sheet.column("name")[0][:1].isalpha() or sheet.column("id")[0][:1].isalpha()
+    bracketed = any(cell.startswith(("(", "[")) for cell in sheet.table.cells(0))
+    return (worded or bracketed) and not named and not _VALUE.search("".join(sheet.table.cells(0)))
 
 
 def _is_filler(sheet: Sheet, position: int, repeated: bool) -> bool:

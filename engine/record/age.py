@@ -58,7 +58,9 @@ def age_law(process: Process, times: Array, cohorts: Array | None = None) -> Age
     steps = alive[..., :-1] * -np.expm1(-fall) / fall * np.diff(ages)
     above = np.concatenate([np.cumsum(steps[..., ::-1], axis=-1)[..., ::-1], np.zeros((*steps.shape[:-1], 1))], axis=-1)
     cdf = np.exp(-above)
-    return AgeLaw(ages, cdf, cdf * alive)
+    density = cdf * alive
+    density[..., -1] += 1e-300  # a wild parameter draw can put every age beyond the grid
+    return AgeLaw(ages, cdf, density)
 
 
 def fixed_point_age(process: Process, times: Array) -> Array:

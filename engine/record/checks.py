@@ -14,7 +14,6 @@ from lifespanlab.engine.figures import Band, Colour, Figure, Layer, Line, Points
 from lifespanlab.engine.holders import hover_notes
 from lifespanlab.engine.inference.hypotheses import rank_band, uniformity_p
 from lifespanlab.engine.record.age import age_law
-from lifespanlab.engine.record.history import History
 from lifespanlab.engine.record.likelihood import record_model
 from lifespanlab.engine.record.settings import RecordSettings
 from lifespanlab.engine.record.simulation import simulate_future
@@ -49,7 +48,7 @@ def backtest(inputs: Inputs, settings: RecordSettings) -> Part:
     layers = model_layers(study, settings.level, "Fit to all data", Colour.BLUE, history.ends[-1])
     if earlier := _earlier(inputs, settings, study, cutoff, part):
         fits[f"Through {cutoff}"] = earlier
-        layers += model_layers(earlier, settings.level, f"Fit through {cutoff}", Colour.ORANGE, history.ends[-1])
+        layers[:0] = model_layers(earlier, settings.level, f"Fit through {cutoff}", Colour.ORANGE, history.ends[-1])
         times, mean = _mean_gap(earlier, history.ends[-1])
         gap = part.add("backtest.mean_gap", np.mean(mean - history.age_at(times)), "years").estimate
         rank = np.exp(-earlier.process.alive_above(times, history.age_at(times)))
@@ -122,17 +121,17 @@ def _score(part: Part, study: Study, earlier: Study, settings: RecordSettings) -
     def simulated_gap(number: int) -> float:
         at = number % len(draws.alpha)
         process = replace(earlier.process, alpha=draws.alpha[at], log_k=draws.log_k[at], gamma=draws.gamma[at])
-        future: History = simulate_future(process, past, history.ends[-1], rng)
+        future = simulate_future(process, past, history.ends[-1], rng)
         return float(np.mean(mean - future.age_at(times)))
 
     gaps = np.array([simulated_gap(number) for number in range(_SIMULATIONS)])
     rarity = min(1.0, 2 * (1 + min((gaps >= gap).sum(), (gaps <= gap).sum())) / (_SIMULATIONS + 1))
     part.add("p_value.score", rarity, "probability")
-    count = int(part.add("score.n", history.transitions - past.transitions, "transitions").estimate)
+    part.add("score.n", history.transitions - past.transitions, "transitions")
     whole = record_model(history, earlier.births).objective(earlier.fit.theta)[0]
     part.add("score.log_likelihood", whole - earlier.fit.log_likelihood)
     part.findings.append(
-        f"Scored on the {count} changes of title since, the fit of {day} runs {abs(gap):.1f} years "
+        f"Scored on the titleholders since, the fit of {day} runs {abs(gap):.1f} years "
         f"{'ahead of' if gap > 0 else 'behind'} the data, "
         f"{'more than' if rarity < 1 - settings.level else 'which is within what'} chance and parameter uncertainty "
         f"explain ({p_value(rarity)}, by simulation)."

@@ -52,11 +52,11 @@ def age_forecast(inputs: Inputs, settings: RecordSettings) -> Part:
     for number in range(settings.futures):
         times, ages = simulate_future(process, history, years[-1], rng).saw_tooth()
         path = np.append(history.ends[-1], times), np.append(history.ages[-1], ages)
-        layers.append(Line(*path, "" if number else "Sample futures", Colour.GREEN, width=0.9, opacity=0.6))
+        layers.append(Line(*path, "" if number else "Sample futures", Colour.GREEN, width=0.9, opacity=0.5))
     layers += [
-        Line(years, mean, "Exact mean"),
+        Line(years, mean, "Exact mean", width=2.4),
         Line(years, fixed_point, "Fixed point", Colour.ORANGE, dashed=True, width=1.4),
-        Rule(record, f"{record:.2f}", Colour.RED, vertical=False, setting="record_age"),
+        Rule(record, f"Age {record:.2f}", Colour.RED, vertical=False, setting="record_age"),
     ]
     caption = "The trend in mortality is extrapolated, and the ageing rate is taken as known."
     part.figures.append(Figure("age_forecast", "Forecast of the holder's age", "Year", AGE_AXIS, layers, caption))

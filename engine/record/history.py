@@ -61,7 +61,8 @@ def observed(dataset: Titleholders, through: date | None) -> tuple[pd.DataFrame,
     people = holders_through(dataset, through)
     if len(people) <= FEWEST_TRANSITIONS:
         raise InputError(
-            f"{dataset.label} has {max(len(people) - 1, 0)} changes of title{f' through {through}' if through else ''}; "
+            f"{dataset.label} has {max(len(people) - 1, 0)} changes of title"
+            f"{f' through {through}' if through else ''}; "
             f"the fit needs at least {FEWEST_TRANSITIONS}."
         )
     born, until = people["born"].to_numpy(), people["until"].to_numpy()

@@ -42,12 +42,32 @@ def homogeneous_model(inputs: Inputs, settings: RecordSettings) -> Part:
     lengths, jumps = np.diff(history.ends[deaths]), history.ages[:-1] - history.successors
     spans = np.linspace(0, max(8, lengths.max(), jumps.max()) + 0.5, 120)
     shift = f"Observed ages are moved to {frozen} along the fitted trend."
-    draw("stationary", "Age of the holder", "Age (years)", moved(months, history.age_at(months)),
-         model.ages, model.stationary, shift)  # fmt: skip
-    draw("peaks", "Holders' ages at death", "Age (years)", moved(history.ends[deaths], history.ages[deaths]),
-         model.ages, model.peaks, shift)  # fmt: skip
-    draw("reigns", "Length of a reign", "Reign (years)", lengths, spans, model.reigns(spans),
-         "Completed reigns only.")  # fmt: skip
-    draw("jumps", "Fall in age at a succession", "Fall (years)", jumps, spans, model.jumps(spans),
-         "In the homogeneous model, falls and reigns have the same distribution.")  # fmt: skip
+    draw(
+        "stationary",
+        "Age of the holder",
+        "Age (years)",
+        moved(months, history.age_at(months)),
+        model.ages,
+        model.stationary,
+        shift,
+    )
+    draw(
+        "peaks",
+        "Holders' ages at death",
+        "Age (years)",
+        moved(history.ends[deaths], history.ages[deaths]),
+        model.ages,
+        model.peaks,
+        shift,
+    )
+    draw("reigns", "Length of a reign", "Reign (years)", lengths, spans, model.reigns(spans), "Completed reigns only.")
+    draw(
+        "jumps",
+        "Fall in age at a succession",
+        "Fall (years)",
+        jumps,
+        spans,
+        model.jumps(spans),
+        "In the homogeneous model, falls and reigns have the same distribution.",
+    )
     return part

@@ -57,7 +57,7 @@ class RecordSettings:
         (1960.0, 1980.0, 2000.0, 2020.0, 2040.0, 2060.0, 2080.0, 2100.0),
         "numbers",
         "Densities for",
-        "The years for which the density of the holder's age is drawn.",
+        "The years for which the density of the holder's age is drawn: a list, or FIRST:LAST:STEP.",
         group="Forecast",
         low=1850,
         high=2200,

@@ -59,7 +59,7 @@ def summarise(inputs: Inputs, settings: RecordSettings) -> Part:
     if history.living:
         part.feature(f"By {name}", own)
     part.feature("Yearly fall in mortality, α", alpha)
-    part.feature("Gain a decade", rise)
+    part.feature("Rise in age, years a decade", rise)
     _add_recent_gap(part, study)
     _warn(part, study, settings)
     return part

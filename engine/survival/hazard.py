@@ -42,12 +42,10 @@ def by_age(data: Observations, threshold: float, level: float) -> pd.DataFrame:
     margin = critical_root(level) * np.sqrt(np.diag(fit.covariance))
     log_hazard = np.where(fit.on_bound | (not fit.converged), np.nan, fit.theta)
     reaching = np.array([data.weights[data.earliest >= age].sum() for age in breaks])
-    dying = np.array(
-        [
-            data.weights[(data.earliest >= age) & (data.earliest < age + 1) & (data.latest <= age + 1)].sum()
-            for age in breaks
-        ]
-    )
+    # Each year of life that is begun counts as one trial.
+    begun = np.clip(np.floor(data.earliest) + 1 - breaks[:, None], 0, np.diff(breaks, append=np.inf)[:, None])
+    step = np.searchsorted(breaks, data.earliest, side="right") - 1
+    dying = np.bincount(step, data.weights * np.isfinite(data.latest), len(breaks))
     with np.errstate(over="ignore"):
         hazard, low, high = (np.exp(log_hazard + side * margin) for side in (0, -1, 1))
     return pd.DataFrame(
@@ -55,7 +53,7 @@ def by_age(data: Observations, threshold: float, level: float) -> pd.DataFrame:
             "From age": threshold + breaks,
             "To age": threshold + np.append(breaks[1:], max(data.earliest.max(), breaks[-1] + 1)),
             "Reaching": reaching,
-            "Uncorrected survival": 1 - dying / reaching,
+            "Uncorrected survival": 1 - dying / (begun @ data.weights),
             "One-year survival": np.exp(-hazard),
             "Lower": np.exp(-high),
             "Upper": np.exp(-low),
@@ -75,7 +73,7 @@ def hazards(inputs: Inputs, settings: SurvivalSettings) -> Part:
     flat, span = fit_lifetimes(EXPONENTIAL, data), np.array([start[0], end[-1]])
     layers: list[Layer] = [
         Whiskers(middle, survival, lower, upper, label, notes=notes),
-        Points(start + 0.65, plain, "Uncorrected", Colour.GREY, notes, hollow=True),
+        Points(middle + 0.2, plain, "Uncorrected", Colour.GREY, notes, hollow=True),
     ]
     if flat.converged:
         layers.append(Line(span, np.full(2, np.exp(-1 / flat["scale"])), "Flat hazard", Colour.ORANGE, dashed=True))
@@ -136,9 +134,17 @@ def model_check(inputs: Inputs, settings: SurvivalSettings) -> Part:
     if layers:
         caption = "The nonparametric curve is conditional on dying at an age that could have been recorded."
         part.figures.append(
-            Figure("turnbull_curve", "Survival: nonparametric and fitted", "Age (years)", "Share surviving", layers, caption,
-                   y_range=(floor, 1.3), log_y=True)
-        )  # fmt: skip
+            Figure(
+                "turnbull_curve",
+                "Survival: nonparametric and fitted",
+                "Age (years)",
+                "Share surviving",
+                layers,
+                caption,
+                y_range=(floor, 1.3),
+                log_y=True,
+            )
+        )
     if fit.converged:
         part.figures.append(_quantile_plot(data, settings))
     return part

@@ -152,7 +152,7 @@ def _observable(ages: Array, upper: Array, windows: Array) -> Array:
     ages, upper = ages[:, None], upper[:, None]
     within = (ages >= starts - _ROUNDING) & (ages <= ends + _ROUNDING) & (ends > starts)
     overlapping = np.minimum(upper, ends) > np.maximum(ages, starts)
-    return np.where(ages == upper, within, overlapping).any(axis=1)
+    return np.asarray(np.where(ages == upper, within, overlapping).any(axis=1))
 
 
 @lru_cache(maxsize=8)

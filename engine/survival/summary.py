@@ -15,6 +15,7 @@ from lifespanlab.engine.progress import tracked
 from lifespanlab.engine.results import Part, Quantity, Table
 from lifespanlab.engine.survival.records import Excesses, Records, excesses_of, records_of
 from lifespanlab.engine.survival.settings import MODELS, SurvivalSettings
+from lifespanlab.engine.survival.windows import format_windows
 from lifespanlab.engine.wording import p_value
 
 SIMULATED = "These records are simulated and say nothing about real people. Open an IDL file to analyse real ones."
@@ -35,6 +36,7 @@ def summarise(inputs: Inputs, settings: SurvivalSettings) -> Part:
     part.options["countries"] = sorted(
         filter(None, {country.upper() for country in dataset.people["country"].unique()})
     )
+    part.options["windows"] = [format_windows(records_of(inputs, settings).spans)]
     part.add("n", data.size, "people")
     rate = add_profiled(part, "exp.rate", flat, parameter_target(flat, "scale", lambda s: 1 / s), level, "per year")
     ends = np.exp(-rate.upper), np.exp(-rate.lower)
@@ -57,8 +59,8 @@ def summarise(inputs: Inputs, settings: SurvivalSettings) -> Part:
     elif test.p >= 1 - level:
         floor = f" Any limit is above {endpoint.lower:.1f}." if np.isfinite(endpoint.lower) else ""
         part.findings.append(
-            f"Among {who}, the hazard is consistent with being flat ({p_value(test.p)}): {year.text} survive each year, "
-            f"and there is no evidence of a limit.{floor}"
+            f"Among {who}, the hazard is consistent with being flat ({p_value(test.p)}): {year.text} survive "
+            f"each year, and there is no evidence of a limit.{floor}"
         )
     else:
         outcome = f"rises, and the Pareto model ends at {endpoint.phrase} years" if shape.estimate < 0 else "falls"

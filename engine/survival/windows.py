@@ -14,9 +14,7 @@ def parse_windows(text: str) -> Spans:
     spans: Spans = {}
     for entry in filter(None, map(str.strip, text.split(";"))):
         found = _ENTRY.fullmatch(entry)
-        old, young = (
-            (int(found[at]), int(found[at + 1])) if found and found[at] else None for at in (2, 4)
-        )  # fmt: skip
+        old, young = ((int(found[at]), int(found[at + 1])) if found and found[at] else None for at in (2, 4))
         if not found or any(span and span[0] > span[1] for span in (old, young)):
             raise InputError(f"Setting windows: '{entry}' should look like 'FRA 1987-2017 1978-2017'.")
         spans[found[1].upper()] = old, young

@@ -15,6 +15,13 @@ from lifespanlab.engine.weon.settings import WeonSettings
 from lifespanlab.engine.weon.study import shown_population, shown_row
 
 _LAST_AGE = 150.0
+_CAPTIONS = {
+    "shape": "A line below the characteristic life α, and above it a quadratic with its vertex at ν.",
+    "hazard": "The fitted hazard peaks at ρ and reaches zero at ω.",
+    "survival": "At α, survival is 1/e.",
+    "density": "Deaths usually peak near α.",
+    "residuals": "A pattern here is a shape that the polynomials miss.",
+}
 
 
 def table_title(curves: Curves, row: int) -> str:
@@ -59,7 +66,7 @@ def one_table(inputs: Inputs, settings: WeonSettings) -> Part:
         layers: list[Layer] = [seen, *(Line(x, fitted(fit, x), label, colour) for fit, x, label, colour in pieces)]
         layers += [Rule(marks[symbol], symbol) for symbol in marked if 0 < marks[symbol] < _LAST_AGE]
         heading = f"{axis.partition(' (')[0]}: {title}"
-        part.figures.append(Figure(name, heading, "Age (years)", axis, layers, x_range=(0, _LAST_AGE), **view))
+        part.figures.append(Figure(name, heading, "Age (years)", axis, layers, _CAPTIONS[name], (0, _LAST_AGE), **view))
 
     def observed(x: Array, y: Array) -> Points:
         return Points(x, y, "Life table", size=3.5)
@@ -79,8 +86,14 @@ def one_table(inputs: Inputs, settings: WeonSettings) -> Part:
     draw("hazard", "Hazard (per year)", observed(middles, seen_hazard), hazard, "αρω", y_range=(3e-5, 5), log_y=True)
     draw("survival", "Survival", observed(ages, survivors), survival, "αω", y_range=(0, 1.03))
     peak = float(np.nanmax(deaths[:, middles > 10], initial=0.01))
-    draw("density", "Density of deaths (per year)", observed(middles, deaths[row]),
-         lambda fit, x: survival(fit, x) * hazard(fit, x), "αω", y_range=(0, 1.15 * peak))  # fmt: skip
+    draw(
+        "density",
+        "Density of deaths (per year)",
+        observed(middles, deaths[row]),
+        lambda fit, x: survival(fit, x) * hazard(fit, x),
+        "αω",
+        y_range=(0, 1.15 * peak),
+    )
     layers: list[Layer] = [Rule(0, vertical=False)]
     coefficients = []
     for fit, _, label, colour in pieces:
@@ -88,7 +101,9 @@ def one_table(inputs: Inputs, settings: WeonSettings) -> Part:
         layers.append(Points(ages[used], (shapes - fit.at(ages, rows)[0])[used], label, colour, size=4))
         terms = [*fit.coefficients[:, row], np.nan][:3]
         coefficients.append((label, int(used.sum()), *terms, fit.r_squared[row]))
-    part.figures.append(Figure("residuals", f"Residuals: {title}", "Age (years)", "β less its fit", layers))
+    part.figures.append(
+        Figure("residuals", f"Residuals: {title}", "Age (years)", "β less its fit", layers, _CAPTIONS["residuals"])
+    )
     frame = pd.DataFrame(coefficients, columns=["Fit", "Ages", "beta0", "beta1", "beta2", "r_squared"])
     part.tables.append(
         Table("coefficients", f"Coefficients: {title}", frame, "The line is fitted from age 30 up to α.")

@@ -75,11 +75,24 @@ def other_laws(inputs: Inputs, settings: WeonSettings) -> Part:
     part.findings.append(f"For {title}, {by_deaths} fits the bulk of deaths best, and {by_tail} the log survival.")
     hazards.append(Rule(ages[-1], "Last age fitted", Colour.GREY))
     part.figures += [
-        Figure("laws_hazard", f"Hazard under each law: {title}", "Age (years)", "Hazard (per year)", hazards,
-               "The laws agree where there are data, and part beyond them.", y_range=(0, max(2 * seen.y.max(), 0.1))),
-        Figure("laws_error", "Error in log survival", "Age (years)", "Fitted less observed", errors,
-               "Above zero, a law has too many survivors. Rounding of lx shows at the top ages."),
-    ]  # fmt: skip
+        Figure(
+            "laws_hazard",
+            f"Hazard under each law: {title}",
+            "Age (years)",
+            "Hazard (per year)",
+            hazards,
+            "Beyond the last age fitted, every curve is an extrapolation.",
+            y_range=(0, max(2 * seen.y.max(), 0.1)),
+        ),
+        Figure(
+            "laws_error",
+            "Error in log survival",
+            "Age (years)",
+            "Fitted less observed",
+            errors,
+            "Above zero, a law has too many survivors. Rounding of lx shows at the top ages.",
+        ),
+    ]
     caption = "The other laws minimise the deviance, and Weon's the squared error of β, so neither column is neutral."
     part.tables.append(Table("laws", f"Laws of mortality: {title}", frame, caption))
     return part

@@ -36,7 +36,8 @@ def summarise(inputs: Inputs, settings: WeonSettings) -> Part:
     zero = f"reaches zero at {shown.omega[row]:.1f}" if np.isfinite(shown.omega[row]) else "gives no limit"
     if np.isfinite(shown.alpha[row]):
         part.findings.append(
-            f"For {table.label}, the characteristic life is {shown.alpha[row]:.1f}{when}{trend}; the fitted hazard {zero}."
+            f"For {table.label}, the characteristic life is {shown.alpha[row]:.1f}{when}{trend}; "
+            f"the fitted hazard {zero}."
         )
     _add_ultimate(part, fitted, settings)
     part.feature(f"α{when}", Quantity("alpha", shown.alpha[row], unit="years"))
@@ -66,7 +67,7 @@ def _add_ultimate(part: Part, fitted: list[Curves], settings: WeonSettings) -> N
                     f"{failed:.0%} of the resamples gave no limit, so the interval is too narrow.", "ultimate_limit"
                 )
             if failed < 0.5:
-                error, (lower, upper) = np.nanstd(limits, ddof=1), np.nanquantile(limits, tails(settings.level))
+                error, (lower, upper) = float(np.nanstd(limits, ddof=1)), np.nanquantile(limits, tails(settings.level))
     limit = part.keep(Quantity("ultimate_limit", fit.limit[0], error, lower, upper, "years", "block bootstrap"))
     for name in ("amplitude", "decay", "r_squared"):
         part.add(f"ultimate.{name}", getattr(fit, name)[0])
