@@ -1,0 +1,144 @@
+"""A figure laid out in a pyqtgraph scene: the same for the screen and for export."""
+
+from dataclasses import replace
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from lifespanlab.engine.figures import Colour, Figure, Layer, Rule
+from lifespanlab.gui.drawing.axes import Axis
+from lifespanlab.gui.drawing.geometry import Mapping, home_ranges
+from lifespanlab.gui.drawing.legend import Legend
+from lifespanlab.gui.drawing.marks import paint_layer, pen
+from lifespanlab.gui.guard import guarded
+from lifespanlab.gui.theme import LIGHT, Theme, font
+
+_MARGIN = 12
+_CENTRED = Qt.AlignmentFlag.AlignCenter
+
+
+class _PlotArea(pg.ViewBox):
+    def __init__(self) -> None:
+        super().__init__(enableMenu=False, defaultPadding=0)
+        self.setMouseMode(pg.ViewBox.RectMode)
+        self.disableAutoRange()
+
+
+class Canvas(pg.GraphicsWidget):
+    """`dragged` holds the position of the rule being dragged, by its setting."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.figure: Figure | None = None
+        self.theme: Theme = LIGHT
+        self.dragged: dict[str, float] = {}
+        self.interactive = False
+        self.area = _PlotArea()
+        self.left, self.bottom = Axis("left", self.area), Axis("bottom", self.area)
+        for item in (self.area, self.left, self.bottom):
+            item.setParentItem(self)
+            item.setVisible(False)
+        self.area.setZValue(1)
+        self.area.sigRangeChanged.connect(self.arrange)
+
+    def show_figure(self, figure: Figure, theme: Theme, keep_view: bool = False) -> None:
+        self.figure, self.theme = figure, theme
+        self.left.prepare(figure.log_y, figure.categories, theme)
+        self.bottom.prepare(figure.log_x, (), theme)
+        self.area.invertY(bool(figure.categories))
+        for item in (self.area, self.left, self.bottom):
+            item.setVisible(True)
+        if not keep_view:
+            self.go_home()
+        self.arrange()
+
+    def go_home(self) -> None:
+        if self.figure:
+            x_range, y_range = home_ranges(self.figure)
+            self.area.setRange(xRange=x_range, yRange=y_range, padding=0)
+
+    def mapping(self) -> Mapping:
+        assert self.figure is not None
+        x_range, y_range = self.area.viewRange()
+        return Mapping(self.figure, tuple(x_range), tuple(y_range), self.area.width(), self.area.height())
+
+    @guarded
+    def resizeEvent(self, event: Any) -> None:
+        self.arrange()
+
+    def arrange(self, *_: object) -> None:
+        if not (figure := self.figure):
+            return
+        width, height = self.size().width(), self.size().height()
+        self._legend = Legend(figure, _MARGIN, width - 2 * _MARGIN)
+        labelled = any(isinstance(layer, Rule) and layer.vertical and layer.label for layer in figure.layers)
+        top = round(self._legend.height + (20 if labelled else 5))
+        tall = max(height - top - 46, 20)
+        low, high = self.area.viewRange()[1]
+        numbers = round(Axis.widest(self.left.ticks_for(low, high, tall)) + 10)
+        left = _MARGIN + (20 if figure.y_label else 0) + max(numbers, 28)
+        wide = max(width - left - _MARGIN - 10, 20)
+        self.area.setGeometry(QRectF(left, top, wide, tall))
+        self.left.setWidth(numbers)
+        self.bottom.setHeight(22)
+        self.left.setGeometry(QRectF(left - numbers, top, numbers, tall))
+        self.bottom.setGeometry(QRectF(left, top + tall, wide, 22))
+        self.update()
+
+    def layers(self) -> list[Layer]:
+        assert self.figure is not None
+        return [
+            replace(layer, value=self.dragged[layer.setting])
+            if isinstance(layer, Rule) and layer.setting in self.dragged
+            else layer
+            for layer in self.figure.layers
+        ]
+
+    @guarded
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        if not (figure := self.figure):
+            return
+        to, layers = self.mapping(), self.layers()
+        painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
+        self._legend.paint(painter, self.theme)
+        painter.translate(self.area.pos())
+        self._paint_grid(painter, to)
+        painter.save()
+        painter.setClipRect(
+            QRectF(0, 0, to.width, to.height),
+            Qt.ClipOperation.IntersectClip if painter.hasClipping() else Qt.ClipOperation.ReplaceClip,
+        )
+        for layer in layers:
+            paint_layer(painter, layer, to, self.theme)
+        painter.restore()
+        self._paint_rule_labels(painter, [layer for layer in layers if isinstance(layer, Rule)], to)
+        painter.setFont(font(12))
+        painter.setPen(QColor(self.theme.ink))
+        painter.drawText(QRectF(-60, to.height + 23, to.width + 120, 18), _CENTRED, figure.x_label)
+        painter.translate(_MARGIN - self.area.x(), to.height / 2)
+        painter.rotate(-90)
+        painter.drawText(QRectF(-to.height, -2, 2 * to.height, 18), _CENTRED, figure.y_label)
+
+    def _paint_grid(self, painter: QPainter, to: Mapping) -> None:
+        linear = replace(to, figure=replace(to.figure, log_x=False, log_y=False))
+        xs = linear.x([value for value, _ in self.bottom.ticks_for(*to.x_range, to.width)])
+        ys = linear.y([value for value, _ in self.left.ticks_for(*to.y_range, to.height)])
+        painter.setPen(pen(self.theme.grid))
+        painter.drawLines([*(QLineF(x, 0, x, to.height) for x in xs), *(QLineF(0, y, to.width, y) for y in ys)])
+
+    def _paint_rule_labels(self, painter: QPainter, rules: list[Rule], to: Mapping) -> None:
+        """Above the plot, each pushed clear of the one before. Arrows show which can be dragged."""
+        painter.setFont(font(11))
+        free = -30.0
+        for rule in sorted((rule for rule in rules if rule.vertical and rule.label), key=lambda rule: rule.value):
+            if 0 <= (at := float(to.x(rule.value))) <= to.width:
+                text = f"← {rule.label} →" if rule.setting and self.interactive else rule.label
+                width = painter.fontMetrics().horizontalAdvance(text)
+                left = max(min(at - width / 2, to.width + 18 - width), free)
+                painter.setPen(
+                    QColor(self.theme.series[rule.colour] if rule.colour != Colour.GREY else self.theme.muted)
+                )
+                painter.drawText(QPointF(left, -5), text)
+                free = left + width + 5

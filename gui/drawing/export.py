@@ -1,0 +1,98 @@
+"""Figures as PNG, SVG and PDF, always on white."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import pyqtgraph as pg
+from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize, QSizeF, Qt
+from PySide6.QtGui import QImage, QPageSize, QPainter, QPdfWriter
+from PySide6.QtSvg import QSvgGenerator
+
+from lifespanlab.engine.figures import Figure
+from lifespanlab.gui.drawing.canvas import Canvas
+from lifespanlab.gui.theme import LIGHT
+
+SCREEN_DPI = 96
+_MILLIMETRES = 25.4
+_NARROWEST = 440
+
+
+@dataclass(frozen=True)
+class Size:
+    width_mm: float = 170.0
+    height_mm: float = 105.0
+    dpi: int = 300
+
+    def pixels(self, dpi: int) -> QSize:
+        return QSize(round(self.width_mm / _MILLIMETRES * dpi), round(self.height_mm / _MILLIMETRES * dpi))
+
+    @property
+    def layout(self) -> QSizeF:
+        """The size at which the figure is laid out. A single column shrinks the text rather than crowd it."""
+        natural = QSizeF(self.width_mm, self.height_mm) * (SCREEN_DPI / _MILLIMETRES)
+        return natural * max(1.0, _NARROWEST / natural.width(), 0.6 * _NARROWEST / natural.height())
+
+
+FULL_WIDTH = Size()
+
+
+@cache
+def _stage() -> tuple[pg.GraphicsView, Canvas]:
+    """pyqtgraph's axes need their scene to have a view, though it is never shown."""
+    view, canvas = pg.GraphicsView(background=None), Canvas()
+    view.scene().addItem(canvas)
+    return view, canvas
+
+
+def paint_figure(painter: QPainter, figure: Figure, target: QRectF, layout: QSizeF) -> None:
+    view, canvas = _stage()
+    canvas.resize(layout)
+    canvas.show_figure(figure, LIGHT)
+    painter.fillRect(target, Qt.GlobalColor.white)
+    view.scene().render(
+        painter, target, QRectF(0, 0, layout.width(), layout.height()), Qt.AspectRatioMode.IgnoreAspectRatio
+    )
+
+
+def figure_image(figure: Figure, size: Size = FULL_WIDTH) -> QImage:
+    image = QImage(size.pixels(size.dpi), QImage.Format.Format_RGB32)
+    with QPainter(image) as painter:
+        paint_figure(painter, figure, QRectF(image.rect()), size.layout)
+    image.setDotsPerMeterX(round(size.dpi / _MILLIMETRES * 1000))
+    image.setDotsPerMeterY(image.dotsPerMeterX())
+    return image
+
+
+def open_buffer() -> QBuffer:
+    buffer = QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    return buffer
+
+
+def png_bytes(image: QImage) -> bytes:
+    buffer = open_buffer()
+    image.save(buffer, "PNG")  # type: ignore[call-overload]
+    return bytes(buffer.data().data())
+
+
+def figure_bytes(figure: Figure, kind: str, size: Size = FULL_WIDTH) -> bytes:
+    """`kind` is "png", "svg" or "pdf"."""
+    if kind == "png":
+        return png_bytes(figure_image(figure, size))
+    buffer = open_buffer()
+    device: QSvgGenerator | QPdfWriter
+    if kind == "svg":
+        device = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
+        device.setOutputDevice(buffer)
+        device.setResolution(SCREEN_DPI)
+        device.setSize(size.pixels(SCREEN_DPI))
+        device.setViewBox(QRectF(0, 0, device.width(), device.height()))
+    else:
+        device = QPdfWriter(buffer)
+        page = QSizeF(size.width_mm, size.height_mm)
+        device.setPageSize(QPageSize(page, QPageSize.Unit.Millimeter, "", QPageSize.SizeMatchPolicy.ExactMatch))
+        device.setPageMargins(QMarginsF())
+    device.setTitle(figure.title)
+    with QPainter(device) as painter:
+        paint_figure(painter, figure, QRectF(0, 0, device.width(), device.height()), size.layout)
+    return bytes(buffer.data().data())

@@ -1,0 +1,151 @@
+"""Painting a figure's layers.
+
+pyqtgraph's own curves and symbols use pens fixed in device pixels, which come out thin and blurred when
+exported or shown at 200%. These are painted in the plot's own pixels, so every device scales them alike.
+"""
+
+from functools import cache
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
+
+from lifespanlab.engine.arrays import Array
+from lifespanlab.engine.figures import Band, Bars, Family, HeatMap, Label, Layer, Line, Points, Rule, Whiskers
+from lifespanlab.gui.drawing.geometry import Mapping, cell_edges
+from lifespanlab.gui.theme import Theme, font
+
+_ARROW = 7.0
+
+
+def shade(colour: str, opacity: float = 1.0) -> QColor:
+    made = QColor(colour)
+    made.setAlphaF(opacity)
+    return made
+
+
+def pen(colour: QColor | str, width: float = 1.0, dashed: bool = False) -> QPen:
+    made = QPen(QColor(colour), width, c=Qt.PenCapStyle.FlatCap, j=Qt.PenJoinStyle.BevelJoin)
+    if dashed:
+        made.setDashPattern([5 / width + 1, 3 / width + 0.5])
+    return made
+
+
+@cache
+def colour_ramp(span: tuple[float, float]) -> Array:
+    """256 rows of RGBA from the viridis map."""
+    return np.asarray(pg.colormap.get("viridis").getLookupTable(*span, 256, alpha=True))
+
+
+def ramp_levels(layer: Family | HeatMap) -> tuple[float, float]:
+    low, high = layer.levels if isinstance(layer, HeatMap) else (layer.values.min(), layer.values.max())
+    return low, max(high, low + 1e-9)
+
+
+def _ramp_colours(layer: Family | HeatMap, values: Array, theme: Theme) -> Array:
+    place = np.nan_to_num(np.interp(values, ramp_levels(layer), (0, 255))).astype(int)
+    return colour_ramp(theme.ramp)[place] * np.isfinite(values)[..., None]
+
+
+def _polygon(x: Array, y: Array) -> QPolygonF:
+    return pg.functions.arrayToQPolygonF(x, y) if len(x) else QPolygonF()
+
+
+def paint_dots(painter: QPainter, x: Array, y: Array, colour: QColor, size: float, hole: str = "") -> None:
+    for fill, width in ((colour, size), *([(QColor(hole), size - 2.6)] if hole else [])):
+        painter.setPen(QPen(fill, width, c=Qt.PenCapStyle.RoundCap))
+        painter.drawPoints(_polygon(x, y))
+
+
+def _stroke(painter: QPainter, x: Array, y: Array, line: QPen) -> None:
+    painter.setPen(line)
+    edges = np.flatnonzero(np.diff(np.isfinite(x + y), prepend=False, append=False)).reshape(-1, 2)
+    if len(edges) > 20 and (np.diff(edges) == 2).all():
+        painter.drawLines([QLineF(x[at], y[at], x[at + 1], y[at + 1]) for at in edges[:, 0]])
+        return
+    for start, stop in edges:
+        painter.drawPolyline(_polygon(x[start:stop], y[start:stop]))
+
+
+def paint_layer(painter: QPainter, layer: Layer, to: Mapping, theme: Theme) -> None:
+    colour = theme.series[getattr(layer, "colour", 0)]
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    match layer:
+        case Line():
+            _stroke(painter, to.x(layer.x), to.y(layer.y), pen(shade(colour, layer.opacity), layer.width, layer.dashed))
+        case Band():
+            floor = 1e-300 if to.figure.log_y else -np.inf
+            x, low, high = to.x(layer.x), to.y(np.maximum(layer.lower, floor)), to.y(layer.upper)
+            known = np.isfinite(x + low + high)
+            outline = np.append(x[known], x[known][::-1]), np.append(low[known], high[known][::-1])
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(shade(colour, layer.opacity))
+            painter.drawPolygon(_polygon(*outline))
+        case Points():
+            x, y = to.x(layer.x), to.y(layer.y)
+            seen = (x > -9) & (x < to.width + 9) & (y > -9) & (y < to.height + 9)
+            paint_dots(painter, x[seen], y[seen], shade(colour, 0.9), layer.size, theme.surface * layer.hollow)
+        case Bars():
+            x, base = to.x(layer.edges), float(to.y(0))
+            for left, right, top in zip(x[:-1], x[1:], to.y(np.nan_to_num(layer.heights)), strict=True):
+                painter.fillRect(QRectF(left + 0.4, top, right - left - 0.8, base - top), shade(colour, 0.5))
+        case Whiskers():
+            _paint_whiskers(painter, layer, to, colour)
+        case Rule():
+            painter.setPen(pen(colour, 1.5 if layer.setting else 1, dashed=True))
+            at = float(to.x(layer.value) if layer.vertical else to.y(layer.value))
+            painter.drawLine(QLineF(at, 0, at, to.height) if layer.vertical else QLineF(0, at, to.width, at))
+        case Label():
+            painter.setFont(font(11))
+            painter.setPen(QColor(theme.ink))
+            at, width = float(to.x(layer.x)), painter.fontMetrics().horizontalAdvance(layer.text)
+            left = at + 7 if at + width + 12 < to.width else at - 7 - width
+            painter.drawText(QPointF(left, float(to.y(layer.y)) + 4), layer.text)
+        case Family():
+            weight = 2.0 if len(layer.rows) < 15 else 1.0
+            for row, rgba in zip(layer.rows, _ramp_colours(layer, layer.values, theme), strict=True):
+                _stroke(painter, to.x(layer.x), to.y(row), pen(QColor(*rgba.tolist()), weight))
+        case HeatMap():
+            _paint_heat_map(painter, layer, to, theme)
+
+
+def _paint_whiskers(painter: QPainter, layer: Whiskers, to: Mapping, colour: str) -> None:
+    along, across, length = (to.x, to.y, to.width) if layer.horizontal else (to.y, to.x, to.height)
+
+    def point(distance: float, place: float) -> QPointF:
+        return QPointF(distance, place) if layer.horizontal else QPointF(place, distance)
+
+    rows = zip(across(layer.position), *(along(v) for v in (layer.estimate, layer.lower, layer.upper)), strict=True)
+    for place, estimate, *ends in rows:
+        first, last = sorted(estimate if np.isnan(end) else end for end in ends)
+        if np.isnan(first + last + place):
+            continue
+        start, stop = (
+            np.clip(first, _ARROW, length - 4 * _ARROW) if first > length else max(first, 0),
+            min(last, length),
+        )
+        painter.setPen(pen(colour, 1.8))
+        painter.drawLine(point(start + _ARROW * (first < 0), place), point(stop - _ARROW * (last > length), place))
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(colour))
+        for tip, back, runs_off in ((0, _ARROW + 2, first < -1), (length, length - _ARROW - 2, last > length + 1)):
+            if runs_off:
+                painter.drawPolygon(QPolygonF([point(tip, place), point(back, place - 4.5), point(back, place + 4.5)]))
+        if 0 <= estimate <= length:
+            painter.drawEllipse(point(estimate, place), 4, 4)
+
+
+def _paint_heat_map(painter: QPainter, layer: HeatMap, to: Mapping, theme: Theme) -> None:
+    x, y = cell_edges(layer.x), cell_edges(layer.y)
+    # Cells may differ in size, and several pixels to a cell keep viewers from blurring them.
+    columns, rows = (
+        np.searchsorted(edges, np.linspace(edges[0], edges[-1], 4 * int(np.ptp(edges)), endpoint=False), "right") - 1
+        for edges in (x, y)
+    )
+    pixels = np.ascontiguousarray(
+        _ramp_colours(layer, layer.z, theme).astype(np.uint8)[columns].swapaxes(0, 1)[rows[::-1]]
+    )
+    image = QImage(pixels.data, pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGBA8888).copy()
+    (left, right), (bottom, top) = to.x(x[[0, -1]]), to.y(y[[0, -1]])
+    painter.drawImage(QRectF(left, top, right - left, bottom - top), image)

@@ -1,0 +1,93 @@
+"""Small building blocks. Text from users is always shown as plain text."""
+
+import html
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QBoxLayout, QFrame, QLabel, QLayout, QScrollArea, QToolButton, QWidget
+
+SIDEBAR_WIDTH = 272
+Widget = TypeVar("Widget", bound=QWidget)
+
+
+def having(widget: Widget, **properties: object) -> Widget:
+    """Set Qt properties by name; PySide's type stubs refuse inherited ones in a constructor."""
+    for name, value in properties.items():
+        widget.setProperty(name, value)
+    return widget
+
+
+def plain_tip(text: str) -> str:
+    """A tooltip guesses whether its text is markup, so it is given markup that holds only text."""
+    return f"<qt>{html.escape(text).replace(chr(10), '<br>')}</qt>"
+
+
+def label(text: str = "", role: str = "", wrap: bool = True) -> QLabel:
+    """`role` picks the look from the style sheet."""
+    made = having(QLabel(wordWrap=wrap, textFormat=Qt.TextFormat.PlainText), objectName=role)
+    made.setText(text)
+    if role in ("finding", "warning", "error", "value"):
+        made.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return made
+
+
+def set_text(target: QLabel, text: str) -> None:
+    """A label with nothing to say takes no room."""
+    target.setText(text)
+    target.setVisible(bool(text))
+
+
+def link(text: str, tip: str, action: Callable[[], object]) -> QToolButton:
+    button = QToolButton()
+    button.setText(text)
+    button.setToolTip(tip)
+    button.setCursor(Qt.CursorShape.PointingHandCursor)
+    button.clicked.connect(lambda: action())
+    return button
+
+
+def _box(
+    direction: QBoxLayout.Direction, items: tuple[QWidget | QLayout | None, ...], margin: tuple[int, int], spacing: int
+) -> QBoxLayout:
+    layout = QBoxLayout(direction)
+    layout.setContentsMargins(*margin, *margin)
+    layout.setSpacing(spacing)
+    for item in items:
+        if item is None:
+            layout.addStretch(1)
+        elif isinstance(item, QWidget):
+            layout.addWidget(item)
+        else:
+            layout.addLayout(item)
+    return layout
+
+
+def row(*items: QWidget | QLayout | None, margin: tuple[int, int] = (0, 0), spacing: int = 8) -> QBoxLayout:
+    """None is a stretch."""
+    return _box(QBoxLayout.Direction.LeftToRight, items, margin, spacing)
+
+
+def column(*items: QWidget | QLayout | None, margin: tuple[int, int] = (0, 0), spacing: int = 8) -> QBoxLayout:
+    return _box(QBoxLayout.Direction.TopToBottom, items, margin, spacing)
+
+
+def panel(layout: QLayout, role: str = "") -> QFrame:
+    frame = having(QFrame(), objectName=role)
+    frame.setLayout(layout)
+    return frame
+
+
+def scrolling(content: QWidget, role: str = "") -> QScrollArea:
+    area = having(QScrollArea(widgetResizable=True), objectName=role)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(content)
+    return area
+
+
+def restyle(widget: QWidget, name: str, value: bool) -> None:
+    """Set a property that the style sheet looks at."""
+    if bool(widget.property(name)) != value:
+        widget.setProperty(name, value)
+        widget.style().polish(widget)

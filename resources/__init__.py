@@ -1,0 +1,1 @@
+"""Icon, style, fonts and help pages."""
