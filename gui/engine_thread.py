@@ -1,0 +1,177 @@
+"""The one thread on which files are read and models fitted."""
+
+import gc
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from lifespanlab.engine.progress import Cancelled, Progress, checkpoint, watched_by
+
+FILES, VISIBLE, BACKGROUND = range(3)
+_DRAWING_PAUSE = 0.08
+
+
+@dataclass(eq=False)
+class Job:
+    """`work` runs on the engine thread, and `deliver` gets each thing it yields on the window's thread.
+
+    A job replaces any other with its `key`. One with priority FILES runs to its end; the others give way to more
+    urgent work and start again. An `essential` job survives Cancel and closing.
+    """
+
+    key: object
+    work: Callable[[], Iterator[Any]]
+    deliver: Callable[[Any], object] = lambda _: None
+    fail: Callable[[Exception], object] = lambda _: None
+    priority: int = FILES
+    essential: bool = False
+    dropped: bool = False
+    progress: Progress = field(default_factory=Progress)
+
+
+class EngineThread(QObject):
+    """`status` gives the fraction done and a line of text, which is blank when nothing is running."""
+
+    status = Signal(float, str)
+    _posted = Signal(object, object, object)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._waiting: list[Job] = []
+        self._running: Job | None = None
+        self._unfinished: set[Job] = set()
+        self._stopping = False
+        self._change = threading.Condition()
+        self._drawn = threading.Event()
+        self._posted.connect(self._receive, Qt.ConnectionType.QueuedConnection)
+        # Painting calls back into Python often, and each call waits this long for the interpreter.
+        sys.setswitchinterval(0.0002)
+        # A collection started by the engine thread could destroy Qt objects there, which crashes.
+        gc.disable()
+        self._collector = QTimer(self, interval=500)
+        self._collector.timeout.connect(_collect_garbage)
+        self._collector.start()
+        self._thread = threading.Thread(target=self._serve, name="engine", daemon=True)
+        self._thread.start()
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._unfinished)
+
+    def submit(self, job: Job) -> None:
+        with self._change:
+            self._drop(lambda other: other.key == job.key)
+            self._unfinished.add(job)
+            self._waiting.append(job)
+            self._interrupt_if_outranked()
+            self._change.notify()
+
+    def call(
+        self,
+        task: Callable[[], Any],
+        then: Callable[[Any], object],
+        fail: Callable[[Exception], object],
+        essential: bool = False,
+    ) -> None:
+        """A job with one outcome, ahead of any analysis."""
+
+        def work() -> Iterator[Any]:
+            yield task()
+
+        self.submit(Job(object(), work, then, fail, essential=essential))
+
+    def reprioritise(self, priority_of: Callable[[Job], int]) -> None:
+        with self._change:
+            for job in self._unfinished:
+                job.priority = priority_of(job)
+            self._interrupt_if_outranked()
+
+    def cancel_all(self) -> None:
+        with self._change:
+            self._drop(lambda job: not job.essential)
+        self._report_if_idle()
+
+    def stop(self) -> None:
+        with self._change:
+            self._stopping = True
+            self._drop(lambda job: not job.essential)
+            self._change.notify()
+        self._drawn.set()
+        self._thread.join()
+        self._collector.stop()
+        gc.enable()
+
+    def _drop(self, unwanted: Callable[[Job], bool]) -> None:
+        for job in [job for job in self._unfinished if unwanted(job)]:
+            job.dropped = True
+            job.progress.cancel()
+            self._unfinished.remove(job)
+        self._waiting = [job for job in self._waiting if not job.dropped]
+
+    def _interrupt_if_outranked(self) -> None:
+        if self._running and any(job.priority < self._running.priority for job in self._waiting):
+            self._running.progress.cancel()
+
+    def _serve(self) -> None:
+        while job := self._next():
+            try:
+                with watched_by(job.progress):
+                    self._run(job)
+            except Cancelled:
+                with self._change:
+                    self._waiting += [] if job.dropped else [job]
+                continue
+            except Exception as error:  # shown and logged on the window's thread
+                self._posted.emit(job, job.fail, error)
+            self._posted.emit(job, self._finish, job)
+
+    def _next(self) -> Job | None:
+        with self._change:
+            self._running = None
+            self._change.wait_for(lambda: self._waiting or self._stopping)
+            if not self._waiting:
+                return None
+            job = self._running = min(self._waiting, key=lambda job: job.priority)
+            self._waiting.remove(job)
+            job.progress = Progress(lambda *status: self._posted.emit(job, self._announce, status))
+            return job
+
+    def _run(self, job: Job) -> None:
+        for count, outcome in enumerate(job.work()):
+            self._drawn.clear()
+            self._posted.emit(job, job.deliver, outcome)
+            if count == 0 and job.priority == VISIBLE:
+                # Let the window draw the first result undisturbed.
+                self._posted.emit(job, self._resume_after_drawing, None)
+                self._drawn.wait(_DRAWING_PAUSE)
+            if job.priority != FILES:
+                checkpoint()
+
+    def _resume_after_drawing(self, _: None) -> None:
+        QTimer.singleShot(30, self, self._drawn.set)
+
+    def _receive(self, job: Job, handler: Callable[[Any], object], outcome: Any) -> None:
+        """Whatever a dropped job had already posted is stale, and stops here."""
+        if not (job.dropped or self._stopping):
+            handler(outcome)
+
+    def _announce(self, status: tuple[float, str]) -> None:
+        self.status.emit(*status)
+
+    def _finish(self, job: Job) -> None:
+        with self._change:
+            self._unfinished.discard(job)
+        self._report_if_idle()
+
+    def _report_if_idle(self) -> None:
+        if not self.busy:
+            self.status.emit(1.0, "")
+
+
+def _collect_garbage() -> None:
+    _, young, old = gc.get_count()
+    gc.collect(2 if old > 20 else 1 if young > 5 else 0)
