@@ -1,0 +1,123 @@
+"""Each fit against its baseline. A row is printed only once both have given the same answer."""
+
+from dataclasses import replace
+from datetime import date
+
+import baselines
+import numpy as np
+import pandas as pd
+from measuring import input_file, peak_allocated, print_row, seconds, timed
+from pyextremes.models import MLE
+from scipy import stats
+
+from lifespanlab.engine.bundled import bundled_sources
+from lifespanlab.engine.evt.gev import Form, Gev
+from lifespanlab.engine.inference.distributions import PARETO
+from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes, pareto_endpoint, simulate_within
+from lifespanlab.engine.inference.profile import Profile
+from lifespanlab.engine.inference.stability import stability_frame
+from lifespanlab.engine.record.history import observed
+from lifespanlab.engine.record.likelihood import fit_process
+from lifespanlab.engine.record.process import PUBLISHED_BIRTHS
+from lifespanlab.engine.survival.records import Selection, beyond, select
+from lifespanlab.engine.survival.turnbull import turnbull
+from lifespanlab.engine.weon.curves import fit_curves
+from lifespanlab.engine.workspace import Workspace
+
+
+def compare(title, ours, baseline_name, baseline, tolerance):
+    answer, ours_took = timed(ours)
+    cells = "", "", ""
+    if baseline:
+        with np.errstate(all="ignore"):
+            expected, baseline_took = timed(baseline)
+        np.testing.assert_allclose(answer, expected, rtol=0, atol=tolerance, err_msg=title)
+        cells = baseline_name, seconds(baseline_took), f"{baseline_took / ours_took:.3g}x"
+    print_row(title, seconds(ours_took), f"{peak_allocated(ours):.1f} MB", *cells)
+
+
+def titleholder_fits():
+    holders = bundled_sources()[0].dataset
+    history, ages = observed(holders, date(2018, 4, 21))[1], holders.people["age"].to_numpy()[:64]
+    compare(
+        "Record fit, 63 transitions",
+        lambda: fit_process(history, PUBLISHED_BIRTHS[0], 0.09, False).log_likelihood,
+        "quad in Nelder-Mead, ten restarts",
+        lambda: baselines.record_fit(history),
+        1e-5,
+    )
+    series = pd.Series(ages, pd.date_range("1955", periods=64, freq="YS"))
+    for name, baseline in (
+        ("scipy.stats.genextreme.fit", lambda: -stats.genextreme.fit(ages)[0]),
+        ("pyextremes", lambda: -MLE(series, "genextreme").fit_parameters["c"]),
+    ):
+        compare("GEV fit, 64 ages", lambda: Gev(Form(), ages, ages < 0, 0 * ages).fit()["shape"], name, baseline, 1e-3)
+
+
+def pareto_fit(title, data):
+    # A copy has none of the original's prepared terms, so preparing them is timed too.
+    compare(
+        title,
+        lambda: fit_lifetimes(PARETO, replace(data)).theta,
+        "Nelder-Mead",
+        lambda: baselines.pareto_fit(data).x,
+        1e-3,
+    )
+
+
+def truncated_fits():
+    records = select(input_file("idl/french_with_bounds.csv").dataset, None, Selection())
+    data, distances = beyond(records, 105).data, np.linspace(20, 70, 50)
+    pareto_fit("Truncated GP fit, French file at 105", data)
+    compare(
+        "Its endpoint profile, 50 points",
+        lambda: Profile(fit_lifetimes(PARETO, fresh := replace(data)), pareto_endpoint(fresh, 105)).drops(
+            1 / distances
+        ),
+        "minimize_scalar",
+        lambda: baselines.endpoint_profile(data, distances),
+        1e-3,
+    )
+    compare(
+        "Its threshold stability, 7 thresholds",
+        lambda: stability_frame({age: beyond(records, age).data for age in range(105, 112)}, 0.95).iloc[:, 3:5],
+        "brentq on minimize_scalar",
+        lambda: [baselines.shape_interval(beyond(records, age).data) for age in range(105, 112)],
+        1e-3,
+    )
+    rng = np.random.default_rng(1)
+    windows = data.windows[rng.integers(len(data.windows), size=300_000)]
+    ages = simulate_within(PARETO, np.array([1.69, -0.06]), windows, rng)
+    pareto_fit(
+        "Truncated GP fit, 300,000 records in whole days",
+        Observations.of(np.round(ages * 365.25) / 365.25, None, windows),
+    )
+    pareto_fit("The same with no ties", Observations.of(ages, None, windows))
+    oldest = beyond(select(input_file("idl/idl_complete.csv").dataset, None, Selection()), 110).data
+    title = f"Nonparametric curve, {oldest.size:,.0f} supercentenarians"
+    compare(title, lambda: turnbull(oldest).masses, "L-BFGS-B", lambda: baselines.nonparametric(oldest), 1e-6)
+
+
+def forecasts():
+    workspace = Workspace()
+    workspace.inputs("mrad")
+    compare("MRAD, 1,000 trajectories, every section", lambda: workspace.run("mrad"), "", None, 0)
+    (table,) = input_file("hmd/SWE.fltper_1x1.txt").dataset.tables
+
+    def limits():
+        omega = fit_curves(table, 1.0, None).omega
+        return np.where(omega < 1000, omega, np.nan)
+
+    compare(
+        f"Weon, {len(table.years)} yearly tables",
+        limits,
+        "polyfit and brentq",
+        lambda: baselines.weon_limits(table),
+        1e-3,
+    )
+
+
+print_row("Work", "Time", "Peak allocated", "Baseline", "Its time", "Ratio", header=True)
+titleholder_fits()
+truncated_fits()
+forecasts()

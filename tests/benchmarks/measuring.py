@@ -1,0 +1,69 @@
+"""Cold-cache timing, and the inputs: the real files where ../shared has them, simulated ones otherwise."""
+
+import gzip
+import resource
+import statistics
+import sys
+import time
+import tracemalloc
+from pathlib import Path
+
+from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.sources import Source
+from lifespanlab.engine.survival.sample import simulated_idl
+
+ROOT = Path(__file__).resolve().parents[2]
+SHARED = ROOT.parent / "shared" / "data"
+
+
+def input_file(name):
+    if (SHARED / name).exists():
+        return Source(Path(name).name, (SHARED / name).read_bytes())
+    print(f"{name} is absent; using a stand-in.", file=sys.stderr)
+    if name.startswith("hmd"):
+        return Source("stand-in", gzip.decompress((ROOT / "data" / "usa_females.txt.gz").read_bytes()))
+    return Source("stand-in", simulated_idl(seed=1, scale=1.5).replace("simulated", ".").encode())
+
+
+def forget():
+    for name, module in list(sys.modules.items()):
+        for value in vars(module).values() if name.startswith("lifespanlab.engine.") else ():
+            if hasattr(value, "cache_clear") and value.__name__ != "bundled_sources":
+                value.cache_clear()
+    for analysis in ANALYSES.values():
+        for section in (analysis.summary, *analysis.sections):
+            section._recent.clear()
+
+
+def timed(work):
+    """The answer, and the median time of as many runs as fit in a second."""
+    times = []
+    while sum(times) < 1 and len(times) < 200:
+        forget()
+        start = time.perf_counter()
+        answer = work()
+        times.append(time.perf_counter() - start)
+    return answer, statistics.median(times)
+
+
+def peak_allocated(work):
+    forget()
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def peak_resident():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def seconds(value):
+    return f"{value:.2f} s" if value >= 1 else f"{1000 * value:.3g} ms"
+
+
+def print_row(*cells, header=False):
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+    if header:
+        print_row(*["---"] * len(cells))

@@ -1,0 +1,133 @@
+"""How the real window responds. It uses the display if there is one."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+home = tempfile.TemporaryDirectory()
+os.environ["LIFESPANLAB_HOME"] = home.name
+
+from PySide6.QtCore import QEventLoop, Qt, QTimer  # noqa: E402
+
+from lifespanlab.gui.application import start_window  # noqa: E402
+from lifespanlab.gui.theme import qt_application  # noqa: E402
+
+CHANGES = {
+    "record": ("ageing_rate", lambda step: 0.08 + step * 1e-4),
+    "evt": ("threshold", lambda step: 109 + step * 2e-3),
+    "survival": ("threshold", lambda step: 109 + step * 2e-3),
+    "mrad": ("hazard_factor", lambda step: 0.9 + step * 1e-3),
+    "weon": ("gap", lambda step: 1.001 + step * 1e-3),
+    "compare": ("record_age", lambda step: 123 + step * 1e-2),
+}
+
+
+class Watch:
+    """Runs the event loop, noting the longest gap between ticks of a 1 ms timer."""
+
+    def __init__(self, window):
+        self.window, self.stalls = window, []
+
+    def until(self, condition):
+        loop, timer, last = QEventLoop(), QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer), time.perf_counter()
+
+        def tick():
+            nonlocal last
+            self.stalls.append(time.perf_counter() - last)
+            last = time.perf_counter()
+            if condition():
+                loop.quit()
+
+        timer.timeout.connect(tick)
+        timer.start()
+        loop.exec()
+
+    def drawn(self):
+        tab = self.window.tabs.currentWidget()
+        self.until(lambda: tab.result and not tab.section.drawing)
+
+    def idle(self):
+        self.until(lambda: not self.window.engine.busy)
+
+    def change(self, name, step):
+        tab, (setting, value) = self.window.analysis_tabs[name], CHANGES[name]
+        start = time.perf_counter()
+        tab.change(setting, value(step))
+        self.drawn()
+        return time.perf_counter() - start
+
+    def latency(self, name):
+        self.window.tabs.setCurrentWidget(self.window.analysis_tabs[name])
+        self.idle()
+        self.drawn()
+        times = []
+        for step in range(7):
+            times.append(self.change(name, step))
+            self.idle()
+        return statistics.median(times)
+
+    def take_longest_stall(self):
+        longest, self.stalls = max(self.stalls), []
+        return longest
+
+
+def opened_window():
+    qt_application()
+    window = start_window([])
+    window.resize(1366, 768)
+    return Watch(window)
+
+
+def main():
+    from measuring import input_file, peak_resident, print_row, seconds
+
+    starts = []
+    for _ in range(3):
+        begun = time.perf_counter()
+        subprocess.run([sys.executable, __file__, "--first-figure"], check=True)
+        starts.append(time.perf_counter() - begun)
+    watch = opened_window()
+    print_row(f"The window, on {qt_application().platformName()}", "Time", "Longest stall", header=True)
+    watch.drawn()
+    print_row("Start to first figure", seconds(statistics.median(starts)), seconds(watch.take_longest_stall()))
+    begun = time.perf_counter()
+    watch.idle()
+    print_row(
+        "The other tabs, in the background", seconds(time.perf_counter() - begun), seconds(watch.take_longest_stall())
+    )
+    for name in CHANGES:
+        print_row(
+            f"Setting to redrawn figures: {name}", seconds(watch.latency(name)), seconds(watch.take_longest_stall())
+        )
+    path = Path(home.name, "records.csv")
+    path.write_bytes(input_file("idl/idl_complete.csv").content)
+    begun = time.perf_counter()
+    watch.window.files.open([path])
+    watch.idle()
+    print_row(
+        "Open the IDL and refit every tab", seconds(time.perf_counter() - begun), seconds(watch.take_longest_stall())
+    )
+    watch.latency("record")
+    peaks = []
+    for step in range(700):
+        watch.change("record", step)
+        watch.stalls.clear()
+        peaks.append(peak_resident())
+    print(
+        f"\nPeak resident memory: {peaks[199]:.0f} MB after 200 changes of a setting, {peaks[-1]:.0f} MB after 500 more."
+    )
+    watch.window.engine.stop()
+
+
+if __name__ == "__main__":
+    if "--first-figure" in sys.argv:
+        opened_window().drawn()
+        home.cleanup()
+        os._exit(0)
+    main()

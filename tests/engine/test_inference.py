@@ -1,0 +1,135 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import integrate, optimize, stats
+
+from lifespanlab.engine.inference import distributions as laws
+from lifespanlab.engine.inference.fitting import Model, Parameter, maximise
+from lifespanlab.engine.inference.hypotheses import uniformity_p
+from lifespanlab.engine.inference.likelihood import (
+    Observations,
+    fit_lifetimes,
+    lifetime_model,
+    pareto_endpoint,
+    simulate_within,
+    uniform_scores,
+)
+from lifespanlab.engine.inference.profile import Profile, parameter_target
+from support import numerical_gradient
+
+LAWS = [
+    (laws.EXPONENTIAL, [1.4]),
+    (laws.PARETO, [1.5, -0.08]),
+    (laws.PARETO, [1.5, 0.0]),
+    (laws.PARETO, [1.5, 0.2]),
+    (laws.GOMPERTZ, [1.8, 0.1]),
+    (laws.MAKEHAM, [2.5, 0.15, 0.2]),
+    (laws.GAMMA_GOMPERTZ, [1.8, 0.3, 0.2]),
+    (laws.WEIBULL, [1.5, 1.2]),
+    (laws.KANNISTO, [-0.5, 0.12]),
+    (laws.Stepwise(np.array([0.0, 1, 3])), [-0.5, -0.2, 0.1]),
+]
+every_law = pytest.mark.parametrize(("law", "theta"), [(law, np.array(theta)) for law, theta in LAWS])
+# A death, a right-censored life, an interval-censored death, and a death truncated to two intervals.
+MIXED = Observations(
+    np.array([1.0, 2.0, 1.0, 5.5]),
+    np.array([1.0, np.inf, 2.0, 5.5]),
+    np.array([[0.5, 30, np.inf, np.inf], [1, np.inf, np.inf, np.inf], [0, 1.5, np.inf, np.inf], [0.2, 2, 5, 7]]),
+    np.array([2.0, 1.0, 3.0, 1.0]),
+)
+
+
+@every_law
+def test_cumulative_hazard_is_the_integral_of_the_hazard(law, theta):
+    integral = integrate.quad(lambda t: law.hazard(theta, np.array([t]))[0], 0, 4, points=[1, 3])[0]
+    assert law.cumulative_hazard(theta, np.array([4.0]))[0][0] == pytest.approx(integral, rel=1e-7)
+    assert law.survival(theta, law.outlived_by(theta, np.array([0.9, 0.01]))) == pytest.approx([0.9, 0.01])
+
+
+@every_law
+def test_gradient_matches_differences_under_every_pattern(law, theta):
+    objective = lifetime_model(law, MIXED).objective
+    with np.errstate(all="ignore"):
+        expected = numerical_gradient(lambda each: objective(each)[0], theta, 1e-4)
+        assert objective(theta)[1] == pytest.approx(expected, rel=1e-4, abs=1e-6)
+
+
+def test_likelihood_matches_scipy_under_every_pattern():
+    law = stats.genpareto(0.1, scale=1.5)
+    expected = (
+        2 * np.log(law.pdf(1) / (law.sf(0.5) - law.sf(30)))
+        + np.log(law.sf(2) / law.sf(1))
+        + 3 * np.log((law.sf(1) - law.sf(1.5)) / law.cdf(1.5))
+        + np.log(law.pdf(5.5) / (law.sf(0.2) - law.sf(2) + law.sf(5) - law.sf(7)))
+    )
+    assert lifetime_model(laws.PARETO, MIXED).objective(np.array([1.5, 0.1]))[0] == pytest.approx(expected)
+
+
+@given(st.floats(-1e-4, 1e-4), st.floats(0, 30))
+def test_shape_passes_smoothly_through_zero(shape, z):
+    value, slope = laws.bent_log(shape, np.array([z]))
+    assert value[0] == pytest.approx(sum((-shape) ** k * z ** (k + 1) / (k + 1) for k in range(8)), rel=1e-9, abs=1e-12)
+    assert slope[0] == pytest.approx(-(z**2) / 2 + 2 * shape * z**3 / 3, rel=1e-4, abs=1e-8)
+    assert laws.bent_exp(shape, value)[0][0] == pytest.approx(z, rel=1e-8, abs=1e-12)
+
+
+def truncated_sample(seed, count=3000, theta=(1.5, -0.08)):
+    rng = np.random.default_rng(seed)
+    start = rng.uniform(0, 2, count) * (rng.random(count) < 0.5)
+    windows = np.column_stack([start, start + rng.uniform(0.5, 3, count), np.full(count, 6), np.full(count, 12)])
+    return Observations.of(simulate_within(laws.PARETO, np.array(theta), windows, rng), None, windows)
+
+
+def test_truncated_simulation_and_fit_recover_the_law():
+    data = truncated_sample(1)
+    fit = fit_lifetimes(laws.PARETO, data)
+    assert (np.abs(fit.theta - [1.5, -0.08]) < 3 * np.sqrt(np.diag(fit.covariance))).all()
+    assert stats.kstest(uniform_scores(laws.PARETO, np.array([1.5, -0.08]), data), "uniform").pvalue > 0.01
+
+
+def test_counts_weigh_as_repeated_rows():
+    ages, counts = np.array([0.3, 1.1, 2.0, 4.2]), np.array([9, 5, 2, 1])
+    weighted = fit_lifetimes(laws.WEIBULL, Observations.of(ages, weights=counts.astype(float)))
+    shape, _, scale = stats.weibull_min.fit(np.repeat(ages, counts), floc=0)
+    assert weighted.theta == pytest.approx([scale, shape], rel=1e-3)
+
+
+def test_profile_interval_of_an_endpoint_matches_a_direct_search():
+    ages = stats.genpareto(-0.3, scale=2).rvs(150, random_state=2)
+    data = Observations.of(ages)
+    fit = fit_lifetimes(laws.PARETO, data)
+
+    def deviance(end):
+        best = optimize.minimize_scalar(
+            lambda shape: -stats.genpareto.logpdf(ages, shape, scale=-shape * end).sum(), bounds=(-1, -1e-3)
+        )
+        return 2 * (fit.log_likelihood + best.fun)
+
+    for end in Profile(fit, pareto_endpoint(data, 0)).interval(0.9):
+        assert deviance(end) == pytest.approx(stats.chi2.ppf(0.9, 1), abs=2e-3)
+
+
+def test_endpoint_is_unbounded_when_the_shape_may_be_zero():
+    data = Observations.of(np.random.default_rng(3).exponential(1.4, 400))
+    fit = fit_lifetimes(laws.PARETO, data)
+    lower, upper = Profile(fit, pareto_endpoint(data, 110)).interval(0.95)
+    assert Profile(fit, parameter_target(fit, "shape")).interval(0.95)[1] > 0
+    assert 110 + data.earliest.max() < lower < upper == np.inf
+
+
+def test_a_maximum_on_a_bound_is_found_and_equals_the_simpler_model():
+    data = Observations.of(stats.genpareto(0.3).rvs(500, random_state=4))
+    gompertz = fit_lifetimes(laws.GOMPERTZ, data)
+    assert gompertz.converged and gompertz["slope"] == 0
+    assert gompertz.log_likelihood == pytest.approx(fit_lifetimes(laws.EXPONENTIAL, data).log_likelihood)
+
+
+def test_a_likelihood_without_a_maximum_is_not_called_converged():
+    model = Model((Parameter("x", 1),), lambda x: (x[0] + np.sin(x[0]) / 2, 1 + np.cos(x) / 2), (np.zeros(1),), 1)
+    assert not maximise(model).converged
+
+
+def test_uniformity_test_agrees_with_scipy():
+    scores = np.random.default_rng(5).beta(1.3, 1, 60)
+    assert uniformity_p(scores) == pytest.approx(stats.kstest(scores, "uniform").pvalue, abs=0.01)

@@ -1,0 +1,172 @@
+"""The Data tab, projects, recovery and exports."""
+
+import shutil
+
+import numpy as np
+import pypdf
+import pytest
+from PySide6.QtGui import QImage
+from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtWidgets import QApplication
+
+from lifespanlab.engine.figures import Colour, Figure, Line
+from lifespanlab.engine.project import load_project
+from lifespanlab.gui import dialogs
+from lifespanlab.gui.drawing.export import Size, figure_image
+from lifespanlab.gui.preferences import preferences, recent_files
+from lifespanlab.gui.theme import qt_application
+from lifespanlab.gui.widgets import plain_tip
+from support import TITLEHOLDERS
+
+
+def fill_in_next_dialog(monkeypatch, fill):
+    def run(dialog):
+        fill(dialog)
+        dialog.accept()
+        return dialog.result()
+
+    monkeypatch.setattr(dialogs, "run", run)
+
+
+def test_a_paste_with_ambiguous_dates_asks(user):
+    QApplication.clipboard().setText("<b>name</b>\tborn\tdied\nA\t01/02/1880\t03/04/1992")
+    user.tab("data")
+    user.choose("Paste data", choose="mdy")
+    assert user.window.data_tab.views[1].source.frame["born"].tolist() == ["1880-01-02"]
+
+
+def test_unknown_columns_can_be_mapped_in_the_data_tab(user, tmp_path):
+    path = tmp_path / "odd.csv"
+    path.write_text(TITLEHOLDERS.replace("born,died", "start,finish"), "utf-8")
+    user.choose("Open", ask_open_paths=[path])
+    tab = user.window.data_tab
+    assert "not recognised" in user.messages() and tab.isVisible() and tab.error.isVisible()
+    for field, header in (("born", "start"), ("died", "finish")):
+        box = tab.corrections.boxes[f"column.{field}"]
+        box.activated.emit(box.findData(header))
+        user.settle()
+    assert not tab.error.isVisible() and user.tab("record").result.inputs[0].name == "odd.csv"
+
+
+def test_rows_are_left_out_and_holders_added_with_undo_and_the_file_untouched(user, tmp_path, monkeypatch):
+    path = tmp_path / "list.csv"
+    path.write_text(TITLEHOLDERS, "utf-8")
+    user.choose("Open", ask_open_paths=[path])
+    tab, record = user.tab("data"), user.window.analysis_tabs["record"]
+    tab.views[0].selectRow(0)
+    tab.leave_out.click()
+    user.settle()
+    assert record.result["n"].estimate == 68 and tab.views[0].source.frame["Status"][0] == "left out"
+    typed = {"cell.72.name": "<b>=1+1", "cell.72.born": "1910-05-20", "cell.71.died": "2026-01-05"}
+    fill_in_next_dialog(monkeypatch, lambda dialog: [dialog.lines[key].setText(text) for key, text in typed.items()])
+    tab.add_holder.click()
+    user.settle()
+    assert record.result.summary.headlines[1][0] == "By <b>=1+1" and "<b>" not in plain_tip("<b>=1+1")
+    typed = {"cell.72.died": "1900-01-01"}
+    tab.record_death.click()
+    user.settle()
+    assert "birth comes after the death" in user.messages()
+    user.choose("Undo")
+    assert record.result["n"].estimate == 68 and path.read_text("utf-8") == TITLEHOLDERS
+
+
+def test_windows_can_be_edited(user, monkeypatch):
+    tab = user.tab("survival")
+    fill_in_next_dialog(monkeypatch, lambda dialog: dialog.table.item(dialog.table.rowCount() - 6, 1).setText("2000"))
+    tab.form.editors["windows"].control.click()
+    user.settle()
+    assert "USA 2000-2010" in tab.result.settings.windows and tab.result["n_outside_window"].estimate > 0
+
+
+def test_unsaved_work_prompts_saves_and_opens_again(user, tmp_path):
+    path, window = tmp_path / "work.lifespan", user.window
+    user.tab("evt").change("threshold", 111.0)
+    user.answer(ask="Cancel")
+    assert not window.close() and window.isWindowModified()
+    user.choose("New project", ask="Save", ask_save_path=path)
+    assert window.document.workspace.settings("evt").threshold == 110 and recent_files() == [path]
+    user.choose("Open", ask_open_paths=[path])
+    assert user.tab("evt").result.settings.threshold == 111 and not window.isWindowModified()
+    assert window.close() and preferences().value("tab") == "evt"
+
+
+def test_a_failed_save_keeps_the_window_open_and_the_work_unsaved(user, tmp_path):
+    (tmp_path / "file").touch()
+    user.tab("evt").change("threshold", 111.0)
+    user.choose("Quit", ask="Save", ask_save_path=tmp_path / "file" / "work.lifespan")
+    assert "could not be written" in user.messages() and user.window.isVisible() and user.window.isWindowModified()
+
+
+def test_work_is_recovered_after_a_crash(user):
+    recovery = user.window.files.recovery
+    user.tab("evt").change("threshold", 112.0)
+    recovery.snapshot()
+    user.settle()
+    assert recovery.abandoned() is None and load_project(recovery.path).settings("evt").threshold == 112
+    shutil.copy(recovery.path, recovery.path.with_stem("crashed"))
+    user.choose("New project")
+    user.answer(ask="Restore")
+    user.window.files.offer_recovery()
+    assert user.tab("evt").result.settings.threshold == 112 and user.window.isWindowModified()
+    assert recovery.abandoned() is None
+
+
+@pytest.mark.parametrize("kind", ["png", "svg", "pdf"])
+def test_a_figure_saves_at_the_chosen_size_on_white(user, tmp_path, monkeypatch, kind):
+    path = tmp_path / f"figure.{kind}"
+    user.choose("Dark", ask_save_path=path)
+
+    def fill(dialog):
+        dialog.kind.setCurrentIndex(dialog.kind.findData(kind))
+        for box, value in zip(dialog.numbers, (127, 80, 600), strict=True):
+            box.setValue(value)
+
+    fill_in_next_dialog(monkeypatch, fill)
+    user.tab("record").section.figure_cards[0].save.click()
+    user.choose("Light")
+    if kind == "png":
+        image = QImage(str(path))
+        assert (image.width(), image.pixelColor(3, 3).name()) == (3000, "#ffffff")
+    elif kind == "svg":
+        assert QSvgRenderer(str(path)).isValid() and "Jeanne Calment" in path.read_text("utf-8")
+    else:
+        assert float(pypdf.PdfReader(path).pages[0].mediabox.width) == pytest.approx(360, abs=1)
+
+
+def test_lines_keep_their_width_in_proportion_at_any_resolution(qapp):
+    qt_application()
+    figure = Figure(
+        "line", "Title", "x", "y", [Line(np.array([0.0, 1]), np.array([0.5, 0.5]), colour=Colour.RED, width=3)]
+    )
+
+    def thickness(dpi):
+        image = figure_image(figure, Size(dpi=dpi))
+        colours = (image.pixelColor(image.width() // 2, y) for y in range(image.height()))
+        return sum(colour.red() - colour.blue() for colour in colours if colour.red() > colour.blue()) / 213
+
+    assert [thickness(96), thickness(600)] == pytest.approx([3, 3 * 600 / 96], rel=0.08)
+
+
+def test_table_folder_report_and_command_exports(user, tmp_path):
+    tab = user.tab("compare")
+    user.answer(ask_save_path=tmp_path / "limits.csv")
+    tab.section.table_cards[0].save.click()
+    user.choose("Export all", ask_folder=tmp_path / "all")
+    assert (tmp_path / "limits.csv").read_bytes() == (tmp_path / "all" / "compare" / "limits.csv").read_bytes()
+    assert len(list(tmp_path.glob("all/*/results.csv"))) == 6 and len(list(tmp_path.glob("all/*/*.png"))) > 70
+    user.choose("Export report", ask_save_path=tmp_path / "report.pdf")
+    assert len(pypdf.PdfReader(tmp_path / "report.pdf").pages) > 20
+    user.tab("evt").change("threshold", 111.0)
+    user.choose("Copy as command")
+    assert QApplication.clipboard().text() == "lifespanlab run evt --set threshold=111 --out evt-results"
+
+
+def test_a_cancelled_export_writes_nothing(user, qtbot, tmp_path):
+    user.tab("record")
+    user.answer(ask_save_path=tmp_path / "report.pdf")
+    user.window.menus.actions["Export report"].trigger()
+    qtbot.waitUntil(
+        lambda: user.window.progress.value() > 20 and "report" in user.window.activity.text(), timeout=60_000
+    )
+    user.choose("Cancel")
+    assert not (tmp_path / "report.pdf").exists() and not user.window.progress.isVisible()

@@ -1,0 +1,40 @@
+"""Made-up inputs and helpers shared by the tests."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from lifespanlab.engine.sources import Source
+from lifespanlab.engine.workspace import Workspace
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+TITLEHOLDERS = (ROOT / "data" / "titleholders.csv").read_text("utf-8")
+needs_shared = pytest.mark.skipif(not (SHARED / "data").is_dir(), reason="the real files in ../shared are absent")
+
+
+def source(content, name="input.csv", **options):
+    return Source(name, content.encode() if isinstance(content, str) else content, options)
+
+
+def analyse(analysis, *contents, **settings):
+    sources = [each if isinstance(each, Source) else source(each, f"input{at}.csv") for at, each in enumerate(contents)]
+    for each in sources:
+        assert each.dataset
+    return Workspace().with_sources(sources).with_settings(analysis, settings).run(analysis)
+
+
+def csv_text(header, *columns):
+    return "\n".join([header, *(",".join(map(str, row)) for row in zip(*columns, strict=True))]) + "\n"
+
+
+def numerical_gradient(function, theta, step=1e-6):
+    shifts = np.diag(step * np.maximum(np.abs(theta), 0.01))
+    return np.array([(function(theta + shift) - function(theta - shift)) / (2 * shift.sum()) for shift in shifts])
+
+
+def weon_survival(ages, alpha=85.0, coefficients=(-20.0, 0.62, -0.003)):
+    """A life table whose shape above α is exactly the given quadratic."""
+    shape = np.polyval(coefficients[::-1], np.maximum(ages, alpha)) * np.minimum(0.2 + 0.8 * ages / alpha, 1)
+    return np.exp(-((ages / alpha) ** shape))
