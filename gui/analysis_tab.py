@@ -84,6 +84,7 @@ class AnalysisTab(QWidget):
         self.setLayout(row(sidebar, panel(layers), spacing=0))
         self._veil_timer = QTimer(self, singleShot=True, interval=_VEIL_DELAY)
         self._veil_timer.timeout.connect(self._cover)
+        self.veil.hide()
         self._built = True
         self.built.emit(self.section)
 
@@ -91,8 +92,11 @@ class AnalysisTab(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         if not self._built:
             self._build()
+            # The new controls are painted first and the result a turn later, which halves the stall.
+            QTimer.singleShot(10, self, self._show_result)
+        else:
+            self._show_result()
         self._show_inputs()
-        self._show_result()
 
     @property
     def complete(self) -> bool:

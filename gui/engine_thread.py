@@ -3,8 +3,10 @@
 import gc
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
@@ -13,6 +15,7 @@ from lifespanlab.engine.progress import Cancelled, Progress, checkpoint, watched
 
 FILES, VISIBLE, BACKGROUND = range(3)
 _DRAWING_PAUSE = 0.08
+_STATUS_INTERVAL = 0.05
 
 
 @dataclass(eq=False)
@@ -45,6 +48,7 @@ class EngineThread(QObject):
         self._running: Job | None = None
         self._unfinished: set[Job] = set()
         self._stopping = False
+        self._last_status = 0.0, ""
         self._change = threading.Condition()
         self._drawn = threading.Event()
         self._posted.connect(self._receive, Qt.ConnectionType.QueuedConnection)
@@ -137,8 +141,14 @@ class EngineThread(QObject):
                 return None
             job = self._running = min(self._waiting, key=lambda job: job.priority)
             self._waiting.remove(job)
-            job.progress = Progress(lambda *status: self._posted.emit(job, self._announce, status))
+            job.progress = Progress(partial(self._post_status, job))
             return job
+
+    def _post_status(self, job: Job, fraction: float, text: str) -> None:
+        """A fast loop reports far more often than is worth painting."""
+        if text != self._last_status[1] or time.monotonic() - self._last_status[0] > _STATUS_INTERVAL:
+            self._last_status = time.monotonic(), text
+            self._posted.emit(job, self._announce, (fraction, text))
 
     def _run(self, job: Job) -> None:
         for count, outcome in enumerate(job.work()):

@@ -12,7 +12,7 @@ from lifespanlab.engine.compare.chances import Chances, by_mrad, by_record_proce
 from lifespanlab.engine.compare.settings import CompareSettings
 from lifespanlab.engine.datasets import Dataset, Inputs, Lifetimes, Titleholders
 from lifespanlab.engine.errors import InputError
-from lifespanlab.engine.evt.models import fit_maxima, fit_tail
+from lifespanlab.engine.evt.models import Maxima, Tail, fit_maxima, fit_tail
 from lifespanlab.engine.evt.sample import Sample, sample_of
 from lifespanlab.engine.evt.settings import EvtSettings
 from lifespanlab.engine.evt.summary import endpoint_target
@@ -115,21 +115,26 @@ def _titleholder_sample(inputs: Inputs, settings: EvtSettings) -> Sample:
     return sample_of(inputs, replace(settings, exclude=tuple(known)))
 
 
+@lru_cache(maxsize=6)
+def _endpoint(name: str, model: Maxima | Tail, level: float) -> Quantity:
+    return add_profiled(Part(), f"limit.{name}", model.fit, endpoint_target(model), level, "years")
+
+
 def _extreme_values(answers: Answers, sample: Sample, history: History, settings: CompareSettings) -> None:
-    part, level = Part(), settings.level
+    level = settings.level
     answers.populations["evt"] = f"Ages of {len(sample.people)} titleholders"
     for name, row, model in (
         ("gev", "GEV, titleholders", fit_maxima(sample, "gev", "")),
         ("gp_titleholders", "Pareto, titleholders", fit_tail(sample, "gp", settings.evt.threshold)),
     ):
         if model:
-            answers.limits[row] = add_profiled(part, f"limit.{name}", model.fit, endpoint_target(model), level, "years")
+            answers.limits[row] = _endpoint(name, model, level)
     trend = fit_maxima(sample, "trend", "birth_year")
     if not (trend and trend.fit.converged):
         answers.warnings.append("The GEV with a trend did not converge, and is left out.")
         return
     row = f"GEV with trend, born {trend.first_year + trend.gev.covariate.max():.0f}"
-    answers.limits[row] = add_profiled(part, "limit.trend", trend.fit, trend.gev.endpoint(), level, "years")
+    answers.limits[row] = _endpoint("trend", trend, level)
     answers.chances["gev"] = by_trend_gev(
         trend, history, answers.title_changes, answers.age, answers.years, level, settings.seed
     )

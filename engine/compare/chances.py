@@ -13,7 +13,7 @@ from lifespanlab.engine.record import study as record
 from lifespanlab.engine.record.falling import chance_by, later_cohorts, record_chance_by
 from lifespanlab.engine.record.history import History
 
-_DRAWS = 300
+_DRAWS = 200
 
 
 @dataclass(frozen=True, eq=False)

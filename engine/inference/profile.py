@@ -111,7 +111,7 @@ class Profile:
         room = side * (limit - self._centre)
         if room <= 0:
             return limit
-        inside, outside, distance = 0.0, np.inf, min(root * self._spread, room)
+        inside, outside, distance = 0.0, np.inf, min(root * self._spread, 0.8 * room)
         point = None
         for _ in range(40):
             point = self._at(self._centre + side * distance)

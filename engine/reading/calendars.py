@@ -32,7 +32,8 @@ class _DateColumn:
         self.sheet, self.field = sheet, field
         column = sheet.column(field)
         self.codes = column.codes
-        self.form, self.year, self.first, self.second, two_digits = np.array([spell(v) for v in column.values]).T
+        parts: Array = np.array([spell(value) for value in column.values]).T
+        self.form, self.year, self.first, self.second, two_digits = (parts[index] for index in range(5))
         self.two_digits = two_digits.astype(bool)
         self.swappable = (self.form == Form.EITHER_ORDER) & (self.first != self.second)
         number = self.form == Form.NUMBER
@@ -72,7 +73,7 @@ class _DateColumn:
     def days(self, reading: Reading) -> Array:
         """Day numbers of the distinct values; NaN where one is blank or no date."""
         order, century = reading
-        swap: Array = (self.form == Form.EITHER_ORDER) & (order == "dmy")
+        swap = (self.form == Form.EITHER_ORDER) & (order == "dmy")
         month, day = np.where(swap, self.second, self.first), np.where(swap, self.first, self.second)
         year = np.where(self.two_digits, century + (self.year - century) % 100, self.year)
         start = ((year - 1970) * 12 + month - 1).astype("int64").astype("datetime64[M]")

@@ -57,7 +57,7 @@ class Sheet:
         checkpoint()
         if field in self.mapping:
             return self.table.columns[self.mapping[field]]
-        return Column(np.zeros(len(self), dtype=np.int32), [""])
+        return Column.of(np.zeros(len(self), dtype=np.int32), [""])
 
     def text(self, field: str) -> Array:
         return self.column(field).map(lambda value: "" if value == "." else without_footnote(value))

@@ -2,9 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import islice, zip_longest
 from typing import Any
 
@@ -30,12 +29,18 @@ def clean(cell: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    codes: Array
-    raw: Sequence[str]
+    """`raw` holds the distinct cells as written, packed: as Python strings they would take four times the memory."""
 
-    @cached_property
+    codes: Array
+    raw: Array
+
+    @classmethod
+    def of(cls, codes: Array, cells: Iterable[str]) -> "Column":
+        return cls(codes, np.array(list(cells), dtype=np.dtypes.StringDType()))
+
+    @property
     def values(self) -> list[str]:
-        return [clean(cell) for cell in self.raw]
+        return [clean(cell) for cell in self.raw.tolist()]
 
     def __getitem__(self, position: int) -> str:
         return clean(self.raw[self.codes[position]])
@@ -45,7 +50,7 @@ class Column:
 
     def take(self, chosen: Array) -> "Column":
         used, codes = np.unique(self.codes[chosen], return_inverse=True)
-        return Column(codes.astype(np.int32), [self.raw[code] for code in used])
+        return Column(codes.astype(np.int32), self.raw[used])
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +72,7 @@ class Table:
 
     def with_column(self, header: str) -> "Table":
         """One more column, of blanks. Rows that were whole stay whole."""
-        blank = Column(np.zeros(len(self.rows), dtype=np.int32), [""])
+        blank = Column.of(np.zeros(len(self.rows), dtype=np.int32), [""])
         return replace(self, headers=(*self.headers, header), columns=(*self.columns, blank))
 
     def with_cells(self, edits: Mapping[tuple[int, int], str]) -> "Table":
@@ -82,7 +87,7 @@ class Table:
                 if place == index:
                     codes[rows == row] = len(raw)
                     raw.append(text)
-            columns.append(Column(codes, raw).take(np.ones(len(rows), dtype=bool)))
+            columns.append(Column.of(codes, raw).take(np.ones(len(rows), dtype=bool)))
         return Table(self.headers, tuple(columns), rows, np.append(self.widths, [len(columns)] * len(added)))
 
 
@@ -108,7 +113,7 @@ def collect(name: str, headers: Sequence[str], body: Rows, expected_rows: int) -
         widths += [len(cells) for _, cells in batch]
     if not numbers:
         raise InputError(f"{name} has a header but no rows of data.")
-    columns = tuple(Column(np.concatenate(pieces), list(seen)) for seen, pieces in zip(known, codes, strict=True))
+    columns = tuple(Column.of(np.concatenate(pieces), seen) for seen, pieces in zip(known, codes, strict=True))
     return Table((*headers, *[""] * (len(columns) - len(headers))), columns, np.array(numbers), np.array(widths))
 
 

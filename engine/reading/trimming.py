@@ -7,7 +7,6 @@ import numpy as np
 from lifespanlab.engine.reading.locating import Located
 from lifespanlab.engine.reading.numbers import MISSING
 from lifespanlab.engine.reading.sheet import Severity, Sheet
-from lifespanlab.engine.reading.table import clean
 
 _KEY_FIELDS = ("born", "died", "age", "age_in_days", "year", "from_110", "indicator", "lx", "qx", "mx")
 _REMARK = re.compile(
@@ -26,7 +25,9 @@ def trim(sheet: Sheet, located: Located) -> None:
     first = next((column for column in table.columns if any(column.raw)), table.columns[0])
     ruled = first.map(lambda text: bool(_RULING.fullmatch(text)), bool)
     repeated = np.ones(len(sheet), dtype=bool)
-    for index in sheet.mapping.values():
+    for index in sorted(sheet.mapping.values(), key=lambda index: len(table.columns[index].raw)):
+        if not repeated.any():
+            break
         repeated &= table.columns[index].map(table.headers[index].__eq__, bool)
     keep = np.ones(len(sheet), dtype=bool)
     for position in np.flatnonzero(ruled | repeated | first.map(lambda text: text.startswith("#"), bool)).tolist():
@@ -110,7 +111,7 @@ def _cut_inside_cell(sheet: Sheet, position: int, index: int) -> bool:
     if index not in sheet.mapping.values():
         return False
     column = sheet.table.columns[index]
-    lengths = {len(clean(column.raw[code])) for code in np.unique(np.delete(column.codes, position))} - {0}
+    lengths = set(np.delete(column.map(len, int), position).tolist()) - {0}
     cell = column[position]
     if re.fullmatch(r"\d{4}-\d\d-\d", cell):
         return not any(re.fullmatch(r"\d{4}-\d-\d+", value) for value in column.values)

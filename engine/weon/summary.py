@@ -141,7 +141,7 @@ def trends(inputs: Inputs, settings: WeonSettings) -> Part:
             layers.append(
                 Points(years, values, label, nth_colour(index))
                 if few
-                else Line(years, values, label, nth_colour(index), width=1.4)
+                else Line(years, values, label, nth_colour(index), width=1.4 if label else 0.5)
             )
         caption = (
             f"Years with ω below {settings.max_omega:g}."

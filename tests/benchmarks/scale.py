@@ -13,7 +13,7 @@ from lifespanlab.engine.survival.sample import simulated_idl
 
 def files(analysis, factor):
     if analysis == "survival":
-        contents = [simulated_idl(seed=1, scale=1.9 * factor).replace("simulated", ".").encode()]
+        contents = [simulated_idl(seed=1, scale=2.3 * factor).replace("simulated", ".").encode()]
     else:
         contents = [input_file("hmd/SWE.fltper_1x1.txt").content] * 5 * factor
     paths = [Path(home.name, f"{number}.txt") for number in range(len(contents))]

@@ -32,15 +32,15 @@ class Watch:
     """Runs the event loop, noting the longest gap between ticks of a 1 ms timer."""
 
     def __init__(self, window):
-        self.window, self.stalls = window, []
+        self.window, self.stalls, self.last = window, [], time.perf_counter()
+        self.first_visits = []
 
     def until(self, condition):
-        loop, timer, last = QEventLoop(), QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer), time.perf_counter()
+        loop, timer = QEventLoop(), QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
 
         def tick():
-            nonlocal last
-            self.stalls.append(time.perf_counter() - last)
-            last = time.perf_counter()
+            self.stalls.append(time.perf_counter() - self.last)
+            self.last = time.perf_counter()
             if condition():
                 loop.quit()
 
@@ -50,7 +50,7 @@ class Watch:
 
     def drawn(self):
         tab = self.window.tabs.currentWidget()
-        self.until(lambda: tab.result and not tab.section.drawing)
+        self.until(lambda: tab.result and tab.section.part and not tab.section.drawing)
 
     def idle(self):
         self.until(lambda: not self.window.engine.busy)
@@ -66,6 +66,7 @@ class Watch:
         self.window.tabs.setCurrentWidget(self.window.analysis_tabs[name])
         self.idle()
         self.drawn()
+        self.first_visits.append(self.take_longest_stall())
         times = []
         for step in range(7):
             times.append(self.change(name, step))
@@ -105,6 +106,7 @@ def main():
         print_row(
             f"Setting to redrawn figures: {name}", seconds(watch.latency(name)), seconds(watch.take_longest_stall())
         )
+    print_row("First visit to a tab", "", seconds(max(watch.first_visits)))
     path = Path(home.name, "records.csv")
     path.write_bytes(input_file("idl/idl_complete.csv").content)
     begun = time.perf_counter()
@@ -119,9 +121,7 @@ def main():
         watch.change("record", step)
         watch.stalls.clear()
         peaks.append(peak_resident())
-    print(
-        f"\nPeak resident memory: {peaks[199]:.0f} MB after 200 changes of a setting, {peaks[-1]:.0f} MB after 500 more."
-    )
+    print(f"\nPeak resident: {peaks[199]:.0f} MB after 200 changes of a setting, {peaks[-1]:.0f} MB after 500 more.")
     watch.window.engine.stop()
 
 

@@ -23,7 +23,10 @@ class Driver:
         window = self.window
 
         def idle():
-            drawing = window.current_analysis and window.tabs.currentWidget().section.drawing
+            tab = window.tabs.currentWidget()
+            drawing = window.current_analysis and (
+                tab.section.drawing or not (tab.section.part or tab.veil.isVisible())
+            )
             return not (window.engine.busy or window.exporter.busy or drawing)
 
         self.qtbot.waitUntil(idle, timeout=180_000)
