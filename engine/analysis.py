@@ -32,12 +32,14 @@ class Section:
     build: Callable[[Inputs, Any], Part]
     _recent: deque[tuple[Inputs, dict[str, Any], Part]] = field(default_factory=lambda: deque(maxlen=_REMEMBERED))
 
-    def part(self, inputs: Inputs, settings: Any) -> Part:
+    def part(self, inputs: Inputs, settings: Any, title_suffix: str = "") -> Part:
         for earlier, seen, part in tuple(self._recent):
             if earlier == inputs and all(getattr(settings, name) == value for name, value in seen.items()):
                 return part
         watched = _Watched(settings)
         part = self.build(inputs, watched)
+        part.figures = [replace(figure, title=figure.title + title_suffix) for figure in part.figures]
+        part.tables = [replace(table, title=table.title + title_suffix) for table in part.tables]
         self._recent.append((inputs, watched.seen, part))
         return part
 
@@ -70,10 +72,14 @@ class Analysis:
         announce(0, f"{self.title}: fitting")
         summary = self.summary.part(inputs, settings)
         summary = replace(summary, cautions=[*summary.cautions, *map(Caution, inputs.warnings)])
+        # With simulated data in the main slot, every title says so, since a figure travels without its page.
+        simulated = any(
+            getattr(each, "simulated", False) for each in inputs.datasets if each.kind in self.slots[0].kinds
+        )
         done: dict[str, Part] = {}
         for section in sorted(self.sections, key=lambda section: section.title != first):
             announce((len(done) + 1) / (len(self.sections) + 1), f"{self.title}: {section.title.lower()}")
-            done[section.title] = section.part(inputs, settings)
+            done[section.title] = section.part(inputs, settings, " (simulated)" if simulated else "")
             in_order = {other.title: done[other.title] for other in self.sections if other.title in done}
             yield Result(self.name, settings, inputs.provenance, summary, in_order)
 

@@ -20,8 +20,8 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
     try:
         for number, (given, content) in enumerate(contents.items()):
             target = given.resolve()
-            if target.is_dir():
-                raise IsADirectoryError(0, "It is a folder")
+            if target.exists() and not target.is_file():
+                raise OSError(0, "It is a folder or a device")
             if target.exists() and not os.access(target, os.W_OK):
                 raise PermissionError(0, "It is read-only")
             target.parent.mkdir(parents=True, exist_ok=True)

@@ -38,7 +38,7 @@ def result_files(result: Result, figure_data: bool) -> dict[str, bytes]:
     files = {"results.csv": table_bytes(quantities[_RESULT_COLUMNS])}
     files |= {f"{name}.csv": table_bytes(frame) for name, frame in result.tables.items()}
     if figure_data:
-        files |= {f"{name}.data.csv": table_bytes(figure.frame()) for name, figure in result.figures.items()}
+        files |= {f"{name}.csv": table_bytes(figure.frame()) for name, figure in result.figures.items()}
     description = {
         "version": VERSION,
         "analysis": result.analysis,

@@ -57,8 +57,8 @@ class Source:
     @property
     def kind(self) -> str:
         """Blank for a file that could not be read. Shipped data states its kind, so it is read only when used."""
-        if self.shipped and not self.is_read:
-            return self.options.get("kind", "")
+        if self.shipped and not self.is_read and "kind" in self.options:
+            return self.options["kind"]
         return "" if self.reading.error else self.reading.kind
 
     @property

@@ -1,5 +1,6 @@
 """The offline help pages, and About."""
 
+from PySide6.QtGui import QTextCursor
 from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
 from lifespanlab.engine.version import VERSION
@@ -28,5 +29,12 @@ class HelpWindow(QDialog):
 
     def show_pages(self, *pages: str) -> None:
         self.browser.setMarkdown("\n\n".join(map(help_text, pages)))
+        block = self.browser.document().begin()
+        while block.isValid():  # Qt sets Markdown with hardly any space between paragraphs
+            spacing = block.blockFormat()
+            spacing.setTopMargin(14 if spacing.headingLevel() else 3)
+            spacing.setBottomMargin(4)
+            QTextCursor(block).setBlockFormat(spacing)
+            block = block.next()
         self.show()
         self.raise_()

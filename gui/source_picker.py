@@ -39,9 +39,9 @@ class SourcePicker(QPushButton):
             if names
             else self._slot.otherwise
         )
-        self.setText(
-            self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, SIDEBAR_WIDTH - 66).replace("&", "&&")
-        )
+        fitted = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, SIDEBAR_WIDTH - 70)
+        # Qt ignores the padding of a button that has a menu.
+        self.setText(f"  {fitted.replace('&', '&&')}")
         self.setToolTip(plain_tip(f"{self._slot.title}: {listed(names, 20) or self._slot.otherwise}"))
         self.setVisible(bool(text))
 

@@ -80,7 +80,8 @@ class MainWindow(QMainWindow):
         saved = preferences()
         geometry = saved.value("geometry")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
-            self.resize(self.screen().availableSize().boundedTo(QSize(1440, 900)))
+            # Room is left for the frame, whose size is not known until the window is shown.
+            self.resize((self.screen().availableSize() - QSize(8, 40)).boundedTo(QSize(1440, 900)))
         self.tabs.setCurrentWidget(self.analysis_tabs.get(str(saved.value("tab")), self.analysis_tabs["record"]))
 
     def _connect_exports(self, section: SectionView) -> None:

@@ -60,7 +60,7 @@ class MradSettings:
         "Rate past 110",
         "From the records open in the Survival tab, with its windows and dates, or Pearce and Raftery's 0.733.",
         group="Hazard",
-        choices={"auto": "From the records", "published": "Published"},
+        choices={"auto": "From the records, if any", "published": "Published"},
     )
     hazard_factor: float = setting(
         1.0,

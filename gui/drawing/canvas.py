@@ -40,6 +40,8 @@ class Canvas(pg.GraphicsWidget):
         for item in (self.area, self.left, self.bottom):
             item.setParentItem(self)
             item.setVisible(False)
+        for axis in (self.left, self.bottom):
+            axis.setFlag(axis.GraphicsItemFlag.ItemStacksBehindParent)
         self.area.setZValue(1)
         self.area.sigRangeChanged.connect(self.arrange)
 
@@ -98,28 +100,30 @@ class Canvas(pg.GraphicsWidget):
 
     @guarded
     def paint(self, painter: QPainter, *_: Any) -> None:
-        if not (figure := self.figure):
+        if not self.figure:
             return
         to, layers = self.mapping(), self.layers()
         painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
         self._legend.paint(painter, self.theme)
         painter.translate(self.area.pos())
         self._paint_grid(painter, to)
-        painter.save()
-        painter.setClipRect(
-            QRectF(0, 0, to.width, to.height),
-            Qt.ClipOperation.IntersectClip if painter.hasClipping() else Qt.ClipOperation.ReplaceClip,
-        )
+        self._paint_rule_labels(painter, [layer for layer in layers if isinstance(layer, Rule)], to)
+        self._paint_axis_titles(painter, to)
+        # The data comes last, after the axes too: Qt's SVG generator never lifts a clip once it is set.
+        clip = Qt.ClipOperation.IntersectClip if painter.hasClipping() else Qt.ClipOperation.ReplaceClip
+        painter.setClipRect(QRectF(0, 0, to.width, to.height), clip)
         for layer in layers:
             paint_layer(painter, layer, to, self.theme)
-        painter.restore()
-        self._paint_rule_labels(painter, [layer for layer in layers if isinstance(layer, Rule)], to)
+
+    def _paint_axis_titles(self, painter: QPainter, to: Mapping) -> None:
+        painter.save()
         painter.setFont(font(12))
         painter.setPen(QColor(self.theme.ink))
-        painter.drawText(QRectF(-60, to.height + 23, to.width + 120, 18), _CENTRED, figure.x_label)
+        painter.drawText(QRectF(-60, to.height + 23, to.width + 120, 18), _CENTRED, to.figure.x_label)
         painter.translate(_MARGIN - self.area.x(), to.height / 2)
         painter.rotate(-90)
-        painter.drawText(QRectF(-to.height, -2, 2 * to.height, 18), _CENTRED, figure.y_label)
+        painter.drawText(QRectF(-to.height, -2, 2 * to.height, 18), _CENTRED, to.figure.y_label)
+        painter.restore()
 
     def _paint_grid(self, painter: QPainter, to: Mapping) -> None:
         linear = replace(to, figure=replace(to.figure, log_x=False, log_y=False))

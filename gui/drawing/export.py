@@ -95,4 +95,10 @@ def figure_bytes(figure: Figure, kind: str, size: Size = FULL_WIDTH) -> bytes:
     device.setTitle(figure.title)
     with QPainter(device) as painter:
         paint_figure(painter, figure, QRectF(0, 0, device.width(), device.height()), size.layout)
-    return bytes(buffer.data().data())
+    content = bytes(buffer.data().data())
+    # An SVG does not carry its font, so it names stand-ins of about the same width.
+    return (
+        content.replace(b'family="Inter"', b'family="Inter, Helvetica, Arial, sans-serif"')
+        if kind == "svg"
+        else content
+    )

@@ -3,7 +3,7 @@
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QToolTip
 
@@ -34,6 +34,12 @@ class FigureView(pg.GraphicsView):
         self.canvas.area.sigRangeChanged.connect(self._range_changed)
         self._placing = False
         self.scene().sigMouseClicked.connect(self._clicked)
+        self.scene().installEventFilter(self)
+
+    @guarded
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        # Once the pointer rests, the scene would replace the read-out with its own, empty, tooltip.
+        return event.type() == QEvent.Type.GraphicsSceneHelp
 
     def show_figure(self, figure: Figure, theme: Theme) -> None:
         """A new version of the same figure keeps the user's zoom, and holds still under a dragged rule."""

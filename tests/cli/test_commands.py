@@ -49,7 +49,7 @@ def test_run_needs_no_display_and_writes_everything(holders, monkeypatch):
     assert (described["seed"], described["inputs"][0]["sha256"]) == (3, open_file(holders).sha256)
     picture = QImage(str(out / "age_process.png"))
     assert (picture.width(), round(picture.dotsPerMeterX() * 0.0254)) == (2008, 300)
-    assert len(list(out.glob("*.png"))) == len(list(out.glob("*.data.csv"))) > 10
+    assert sum(path.with_suffix(".csv").exists() for path in out.glob("*.png")) == len(list(out.glob("*.png"))) > 10
     assert "\n'=<b>Calment</b>," in (out / "titleholders.csv").read_text("utf-8")
 
 

@@ -94,6 +94,7 @@ def test_the_example_in_the_docs_runs(tmp_path, monkeypatch, capsys):
 def test_released_names_are_all_still_there(analysis):
     released = json.loads((ROOT / "tests" / "fixtures" / "released_names.json").read_text("utf-8"))[analysis]
     result = engine.run(analysis)
+    assert not result.tables.keys() & result.figures.keys(), "a table and a figure would share a file"
     present = {
         "settings": specs(result.settings),
         "quantities": {name.partition("@")[0] for name in result.quantities},

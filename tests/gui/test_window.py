@@ -90,7 +90,7 @@ def test_opening_or_dropping_a_file_recomputes_and_a_bad_one_changes_nothing(use
     good.write_text("".join(TITLEHOLDERS.splitlines(keepends=True)[:41]), "utf-8")
     bad.write_text(TITLEHOLDERS.replace("1875-02-21", "1875-13-21"), "utf-8")
     user.choose("Open", ask_open_paths=[good])
-    assert user.tab("evt").result["n"].estimate == 40 and user.tab("record").pickers[0].text() == "short.csv"
+    assert user.tab("evt").result["n"].estimate == 40 and user.tab("record").pickers[0].text().strip() == "short.csv"
     dropped = QMimeData()
     dropped.setUrls([QUrl.fromLocalFile(str(bad))])
     user.window.dropEvent(

@@ -1,6 +1,7 @@
 """The Data tab, projects, recovery and exports."""
 
 import shutil
+from xml.etree import ElementTree
 
 import numpy as np
 import pypdf
@@ -128,7 +129,10 @@ def test_a_figure_saves_at_the_chosen_size_on_white(user, tmp_path, monkeypatch,
         image = QImage(str(path))
         assert (image.width(), image.pixelColor(3, 3).name()) == (3000, "#ffffff")
     elif kind == "svg":
-        assert QSvgRenderer(str(path)).isValid() and "Jeanne Calment" in path.read_text("utf-8")
+        assert QSvgRenderer(str(path)).isValid()
+        groups = [group for group in ElementTree.parse(path).iter() if group.get("clip-path")]
+        clips = {text.strip(): group.get("clip-path") for group in groups for text in group.itertext()}
+        assert clips["Jeanne Calment"] not in (clips.get("Year"), clips.get("1980"))
     else:
         assert float(pypdf.PdfReader(path).pages[0].mediabox.width) == pytest.approx(360, abs=1)
 
