@@ -35,7 +35,7 @@ def is_project(path: Path) -> bool:
         return False
 
 
-def save_project(workspace: Workspace, path: Path) -> None:
+def save_project(workspace: Workspace, path: Path, compress: bool = True) -> None:
     """Shipped data and default settings are saved too, so that a later release gives the same numbers."""
     if sum(len(source.content) for source in workspace.sources) > _MAX_UNPACKED - limits.MAX_BYTES:
         raise InputError(f"{path.name} was not saved: the open files are too large for one project. Close some.")
@@ -54,7 +54,9 @@ def save_project(workspace: Workspace, path: Path) -> None:
         "choices": workspace.choices,
     }
     buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+    with zipfile.ZipFile(
+        buffer, "w", zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED, compresslevel=3
+    ) as archive:
         archive.writestr(_MANIFEST, json.dumps(manifest, indent=2))
         for checksum, content in {source.sha256: source.content for source in workspace.sources}.items():
             archive.writestr(f"data/{checksum}", content)

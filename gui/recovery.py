@@ -46,7 +46,7 @@ class Recovery(QObject):
 
         def work() -> Iterator[None]:
             if modified:
-                save_project(workspace, path)
+                save_project(workspace, path, compress=False)  # fits wait while it is written
             else:
                 path.unlink(missing_ok=True)
             yield

@@ -15,7 +15,7 @@ from lifespanlab.gui.theme import Theme
 from lifespanlab.gui.widgets import column, label, panel, set_text
 
 _TWO_COLUMNS = 860
-_PEEK = 34
+_PEEK = 39
 
 
 class SectionView(QScrollArea):

@@ -82,6 +82,10 @@ def simplified(header: str) -> str:
     return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKD", header).casefold())
 
 
+def is_known(header: str) -> bool:
+    return simplified(header) in _KNOWN or simplified(_ASIDE.sub("", header)) in _KNOWN
+
+
 def matched(kind: str, headers: Sequence[str], chosen: Mapping[str, str]) -> dict[str, int]:
     """Column index by field. `chosen` names the header of a field outright, or with a blank rules the field out."""
     plain = [simplified(header) for header in headers]
@@ -139,9 +143,7 @@ NEEDS = {
 
 def recognise(headers: Sequence[str], kind: str, chosen: Mapping[str, str]) -> tuple[str, dict[str, int]] | None:
     """The first kind that the header satisfies. Whether people are titleholders shows only in their dates."""
-    if not chosen and _KNOWN.isdisjoint(
-        simplified(form) for header in headers for form in (header, _ASIDE.sub("", header))
-    ):
+    if not (chosen or any(map(is_known, headers))):
         return None
     for candidate in [kind] if kind else [name for name in FIELDS if name != "titleholders"]:
         mapping = matched(candidate, headers, chosen)

@@ -11,6 +11,7 @@ from itertools import islice, pairwise
 import numpy as np
 
 from lifespanlab.engine.errors import InputError
+from lifespanlab.engine.reading.fields import is_known
 
 Rows = Iterator[tuple[int, list[str]]]
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
@@ -49,11 +50,15 @@ def text_layouts(name: str, text: str) -> list[Layout]:
         )
         for split in (_on_gaps, _on_spaces)
     ]
-    return delimited + spaced
+    return [
+        *delimited,
+        *spaced,
+        Layout("text separated by spaces", partial(_delimited, name, text, " "), positional=True),
+    ]
 
 
 def _delimited(name: str, text: str, delimiter: str) -> Rows:
-    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=delimiter != " ")
     start = 1
     try:
         for cells in reader:
@@ -69,7 +74,19 @@ def _delimited(name: str, text: str, delimiter: str) -> Rows:
 
 
 def _on_gaps(line: str) -> list[str]:
-    return re.split(r"\s{2,}|\t", line.strip())
+    cells = re.split(r"\s{2,}|\t", line.strip())
+    return cells if re.search(r"\d", line) else [title for cell in cells for title in _known_titles(cell) or [cell]]
+
+
+def _known_titles(text: str) -> list[str]:
+    """Column titles that stand only one space apart, if the text is nothing but such titles."""
+    words = text.split(" ")
+    if is_known(text) or len(words) > 8:
+        return [text]
+    for count in range(len(words) - 1, 0, -1):
+        if is_known(first := " ".join(words[:count])) and (rest := _known_titles(" ".join(words[count:]))):
+            return [first, *rest]
+    return []
 
 
 def _on_spaces(line: str) -> list[str]:
@@ -92,13 +109,18 @@ def _aligned(text: str, split: Callable[[str], list[str]], header_row: int) -> L
     width = len(header)
     blank = np.array([[letter == " " for letter in line[:width].ljust(width)] for line in body]).reshape(-1, width)
     cuts = [_widest_gap(blank[:, end:start].sum(axis=0)) + end for (_, end), (start, _) in pairwise(spans)]
-    lined_up = bool(body) and blank[:, cuts].all(axis=1).mean() > 0.7
+
+    # A data frame printed by pandas or R starts with row numbers that have no title.
+    numbers = [line.split()[0] for line in body]
+    numbered = header.startswith(" ") and numbers in ([str(n + first) for n in range(len(body))] for first in (0, 1))
+    margin = len(numbers[-1]) if numbered and body and not any(line[0] == " " for line in body) else 0
+    plain = not margin and all(len(split(line)) == len(titles) for line in body)
+    lined_up = not plain and blank[:, cuts].all(axis=1).mean() > 0.7
 
     def cells(line: str) -> list[str]:
-        pieces = split(line)
-        if len(pieces) == len(titles) or not lined_up or any(line[cut : cut + 1].strip() for cut in cuts):
-            return pieces
-        return [line[start:end] for start, end in pairwise([0, *cuts, None])]
+        if not lined_up or any(line[cut : cut + 1].strip() for cut in cuts):
+            return split(line)
+        return [line[start:end] for start, end in pairwise([margin, *cuts, None])]
 
     return Layout("text in columns", partial(_spaced, text, cells), positional=True)
 

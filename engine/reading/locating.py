@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, dropwhile, islice
 
 from lifespanlab.engine.errors import InputError, listed
@@ -67,16 +67,13 @@ def locate(name: str, content: bytes, options: Mapping[str, str]) -> Located:
         layouts = [layout for layout in layouts if layout.sheet == wanted]
         if not layouts:
             raise InputError(f"{name} has no sheet '{wanted}', only {listed(sheets)}.")
-    candidates = [header for layout in layouts if (header := _best_header(layout, options))]
+    candidates = [_realigned(header) for layout in layouts if (header := _best_header(layout, options))]
     if not candidates:
         for _ in layouts[0].rows() if layouts else ():  # lets a damaged file say what is wrong with it
             pass
         raise InputError(f"{name} holds no table.")
-    # With one column, the right delimiter is the one that leaves none in the header.
-    header = max(candidates, key=lambda each: (each.rank, not each.cells[-1].endswith((",", ";", "|"))))
+    header = max(candidates, key=_merit)
     layout = header.layout
-    if layout.realign and header.row:
-        layout = layout.realign(header.row)
     detected["Format"] = layout.description
     if len(sheets) > 1:
         detected["Sheet"] = layout.sheet
@@ -87,10 +84,31 @@ def locate(name: str, content: bytes, options: Mapping[str, str]) -> Located:
     lead = list(islice(body, _SEARCHED_ROWS))
     cells = _with_row_names(header.cells, [row for _, row in lead if any(row)]) if text else header.cells
     table = collect(name, cells, chain(lead, body), text.count("\n") + 1 if text else 50_000)
+    if not text:  # a sheet's rows stop at their last cell, so their widths say nothing
+        table = replace(table, widths=0 * table.widths)
     abrupt = bool(text) and not text.endswith("\n")
     return Located(
         table, len(cells), header.title, layout.positional, bool(text), abrupt, detected, (*remarks,), sheets
     )
+
+
+def _realigned(header: _Header) -> _Header:
+    realign = header.layout.realign
+    return replace(header, layout=realign(header.row)) if realign and header.rank[0] == 2 else header
+
+
+def _merit(header: _Header) -> tuple[object, ...]:
+    """Splitting at spaces breaks headers into words that look like more columns, so the rows must bear it out."""
+    trust = min(len(header.cells), 2)
+    if header.layout.positional and header.rank[0] == 2:
+        widths: list[int] = []
+        with suppress(InputError):
+            below = islice(dropwhile(lambda row: row[0] <= header.row, header.layout.rows()), _SEARCHED_ROWS)
+            widths = [len(cells) for _, cells in below if any(cells)]
+        trust = int(widths.count(len(header.cells)) > 0.7 * len(widths))
+    # With one column, the right delimiter is the one that leaves none in the header.
+    tidy = not header.cells[-1].endswith((",", ";", "|"))
+    return header.rank[0], trust if header.rank[0] == 2 else 0, header.rank[1], tidy
 
 
 def _with_row_names(header: list[str], rows: list[list[str]]) -> list[str]:

@@ -88,7 +88,7 @@ class Table:
                     codes[rows == row] = len(raw)
                     raw.append(text)
             columns.append(Column.of(codes, raw).take(np.ones(len(rows), dtype=bool)))
-        return Table(self.headers, tuple(columns), rows, np.append(self.widths, [len(columns)] * len(added)))
+        return Table(self.headers, tuple(columns), rows, np.append(self.widths, [self.widths.min()] * len(added)))
 
 
 def collect(name: str, headers: Sequence[str], body: Rows, expected_rows: int) -> Table:

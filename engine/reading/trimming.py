@@ -32,8 +32,10 @@ def trim(sheet: Sheet, located: Located) -> None:
     keep = np.ones(len(sheet), dtype=bool)
     for position in np.flatnonzero(ruled | repeated | first.map(lambda text: text.startswith("#"), bool)).tolist():
         keep[position] = not _is_filler(sheet, position, bool(repeated[position]))
-    keep[0] &= not _is_units(sheet)
-    sheet.flag("note", ~keep, "this row is a comment, a rule or more of the header, and was skipped")
+    sheet.flag("note", ~keep, "this row is a comment, a rule or the header again, and was skipped")
+    if keep[0] and _is_units(sheet):
+        keep[0] = False
+        sheet.remark("warning", "this row has no digit, so it was taken for units and skipped", int(table.rows[0]))
     end = len(sheet)
     while end and (not keep[end - 1] or _is_footer(sheet, end - 1, located)):
         end -= 1
@@ -50,14 +52,10 @@ def trim(sheet: Sheet, located: Located) -> None:
 
 
 def _is_units(sheet: Sheet) -> bool:
-    """Whether the first row gives units: words under a column of numbers or dates, no digit, and no name."""
-    worded = any(
-        re.search(r"[^\W\d]", cell := sheet.column(field)[0]) and cell.casefold() not in MISSING
-        for field in _KEY_FIELDS
-    )
-    named = sheet.column("name")[0][:1].isalpha() or sheet.column("id")[0][:1].isalpha()
-    bracketed = any(cell.startswith(("(", "[")) for cell in sheet.table.cells(0))
-    return (worded or bracketed) and not named and not _VALUE.search("".join(sheet.table.cells(0)))
+    """Whether the first row gives units: it has words, but no digit and nobody's name."""
+    cells = [cell for cell in sheet.table.cells(0) if cell.casefold() not in MISSING]
+    named = any(sheet.column(field)[0][:1].isalpha() for field in ("name", "id"))
+    return bool(cells) and not named and not _VALUE.search("".join(cells))
 
 
 def _is_filler(sheet: Sheet, position: int, repeated: bool) -> bool:

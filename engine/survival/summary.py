@@ -16,7 +16,7 @@ from lifespanlab.engine.results import Part, Quantity, Table
 from lifespanlab.engine.survival.records import Excesses, Records, excesses_of, records_of
 from lifespanlab.engine.survival.settings import MODELS, SurvivalSettings
 from lifespanlab.engine.survival.windows import format_windows
-from lifespanlab.engine.wording import p_value
+from lifespanlab.engine.wording import p_value, percent
 
 SIMULATED = "These records are simulated and say nothing about real people. Open an IDL file to analyse real ones."
 _NESTED_IN = {
@@ -57,7 +57,11 @@ def summarise(inputs: Inputs, settings: SurvivalSettings) -> Part:
     if np.isnan(test.p):
         part.findings.append(f"For the {who}, a fit did not converge, so a flat hazard cannot be tested.")
     elif test.p >= 1 - level:
-        floor = f" Any limit is above {endpoint.lower:.1f}." if np.isfinite(endpoint.lower) else ""
+        floor = (
+            f" With {percent(level)} confidence, any limit is above {endpoint.lower:.1f}."
+            if np.isfinite(endpoint.lower)
+            else ""
+        )
         part.findings.append(
             f"Among {who}, the hazard is consistent with being flat ({p_value(test.p)}): {year.text} survive "
             f"each year, and there is no evidence of a limit.{floor}"

@@ -132,6 +132,19 @@ def test_what_inspect_prints_reads_back_the_same(kind):
     pd.testing.assert_frame_equal(in_order(source(table_bytes(dataset.frame())).dataset), in_order(dataset))
 
 
+@pytest.mark.parametrize("saved", ["tabs", "spaces", "columns", "narrow columns"])
+def test_headers_and_cells_with_spaces_in_them(saved):
+    frame = pd.read_csv(io.StringIO(TITLEHOLDERS), dtype=str, keep_default_na=False)
+    wordy = frame.set_axis(["Full name", "Sex", "Place of death", "Birth date", "Death date", "Last seen"], axis=1)
+    content = {
+        "tabs": wordy.assign(**{"Age or years of residence": "?"}).to_csv(sep="\t", index=False),
+        "spaces": wordy.to_csv(sep=" ", index=False),
+        "columns": wordy.to_string() + "\n",
+        "narrow columns": frame.to_string(index=False) + "\n",
+    }[saved]
+    pd.testing.assert_frame_equal(in_order(source(content).dataset), in_order(source(TITLEHOLDERS).dataset))
+
+
 @settings(max_examples=150)
 @given(
     st.sampled_from(list(SAMPLES)),
