@@ -8,6 +8,7 @@ from lifespanlab.engine.compare.settings import CompareSettings
 from lifespanlab.engine.datasets import Inputs, Lifetimes
 from lifespanlab.engine.dates import CALMENT_AGE, date_at
 from lifespanlab.engine.errors import listed
+from lifespanlab.engine.evt.summary import NOT_MAXIMA
 from lifespanlab.engine.figures import Band, Colour, Figure, Layer, Line, Rule, Whiskers, nth_colour
 from lifespanlab.engine.results import Part, Quantity, Table
 from lifespanlab.engine.wording import percent
@@ -43,6 +44,8 @@ def summarise(inputs: Inputs, settings: CompareSettings) -> Part:
     part.quantities += answers.limits.values()
     for text in answers.warnings:
         part.warn(text)
+    if "evt" in answers.populations:
+        part.warn(NOT_MAXIMA, "limit.gev")
     if (records := inputs.find(Lifetimes)) and records.simulated:
         part.warn("The individual records are simulated. Open an IDL file for a real estimate.", "limit.gp_simulated")
     return part
