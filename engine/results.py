@@ -8,6 +8,7 @@ from typing import Any, SupportsFloat
 
 import pandas as pd
 
+from lifespanlab.engine.arrays import Array
 from lifespanlab.engine.figures import Figure
 from lifespanlab.engine.wording import in_unit
 
@@ -74,6 +75,13 @@ class Part:
     def keep(self, quantity: Quantity) -> Quantity:
         self.quantities.append(quantity)
         return quantity
+
+    def add_by_year(
+        self, name: str, years: Array, series: tuple[Array, Array, Array], unit: str, interval: str
+    ) -> None:
+        """`name@YEAR` for each year, from a series of estimates, lower ends and upper ends."""
+        for year, estimate, lower, upper in zip(years, *series, strict=True):
+            self.keep(Quantity(f"{name}@{year:.0f}", estimate, math.nan, lower, upper, unit, interval))
 
     def feature(self, caption: str, quantity: Quantity) -> None:
         self.headlines.append((caption, quantity))

@@ -108,8 +108,8 @@ class Workspace:
         return [source for slot in ANALYSES[analysis].slots for source in self.filling(analysis, slot.title)]
 
     def inputs(self, analysis: str) -> Inputs:
-        used = self.used(analysis)
         slots = [self.filling(analysis, slot.title) for slot in ANALYSES[analysis].slots]
+        used = [source for sources in slots for source in sources]
         merged = [merge(tuple(source.dataset for source in sources)) for sources in slots if sources]
         warnings = [text for source in used for text in source.reading.warnings]
         warnings += [text for _, texts in merged for text in texts]

@@ -61,9 +61,7 @@ def side_by_side(inputs: Inputs, settings: CompareSettings) -> Part:
         layers.append(Line(years, chances.estimate, title, colour, width=2.4))
         series = chances.estimate[1:], chances.lower[1:], chances.upper[1:]
         columns |= dict(zip((title, f"{title}, lower", f"{title}, upper"), series, strict=True))
-        for year, value, low, high in zip(years[1:], *series, strict=True):
-            name = f"{method}.p_record_by@{year:.0f}"
-            part.keep(Quantity(name, value, np.nan, low, high, "probability", "quantiles over parameters"))
+        part.add_by_year(f"{method}.p_record_by", years[1:], series, "probability", "quantiles over parameters")
     if layers:
         caption = (
             f"From {date_at(years[0])}, given the holder then, with {percent(settings.level)} bands. The GEV assumes "

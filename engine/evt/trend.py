@@ -12,10 +12,10 @@ from lifespanlab.engine.evt.sample import Sample, sample_of, years_of
 from lifespanlab.engine.evt.settings import MODEL_TITLES, EvtSettings
 from lifespanlab.engine.figures import Band, Colour, Figure, Layer, Line, Points, Rule, nth_colour
 from lifespanlab.engine.holders import age_to_beat, hover_notes
-from lifespanlab.engine.inference.presenting import add_profiled
+from lifespanlab.engine.inference.presenting import DRAWN, add_profiled
 from lifespanlab.engine.inference.profile import critical_root
 from lifespanlab.engine.progress import tracked
-from lifespanlab.engine.results import Part, Quantity, Table
+from lifespanlab.engine.results import Part, Table
 from lifespanlab.engine.wording import percent
 
 YEAR_AXES = {"birth_year": "Year of birth", "death_year": "Year of death"}
@@ -134,10 +134,7 @@ def cohorts(inputs: Inputs, settings: EvtSettings) -> Part:
     chance = gev.exceedance(theta, record, t)
     drawn = [gev.exceedance(draw, record, t) for draw in model.fit.draws(DRAWS, settings.seed)]
     lower, upper = np.quantile(drawn, tails(level), axis=0)
-    for year, value, low, high in zip(years, chance, lower, upper, strict=True):
-        part.keep(
-            Quantity(f"p_record@{year:.0f}", value, np.nan, low, high, "probability", "quantiles over parameter draws")
-        )
+    part.add_by_year("p_record", years, (chance, lower, upper), "probability", DRAWN)
     layers = [Band(years, lower, upper, f"{percent(level)} band"), Line(years, chance, "Estimate"), extrapolated]
     caption = f"For one of the {sample.noun} from that year, if the trend goes on."
     title = f"Chance of passing {record:.2f}"

@@ -9,7 +9,7 @@ import pandas as pd
 from lifespanlab.engine.arrays import Array
 from lifespanlab.engine.inference.distributions import GAMMA_GOMPERTZ, GOMPERTZ, MAKEHAM, Distribution
 from lifespanlab.engine.inference.fitting import Fit, Model, maximise
-from lifespanlab.engine.inference.profile import Target, endpoint_from
+from lifespanlab.engine.inference.profile import Target, endpoint_from, parameter_target
 
 _UNTRUNCATED = (0.0, np.inf, np.inf, np.inf)
 
@@ -116,6 +116,10 @@ def fit_lifetimes(distribution: Distribution, data: Observations) -> Fit:
         if nested.log_likelihood >= fit.log_likelihood - 1e-6:
             return nested
     return fit
+
+
+def exponential_rate(fit: Fit) -> Target:
+    return parameter_target(fit, "scale", lambda scale: 1 / scale)
 
 
 def pareto_endpoint(data: Observations, threshold: float) -> Target:

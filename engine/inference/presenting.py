@@ -13,6 +13,7 @@ from lifespanlab.engine.results import Part, Quantity
 from lifespanlab.engine.wording import percent
 
 PROFILE = "profile likelihood"
+DRAWN = "quantiles over parameter draws"
 _ENDPOINT_AXIS = 4.0
 
 

@@ -9,7 +9,7 @@ from lifespanlab.engine.figures import Colour, Figure, Layer, Line, Rule, Whiske
 from lifespanlab.engine.mrad.posterior import pareto_posterior
 from lifespanlab.engine.mrad.settings import MradSettings
 from lifespanlab.engine.mrad.study import study_of
-from lifespanlab.engine.mrad.summary import TABLE_AGES
+from lifespanlab.engine.mrad.summary import PREDICTIVE, TABLE_AGES
 from lifespanlab.engine.results import Part, Quantity, Table
 from lifespanlab.engine.wording import chance, percent
 
@@ -67,7 +67,7 @@ def what_if(inputs: Inputs, settings: MradSettings) -> Part:
     for age, value in zip(ages, bent, strict=True):
         part.add(f"gp.p_reach@{age:g}", value, "probability")
     middle, low, high = maximum.quantiles(probabilities)
-    highest = part.keep(Quantity("gp.mrad", middle, np.nan, low, high, "years", "posterior predictive quantiles"))
+    highest = part.keep(Quantity("gp.mrad", middle, np.nan, low, high, "years", PREDICTIVE))
     part.findings.append(
         f"If the hazard need not be flat, the highest age is {highest.phrase}, and the chance of 135 is "
         f"{chance(bent[ages == 135][0])} in place of {chance(flat[ages == 135][0])}."

@@ -3,38 +3,30 @@
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.arrays import Array, tails
+from lifespanlab.engine.arrays import Array
 from lifespanlab.engine.datasets import Inputs, Populations
 from lifespanlab.engine.figures import Band, Colour, Figure, Layer, Line, nth_colour
+from lifespanlab.engine.mrad.fan import Fan, fan_probabilities
 from lifespanlab.engine.mrad.maximum import entrants_per_head
 from lifespanlab.engine.mrad.projection import SPREAD_PROBABILITIES, Projection
 from lifespanlab.engine.mrad.settings import MradSettings
 from lifespanlab.engine.mrad.study import study_of
 from lifespanlab.engine.mrad.summary import POSTERIOR
 from lifespanlab.engine.results import Part, Quantity, Table
-from lifespanlab.engine.wording import percent
 
 _BOUNDS = {80: (0.1, 0.9), 95: (0.025, 0.975)}
 
 
 def population(inputs: Inputs, settings: MradSettings) -> Part:
-    study, part, ends = study_of(inputs, settings), Part(), tails(settings.level)
+    study, part = study_of(inputs, settings), Part()
     dates = np.arange(settings.from_year, study.last_entry + 1.0, 5)
     alive = np.diff(study.total_by(dates)) / (entrants_per_head(study.rate.estimate) if study.projection else 1)
-    dates, quantiles = dates[1:], np.quantile(alive, (ends[0], 0.25, 0.5, 0.75, ends[1]), axis=0)
-    for date, row in zip(dates, quantiles.T, strict=True):
-        part.keep(Quantity(f"population_110_114@{date:.0f}", row[2], np.nan, row[0], row[4], "people", POSTERIOR))
-    layers: list[Layer] = [
-        Band(dates, quantiles[0], quantiles[4], percent(settings.level), opacity=0.13),
-        Band(dates, quantiles[1], quantiles[3], "50%", opacity=0.28),
-        Line(dates, quantiles[2], "Median"),
-    ]
+    fan = Fan(dates[1:], np.quantile(alive, fan_probabilities(settings.level), axis=0), settings.level)
+    part.add_by_year("population_110_114", fan.years, fan.series, "people", POSTERIOR)
     origin = "projected, and thinned by equation 5" if study.projection else f"from the file, read in {settings.unit}"
     caption = f"{len(alive):,} trajectories, {origin}."
-    part.figures.append(Figure("population_fan", "People alive aged 110-114", "Year", "People", layers, caption))
-    frame = pd.DataFrame(quantiles.T.round(), columns=["Lower", "25%", "Median", "75%", "Upper"])
-    frame.insert(0, "Year", dates.astype(int))
-    part.tables.append(Table("population", "People alive aged 110-114", frame))
+    part.figures.append(Figure("population_fan", "People alive aged 110-114", "Year", "People", fan.layers(), caption))
+    part.tables.append(Table("population", "People alive aged 110-114", fan.frame().round()))
     if projection := study.projection:
         counted = slice(settings.from_year - projection.base, study.last_entry - projection.base)
         totals = pd.Series({country: path[counted].sum() for country, path in projection.medium.items()})
@@ -44,7 +36,7 @@ def population(inputs: Inputs, settings: MradSettings) -> Part:
         part.add("e0_shock_sd", np.median(np.sqrt(5 * variance)), "years in five")
         part.add("e0_shock_correlation", np.median(projection.shocks.shared / np.maximum(variance, 1e-300)))
         years = projection.base + 0.5 + np.arange(projection.entrants.shape[1])
-        layers = [
+        layers: list[Layer] = [
             Line(years[counted], projection.medium[country][counted], country, nth_colour(index))
             for index, country in enumerate(totals.index[:6])
         ]

@@ -8,6 +8,7 @@ from lifespanlab.engine.datasets import Inputs, Lifetimes, Populations
 from lifespanlab.engine.dates import CALMENT_AGE, SUPERCENTENARIAN_AGE
 from lifespanlab.engine.errors import listed
 from lifespanlab.engine.figures import Band, Colour, Figure, Layer, Line, Points, Rule, histogram
+from lifespanlab.engine.mrad.fan import Fan, fan_probabilities
 from lifespanlab.engine.mrad.maximum import Maximum
 from lifespanlab.engine.mrad.projection import IDL_COUNTRIES, available_countries, is_idl_country
 from lifespanlab.engine.mrad.settings import MradSettings
@@ -18,6 +19,7 @@ from lifespanlab.engine.survival.summary import warn_about_sampling
 from lifespanlab.engine.wording import chance, percent
 
 POSTERIOR = "posterior quantiles"
+PREDICTIVE = "posterior predictive quantiles"
 TABLE_AGES = np.arange(120.0, 144)
 _ALGORITHM_DRAWS = 100_000
 
@@ -45,7 +47,7 @@ def summarise(inputs: Inputs, settings: MradSettings) -> Part:
     middle, lower, upper = weighted_quantiles(counts, np.tile(posterior.weights, (counts.shape[1], 1)).T, (0.5, *ends))
     people = part.keep(Quantity("people_reaching_110", middle, np.nan, lower, upper, "people", POSTERIOR))
     middle, lower, upper = maximum.quantiles((0.5, *ends))
-    highest = part.keep(Quantity("mrad", middle, np.nan, lower, upper, "years", "posterior predictive quantiles"))
+    highest = part.keep(Quantity("mrad", middle, np.nan, lower, upper, "years", PREDICTIVE))
     broken = part.add("p_record", maximum.reach(np.array([record]))[0], "probability")
     by_130 = _reach(maximum, 130, settings.level)
     part.feature(f"Highest age by {settings.to_year}", highest)
@@ -134,12 +136,9 @@ def horizon(inputs: Inputs, settings: MradSettings) -> Part:
     years = np.arange(settings.from_year, settings.to_year + 1.0)
     expected, weights = study.passing_by(years, record, settings.from_year)
     mean, lower, upper = chance_bands(-np.expm1(-expected), weights, settings.level)
-    for date, value, low, high in zip(years, mean, lower, upper, strict=True):
-        part.keep(Quantity(f"p_record_by@{date:.0f}", value, np.nan, low, high, "probability", POSTERIOR))
+    part.add_by_year("p_record_by", years, (mean, lower, upper), "probability", POSTERIOR)
     median, early, late = (first_crossing(years, mean, probability) for probability in (0.5, *ends))
-    year = part.keep(
-        Quantity("record_year", median, np.nan, early, late, "calendar year", "posterior predictive quantiles")
-    )
+    year = part.keep(Quantity("record_year", median, np.nan, early, late, "calendar year", PREDICTIVE))
     part.findings.append(f"The median year in which one of these people reaches {record:.2f} is {year.phrase}.")
     layers: list[Layer] = [Band(years, lower, upper, f"{level} band"), Line(years, mean, "Probability")]
     caption = f"Those already past 110 in {settings.from_year} are not counted."
@@ -151,18 +150,11 @@ def horizon(inputs: Inputs, settings: MradSettings) -> Part:
         checkpoint()
         expected, weights = study.passing_by(horizons, age, settings.from_year)
         below.append(np.tensordot(weights, np.exp(-expected), 2))
-    probabilities = (ends[0], 0.25, 0.5, 0.75, ends[1])
-    quantiles = np.array([[first_crossing(ages, cdf, p) for p in probabilities] for cdf in np.array(below).T])
-    for date, row in zip(horizons, quantiles, strict=True):
-        part.keep(
-            Quantity(f"mrad@{date:.0f}", row[2], np.nan, row[0], row[4], "years", "posterior predictive quantiles")
-        )
-    layers = [
-        Band(horizons, quantiles[:, 0], quantiles[:, 4], level, opacity=0.13),
-        Band(horizons, quantiles[:, 1], quantiles[:, 3], "50%", opacity=0.28),
-        Line(horizons, quantiles[:, 2], "Median"),
-        Rule(record, f"Age {record:.2f}", Colour.RED, vertical=False, setting="record_age"),
-    ]
+    cdfs = np.array(below).T
+    quantiles = [[first_crossing(ages, cdf, p) for cdf in cdfs] for p in fan_probabilities(settings.level)]
+    fan = Fan(horizons, np.array(quantiles), settings.level)
+    part.add_by_year("mrad", horizons, fan.series, "years", PREDICTIVE)
+    layers = [*fan.layers(), Rule(record, f"Age {record:.2f}", Colour.RED, vertical=False, setting="record_age")]
     caption = (
         f"This counts everyone who has had time to get so old; the headline stops with those 110 by {study.last_entry}."
         if study.years[-1] > study.last_entry
@@ -171,7 +163,5 @@ def horizon(inputs: Inputs, settings: MradSettings) -> Part:
     part.figures.append(
         Figure("mrad_by_horizon", "Highest age reached by each year", "Year", "Age (years)", layers, caption)
     )
-    frame = pd.DataFrame(quantiles, columns=["Lower", "25%", "Median", "75%", "Upper"])
-    frame.insert(0, "Year", horizons.astype(int))
-    part.tables.append(Table("mrad_quantiles", "Highest age reached by each year", frame))
+    part.tables.append(Table("mrad_quantiles", "Highest age reached by each year", fan.frame()))
     return part

@@ -9,7 +9,7 @@ from itertools import chain, dropwhile, islice
 from lifespanlab.engine.errors import InputError, listed
 from lifespanlab.engine.reading.decoding import decode, unzipped
 from lifespanlab.engine.reading.fields import PERIOD, recognise
-from lifespanlab.engine.reading.layouts import Layout, text_layouts
+from lifespanlab.engine.reading.layouts import Layout, Rows, text_layouts
 from lifespanlab.engine.reading.table import Table, clean, collect, refuse_too_large
 from lifespanlab.engine.reading.webpage import is_webpage, webpage_layouts
 from lifespanlab.engine.reading.workbook import workbook_layouts
@@ -42,6 +42,13 @@ class _Header:
     row: int
     cells: list[str]
     title: str
+
+    @property
+    def recognised(self) -> bool:
+        return self.rank[0] == 2
+
+    def rows_below(self) -> Rows:
+        return dropwhile(lambda row: row[0] <= self.row, self.layout.rows())
 
 
 def chosen_columns(options: Mapping[str, str]) -> dict[str, str]:
@@ -77,10 +84,10 @@ def locate(name: str, content: bytes, options: Mapping[str, str]) -> Located:
     detected["Format"] = layout.description
     if len(sheets) > 1:
         detected["Sheet"] = layout.sheet
-        if not options.get("sheet") and sum(candidate.rank[0] == 2 for candidate in candidates) > 1:
+        if not options.get("sheet") and sum(candidate.recognised for candidate in candidates) > 1:
             remarks.append(f"it has several tables of data and only '{layout.sheet}' was read; set sheet for another")
     detected["Header"] = f"row {header.row}" if header.row else "none: a column of ages"
-    body = dropwhile(lambda row: row[0] <= header.row, layout.rows())
+    body = header.rows_below()
     lead = list(islice(body, _SEARCHED_ROWS))
     cells = _with_row_names(header.cells, [row for _, row in lead if any(row)]) if text else header.cells
     table = collect(name, cells, chain(lead, body), text.count("\n") + 1 if text else 50_000)
@@ -94,21 +101,21 @@ def locate(name: str, content: bytes, options: Mapping[str, str]) -> Located:
 
 def _realigned(header: _Header) -> _Header:
     realign = header.layout.realign
-    return replace(header, layout=realign(header.row)) if realign and header.rank[0] == 2 else header
+    return replace(header, layout=realign(header.row)) if realign and header.recognised else header
 
 
 def _merit(header: _Header) -> tuple[object, ...]:
     """Splitting at spaces breaks headers into words that look like more columns, so the rows must bear it out."""
     trust = min(len(header.cells), 2)
-    if header.layout.positional and header.rank[0] == 2:
+    if header.layout.positional and header.recognised:
         widths: list[int] = []
         with suppress(InputError):
-            below = islice(dropwhile(lambda row: row[0] <= header.row, header.layout.rows()), _SEARCHED_ROWS)
+            below = islice(header.rows_below(), _SEARCHED_ROWS)
             widths = [len(cells) for _, cells in below if any(cells)]
         trust = int(widths.count(len(header.cells)) > 0.7 * len(widths))
     # With one column, the right delimiter is the one that leaves none in the header.
     tidy = not header.cells[-1].endswith((",", ";", "|"))
-    return header.rank[0], trust if header.rank[0] == 2 else 0, header.rank[1], tidy
+    return header.rank[0], trust if header.recognised else 0, header.rank[1], tidy
 
 
 def _with_row_names(header: list[str], rows: list[list[str]]) -> list[str]:

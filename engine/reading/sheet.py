@@ -11,7 +11,7 @@ from lifespanlab.engine.errors import AmbiguityError, InputError
 from lifespanlab.engine.progress import checkpoint
 from lifespanlab.engine.reading.fields import simplified
 from lifespanlab.engine.reading.numbers import MISSING, decimal_evidence, parse_number, tidy, without_footnote
-from lifespanlab.engine.reading.table import Column, Table
+from lifespanlab.engine.reading.table import Column, Table, clean
 
 Severity = Literal["error", "warning", "note"]
 _LISTED = 500
@@ -123,8 +123,7 @@ class Sheet:
         seen, other = (",", ".") if "," in example else (".", ",")
         if small or whole:
             return seen if small else other
-        others = (self.table.columns[index].values[:2000] for index in range(len(self.table.columns)))
-        elsewhere = decimal_evidence(value for values in others for value in values)
+        elsewhere = decimal_evidence(clean(cell) for each in self.table.columns for cell in each.raw[:2000].tolist())
         if bool(elsewhere["."]) != bool(elsewhere[","]):
             return "." if elsewhere["."] else ","
         if seen == ".":

@@ -23,14 +23,14 @@ def trim(sheet: Sheet, located: Located) -> None:
     """Drop footers, comments and repeated headers, saying so; then flag rows with too few or too many cells."""
     table = sheet.table
     first = next((column for column in table.columns if any(column.raw)), table.columns[0])
-    ruled = first.map(lambda text: bool(_RULING.fullmatch(text)), bool)
+    marked = first.map(lambda text: text.startswith("#") or bool(_RULING.fullmatch(text)), bool)
     repeated = np.ones(len(sheet), dtype=bool)
     for index in sorted(sheet.mapping.values(), key=lambda index: len(table.columns[index].raw)):
         if not repeated.any():
             break
         repeated &= table.columns[index].map(table.headers[index].__eq__, bool)
     keep = np.ones(len(sheet), dtype=bool)
-    for position in np.flatnonzero(ruled | repeated | first.map(lambda text: text.startswith("#"), bool)).tolist():
+    for position in np.flatnonzero(marked | repeated).tolist():
         keep[position] = not _is_filler(sheet, position, bool(repeated[position]))
     sheet.flag("note", ~keep, "this row is a comment, a rule or the header again, and was skipped")
     if keep[0] and _is_units(sheet):
@@ -87,9 +87,9 @@ def _check_widths(sheet: Sheet, located: Located) -> None:
         spilled |= column.map(bool, bool)
     usual = np.median(table.widths)
     # A last column with no title is harmless when every row has it and none of the used columns could have split.
-    harmless = (table.widths == usual) & (width > 2) & (not located.positional) & (table.widths == usual).all()
+    harmless = width > 2 and not located.positional and bool((table.widths == usual).all())
     sheet.flag(
-        "error", spilled & ~harmless, f"there are more cells than the header's {width}; is a separator unquoted?"
+        "error", spilled & (not harmless), f"there are more cells than the header's {width}; is a separator unquoted?"
     )
     short = table.widths < width
     if located.ends_abruptly and located.table.rows[-1] in table.rows:

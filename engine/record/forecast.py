@@ -7,11 +7,12 @@ from lifespanlab.engine.arrays import tails
 from lifespanlab.engine.datasets import Inputs
 from lifespanlab.engine.figures import Band, Colour, Family, Figure, Layer, Line, Rule
 from lifespanlab.engine.holders import age_to_beat
+from lifespanlab.engine.inference.presenting import DRAWN
 from lifespanlab.engine.record.age import age_law, fixed_point_age
 from lifespanlab.engine.record.falling import holder_chance, record_chance_by
 from lifespanlab.engine.record.settings import RecordSettings
 from lifespanlab.engine.record.simulation import simulate_future
-from lifespanlab.engine.record.study import DRAWN, study_of
+from lifespanlab.engine.record.study import study_of
 from lifespanlab.engine.record.summary import AGE_AXIS
 from lifespanlab.engine.results import Part, Quantity, Table
 from lifespanlab.engine.wording import chance, percent
@@ -94,8 +95,7 @@ def record_falls(inputs: Inputs, settings: RecordSettings) -> Part:
     years = np.arange(np.ceil(history.ends[-1]), max(settings.to_year, np.ceil(history.ends[-1]) + 1) + 1)
     reached = record_chance_by(study.process, history, age, years)
     lower, upper = np.quantile(record_chance_by(draws, history, age, years), ends, axis=0)
-    for year, value, low, high in zip(years.astype(int), reached, lower, upper, strict=True):
-        part.keep(Quantity(f"p_record_by@{year}", value, np.nan, low, high, "probability", DRAWN))
+    part.add_by_year("p_record_by", years, (reached, lower, upper), "probability", DRAWN)
     part.figures.append(
         Figure(
             "record_falls",

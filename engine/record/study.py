@@ -17,7 +17,6 @@ from lifespanlab.engine.record.settings import RecordSettings
 
 _DRAWS = 200
 _PIVOT_YEAR = 1900
-DRAWN = "quantiles over parameter draws"
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,12 +8,12 @@ from lifespanlab.engine.datasets import Inputs
 from lifespanlab.engine.dates import iso_dates
 from lifespanlab.engine.figures import Band, Colour, Figure, Label, Layer, Line, Points
 from lifespanlab.engine.holders import age_to_beat, distinct_names, hover_notes
-from lifespanlab.engine.inference.presenting import add_parameter, add_profiled
+from lifespanlab.engine.inference.presenting import DRAWN, add_parameter, add_profiled
 from lifespanlab.engine.inference.profile import parameter_target
 from lifespanlab.engine.record.age import age_law
 from lifespanlab.engine.record.falling import holder_chance, record_chance_by
 from lifespanlab.engine.record.settings import RecordSettings
-from lifespanlab.engine.record.study import DRAWN, Study, study_of
+from lifespanlab.engine.record.study import Study, study_of
 from lifespanlab.engine.results import Part, Quantity, Table
 from lifespanlab.engine.wording import chance, percent
 

@@ -11,9 +11,9 @@ from lifespanlab.engine.figures import Bars, Colour, Figure, Layer, Whiskers
 from lifespanlab.engine.inference.distributions import EXPONENTIAL, PARETO, Stepwise
 from lifespanlab.engine.inference.fitting import Fit, maximise
 from lifespanlab.engine.inference.hypotheses import RatioTest, ratio_test
-from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes, lifetime_model
+from lifespanlab.engine.inference.likelihood import Observations, exponential_rate, fit_lifetimes, lifetime_model
 from lifespanlab.engine.inference.presenting import add_test
-from lifespanlab.engine.inference.profile import Profile, parameter_target
+from lifespanlab.engine.inference.profile import Profile
 from lifespanlab.engine.results import Part, Table
 from lifespanlab.engine.survival.records import Excesses, excesses_of
 from lifespanlab.engine.survival.settings import SurvivalSettings
@@ -120,7 +120,7 @@ def _ages_by_sex(excesses: Excesses, sexes: Array) -> Figure:
 
 def _rates(fits: dict[str, Fit], level: float) -> Figure:
     fits = {name: fit for name, fit in fits.items() if fit.converged or name == "All"}
-    profiles = [Profile(fit, parameter_target(fit, "scale", lambda scale: 1 / scale)) for fit in fits.values()]
+    profiles = [Profile(fit, exponential_rate(fit)) for fit in fits.values()]
     lower, upper = np.array([profile.interval(level) for profile in profiles]).T
     estimates = np.array([profile.estimate if profile.fit.converged else np.nan for profile in profiles])
     layers = [Whiskers(np.arange(len(fits)), estimates, lower, upper, horizontal=True, notes=list(fits))]

@@ -8,9 +8,8 @@ from lifespanlab.engine.dates import SUPERCENTENARIAN_AGE
 from lifespanlab.engine.errors import listed
 from lifespanlab.engine.inference.distributions import EXPONENTIAL, PARETO
 from lifespanlab.engine.inference.hypotheses import comparison_frame, ratio_test
-from lifespanlab.engine.inference.likelihood import fit_lifetimes, pareto_endpoint
+from lifespanlab.engine.inference.likelihood import exponential_rate, fit_lifetimes, pareto_endpoint
 from lifespanlab.engine.inference.presenting import add_log_likelihood, add_parameter, add_profiled, add_test
-from lifespanlab.engine.inference.profile import parameter_target
 from lifespanlab.engine.progress import tracked
 from lifespanlab.engine.results import Part, Quantity, Table
 from lifespanlab.engine.survival.records import Excesses, Records, excesses_of, records_of
@@ -38,7 +37,7 @@ def summarise(inputs: Inputs, settings: SurvivalSettings) -> Part:
     )
     part.options["windows"] = [format_windows(records_of(inputs, settings).spans)]
     part.add("n", data.size, "people")
-    rate = add_profiled(part, "exp.rate", flat, parameter_target(flat, "scale", lambda s: 1 / s), level, "per year")
+    rate = add_profiled(part, "exp.rate", flat, exponential_rate(flat), level, "per year")
     ends = np.exp(-rate.upper), np.exp(-rate.lower)
     year = part.keep(
         Quantity("exp.one_year_survival", np.exp(-rate.estimate), np.nan, *ends, "probability", rate.interval)
