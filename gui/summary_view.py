@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from lifespanlab.engine.results import Part, Quantity
+from lifespanlab.engine.wording import percent
 from lifespanlab.gui.widgets import column, having, label, link, plain_tip, row, set_text
 
 _CARDS = 4
@@ -29,7 +30,7 @@ class _Headline(QFrame):
         self._value.setText(quantity.text)
         self._span.setText(quantity.span if quantity.span != quantity.text else "")
         set_text(self._mark, "⚠" if warnings else "")
-        interval = [f"{level:.0%} interval, by {quantity.interval}: {quantity.span}"] if quantity.span else []
+        interval = [f"{percent(level)} interval, by {quantity.interval}: {quantity.span}"] if quantity.span else []
         self.setToolTip(plain_tip("\n".join([f"{caption} ({quantity.name})", *interval, *warnings])))
 
 

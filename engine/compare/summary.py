@@ -44,6 +44,9 @@ def summarise(inputs: Inputs, settings: CompareSettings) -> Part:
     part.quantities += answers.limits.values()
     for text in answers.warnings:
         part.warn(text)
+    for row, limit in answers.limits.items():
+        if np.isnan(limit.estimate):
+            part.warn(f"'{row}' gives no estimate of a limit, and is left out. Its own tab says why.", limit.name)
     if "evt" in answers.populations:
         part.warn(NOT_MAXIMA, "limit.gev")
     if (records := inputs.find(Lifetimes)) and records.simulated:

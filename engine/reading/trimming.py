@@ -14,6 +14,8 @@ _REMARK = re.compile(
     r"|[*†©]|#(?!\d+$)|\[\w+\]|```",
     re.IGNORECASE,
 )
+# What a spreadsheet writes for a failed formula, in any language: a broken value, though it starts like a comment.
+_FAILED_FORMULA = re.compile(r"#([A-ZÀ-Þ¡¿/0]+[!?]|N/[AD]|NV)")
 _VALUE = re.compile(r"\d")
 _PROSE = re.compile(r"[^\W\d]{2,}.* [^\W\d]{2,}")
 _RULING = re.compile(r"[-=_:+|\s]{3,}")
@@ -55,13 +57,17 @@ def _is_units(sheet: Sheet) -> bool:
     """Whether the first row gives units: it has words, but no digit and nobody's name."""
     cells = [cell for cell in sheet.table.cells(0) if cell.casefold() not in MISSING]
     named = any(sheet.column(field)[0][:1].isalpha() for field in ("name", "id"))
-    return bool(cells) and not named and not _VALUE.search("".join(cells))
+    return bool(cells) and not named and not _VALUE.search("".join(cells)) and not _starts_broken(cells)
+
+
+def _starts_broken(cells: list[str]) -> bool:
+    return bool(cells and _FAILED_FORMULA.fullmatch(cells[0]))
 
 
 def _is_filler(sheet: Sheet, position: int, repeated: bool) -> bool:
     cells = [cell for cell in sheet.table.cells(position) if cell]
     commented = bool(cells) and cells[0].startswith("#") and not _key_values(sheet, position)
-    return repeated or commented or all(_RULING.fullmatch(cell) for cell in cells)
+    return repeated or (commented and not _starts_broken(cells)) or all(_RULING.fullmatch(cell) for cell in cells)
 
 
 def _key_values(sheet: Sheet, position: int) -> list[str]:
@@ -71,6 +77,8 @@ def _key_values(sheet: Sheet, position: int) -> list[str]:
 
 def _is_footer(sheet: Sheet, position: int, located: Located) -> bool:
     cells = [cell for cell in sheet.table.cells(position) if cell]
+    if _starts_broken(cells):
+        return False
     dated = sheet.has("born") and sheet.column("born")[position] in _key_values(sheet, position)
     if not cells or (_REMARK.match(cells[0]) and not (dated and len(cells) > located.width / 2)):
         return True

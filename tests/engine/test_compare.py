@@ -66,3 +66,9 @@ def test_a_method_that_fails_leaves_the_others():
     result = analyse("compare", **{"survival.threshold": 129})
     assert any(warning.startswith("Survival analysis is left out") for warning in result.warnings)
     assert np.isfinite(result["record.record_year"].estimate)
+
+
+def test_a_limit_with_no_estimate_is_named_when_left_out():
+    result = analyse("compare", **{"weon.max_omega": 100})
+    assert "Weon, life tables" not in result.figures["forest"].categories
+    assert any(warning.startswith("'Weon, life tables' gives no estimate") for warning in result.warnings)

@@ -46,6 +46,9 @@ def column(content, name, **options):
         ("Year Age Female Male\n2000 0 250 310\n", "row 2: '250' under Female is not a death rate"),
         ("year,age,dx,ex\n2000,0,300,80\n", "looks like a life table"),
         ("year,trajectory,indicator\n2025,1,1\n2030,1,1\n2025,2,1\n", "trajectory 2 has no row for 2030"),
+        ("age\n#VALUE!\n110.5\n111.5\n", "row 2: '#VALUE!' under age is not a number"),
+        ("age\n110.5\n#WERT!\n111.5\n112\n", "row 3: '#WERT!' under age is not a number"),
+        ("age\n110.5\n111.5\n112\n#DIV/0!\n", "row 5: '#DIV/0!' under age is not a number"),
         ("age,event\n110.5,1\n111.5,2\n", "row 3: '2' under event says neither dead nor alive"),
     ],
 )
@@ -96,6 +99,13 @@ def test_spellings_may_be_mixed_in_one_column():
 )
 def test_a_single_column_of_ages(content):
     assert column(content, "age") == [110.234, 111.5, 112.25]
+
+
+def test_a_failed_lookup_is_warned_of_and_a_comment_is_not():
+    file = source("age\n110.5\n#N/A\n# checked!\n111.5\n112\n")
+    assert file.dataset.frame()["age"].tolist() == [110.5, 111.5, 112]
+    assert [warning for warning in file.reading.warnings if "row " in warning and "row 3" not in warning] == []
+    assert any("row 3" in warning for warning in file.reading.warnings)
 
 
 def test_thousands_separators_and_person_years_do_not_mislead():
