@@ -29,7 +29,9 @@ def is_project(path: Path) -> bool:
     if path.suffix.lower() == SUFFIX:
         return True
     try:
-        with zipfile.ZipFile(path) if path.is_file() else zipfile.ZipFile(io.BytesIO()) as archive:
+        if not path.is_file():
+            return False
+        with zipfile.ZipFile(path) as archive:
             return _MANIFEST in archive.namelist()
     except (OSError, zipfile.BadZipFile, NotImplementedError, ValueError):
         return False

@@ -43,7 +43,7 @@ def _previews(source: Source) -> _Previews:
         for severity in ("note", "warning", "error"):
             status[status.index.isin([p.row for p in reading.problems if p.severity == severity])] = severity
         status[status.index.isin(left_out(source.options))] = "left out"
-        cells = [np.array(each.values, dtype=object)[each.codes] for each in table.columns]
+        cells = [each.map(str) for each in table.columns]
         rows = pd.DataFrame(dict(enumerate([table.rows, status.to_numpy(), *cells])), copy=False)
         rows.columns = ["Row", "Status", *table.headers]
     problems = pd.DataFrame(

@@ -10,7 +10,7 @@ from lifespanlab.engine.evt.sample import FEWEST, Sample, sample_of
 from lifespanlab.engine.evt.settings import MODEL_TITLES, EvtSettings
 from lifespanlab.engine.inference.hypotheses import comparison_frame, ratio_test
 from lifespanlab.engine.inference.likelihood import pareto_endpoint
-from lifespanlab.engine.inference.presenting import add_parameter, add_profiled, add_test
+from lifespanlab.engine.inference.presenting import add_parameter, add_profiled, add_test, warn_unconverged
 from lifespanlab.engine.inference.profile import Target
 from lifespanlab.engine.progress import tracked
 from lifespanlab.engine.results import Part, Quantity, Table
@@ -99,7 +99,7 @@ def _add_trend(part: Part, gev: Maxima, trend: Maxima, bounded_without: bool, se
 def _warn_irregular(part: Part, name: str, model: Maxima | Tail) -> None:
     about, title = f"{name}.endpoint" if name in ("gev", "gp") else f"{name}.shape", MODEL_TITLES[name]
     if not model.fit.converged:
-        part.warn(f"The {title} fit did not converge to a regular maximum, so it gives no estimates.", about)
+        warn_unconverged(part, title, about)
     elif name not in ("gumbel", "exp") and model.fit["shape"] < -0.5:
         part.warn(f"The {title} shape is below −0.5, where standard errors and intervals lose their theory.", about)
     if name in ("gev", "gp") and model.fit.model.size < SMALL_SAMPLE:

@@ -11,7 +11,7 @@ from lifespanlab.engine.inference.distributions import GAMMA_GOMPERTZ, GOMPERTZ,
 from lifespanlab.engine.inference.fitting import Fit, Model, maximise
 from lifespanlab.engine.inference.profile import Target, endpoint_from, parameter_target
 
-_UNTRUNCATED = (0.0, np.inf, np.inf, np.inf)
+UNTRUNCATED = (0.0, np.inf, np.inf, np.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class Observations:
         return cls(
             earliest,
             earliest if latest is None else latest,
-            np.tile(_UNTRUNCATED, (len(earliest), 1)) if windows is None else windows,
+            np.tile(UNTRUNCATED, (len(earliest), 1)) if windows is None else windows,
             np.ones(len(earliest)) if weights is None else weights,
         )
 

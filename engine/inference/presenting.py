@@ -38,7 +38,11 @@ def add_parameter(
 def add_log_likelihood(part: Part, name: str, title: str, fit: Fit) -> None:
     part.add(name, fit.log_likelihood if fit.converged else np.nan)
     if not fit.converged:
-        part.warn(f"The {title} fit did not converge to a regular maximum, so it gives no estimates.", name)
+        warn_unconverged(part, title, name)
+
+
+def warn_unconverged(part: Part, title: str, about: str) -> None:
+    part.warn(f"The {title} fit did not converge to a regular maximum, so it gives no estimates.", about)
 
 
 def add_test(part: Part, name: str, test: RatioTest) -> None:

@@ -14,7 +14,7 @@ from lifespanlab.engine.figures import Band, Colour, Figure, Layer, Line, Points
 from lifespanlab.engine.holders import hover_notes
 from lifespanlab.engine.inference.hypotheses import rank_band, uniformity_p
 from lifespanlab.engine.record.age import age_law
-from lifespanlab.engine.record.likelihood import record_model
+from lifespanlab.engine.record.likelihood import estimates, record_model
 from lifespanlab.engine.record.settings import RecordSettings
 from lifespanlab.engine.record.simulation import simulate_future
 from lifespanlab.engine.record.study import Study, study_of, study_through
@@ -54,7 +54,7 @@ def backtest(inputs: Inputs, settings: RecordSettings) -> Part:
         rank = np.exp(-earlier.process.alive_above(times, history.age_at(times)))
         inside = part.add("backtest.coverage", np.mean(np.abs(rank - 0.5) < settings.level / 2), "probability")
         part.add("backtest.n", earlier.history.transitions, "transitions")
-        for name, value in _estimates(earlier).items():
+        for name, value in estimates(earlier.fit).items():
             part.add(f"backtest.{name}", value)
         part.findings.append(
             f"After {cutoff}, the earlier fit runs {abs(gap):.1f} years {'ahead of' if gap > 0 else 'behind'} the data "
@@ -64,13 +64,9 @@ def backtest(inputs: Inputs, settings: RecordSettings) -> Part:
     layers += [*observed_layers(study), Rule(position, "Cut-off", Colour.RED, setting="backtest_cutoff")]
     caption = "The second fit knows nothing after the cut-off."
     part.figures.append(Figure("backtest", "Backtest", "Year", AGE_AXIS, layers, caption))
-    rows = [{"Fit": title, "n": each.history.transitions, **_estimates(each)} for title, each in fits.items()]
+    rows = [{"Fit": title, "n": each.history.transitions, **estimates(each.fit)} for title, each in fits.items()]
     part.tables.append(Table("backtest_fits", "Both fits", pd.DataFrame(rows)))
     return part
-
-
-def _estimates(study: Study) -> dict[str, float]:
-    return {"alpha": study.fit["alpha"], "K": np.exp(study.fit["log_k"]), "gamma": study.fit["gamma"]}
 
 
 def goodness_of_fit(inputs: Inputs, settings: RecordSettings) -> Part:

@@ -24,7 +24,7 @@ def age_forecast(inputs: Inputs, settings: RecordSettings) -> Part:
     study, part, ends = study_of(inputs, settings), Part(), tails(settings.level)
     process, history = study.process, study.history
     record = age_to_beat(settings.record_age, study.people["age"])
-    years = np.arange(np.floor(history.ends[0]), max(settings.to_year, np.ceil(history.ends[-1])) + 1)
+    years = history.years_to(settings.to_year)
     law = age_law(process, years)
     mean, sd = law.mean, law.sd
     # What parameter uncertainty and the fixed point add changes slowly, so it is found at a few years only.

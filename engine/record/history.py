@@ -44,6 +44,10 @@ class History:
     def mean_reign(self) -> float:
         return float((self.ends[self.deaths - 1] - self.ends[0]) / (self.deaths - 1))
 
+    def years_to(self, last: int) -> Array:
+        """Whole years that cover the history, and go on to `last` if that is later."""
+        return np.arange(np.floor(self.ends[0]), max(last, np.ceil(self.ends[-1])) + 1)
+
     def age_at(self, times: Array) -> Array:
         holder = np.minimum(np.searchsorted(self.ends, times, side="right"), len(self.ends) - 1)
         return times - self.born[holder]

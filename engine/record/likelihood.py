@@ -82,3 +82,8 @@ def fit_process(history: History, births: Births, ageing_rate: float | None, mak
     if len(fixed) == 2:
         return maximise(model, fixed=fixed)
     return maximise(model, fit_process(history, births, ageing_rate or _USUAL_RATE, False).theta, fixed)
+
+
+def estimates(fit: Fit) -> dict[str, float]:
+    """The three parameters as the paper reports them."""
+    return {"alpha": fit["alpha"], "K": np.exp(fit["log_k"]), "gamma": fit["gamma"]}

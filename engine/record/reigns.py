@@ -15,7 +15,7 @@ from lifespanlab.engine.results import Part
 def homogeneous_model(inputs: Inputs, settings: RecordSettings) -> Part:
     study, part, frozen = study_of(inputs, settings), Part(), settings.frozen_year
     history, process = study.history, study.process
-    years = np.arange(np.floor(history.ends[0]), max(settings.to_year, np.ceil(history.ends[-1])) + 1)
+    years = history.years_to(settings.to_year)
     knots = np.linspace(years[0], years[-1], 16)
     *typical, frozen_age = fixed_point_age(process, np.append(knots, frozen))
     reigns = [Homogeneous(process, year - age).mean_reign for year, age in zip(knots, typical, strict=True)]

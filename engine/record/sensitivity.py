@@ -9,7 +9,7 @@ from lifespanlab.engine.inference.presenting import profile_figure
 from lifespanlab.engine.inference.profile import critical_root, parameter_target
 from lifespanlab.engine.progress import tracked
 from lifespanlab.engine.record.age import age_law
-from lifespanlab.engine.record.likelihood import fit_process
+from lifespanlab.engine.record.likelihood import estimates, fit_process
 from lifespanlab.engine.record.process import PUBLISHED_BIRTHS, REFERENCE_YEAR, Process
 from lifespanlab.engine.record.settings import RecordSettings
 from lifespanlab.engine.record.study import Study, study_of
@@ -48,7 +48,7 @@ def parameters(inputs: Inputs, settings: RecordSettings) -> Part:
             row: dict[str, object] = {"Ageing rate": rate, "Entry age": entry}
             if fit.converged:
                 forecast = age_law(Process.of(births, fit.theta), np.array([float(settings.to_year)])).mean[0]
-                row |= {"alpha": fit["alpha"], "K": np.exp(fit["log_k"]), "gamma": fit["gamma"]}
+                row |= estimates(fit)
                 row |= {"Log-likelihood": fit.log_likelihood, f"Mean age in {settings.to_year}": forecast}
             rows.append(row | {"Fit": "converged" if fit.converged else "did not converge"})
     caption = "Tables 2 and 3 of Kiss et al., recomputed on the list in use, without a Makeham term."

@@ -10,7 +10,7 @@ from lifespanlab.engine.arrays import Array
 from lifespanlab.engine.datasets import Inputs, Lifetimes, Span, Windows
 from lifespanlab.engine.dates import CALMENT_AGE, DAYS_PER_YEAR, SUPERCENTENARIAN_AGE, day_in_year, year_of
 from lifespanlab.engine.errors import InputError, listed
-from lifespanlab.engine.inference.likelihood import Observations
+from lifespanlab.engine.inference.likelihood import UNTRUNCATED, Observations
 from lifespanlab.engine.survival.settings import SurvivalSettings
 from lifespanlab.engine.survival.windows import IDL_V3, Spans, parse_windows
 
@@ -115,7 +115,7 @@ def _filter(people: pd.DataFrame, selection: Selection, label: str) -> Array:
 
 
 def _windows(people: pd.DataFrame, given: Spans, infer: bool) -> tuple[Array, Array, Spans]:
-    windows = np.tile([0.0, np.inf, np.inf, np.inf], (len(people), 1))
+    windows = np.tile(UNTRUNCATED, (len(people), 1))
     source = np.full(len(people), "none", dtype=object)
     used: Spans = {}
     ages, died = people["age"].to_numpy(), people["died"].to_numpy()

@@ -12,7 +12,7 @@ _CHARACTERISTIC = np.exp(-1)
 _FEWEST_AGES = 3
 # Missing ages are harmless once fewer than this share of births survive.
 _EXTINCT = 1e-3
-_ADULT_AGE = 30
+ADULT_AGE = 30
 _FARTHEST = 1e5
 
 
@@ -71,7 +71,7 @@ class Curves:
     def lower(self) -> Polynomials:
         """The straight line through adult ages below α."""
         ages = self.table.ages
-        used = np.isfinite(self.shapes) & (ages >= _ADULT_AGE) & (ages < self.alpha[:, None] - self.gap)
+        used = np.isfinite(self.shapes) & (ages >= ADULT_AGE) & (ages < self.alpha[:, None] - self.gap)
         return _least_squares(ages, self.shapes, used, 1)
 
     @property

@@ -10,7 +10,7 @@ from lifespanlab.engine.arrays import Array
 from lifespanlab.engine.datasets import Inputs
 from lifespanlab.engine.figures import Colour, Family, Figure, HeatMap, Layer, Line, Points, Rule
 from lifespanlab.engine.results import Part, Table
-from lifespanlab.engine.weon.curves import Curves, Polynomials
+from lifespanlab.engine.weon.curves import ADULT_AGE, Curves, Polynomials
 from lifespanlab.engine.weon.settings import WeonSettings
 from lifespanlab.engine.weon.study import shown_population, shown_row
 
@@ -50,7 +50,7 @@ def one_table(inputs: Inputs, settings: WeonSettings) -> Part:
     if np.isnan(alpha):
         return part
     pieces = (
-        (curves.lower, np.linspace(min(30, alpha), alpha, 60), "Linear fit", Colour.ORANGE),
+        (curves.lower, np.linspace(min(ADULT_AGE, alpha), alpha, 60), "Linear fit", Colour.ORANGE),
         (curves.upper, np.linspace(alpha, np.fmin(curves.omega[row], _LAST_AGE), 120), "Quadratic fit", Colour.BLUE),
     )
 
@@ -106,7 +106,7 @@ def one_table(inputs: Inputs, settings: WeonSettings) -> Part:
     )
     frame = pd.DataFrame(coefficients, columns=["Fit", "Ages", "beta0", "beta1", "beta2", "r_squared"])
     part.tables.append(
-        Table("coefficients", f"Coefficients: {title}", frame, "The line is fitted from age 30 up to α.")
+        Table("coefficients", f"Coefficients: {title}", frame, f"The line is fitted from age {ADULT_AGE} up to α.")
     )
     return part
 
