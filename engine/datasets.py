@@ -11,6 +11,9 @@ from lifespanlab.engine.dates import iso_dates
 from lifespanlab.engine.errors import InputError
 from lifespanlab.engine.results import Provenance
 
+# Columns that mark the dates of which only the year is known.
+YEAR_ONLY = ["born_year_only", "died_year_only"]
+
 
 def _with_iso_dates(people: pd.DataFrame) -> pd.DataFrame:
     dated = [name for name in ("born", "died", "last_known_alive") if name in people]
@@ -38,9 +41,9 @@ class Titleholders:
 class Lifetimes:
     """Individual records.
 
-    `people` has row, name, sex, country, born, died, year_only, age, age_upper (infinite for the living), count,
-    validated, the truncation ages ltrunc, rtrunc, ltrunc2 and rtrunc2, in_days, and the layout it was read from:
-    "idl", "idl_2016" or "list".
+    `people` has row, name, sex, country, born, died, the `YEAR_ONLY` columns, age, age_upper (infinite for the
+    living), count, validated, the truncation ages ltrunc, rtrunc, ltrunc2 and rtrunc2, in_days, and the layout it
+    was read from: "idl", "idl_2016" or "list".
     """
 
     kind: ClassVar[str] = "lifetimes"
@@ -49,10 +52,9 @@ class Lifetimes:
     simulated: bool = False
 
     def frame(self) -> pd.DataFrame:
-        shown = _with_iso_dates(self.people.drop(columns=["row", "year_only", "in_days", "layout"]))
+        shown = _with_iso_dates(self.people.drop(columns=["row", *YEAR_ONLY, "in_days", "layout"]))
         for name in ("born", "died"):
-            vague = self.people["year_only"] & (shown[name].str[4:] == "-07-01")
-            shown[name] = shown[name].mask(vague, shown[name].str[:4])
+            shown[name] = shown[name].mask(self.people[f"{name}_year_only"], shown[name].str[:4])
         shown["validated"] = np.where(shown["validated"], "yes", "no")
         unused = [name for name in shown if (shown[name].isna() | (shown[name] == "")).all()]
         return shown.drop(columns=unused).assign(**({"note": "simulated"} if self.simulated else {}))

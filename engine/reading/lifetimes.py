@@ -32,7 +32,7 @@ def read_lifetimes(sheet: Sheet, people: People) -> Lifetimes:
     frame.loc[undated, "age"] = age_between(frame["born"][undated], frame["died"].max())
     sheet.flag("warning", undated, "this person is living with no date, so is censored at the file's last death")
     if sheet.has("year") and not sheet.has("died"):
-        frame["died"], frame["year_only"] = day_in_year(sheet.numbers("year", whole=True), 7), True
+        frame["died"], frame["died_year_only"] = day_in_year(sheet.numbers("year", whole=True), 7), True
     bounds = np.array([sheet.numbers(field, whole=sheet.has("age_in_days")) for field in BOUNDS])
     in_days = bool((bounds[np.isfinite(bounds)] > 10 * OLDEST_CREDIBLE).any())
     if in_days:

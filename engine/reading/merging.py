@@ -10,6 +10,7 @@ import pandas as pd
 
 from lifespanlab.engine.datasets import (
     KIND_TITLES,
+    YEAR_ONLY,
     Dataset,
     LifeTable,
     LifeTables,
@@ -45,7 +46,7 @@ def _lifetimes(label: str, datasets: Sequence[Lifetimes]) -> tuple[Lifetimes, tu
     origin = pd.Series(np.repeat(np.arange(len(datasets)), [len(dataset.people) for dataset in datasets]))
     identity = [people["born"], people["died"], people["sex"], (people["age"] * 10).round()]
     # The same full dates in two files are one person; a year alone is not enough to tell, unless the name agrees.
-    identity.append(people["name"].where(people["year_only"], ""))
+    identity.append(people["name"].where(people[YEAR_ONLY].any(axis=1), ""))
     again = origin > origin.groupby(identity).transform("min")
     warning = f"{again.sum():,} people appear in more than one of {label}, and are counted once."
     merged = Lifetimes(label, people[~again].reset_index(drop=True), any(dataset.simulated for dataset in datasets))

@@ -19,7 +19,7 @@ _YEARS_AND_DAYS = re.compile(r"(\d+) ?y(?:ears?|rs?)?\.?(?:,? ?(?:and )?(\d+) ?d
 
 @dataclass(frozen=True, eq=False)
 class People:
-    """`frame` has row, name, sex, country, born, died, last_known_alive, year_only and age.
+    """`frame` has row, name, sex, country, born, died, born_year_only, died_year_only, last_known_alive and age.
 
     The age runs to death, or for the living to the last day they are known to have been alive, and may be NaN.
     """
@@ -67,7 +67,7 @@ def read_people(sheet: Sheet) -> People:
             "born": born,
             "died": died,
             "last_known_alive": np.where(np.isnan(died), alive, np.nan),
-            "year_only": year_only,
+            **{f"{name}_year_only": dates[name].year_only for name in ("born", "died")},
             "age": np.where(trust_stated, stated, dated),
         }
     )

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.datasets import Titleholders
+from lifespanlab.engine.datasets import YEAR_ONLY, Titleholders
 from lifespanlab.engine.dates import DAYS_PER_YEAR, age_between
 from lifespanlab.engine.reading.people import People
 from lifespanlab.engine.reading.sheet import Sheet
@@ -30,9 +30,9 @@ def looks_like_succession(sheet: Sheet, people: People) -> bool:
 def read_titleholders(sheet: Sheet, people: People) -> Titleholders:
     sheet.flag("error", people.frame["born"].isna().to_numpy(), "a titleholder needs a date of birth")
     sheet.stop_on_errors()
-    if people.frame["year_only"].any():
-        sheet.flag("warning", people.frame["year_only"].to_numpy(), "a date is only a year, and was taken as 1 July")
-    ordered = _in_order(people.frame.drop(columns="year_only"))
+    vague = people.frame[YEAR_ONLY].any(axis=1).to_numpy()
+    sheet.flag("warning", vague, "a date is only a year, and was taken as 1 July")
+    ordered = _in_order(people.frame.drop(columns=YEAR_ONLY))
     ordered["name"] = ordered["name"].mask(ordered["name"] == "", "Row " + ordered["row"].astype(str))
     living = ordered["died"].isna()
     # A living holder's stated age dates the list, unless it is in whole years and so earlier than the accession.

@@ -78,7 +78,7 @@ def excesses_of(inputs: Inputs, settings: SurvivalSettings) -> Excesses:
 def select(dataset: Lifetimes, loaded: Windows | None, selection: Selection) -> Records:
     people = dataset.people
     month, day = map(int, selection.year_only_date.split("-"))
-    died = people["died"].mask(people["year_only"], day_in_year(year_of(people["died"].to_numpy()), month, day))
+    died = people["died"].mask(people["died_year_only"], day_in_year(year_of(people["died"].to_numpy()), month, day))
     people = people.assign(died=died, country=people["country"].str.upper())
     if selection.whole_years:
         whole = (people["age"] % 1 == 0) & (people["age"] == people["age_upper"])

@@ -46,6 +46,12 @@ def test_a_year_only_date_follows_the_setting(day, room):
     assert windows[0, 1] == pytest.approx(1 + room, abs=0.01)
 
 
+def test_a_full_date_of_death_is_kept_when_only_the_birth_is_a_year():
+    dataset = source(HEADER + "USA1;111;0;F;1899;31/12/2010\n").dataset
+    assert beyond(select(dataset, None, Selection()), 110).data.windows[0, 1] == pytest.approx(1, abs=0.01)
+    assert dataset.frame().loc[0, ["born", "died"]].tolist() == ["1899", "2010-12-31"]
+
+
 def test_records_outside_edited_or_loaded_windows_are_reported():
     edited = analyse("survival", windows="USA 1990-2000", bootstrap=0)
     loaded = analyse("survival", "country,110+ from,110+ to\nusa,1990,2000\n", bootstrap=0)
