@@ -43,6 +43,9 @@ def read_lifetimes(sheet: Sheet, people: People) -> Lifetimes:
     upper = sheet.numbers("age_upper", small=True)
     count = sheet.numbers("count", required=True, whole=True) if sheet.has("count") else np.ones(len(sheet))
     sheet.reject("age_upper", upper < age, "is below the age")
+    if sheet.has("age_upper") and not any(map(sheet.has, ("died", "dead", "alive"))):
+        cause = f"the blank under {sheet.header('age_upper')} was taken as a death at this age; write inf if living"
+        sheet.flag("warning", np.isnan(upper) & np.isfinite(age), cause)
     sheet.reject("count", (count < 0) | np.isinf(count), "is not a count")
     for first in (0, 2):
         sheet.reject(BOUNDS[first + 1], bounds[first + 1] < bounds[first], "is below the left bound")

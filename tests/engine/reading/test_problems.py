@@ -108,6 +108,14 @@ def test_a_failed_lookup_is_warned_of_and_a_comment_is_not():
     assert any("row 3" in warning for warning in file.reading.warnings)
 
 
+def test_a_blank_upper_age_is_warned_of_unless_a_status_explains_it():
+    assert (
+        "row 3: the blank under time2 was taken as a death" in source("time,time2\n110,111\n112,\n").reading.warnings[0]
+    )
+    explained = source("time,time2,event\n110,111,1\n112,,0\n")
+    assert not explained.reading.warnings and explained.dataset.people["age_upper"].tolist() == [111, np.inf]
+
+
 def test_thousands_separators_and_person_years_do_not_mislead():
     assert column('AGE,LX,LX\n0,"99,750","100,000"\n1,"99,100","99,500"\n2,600,512\n', "lx") == pytest.approx(
         [1e5, 99_500, 512]
