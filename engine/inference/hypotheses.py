@@ -10,16 +10,25 @@ from scipy import special
 from lifespanlab.engine.arrays import Array, tails
 from lifespanlab.engine.inference.fitting import Fit
 
+_NEGLIGIBLE = 1e-6
+
 
 @dataclass(frozen=True)
 class RatioTest:
+    """`on_boundary` means that the simpler model holds the one extra parameter at the edge of its range."""
+
     statistic: float
     degrees: int
     size: float
+    on_boundary: bool = False
 
     @property
     def p(self) -> float:
-        return float(special.chdtrc(self.degrees, self.statistic))
+        """On a boundary, the statistic is zero in half of all samples (Self and Liang, 1987)."""
+        p = float(special.chdtrc(self.degrees, self.statistic))
+        if self.on_boundary:
+            return 1.0 if self.statistic < _NEGLIGIBLE else p / 2
+        return p
 
     @property
     def bic(self) -> float:
@@ -27,12 +36,12 @@ class RatioTest:
         return float(self.degrees * np.log(self.size) - self.statistic)
 
 
-def ratio_test(simple: Fit, *parts: Fit) -> RatioTest:
+def ratio_test(simple: Fit, *parts: Fit, on_boundary: bool = False) -> RatioTest:
     """Test `simple` against a richer model, which may be separate fits to parts of the same data."""
     gain = sum(part.log_likelihood for part in parts) - simple.log_likelihood
     usable = simple.converged and all(part.converged for part in parts)
     degrees = sum(part.parameter_count for part in parts) - simple.parameter_count
-    return RatioTest(max(2 * gain, 0.0) if usable else np.nan, degrees, simple.model.size)
+    return RatioTest(max(2 * gain, 0.0) if usable else np.nan, degrees, simple.model.size, on_boundary)
 
 
 def comparison_frame(fits: Mapping[str, Fit], tests: Mapping[str, tuple[str, RatioTest]]) -> pd.DataFrame:

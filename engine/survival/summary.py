@@ -6,7 +6,7 @@ import pandas as pd
 from lifespanlab.engine.datasets import Inputs, Lifetimes
 from lifespanlab.engine.dates import SUPERCENTENARIAN_AGE
 from lifespanlab.engine.errors import listed
-from lifespanlab.engine.inference.distributions import EXPONENTIAL, PARETO
+from lifespanlab.engine.inference.distributions import EXPONENTIAL, PARETO, Gompertz
 from lifespanlab.engine.inference.hypotheses import comparison_frame, ratio_test
 from lifespanlab.engine.inference.likelihood import exponential_rate, fit_lifetimes, pareto_endpoint
 from lifespanlab.engine.inference.presenting import add_log_likelihood, add_parameter, add_profiled, add_test
@@ -99,6 +99,14 @@ def warn_about_sampling(part: Part, records: Records, excesses: Excesses, thresh
         part.warn(
             f"{records.unrepresentative:,} US records under 110 are left out: they are not a representative sample."
         )
+    everyone = records.people
+    across = (everyone["age"] < threshold) & everyone["age_upper"].between(threshold, np.inf, inclusive="neither")
+    if across.any():
+        part.warn(
+            f"{everyone['count'][across].sum():,.0f} deaths lie in an interval that holds the threshold and are not "
+            "fitted, which makes the hazard too low. Put the threshold on an edge of the intervals.",
+            about,
+        )
     if data.exact.all() and (people["age"] % 1 == 0).all():
         part.warn(
             "Every age is whole. If these are completed years, set whole_years, or the hazard is too high.", about
@@ -121,11 +129,11 @@ def compare_models(inputs: Inputs, settings: SurvivalSettings) -> Part:
                 found = part.keep(Quantity(key, fit.theta[index], fit.std_error(np.eye(3)[index]), unit=unit))
             rows.append((MODELS[name].title, parameter.name, found.estimate, found.std_error, found.lower, found.upper))
     for name, simpler in _NESTED_IN.items():
-        test = ratio_test(fits[simpler], fits[name])
+        test = ratio_test(fits[simpler], fits[name], on_boundary=isinstance(MODELS[name], Gompertz))
         add_test(part, f"{simpler}_vs_{name}", test)
         tests[MODELS[name].title] = MODELS[simpler].title, test
     frame = comparison_frame({MODELS[name].title: fit for name, fit in fits.items()}, tests)
-    caption = "Each Gompertz test has its null on a boundary, so its p-value is about twice too large."
+    caption = "Each Gompertz test has its null on a boundary, so its p-value is half the chi-squared one."
     part.tables.append(Table("models", "All models", frame, caption))
     frame = pd.DataFrame(rows, columns=["Model", "Parameter", "Estimate", "Std. error", "Lower", "Upper"])
     caption = "Profile intervals. The three-parameter laws are too weakly identified for them."

@@ -3,7 +3,9 @@ import pytest
 from scipy import optimize, stats
 
 from lifespanlab.engine.errors import InputError
-from lifespanlab.engine.inference.likelihood import Observations
+from lifespanlab.engine.inference.distributions import EXPONENTIAL, GOMPERTZ
+from lifespanlab.engine.inference.hypotheses import ratio_test
+from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes
 from lifespanlab.engine.survival.records import Selection, beyond, select
 from lifespanlab.engine.survival.sample import OLD_RATE, YOUNG_RATE, simulated_idl
 from lifespanlab.engine.survival.turnbull import turnbull
@@ -83,6 +85,27 @@ def test_counts_of_completed_years_give_the_geometric_estimate():
     result = analyse("survival", csv_text("age,count", 110 + np.arange(7), counts), whole_years=True, bootstrap=30)
     survived = counts @ np.arange(7)
     assert result["exp.one_year_survival"].estimate == pytest.approx(survived / (survived + counts.sum()), rel=1e-5)
+
+
+def test_a_threshold_inside_the_intervals_of_death_is_warned_of():
+    counts = csv_text("age,count", 110 + np.arange(4), [500, 240, 118, 60])
+    inside, on_edge = (analyse("survival", counts, whole_years=True, threshold=at, bootstrap=0) for at in (110.5, 111))
+    assert any(warning.startswith("500 deaths lie in an interval") for warning in inside.warnings)
+    assert not any("lie in an interval" in warning for warning in on_edge.warnings)
+    assert inside["exp.rate"].estimate < on_edge["exp.rate"].estimate
+
+
+def test_the_gompertz_test_rejects_a_true_flat_hazard_at_its_level():
+    rng = np.random.default_rng(4)
+    samples = [Observations.of(rng.exponential(1.4, 1500)) for _ in range(600)]
+    tests = [
+        ratio_test(fit_lifetimes(EXPONENTIAL, data), fit_lifetimes(GOMPERTZ, data), on_boundary=True)
+        for data in samples
+    ]
+    assert np.mean([test.p < 0.2 for test in tests]) == pytest.approx(0.2, abs=0.05)
+    result = analyse("survival", SAMPLE, threshold=108, bootstrap=0)
+    statistic = result["test.exp_vs_gompertz"].estimate
+    assert result["p_value.exp_vs_gompertz"].estimate == pytest.approx(stats.norm.sf(np.sqrt(statistic)), rel=1e-6)
 
 
 def test_turnbull_is_kaplan_meier_under_right_censoring():
