@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from lifespanlab.engine.datasets import Inputs
+from lifespanlab.engine.datasets import Dataset, Inputs
 from lifespanlab.engine.progress import announce
 from lifespanlab.engine.results import Caution, Part, Result
 
 _REMEMBERED = 3
+# The datasets, the settings that were read, and what they gave.
+_Built = tuple[tuple[Dataset, ...], dict[str, Any], Part]
 
 
 class _Watched:
@@ -30,17 +32,17 @@ class Section:
 
     title: str
     build: Callable[[Inputs, Any], Part]
-    _recent: deque[tuple[Inputs, dict[str, Any], Part]] = field(default_factory=lambda: deque(maxlen=_REMEMBERED))
+    _recent: deque[_Built] = field(default_factory=lambda: deque(maxlen=_REMEMBERED))
 
     def part(self, inputs: Inputs, settings: Any, title_suffix: str = "") -> Part:
         for earlier, seen, part in tuple(self._recent):
-            if earlier == inputs and all(getattr(settings, name) == value for name, value in seen.items()):
+            if earlier == inputs.datasets and all(getattr(settings, name) == value for name, value in seen.items()):
                 return part
         watched = _Watched(settings)
         part = self.build(inputs, watched)
         part.figures = [replace(figure, title=figure.title + title_suffix) for figure in part.figures]
         part.tables = [replace(table, title=table.title + title_suffix) for table in part.tables]
-        self._recent.append((inputs, watched.seen, part))
+        self._recent.append((inputs.datasets, watched.seen, part))
         return part
 
 
@@ -82,6 +84,14 @@ class Analysis:
             done[section.title] = section.part(inputs, settings, " (simulated)" if simulated else "")
             in_order = {other.title: done[other.title] for other in self.sections if other.title in done}
             yield Result(self.name, settings, inputs.provenance, summary, in_order)
+
+    def summary_among(self, inputs: Inputs, settings: Any) -> Part:
+        """The summary on this analysis's share of wider inputs, which its own tab has usually built already."""
+        share = []
+        for slot in self.slots:
+            fitting = [each for kind in slot.kinds for each in inputs.datasets if each.kind == kind]
+            share += [each for each in fitting[:1] if not (slot.otherwise and getattr(each, "simulated", False))]
+        return self.summary.part(Inputs(tuple(share)), settings)
 
     def run(self, inputs: Inputs, settings: Any) -> Result:
         return deque(self.stages(inputs, settings), maxlen=1)[0]

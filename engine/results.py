@@ -69,6 +69,10 @@ class Part:
     headlines: list[tuple[str, Quantity]] = field(default_factory=list)
     options: dict[str, Sequence[Any]] = field(default_factory=dict)
 
+    @property
+    def named(self) -> dict[str, Quantity]:
+        return {quantity.name: quantity for quantity in self.quantities}
+
     def add(self, name: str, estimate: SupportsFloat, unit: str = "") -> Quantity:
         return self.keep(Quantity(name, float(estimate), unit=unit))
 

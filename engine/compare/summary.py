@@ -5,10 +5,9 @@ import pandas as pd
 
 from lifespanlab.engine.compare.answers import METHODS, Answers, answers_of
 from lifespanlab.engine.compare.settings import CompareSettings
-from lifespanlab.engine.datasets import Inputs, Lifetimes
+from lifespanlab.engine.datasets import Inputs
 from lifespanlab.engine.dates import CALMENT_AGE, date_at
 from lifespanlab.engine.errors import listed
-from lifespanlab.engine.evt.summary import NOT_MAXIMA
 from lifespanlab.engine.figures import Band, Colour, Figure, Layer, Line, Rule, Whiskers, nth_colour
 from lifespanlab.engine.results import Part, Quantity, Table
 from lifespanlab.engine.wording import percent
@@ -47,10 +46,7 @@ def summarise(inputs: Inputs, settings: CompareSettings) -> Part:
     for row, limit in answers.limits.items():
         if np.isnan(limit.estimate):
             part.warn(f"'{row}' gives no estimate of a limit, and is left out. Its own tab says why.", limit.name)
-    if "evt" in answers.populations:
-        part.warn(NOT_MAXIMA, "limit.gev")
-    if (records := inputs.find(Lifetimes)) and records.simulated:
-        part.warn("The individual records are simulated. Open an IDL file for a real estimate.", "limit.gp_simulated")
+    part.cautions += answers.passed_on.values()
     return part
 
 

@@ -17,7 +17,6 @@ from lifespanlab.engine.results import Part, Quantity, Table
 from lifespanlab.engine.wording import p_value
 
 SMALL_SAMPLE = 30
-NOT_MAXIMA = "Titleholders' ages are neither independent nor block maxima: read endpoints with care."
 _NESTED_IN = {
     "gev": "gumbel",
     "gp": "exp",
@@ -108,7 +107,9 @@ def _warn_irregular(part: Part, name: str, model: Maxima | Tail) -> None:
 
 def _warn_about_sample(part: Part, sample: Sample) -> None:
     if sample.noun == "titleholders":
-        part.warn(NOT_MAXIMA, "gev.endpoint")
+        part.warn(
+            "Titleholders' ages are neither independent nor block maxima: read endpoints with care.", "gev.endpoint"
+        )
     elif sample.noun.endswith("yearly maxima"):
         part.warn("The countries covered change from year to year, which can pass for a trend.", "trend.slope")
     if sample.noun.startswith("simulated"):

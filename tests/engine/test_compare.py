@@ -72,3 +72,18 @@ def test_a_limit_with_no_estimate_is_named_when_left_out():
     result = analyse("compare", **{"weon.max_omega": 100})
     assert "Weon, life tables" not in result.figures["forest"].categories
     assert any(warning.startswith("'Weon, life tables' gives no estimate") for warning in result.warnings)
+
+
+def test_the_warnings_of_each_tab_stand_beside_its_answer():
+    result = analyse("compare", **{"record.ageing_rate": "free", "mrad.countries": "Italy", "mrad.trajectories": 50})
+    warned = result.quantity_table().frame.set_index("quantity")["warning"]
+    assert "Record holder: With the ageing rate free the fit degenerates" in warned["record.record_year"]
+    assert "not measured in Italy" in warned["mrad.record_year"]
+    assert "neither independent nor block maxima" in warned["limit.gev"]
+    assert "simulated" in warned["limit.gp_simulated"] and "simulated" not in warned["mrad.record_year"]
+
+
+def test_a_name_that_leaves_nobody_out_is_reported():
+    result = analyse("compare", **{"evt.exclude": "Calmnet,Knauss"})
+    assert any(warning.startswith("'Calmnet' names no single titleholder") for warning in result.warnings)
+    assert result["limit.gev"].estimate == analyse("evt", exclude="Knauss")["gev.endpoint"].estimate
