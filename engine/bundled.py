@@ -3,6 +3,7 @@
 from functools import cache
 from importlib.resources import files
 
+from lifespanlab.engine.datasets import Titleholders
 from lifespanlab.engine.sources import Source
 
 # The batch of shipped data that is used only when chosen.
@@ -33,3 +34,9 @@ def bundled_sources() -> tuple[Source, ...]:
         )
         for file, name, kind, credit in _SHIPPED
     )
+
+
+def bundled_titleholders() -> Titleholders:
+    dataset = next(source for source in bundled_sources() if source.key == "titleholders").dataset
+    assert isinstance(dataset, Titleholders)
+    return dataset

@@ -12,10 +12,11 @@ from lifespanlab.engine.inference.presenting import DRAWN, add_parameter, add_pr
 from lifespanlab.engine.inference.profile import parameter_target
 from lifespanlab.engine.record.age import age_law
 from lifespanlab.engine.record.falling import holder_chance, record_chance_by
+from lifespanlab.engine.record.omissions import omission_warnings
 from lifespanlab.engine.record.settings import RecordSettings
 from lifespanlab.engine.record.study import Study, study_of
 from lifespanlab.engine.results import Part, Quantity, Table
-from lifespanlab.engine.wording import chance, percent
+from lifespanlab.engine.wording import percent
 
 AGE_AXIS = "Age of the oldest person (years)"
 _RECENT_YEARS = 10
@@ -90,7 +91,7 @@ def _add_recent_gap(part: Part, study: Study) -> None:
 
 
 def _warn(part: Part, study: Study, settings: RecordSettings) -> None:
-    fit, people = study.fit, study.people
+    fit = study.fit
     if settings.ageing_rate is None:
         empty_youth = study.process.hazard(study.history.born.mean(), 60) < _DEGENERATE_HAZARD
         part.warn(
@@ -107,14 +108,8 @@ def _warn(part: Part, study: Study, settings: RecordSettings) -> None:
         part.warn(f"Only {study.history.transitions} changes of title: the intervals are rough.", "n")
     if not study.history.living:
         part.warn("The list ends with a death, so the forecast starts with the successor unknown.", "record_year")
-    successions = study.transforms(study.process)[1]
-    # Corrected for looking at every succession, a whole list raises this warning 1 time in 20.
-    for gap in np.flatnonzero(successions < 0.05 / len(successions))[:5]:
-        before, after = people.iloc[gap], people.iloc[gap + 1]
-        part.warn(
-            f"A holder may be missing between {before['name']} (row {before['row']}) and {after['name']} "
-            f"(row {after['row']}): so young a successor has a chance of {chance(successions[gap])}."
-        )
+    for warning in omission_warnings(study):
+        part.warn(warning)
 
 
 def model_layers(study: Study, level: float, label: str, colour: Colour, last: float) -> list[Layer]:

@@ -1,3 +1,4 @@
+import re
 from datetime import date
 
 import numpy as np
@@ -10,8 +11,12 @@ from lifespanlab.engine.record.falling import record_chance_by
 from lifespanlab.engine.record.history import observed
 from lifespanlab.engine.record.homogeneous import Homogeneous, survival_integral
 from lifespanlab.engine.record.likelihood import fit_process, record_model
+from lifespanlab.engine.record.omissions import omission_warnings
 from lifespanlab.engine.record.process import PUBLISHED_BIRTHS, Births, Process
+from lifespanlab.engine.record.settings import RecordSettings
 from lifespanlab.engine.record.simulation import simulate, simulate_future
+from lifespanlab.engine.record.study import study_through
+from lifespanlab.engine.workspace import Workspace
 from support import TITLEHOLDERS, analyse, csv_text, numerical_gradient, source
 
 BIRTHS = PUBLISHED_BIRTHS[0]
@@ -130,7 +135,21 @@ def test_an_impossible_succession_names_both_rows():
         analyse("record", TITLEHOLDERS.replace("1885-11-08", "1880-09-01"))
 
 
-def test_missing_holders_are_suspected_and_a_whole_list_is_not():
-    lines = TITLEHOLDERS.splitlines(keepends=True)
-    assert any("may be missing" in text for text in analyse("record", "".join(lines[:45] + lines[54:])).warnings)
-    assert not any("may be missing" in text for text in analyse("record").warnings)
+def omissions_in(text, through=None):
+    inputs = Workspace().with_sources([source(text)]).inputs("record")
+    return omission_warnings(study_through(inputs, RecordSettings(), through))
+
+
+def test_each_single_holder_left_out_of_the_real_list_is_named():
+    header, *lines = TITLEHOLDERS.splitlines(keepends=True)
+    for at in range(1, len(lines) - 1):
+        (warning,) = omissions_in("".join([header, *lines[:at], *lines[at + 1 :]]))
+        assert f"(row {at + 1})" in warning and f"has {lines[at].partition(',')[0]} there" in warning
+    assert omissions_in(TITLEHOLDERS) == omissions_in(TITLEHOLDERS, date(1995, 2, 21)) == []
+
+
+def test_in_a_list_of_strangers_a_run_of_missing_holders_is_suspected():
+    strangers = re.sub(r"\b\d{4}(?=-)", lambda year: str(int(year[0]) + 4), TITLEHOLDERS).splitlines(keepends=True)
+    assert omissions_in("".join(strangers)) == []
+    result = analyse("record", "".join(strangers[:45] + strangers[54:]))
+    assert any("may be missing" in text and "so young a successor" in text for text in result.warnings)
