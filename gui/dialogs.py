@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLayout, Q
 from lifespanlab.gui.preferences import preferences
 from lifespanlab.gui.widgets import column, having, label
 
-_OPENABLE = "Data and projects (*.csv *.tsv *.txt *.xlsx *.html *.htm *.gz *.lifespan);;All files (*)"
+_OPENABLE = "Data and projects (*.csv *.tsv *.txt *.xlsx *.xls *.html *.htm *.gz *.lifespan);;All files (*)"
 
 
 def run(dialog: QDialog) -> int:

@@ -15,10 +15,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_FOREIGN = {
-    b"%PDF": "is a PDF. Copy the table and paste it instead",
-    b"\xd0\xcf\x11\xe0": "is an old or password-protected Excel workbook. Save it as plain .xlsx or CSV",
-}
 _LIKELY_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp949", "big5"]
 _SAMPLE = 65_536
 
@@ -50,9 +46,8 @@ def refuse_oversized(name: str, unpacked_size: int) -> None:
 
 def decode(name: str, content: bytes, encoding: str = "") -> tuple[str, str, bool]:
     """The text with plain line ends, the encoding used, and whether that encoding is a guess."""
-    for magic, cause in _FOREIGN.items():
-        if content.startswith(magic):
-            raise InputError(f"{name} {cause}.")
+    if content.startswith(b"%PDF"):
+        raise InputError(f"{name} is a PDF. Copy the table and paste it instead.")
     encoding, guessed = encoding or _declared(content), False
     try:
         text = content.decode(encoding or "utf-8")

@@ -12,7 +12,7 @@ from lifespanlab.engine.reading.fields import PERIOD, recognise
 from lifespanlab.engine.reading.layouts import Layout, Rows, text_layouts
 from lifespanlab.engine.reading.table import Table, clean, collect, refuse_too_large
 from lifespanlab.engine.reading.webpage import is_webpage, webpage_layouts
-from lifespanlab.engine.reading.workbook import workbook_layouts
+from lifespanlab.engine.reading.workbook import is_workbook, workbook_layouts
 
 _SEARCHED_ROWS = 100
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?([eE][-+]?\d+)?|NA|NaN|nan")
@@ -58,7 +58,7 @@ def chosen_columns(options: Mapping[str, str]) -> dict[str, str]:
 def locate(name: str, content: bytes, options: Mapping[str, str]) -> Located:
     content = unzipped(name, content)
     detected, remarks, text = {}, [], ""
-    if content.startswith(b"PK\x03\x04"):
+    if is_workbook(content):
         layouts = workbook_layouts(name, content)
     else:
         text, detected["Encoding"], guessed = decode(name, content, options.get("encoding", ""))

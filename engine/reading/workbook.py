@@ -1,4 +1,4 @@
-"""The sheets of an .xlsx workbook."""
+"""The sheets of an Excel workbook, .xlsx or the older .xls."""
 
 import io
 import warnings
@@ -12,8 +12,20 @@ from lifespanlab.engine.reading import limits
 from lifespanlab.engine.reading.decoding import refuse_oversized
 from lifespanlab.engine.reading.layouts import Layout, Rows
 
+_ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# Larger numbers formatted as dates would pass the year 9999.
+_LAST_SERIAL = 2_957_000
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _COMPOUND_FILE))
+
 
 def workbook_layouts(name: str, content: bytes) -> list[Layout]:
+    return (_xlsx_layouts if content.startswith(_ZIP) else _xls_layouts)(name, content)
+
+
+def _xlsx_layouts(name: str, content: bytes) -> list[Layout]:
     import openpyxl
 
     try:
@@ -27,10 +39,10 @@ def workbook_layouts(name: str, content: bytes) -> list[Layout]:
         raise
     except Exception as error:  # openpyxl reports damage with many unrelated types
         raise InputError(f"{name} is a damaged or cut-off workbook.") from error
-    return [Layout("Excel workbook", partial(_rows, name, sheet), sheet.title) for sheet in book.worksheets]
+    return [Layout("Excel workbook", partial(_xlsx_rows, name, sheet), sheet.title) for sheet in book.worksheets]
 
 
-def _rows(name: str, sheet: Any) -> Rows:
+def _xlsx_rows(name: str, sheet: Any) -> Rows:
     # Some programs declare a wrong size, which would cut the sheet short.
     sheet.reset_dimensions()
     try:
@@ -38,6 +50,30 @@ def _rows(name: str, sheet: Any) -> Rows:
             yield number, [_text(value) for value in values[: limits.MAX_COLUMNS + 1]]
     except Exception as error:
         raise InputError(f"{name}: the sheet '{sheet.title}' is damaged or cut off.") from error
+
+
+def _xls_layouts(name: str, content: bytes) -> list[Layout]:
+    import xlrd
+
+    try:
+        book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+    except Exception as error:  # as with openpyxl
+        raise InputError(f"{name} is a damaged, cut-off or password-protected workbook, or no workbook.") from error
+    return [Layout("Excel 97-2003 workbook", partial(_xls_rows, sheet), sheet.name) for sheet in book.sheets()]
+
+
+def _xls_rows(sheet: Any) -> Rows:
+    import xlrd
+
+    def value_of(cell: Any) -> object:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code.get(cell.value, "#VALUE!")
+        if cell.ctype == xlrd.XL_CELL_DATE and 1 <= cell.value < _LAST_SERIAL:
+            return xlrd.xldate_as_datetime(cell.value, sheet.book.datemode)
+        return cell.value
+
+    for number, cells in enumerate(sheet.get_rows(), start=1):
+        yield number, [_text(value_of(cell)) for cell in cells]
 
 
 def _text(value: object) -> str:

@@ -26,6 +26,7 @@ def column(content, name, **options):
         (b"", "input.csv is empty"),
         (bytes(range(256)) * 4, "binary file"),
         (b"PK\x03\x04 and no more", "damaged or cut-off workbook"),
+        (b"\xd0\xcf\x11\xe0 and no more", "damaged, cut-off or password-protected workbook"),
         (b"%PDF-1.7", "is a PDF"),
         ("<html><table><tr><td>age<tr><td>110", "cut off"),
         ("age\n", "no rows of data"),

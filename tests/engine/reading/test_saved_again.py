@@ -6,11 +6,13 @@ import html
 import io
 import random
 from datetime import date
+from functools import partial
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -53,6 +55,21 @@ DATE_STYLES = [
 ]
 
 
+def as_old_workbook(rows, dates_1904=False):
+    book, content = xlwt.Workbook(), io.BytesIO()
+    book.dates_1904 = dates_1904
+    book.add_sheet("Notes").write(0, 0, "Notes on the data")
+    sheet, dated = book.add_sheet("Data"), xlwt.easyxf(num_format_str="DD/MM/YY")
+    for number, row in enumerate(rows):
+        for at, cell in enumerate(row):
+            if isinstance(cell, date) and cell.year > 1904:
+                sheet.write(number, at, cell, dated)
+            else:
+                sheet.write(number, at, cell.isoformat() if isinstance(cell, date) else cell)
+    book.save(content)
+    return content.getvalue()
+
+
 def as_workbook(rows):
     book, content = openpyxl.Workbook(), io.BytesIO()
     book.active.append(["Notes on the data"])
@@ -61,6 +78,9 @@ def as_workbook(rows):
         sheet.append([cell.isoformat() if isinstance(cell, date) and cell.year < 1901 else cell for cell in row])
     book.save(content)
     return content.getvalue()
+
+
+WORKBOOKS = {"xlsx": as_workbook, "xls": as_old_workbook, "xls from a Mac": partial(as_old_workbook, dates_1904=True)}
 
 
 def as_text(rows, layout, width):
@@ -85,9 +105,9 @@ def in_order(dataset):
 
 
 @pytest.mark.parametrize("kind", SAMPLES)
-@settings(max_examples=90)
+@settings(max_examples=110)
 @given(
-    layout=st.sampled_from([",", ";", "\t", "|", "html", "xlsx", "ljust", "rjust"]),
+    layout=st.sampled_from([",", ";", "\t", "|", "html", "ljust", "rjust", *WORKBOOKS]),
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]),
     style=st.sampled_from(DATE_STYLES),
     case=st.sampled_from([str, str.upper, str.lower]),
@@ -109,8 +129,8 @@ def test_any_way_of_saving_gives_the_same_data(
     rows = [[row[at] for at in order] for row in [list(map(case, header)), *shuffle.sample(rows, len(rows))]]
     if decorated:
         rows = [["Ages of the very old, 2nd edition"], [], *rows[:9], [], *rows[9:], [], ["Source: our archive, 2018"]]
-    if layout == "xlsx":
-        content = as_workbook(rows)
+    if layout in WORKBOOKS:
+        content = WORKBOOKS[layout](rows)
     else:
         mark = "," if decimal_comma else "."
         rows = [
@@ -145,17 +165,17 @@ def test_headers_and_cells_with_spaces_in_them(saved):
     pd.testing.assert_frame_equal(in_order(source(content).dataset), in_order(source(TITLEHOLDERS).dataset))
 
 
-@settings(max_examples=150)
+@settings(max_examples=200)
 @given(
     st.sampled_from(list(SAMPLES)),
-    st.sampled_from(["csv", "xlsx", "gz"]),
+    st.sampled_from(["csv", "xlsx", "xls", "gz"]),
     st.floats(0, 1),
     st.binary(max_size=12),
     st.booleans(),
 )
 def test_damage_gives_a_dataset_or_a_sentence_never_a_crash(kind, container, place, noise, cut):
     rows = SAMPLES[kind][:40]
-    content = as_workbook(rows) if container == "xlsx" else as_text(rows, ",", 0).encode()
+    content = WORKBOOKS[container](rows) if container in WORKBOOKS else as_text(rows, ",", 0).encode()
     content = gzip.compress(content, mtime=0) if container == "gz" else content
     at = int(place * len(content))
     reading = source(content[:at] + noise + (b"" if cut else content[at + len(noise) :])).reading
