@@ -24,8 +24,7 @@ def read_lifetimes(sheet: Sheet, people: People) -> Lifetimes:
         sheet.remark("error", "this looks like a life table, but it has no column lx, qx or mx")
     frame = people.frame.copy()
     if people.layout == "idl":
-        frame["country"] = sheet.column("id").map(_country_prefix)
-        sheet.reject("id", (frame["country"] == "").to_numpy(), "does not start with a country code")
+        frame["country"] = _idl_countries(sheet)
         sheet.flag("warning", _repeated_ids(sheet), "this IDNUMBER appears earlier in the file; both rows are used")
     living = _living(sheet, people)
     undated = living & frame["age"].isna().to_numpy() & frame["born"].notna().to_numpy()
@@ -77,6 +76,17 @@ def _repeated_ids(sheet: Sheet) -> Array:
     repeated = np.ones(len(sheet), dtype=bool)
     repeated[np.unique(sheet.column("id").codes, return_index=True)[1]] = False
     return repeated
+
+
+def _idl_countries(sheet: Sheet) -> Array:
+    """Sampling windows belong to the country that supplied a record, which need not be the country of death."""
+    if sheet.options.get("column.country"):
+        return sheet.text("country")
+    sheet.mapping.pop("country", None)
+    sheet.detected["Country"] = f"the prefix of {sheet.header('id')}"
+    countries = sheet.column("id").map(_country_prefix)
+    sheet.reject("id", countries == "", "does not start with a country code")
+    return countries
 
 
 def _country_prefix(identifier: str) -> str:

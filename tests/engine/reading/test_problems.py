@@ -153,6 +153,12 @@ def test_older_idl_files_merge_and_nobody_counts_twice():
     assert "counted once" in warnings[0]
 
 
+def test_an_idl_country_is_the_prefix_of_the_id_unless_a_column_is_chosen():
+    content = "IDNUMBER;AGEYEARS;DAYSSINCEBD;DCOUNTRY;BDATE;DDATE\nUK0123;110;20;GBR;15/03/1880;04/04/1990\n"
+    assert column(content, "country") == ["UK"] and "country" not in source(content).reading.mapping
+    assert column(content, "country", **{"column.country": "DCOUNTRY"}) == ["GBR"]
+
+
 def test_corrections_map_columns_leave_rows_out_and_edit_cells():
     content = "who,start,end\nA,1880-01-01,1992-01-01\nB,soon,never\nC,1882-01-01,\n"
     options = {"column.born": "start", "column.died": "End", "leave_out": "3", "cell.4.died": "1995-01-01"}
