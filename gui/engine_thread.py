@@ -52,8 +52,9 @@ class EngineThread(QObject):
         self._change = threading.Condition()
         self._drawn = threading.Event()
         self._posted.connect(self._receive, Qt.ConnectionType.QueuedConnection)
-        # Painting calls back into Python often, and each call waits this long for the interpreter.
-        sys.setswitchinterval(0.0002)
+        # The window can claim the interpreter only after waiting this long undisturbed, and each short NumPy call
+        # of the engine restarts that wait. So it must be shorter than they are.
+        sys.setswitchinterval(1e-5)
         # A collection started by the engine thread could destroy Qt objects there, which crashes.
         gc.disable()
         self._collector = QTimer(self, interval=500)
