@@ -114,12 +114,8 @@ def one_table(inputs: Inputs, settings: WeonSettings) -> Part:
 def all_years(inputs: Inputs, settings: WeonSettings) -> Part:
     curves, part = shown_population(inputs, settings), Part()
     table, shapes, span = curves.table, _away_from_alpha(curves), _shape_range(curves)
-    rows = np.unique(np.linspace(0, len(table.years) - 1, 90).round().astype(int))
-    family = Family(table.ages, shapes[rows], table.years[rows], "Year")
-    caption = "The gap in each curve is at α." + (
-        f" {len(rows)} of the years are drawn." if len(rows) < len(shapes) else ""
-    )
-    title = f"β by age: {table.label}"
+    family = Family(table.ages, shapes, table.years, "Year")
+    title, caption = f"β by age: {table.label}", "The gap in each curve is at α."
     part.figures.append(
         Figure("shape_family", title, "Age (years)", "Shape parameter β", [family], caption, y_range=span)
     )

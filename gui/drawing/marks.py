@@ -101,9 +101,12 @@ def paint_layer(painter: QPainter, layer: Layer, to: Mapping, theme: Theme) -> N
             painter.setPen(QColor(theme.ink))
             at, width = float(to.x(layer.x)), painter.fontMetrics().horizontalAdvance(layer.text)
             left = at + 7 if at + width + 12 < to.width else at - 7 - width
+            if 0 <= at <= to.width:
+                left = max(left, 2)
             painter.drawText(QPointF(left, float(to.y(layer.y)) + 4), layer.text)
         case Family():
-            weight = 2.0 if len(layer.rows) < 15 else 1.0
+            # Qt strokes many times faster up to one device pixel, which half a pixel still is at 200%.
+            weight = 2.0 if len(layer.rows) < 15 else 1.0 if len(layer.rows) < 60 else 0.5
             for row, rgba in zip(layer.rows, _ramp_colours(layer, layer.values, theme), strict=True):
                 _stroke(painter, to.x(layer.x), to.y(row), pen(QColor(*rgba.tolist()), weight))
         case HeatMap():
