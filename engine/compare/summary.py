@@ -8,7 +8,7 @@ from lifespanlab.engine.compare.settings import CompareSettings
 from lifespanlab.engine.datasets import Inputs
 from lifespanlab.engine.dates import CALMENT_AGE, date_at
 from lifespanlab.engine.errors import listed
-from lifespanlab.engine.figures import Band, Colour, Figure, Layer, Line, Rule, Whiskers, nth_colour
+from lifespanlab.engine.figures import Band, Colour, Figure, Label, Layer, Line, Rule, Whiskers, nth_colour
 from lifespanlab.engine.results import Part, Quantity, Table
 from lifespanlab.engine.wording import percent
 
@@ -79,13 +79,14 @@ def side_by_side(inputs: Inputs, settings: CompareSettings) -> Part:
 
 def _forest(limits: dict[str, Quantity], level: float) -> Figure:
     layers: list[Layer] = [Rule(CALMENT_AGE, "Calment", Colour.RED)]
+    numbers = np.array([(CALMENT_AGE, q.estimate, q.lower, q.upper) for q in limits.values()])
+    numbers = numbers[np.isfinite(numbers)]
+    span = max(numbers.min(), 90) - 3, min(numbers.max(), 200) + 8
     for position, (row, limit) in enumerate(limits.items()):
         colour = Colour.GREY if limit.name == "limit.gp_simulated" else Colour.BLUE
         place, estimate, lower, upper = np.array([[position], [limit.estimate], [limit.lower], [limit.upper]])
         layers.append(Whiskers(place, estimate, lower, upper, "", colour, True, [f"{row}\n{limit.phrase}"]))
-    numbers = np.array([(CALMENT_AGE, q.estimate, q.lower, q.upper) for q in limits.values()])
-    numbers = numbers[np.isfinite(numbers)]
-    span = max(numbers.min(), 90) - 3, min(numbers.max(), 200) + 8
+        layers.append(Label(float(np.clip(limit.estimate, CALMENT_AGE, span[1])), position - 0.27, limit.phrase))
     caption = f"With {percent(level)} intervals. An arrow runs off the scale or has no end; alone, it means no limit."
     return Figure("forest", "Estimates of a limit", "Age (years)", "", layers, caption, span, categories=list(limits))
 
