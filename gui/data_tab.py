@@ -68,7 +68,7 @@ class DataTab(QWidget):
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentItemChanged.connect(self._chosen)
         opening = self._button("Open…", "Open data files, or drop them on the window (Ctrl+O)", self._open)
-        pasting = self._button("Paste", "Read a table from the clipboard (Ctrl+Shift+V)", self._files.paste)
+        pasting = self._button("Paste", "Read a table from the clipboard (Ctrl+V)", self._files.paste)
         self.close_button = self._button(
             "Close", "Take this dataset out of the project; its file is not touched", self._close
         )

@@ -42,9 +42,9 @@ class Menus(QObject):
 
         menu = bar.addMenu("&Edit")
         add(menu, "&Undo", "Ctrl+Z", window.document.undo)
-        add(menu, "&Redo", "Ctrl+Shift+Z", window.document.redo)
+        add(menu, "&Redo", "Ctrl+Shift+Z; Ctrl+Y", window.document.redo)
         menu.addSeparator()
-        add(menu, "&Paste data", "Ctrl+Shift+V", files.paste)
+        add(menu, "&Paste data", "Ctrl+V", files.paste)
         add(menu, "&Copy as command", "Ctrl+Shift+C", lambda: exporter.copy_command(window.current_analysis))
         menu.addSeparator()
         add(menu, "Compute &again", "F5", window.recompute)
@@ -71,9 +71,9 @@ class Menus(QObject):
         window.tabs.currentChanged.connect(self._update)
         self._update()
 
-    def _add(self, menu: QMenu, text: str, shortcut: str, run: Callable[[], object]) -> QAction:
+    def _add(self, menu: QMenu, text: str, shortcuts: str, run: Callable[[], object]) -> QAction:
         action = self.actions[text.replace("&", "").removesuffix("…")] = menu.addAction(text)
-        action.setShortcut(QKeySequence(shortcut))
+        action.setShortcuts(QKeySequence.listFromString(shortcuts) if shortcuts else [])
         action.triggered.connect(lambda: run())
         return action
 

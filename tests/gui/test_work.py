@@ -6,9 +6,10 @@ from xml.etree import ElementTree
 import numpy as np
 import pypdf
 import pytest
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 from PySide6.QtSvg import QSvgRenderer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QLineEdit
 
 from lifespanlab.engine.figures import Colour, Figure, Line
 from lifespanlab.engine.project import load_project
@@ -34,6 +35,20 @@ def test_a_paste_with_ambiguous_dates_asks(user):
     user.tab("data")
     user.choose("Paste data", choose="mdy")
     assert user.window.data_tab.views[1].source.frame["born"].tolist() == ["1880-01-02"]
+
+
+def test_ctrl_v_pastes_a_table_unless_a_field_is_being_typed_in(user, qtbot):
+    tab, before = user.tab("compare"), len(user.window.document.workspace.sources)
+    user.window.activateWindow()
+    qtbot.waitUntil(user.window.isActiveWindow)
+    field = next(each for each in tab.findChildren(QLineEdit) if each.placeholderText() == "record")
+    for target, text, added in ((field, "125", 0), (user.window.tabs, TITLEHOLDERS, 1)):
+        QApplication.clipboard().setText(text)
+        target.setFocus()
+        qtbot.keyClick(target, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
+        user.settle()
+        assert len(user.window.document.workspace.sources) == before + added
+    assert field.text() == "125"
 
 
 def test_unknown_columns_can_be_mapped_in_the_data_tab(user, tmp_path):
