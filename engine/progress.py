@@ -14,10 +14,15 @@ class Cancelled(Exception):
 
 
 class Progress:
-    """Passes the fraction done and a status line to `listener`. Any thread may call `cancel`."""
+    """Passes the fraction done and a status line to `listener`. Any thread may call `cancel`.
 
-    def __init__(self, listener: Callable[[float, str], None] | None = None) -> None:
-        self._listener = listener
+    `pause` is called at every checkpoint, and may hold the work up.
+    """
+
+    def __init__(
+        self, listener: Callable[[float, str], None] | None = None, pause: Callable[[], None] = lambda: None
+    ) -> None:
+        self._listener, self._pause = listener, pause
         self._cancelled = threading.Event()
 
     def cancel(self) -> None:
@@ -42,9 +47,10 @@ def watched_by(progress: Progress | None) -> Iterator[None]:
 
 
 def checkpoint() -> None:
-    progress = _current.get()
-    if progress and progress.cancelled:
-        raise Cancelled
+    if progress := _current.get():
+        progress._pause()
+        if progress.cancelled:
+            raise Cancelled
 
 
 def announce(fraction: float, status: str) -> None:

@@ -66,6 +66,7 @@ class AnalysisTab(QWidget):
         for title in [*(section.title for section in self.analysis.sections), ALL_NUMBERS]:
             self.sections.addTab(title)
         self.sections.currentChanged.connect(self._section_chosen)
+        self.section.drawing_changed.connect(self._engine.note_drawing)
         self.section.rule_moved.connect(self._rule_moved)
         self.section.point_clicked.connect(self._point_clicked)
         self.state = label(role="caption", wrap=False)
@@ -90,6 +91,7 @@ class AnalysisTab(QWidget):
 
     @guarded
     def showEvent(self, event: QShowEvent) -> None:
+        self._engine.give_way()
         if not self._built:
             self._build()
             # The new controls are painted first and the result a turn later, which halves the stall.

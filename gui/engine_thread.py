@@ -14,7 +14,8 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from lifespanlab.engine.progress import Cancelled, Progress, checkpoint, watched_by
 
 FILES, VISIBLE, BACKGROUND = range(3)
-_DRAWING_PAUSE = 0.08
+_LONGEST_DRAWING_PAUSE = 0.3
+_LAST_PAINT_MS = 15
 _STATUS_INTERVAL = 0.05
 
 
@@ -41,6 +42,7 @@ class EngineThread(QObject):
 
     status = Signal(float, str)
     _posted = Signal(object, object, object)
+    _first_result_posted = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -50,11 +52,16 @@ class EngineThread(QObject):
         self._stopping = False
         self._last_status = 0.0, ""
         self._change = threading.Condition()
+        self._drawing = False
         self._drawn = threading.Event()
+        self._drawn.set()
+        self._resume = QTimer(self, singleShot=True, interval=_LAST_PAINT_MS)
+        self._resume.timeout.connect(self._drawn.set)
+        self._first_result_posted.connect(self._resume_unless_drawing, Qt.ConnectionType.QueuedConnection)
         self._posted.connect(self._receive, Qt.ConnectionType.QueuedConnection)
         # The window can claim the interpreter only after waiting this long undisturbed, and each short NumPy call
-        # of the engine restarts that wait. So it must be shorter than they are.
-        sys.setswitchinterval(1e-5)
+        # of the engine restarts that wait. Much shorter, and the switching itself slows both threads.
+        sys.setswitchinterval(5e-5)
         # A collection started by the engine thread could destroy Qt objects there, which crashes.
         gc.disable()
         self._collector = QTimer(self, interval=500)
@@ -94,6 +101,16 @@ class EngineThread(QObject):
             for job in self._unfinished:
                 job.priority = priority_of(job)
             self._interrupt_if_outranked()
+
+    def give_way(self) -> None:
+        """Pause until the window has drawn, which takes twice as long if it must share the interpreter."""
+        self._drawn.clear()
+        self._resume_unless_drawing()
+
+    def note_drawing(self, drawing: bool) -> None:
+        """For drawing that is spread over several turns of the event loop."""
+        self._drawing = drawing
+        self.give_way()
 
     def cancel_all(self) -> None:
         with self._change:
@@ -142,7 +159,7 @@ class EngineThread(QObject):
                 return None
             job = self._running = min(self._waiting, key=lambda job: job.priority)
             self._waiting.remove(job)
-            job.progress = Progress(partial(self._post_status, job))
+            job.progress = Progress(partial(self._post_status, job), self._wait_for_drawing)
             return job
 
     def _post_status(self, job: Job, fraction: float, text: str) -> None:
@@ -153,17 +170,23 @@ class EngineThread(QObject):
 
     def _run(self, job: Job) -> None:
         for count, outcome in enumerate(job.work()):
-            self._drawn.clear()
             self._posted.emit(job, job.deliver, outcome)
             if count == 0 and job.priority == VISIBLE:
-                # Let the window draw the first result undisturbed.
-                self._posted.emit(job, self._resume_after_drawing, None)
-                self._drawn.wait(_DRAWING_PAUSE)
+                # The window is about to draw it, but has not had the turn to say so.
+                self._drawn.clear()
+                self._first_result_posted.emit()
             if job.priority != FILES:
                 checkpoint()
 
-    def _resume_after_drawing(self, _: None) -> None:
-        QTimer.singleShot(30, self, self._drawn.set)
+    def _wait_for_drawing(self) -> None:
+        if not (self._stopping or self._drawn.wait(_LONGEST_DRAWING_PAUSE)):
+            self._drawn.set()
+
+    def _resume_unless_drawing(self) -> None:
+        if self._drawing:
+            self._resume.stop()
+        else:
+            self._resume.start()
 
     def _receive(self, job: Job, handler: Callable[[Any], object], outcome: Any) -> None:
         """Whatever a dropped job had already posted is stale, and stops here."""

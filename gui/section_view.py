@@ -21,6 +21,7 @@ _PEEK = 39
 class SectionView(QScrollArea):
     """Cards are reused, and filled one to a turn of the event loop so that the window never stalls."""
 
+    drawing_changed = Signal(bool)
     rule_moved = Signal(str, float)
     point_clicked = Signal(str, str)
     save_figure = Signal(object)
@@ -64,11 +65,13 @@ class SectionView(QScrollArea):
             table.hide()
         self._steps = self._fill(part, theme)
         self._timer.start()
+        self.drawing_changed.emit(True)
         self._step()
 
     def _step(self) -> None:
         if next(self._steps, StopIteration) is StopIteration:
             self._timer.stop()
+            self.drawing_changed.emit(False)
 
     def _fill(self, part: Part, theme: Theme) -> Iterator[None]:
         for index, figure in enumerate(part.figures):
