@@ -32,7 +32,8 @@ def compare(title, ours, baseline_name, baseline, tolerance):
         with np.errstate(all="ignore"):
             expected, baseline_took = timed(baseline)
         np.testing.assert_allclose(answer, expected, rtol=0, atol=tolerance, err_msg=title)
-        cells = baseline_name, seconds(baseline_took), f"{baseline_took / ours_took:.3g}x"
+        ratio = float(f"{baseline_took / ours_took:.3g}")
+        cells = baseline_name, seconds(baseline_took), f"{ratio:,g}x"
     print_row(title, seconds(ours_took), f"{peak_allocated(ours):.1f} MB", *cells)
 
 
