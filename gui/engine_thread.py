@@ -42,6 +42,7 @@ class EngineThread(QObject):
 
     status = Signal(float, str)
     _posted = Signal(object, object, object)
+    # Not sent through `_posted`, which discards a dropped job's messages: the pause must end even then.
     _first_result_posted = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
