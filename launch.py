@@ -32,7 +32,7 @@ def succeeds(*command: str | Path) -> bool:
 
 def ensure_qt_libraries(display: bool) -> bool:
     """Install what is missing if that needs no password, and otherwise say how."""
-    system = runpy.run_path(str(ROOT / "gui" / "system.py"))
+    system = runpy.run_path(str(ROOT / "gui" / "shell" / "system.py"))
     if missing := system["missing_libraries"](display):
         command = system["install_command"](missing)
         prefix = [] if os.geteuid() == 0 else ["sudo", "-n"]

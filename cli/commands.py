@@ -5,15 +5,15 @@ import textwrap
 from argparse import Namespace
 
 from lifespanlab.engine import api
-from lifespanlab.engine.atomic import write_file, write_files
 from lifespanlab.engine.catalog import ANALYSES, analysis_named
-from lifespanlab.engine.datasets import KIND_TITLES
-from lifespanlab.engine.errors import InputError
-from lifespanlab.engine.opening import open_inputs, options_for
-from lifespanlab.engine.outputs import result_files, table_text
-from lifespanlab.engine.settings import followed, specs
-from lifespanlab.engine.sources import open_file
-from lifespanlab.gui.system import start_headless
+from lifespanlab.engine.datasets.kinds import KIND_TITLES
+from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.framework.settings import followed, specs
+from lifespanlab.engine.workspace.atomic import write_file, write_files
+from lifespanlab.engine.workspace.opening import open_inputs, options_for
+from lifespanlab.engine.workspace.outputs import result_files, table_text
+from lifespanlab.engine.workspace.sources import open_file
+from lifespanlab.gui.shell.system import start_headless
 
 
 def _warn(warnings: list[str]) -> None:
@@ -46,7 +46,7 @@ def report(options: Namespace) -> None:
         workspace = workspace.with_settings(analysis_named(analysis).name, {setting: value})
     results = [workspace.run(name) for name in ANALYSES]
     start_headless()
-    from lifespanlab.gui.report import report_bytes
+    from lifespanlab.gui.exporting.report import report_bytes
 
     write_file(options.out, report_bytes(results, suffix))
     _warn(list(dict.fromkeys(warning for result in results for warning in result.warnings)))

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from lifespanlab.engine.errors import InputError
+from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.version import VERSION
 
 _COMMANDS = ("run", "report", "inspect", "settings")
@@ -61,10 +61,10 @@ def _dispatch(arguments: Sequence[str]) -> int:
     parser.add_argument("files", type=Path, nargs="*", metavar="FILE", help="data files or a project, for the window")
     parser.add_argument("--version", action="version", version=f"Lifespan Lab {VERSION}")
     files = parser.parse_args(arguments).files
-    from lifespanlab.gui.system import require_qt
+    from lifespanlab.gui.shell.system import require_qt
 
     require_qt(display=True)
-    from lifespanlab.gui.application import open_window
+    from lifespanlab.gui.shell.application import open_window
 
     return open_window(files)
 

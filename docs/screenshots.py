@@ -8,8 +8,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from lifespanlab.gui.theme import qt_application
-from lifespanlab.gui.window import MainWindow
+from lifespanlab.gui.shell.window import MainWindow
+from lifespanlab.gui.widgets.theme import qt_application
 
 IMAGES = Path(__file__).resolve().parent / "images"
 SHOTS = (

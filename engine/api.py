@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from lifespanlab.engine.atomic import write_files
 from lifespanlab.engine.catalog import analysis_named
-from lifespanlab.engine.opening import open_inputs
-from lifespanlab.engine.outputs import result_files
-from lifespanlab.engine.results import Result
-from lifespanlab.engine.sources import open_file
+from lifespanlab.engine.framework.results import Result
+from lifespanlab.engine.workspace.atomic import write_files
+from lifespanlab.engine.workspace.opening import open_inputs
+from lifespanlab.engine.workspace.outputs import result_files
+from lifespanlab.engine.workspace.sources import open_file
 
 FileName = str | PathLike[str]
 

@@ -1,13 +1,13 @@
 """Every analysis, in the order of the tabs."""
 
-from lifespanlab.engine.analysis import Analysis
-from lifespanlab.engine.compare.definition import COMPARE
-from lifespanlab.engine.errors import InputError, listed
-from lifespanlab.engine.evt.definition import EVT
-from lifespanlab.engine.mrad.definition import MRAD
-from lifespanlab.engine.record.definition import RECORD
-from lifespanlab.engine.survival.definition import SURVIVAL
-from lifespanlab.engine.weon.definition import WEON
+from lifespanlab.engine.analyses.compare.definition import COMPARE
+from lifespanlab.engine.analyses.evt.definition import EVT
+from lifespanlab.engine.analyses.mrad.definition import MRAD
+from lifespanlab.engine.analyses.record.definition import RECORD
+from lifespanlab.engine.analyses.survival.definition import SURVIVAL
+from lifespanlab.engine.analyses.weon.definition import WEON
+from lifespanlab.engine.framework.analysis import Analysis
+from lifespanlab.engine.framework.errors import InputError, listed
 
 ANALYSES = {analysis.name: analysis for analysis in (RECORD, EVT, SURVIVAL, MRAD, WEON, COMPARE)}
 

@@ -16,7 +16,7 @@ import h5py
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.survival.sample import simulated_idl
+from lifespanlab.engine.analyses.survival.sample import simulated_idl
 
 DATA = Path(__file__).resolve().parent.parent / "data"
 

@@ -12,8 +12,8 @@ from notices import third_party_licences
 from PySide6.QtGui import QIcon
 
 from lifespanlab.engine.version import VERSION
-from lifespanlab.gui.system import start_headless
-from lifespanlab.gui.theme import RESOURCES
+from lifespanlab.gui.shell.system import start_headless
+from lifespanlab.gui.widgets.theme import RESOURCES
 
 HERE = Path(__file__).resolve().parent
 WORK, DIST = HERE.parent / "build", HERE.parent / "dist"

@@ -7,8 +7,8 @@ import subprocess
 from pathlib import Path
 
 from lifespanlab.engine.version import VERSION
-from lifespanlab.gui.system import DEBIAN_PACKAGES
-from lifespanlab.gui.theme import RESOURCES
+from lifespanlab.gui.shell.system import DEBIAN_PACKAGES
+from lifespanlab.gui.widgets.theme import RESOURCES
 
 HERE = Path(__file__).resolve().parent
 

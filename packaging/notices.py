@@ -8,7 +8,7 @@ from contextlib import suppress
 from importlib.metadata import distributions
 from pathlib import Path
 
-from lifespanlab.gui.theme import RESOURCES
+from lifespanlab.gui.widgets.theme import RESOURCES
 
 HERE = Path(__file__).resolve().parent
 _BUILD_ONLY = {"altgraph", "lifespanlab", "macholib", "pefile", "pip", "pyinstaller-hooks-contrib", "setuptools"}

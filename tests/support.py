@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from lifespanlab.engine.sources import Source
-from lifespanlab.engine.workspace import Workspace
+from lifespanlab.engine.workspace.sources import Source
+from lifespanlab.engine.workspace.workspace import Workspace
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"

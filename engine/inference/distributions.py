@@ -7,8 +7,8 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from lifespanlab.engine.arrays import Array
-from lifespanlab.engine.dates import DAYS_PER_YEAR
+from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR
+from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.inference.fitting import Parameter
 
 Curve = tuple[Array, Array]

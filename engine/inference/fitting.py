@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from lifespanlab.engine.arrays import Array
-from lifespanlab.engine.progress import checkpoint
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.progress import checkpoint
 
 Objective = Callable[[Array], tuple[float, Array]]
 _DIFFERENCE = 1e-5

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from lifespanlab.engine.arrays import Array, tails
+from lifespanlab.engine.framework.arrays import Array, tails
 from lifespanlab.engine.inference.fitting import Fit
 
 _NEGLIGIBLE = 1e-6

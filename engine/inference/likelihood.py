@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.arrays import Array
+from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.inference.distributions import GAMMA_GOMPERTZ, GOMPERTZ, MAKEHAM, Distribution
 from lifespanlab.engine.inference.fitting import Fit, Model, maximise
 from lifespanlab.engine.inference.profile import Target, endpoint_from, parameter_target

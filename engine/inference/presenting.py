@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lifespanlab.engine.arrays import Array
-from lifespanlab.engine.figures import Colour, Figure, Layer, Line, Rule
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Rule
+from lifespanlab.engine.framework.results import Part, Quantity
+from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.inference.fitting import Fit
 from lifespanlab.engine.inference.hypotheses import RatioTest
 from lifespanlab.engine.inference.profile import Profile, Target, critical_root, parameter_target
-from lifespanlab.engine.results import Part, Quantity
-from lifespanlab.engine.wording import percent
 
 PROFILE = "profile likelihood"
 DRAWN = "quantiles over parameter draws"

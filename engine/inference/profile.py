@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from lifespanlab.engine.arrays import Array
+from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.inference.fitting import Fit, climb
 
 

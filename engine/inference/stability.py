@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.figures import Band, Colour, Figure, Layer, Line, Points, Rule
+from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Line, Points, Rule
+from lifespanlab.engine.framework.progress import tracked
+from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.inference.distributions import PARETO
 from lifespanlab.engine.inference.fitting import maximise
 from lifespanlab.engine.inference.likelihood import Observations, lifetime_model
 from lifespanlab.engine.inference.profile import Profile, critical_root, parameter_target
-from lifespanlab.engine.progress import tracked
-from lifespanlab.engine.wording import percent
 
 _COLUMNS = ["Threshold", "n", "Shape", "Shape lower", "Shape upper", "Scale", "Scale lower", "Scale upper"]
 

@@ -5,9 +5,9 @@ from itertools import product
 
 import numpy as np
 
-from lifespanlab.engine.arrays import Array
-from lifespanlab.engine.dates import day_in_year, year_of
-from lifespanlab.engine.errors import AmbiguityError
+from lifespanlab.engine.datasets.dates import day_in_year, year_of
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.errors import AmbiguityError
 from lifespanlab.engine.reading.sheet import Sheet
 from lifespanlab.engine.reading.spelling import Form, spell
 

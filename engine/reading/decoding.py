@@ -6,7 +6,7 @@ import io
 import re
 import zlib
 
-from lifespanlab.engine.errors import InputError
+from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.reading import limits
 
 _MARKS = (

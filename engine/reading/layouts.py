@@ -10,7 +10,7 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from lifespanlab.engine.errors import InputError
+from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.reading.fields import is_known
 
 Rows = Iterator[tuple[int, list[str]]]

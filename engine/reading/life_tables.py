@@ -6,8 +6,8 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.arrays import Array
-from lifespanlab.engine.datasets import LifeTable, LifeTables
+from lifespanlab.engine.datasets.life_tables import LifeTable, LifeTables
+from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.reading.fields import simplified
 from lifespanlab.engine.reading.numbers import tidy
 from lifespanlab.engine.reading.sheet import Sheet, sex_of

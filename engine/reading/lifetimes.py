@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from lifespanlab.engine.arrays import Array
-from lifespanlab.engine.datasets import Lifetimes
-from lifespanlab.engine.dates import DAYS_PER_YEAR, age_between, day_in_year
+from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, age_between, day_in_year
+from lifespanlab.engine.datasets.people import Lifetimes
+from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.reading.fields import simplified
 from lifespanlab.engine.reading.people import OLDEST_CREDIBLE, People
 from lifespanlab.engine.reading.sheet import Sheet

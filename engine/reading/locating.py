@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain, dropwhile, islice
 
-from lifespanlab.engine.errors import InputError, listed
+from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.reading.decoding import decode, unzipped
 from lifespanlab.engine.reading.fields import PERIOD, recognise
 from lifespanlab.engine.reading.layouts import Layout, Rows, text_layouts

@@ -8,23 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.datasets import (
-    KIND_TITLES,
-    YEAR_ONLY,
-    Dataset,
-    LifeTable,
-    LifeTables,
-    Lifetimes,
-    Populations,
-    Trajectories,
-)
-from lifespanlab.engine.errors import InputError, listed
+from lifespanlab.engine.datasets.kinds import KIND_TITLES, AnyDataset
+from lifespanlab.engine.datasets.life_tables import LifeTable, LifeTables
+from lifespanlab.engine.datasets.people import YEAR_ONLY, Lifetimes
+from lifespanlab.engine.datasets.populations import Populations, Trajectories
+from lifespanlab.engine.framework.errors import InputError, listed
 
 MERGEABLE = ("lifetimes", "life_tables", "populations", "trajectories")
 
 
 @lru_cache(maxsize=8)
-def merge(datasets: tuple[Any, ...]) -> tuple[Dataset, tuple[str, ...]]:
+def merge(datasets: tuple[Any, ...]) -> tuple[AnyDataset, tuple[str, ...]]:
     """The merged dataset, and any warnings."""
     if len(datasets) == 1 and datasets[0].kind != "life_tables":
         return datasets[0], ()

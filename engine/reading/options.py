@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from lifespanlab.engine.errors import InputError
+from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.reading.calendars import DATE_FIELDS, ORDERS
 from lifespanlab.engine.reading.fields import FIELDS
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.arrays import Array
-from lifespanlab.engine.dates import DAYS_PER_YEAR, age_between
+from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, age_between
+from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.reading.calendars import read_dates
 from lifespanlab.engine.reading.fields import simplified
 from lifespanlab.engine.reading.numbers import MISSING, tidy

@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.arrays import Array
-from lifespanlab.engine.datasets import Grid, Populations, Trajectories
-from lifespanlab.engine.errors import AmbiguityError
+from lifespanlab.engine.datasets.populations import Grid, Populations, Trajectories
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.errors import AmbiguityError
 from lifespanlab.engine.reading.fields import PERIOD
 from lifespanlab.engine.reading.life_tables import group_start
 from lifespanlab.engine.reading.sheet import Sheet, sex_of

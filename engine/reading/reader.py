@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lifespanlab.engine.datasets import KIND_TITLES, Dataset
-from lifespanlab.engine.errors import InputError, listed
+from lifespanlab.engine.datasets.kinds import KIND_TITLES, AnyDataset
+from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.reading.fields import FIELDS, NEEDS, matched, recognise
 from lifespanlab.engine.reading.life_tables import read_life_tables
 from lifespanlab.engine.reading.lifetimes import read_lifetimes
@@ -35,7 +35,7 @@ _QUOTED_WARNINGS = 3
 class Reading:
     """Either `dataset` or `error` is set. The rest is filled in as far as reading got, so that it can be put right."""
 
-    dataset: Dataset | None = None
+    dataset: AnyDataset | None = None
     error: InputError | None = None
     kind: str = ""
     table: Table | None = None
@@ -100,7 +100,7 @@ def _open_sheet(name: str, located: Located, options: Mapping[str, str], reading
     return sheet
 
 
-def _dataset(sheet: Sheet, reading: Reading) -> Dataset:
+def _dataset(sheet: Sheet, reading: Reading) -> AnyDataset:
     if reading.kind in _READERS:
         return _READERS[reading.kind](sheet)  # type: ignore[return-value]
     people = read_people(sheet)

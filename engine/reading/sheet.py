@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from lifespanlab.engine.arrays import Array
-from lifespanlab.engine.errors import AmbiguityError, InputError
-from lifespanlab.engine.progress import checkpoint
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.errors import AmbiguityError, InputError
+from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.reading.fields import simplified
 from lifespanlab.engine.reading.numbers import MISSING, decimal_evidence, parse_number, tidy, without_footnote
 from lifespanlab.engine.reading.table import Column, Table, clean

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.datasets import BirthCounts, Span, Windows
+from lifespanlab.engine.datasets.counts import BirthCounts
+from lifespanlab.engine.datasets.people import Span, Windows
 from lifespanlab.engine.reading.sheet import Sheet
 
 

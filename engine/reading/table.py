@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from lifespanlab.engine.arrays import Array
-from lifespanlab.engine.errors import InputError
-from lifespanlab.engine.progress import announce
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.framework.progress import announce
 from lifespanlab.engine.reading import limits
 from lifespanlab.engine.reading.layouts import Rows
 

@@ -5,8 +5,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.datasets import YEAR_ONLY, Titleholders
-from lifespanlab.engine.dates import DAYS_PER_YEAR, age_between
+from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, age_between
+from lifespanlab.engine.datasets.people import YEAR_ONLY, Titleholders
 from lifespanlab.engine.reading.people import People
 from lifespanlab.engine.reading.sheet import Sheet
 

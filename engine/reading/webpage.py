@@ -4,8 +4,8 @@ import re
 from functools import partial
 from html.parser import HTMLParser
 
-from lifespanlab.engine.errors import InputError
-from lifespanlab.engine.progress import checkpoint
+from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.reading import limits
 from lifespanlab.engine.reading.layouts import Layout
 

@@ -7,7 +7,7 @@ from datetime import date, datetime
 from functools import partial
 from typing import Any
 
-from lifespanlab.engine.errors import InputError
+from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.reading import limits
 from lifespanlab.engine.reading.decoding import refuse_oversized
 from lifespanlab.engine.reading.layouts import Layout, Rows

@@ -10,8 +10,8 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QFontMetricsF, QPainter
 
 from lifespanlab.gui.drawing.marks import pen
-from lifespanlab.gui.guard import guarded
-from lifespanlab.gui.theme import Theme, font
+from lifespanlab.gui.widgets.guard import guarded
+from lifespanlab.gui.widgets.theme import Theme, font
 
 
 def round_ticks(low: float, high: float, most: float) -> list[float]:

@@ -7,13 +7,13 @@ import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from lifespanlab.engine.figures import Colour, Figure, Layer, Rule
+from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Rule
 from lifespanlab.gui.drawing.axes import Axis
 from lifespanlab.gui.drawing.geometry import Mapping, home_ranges
 from lifespanlab.gui.drawing.legend import Legend
 from lifespanlab.gui.drawing.marks import paint_layer, pen
-from lifespanlab.gui.guard import guarded
-from lifespanlab.gui.theme import LIGHT, Theme, font
+from lifespanlab.gui.widgets.guard import guarded
+from lifespanlab.gui.widgets.theme import LIGHT, Theme, font
 
 _MARGIN = 12
 _CENTRED = Qt.AlignmentFlag.AlignCenter

@@ -8,9 +8,9 @@ from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize, QSizeF,
 from PySide6.QtGui import QImage, QPageSize, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
-from lifespanlab.engine.figures import Figure
+from lifespanlab.engine.framework.figures import Figure
 from lifespanlab.gui.drawing.canvas import Canvas
-from lifespanlab.gui.theme import LIGHT
+from lifespanlab.gui.widgets.theme import LIGHT
 
 SCREEN_DPI = 96
 _MILLIMETRES = 25.4

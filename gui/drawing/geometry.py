@@ -5,8 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 import numpy.typing as npt
 
-from lifespanlab.engine.arrays import Array
-from lifespanlab.engine.figures import Band, Bars, Family, Figure, HeatMap, Label, Layer, Line, Points, Rule, Whiskers
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.figures import (
+    Band,
+    Bars,
+    Family,
+    Figure,
+    HeatMap,
+    Label,
+    Layer,
+    Line,
+    Points,
+    Rule,
+    Whiskers,
+)
 
 Range = tuple[float, float]
 _FAR = 20_000

@@ -4,9 +4,20 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QLinearGradient, QPainter
 
-from lifespanlab.engine.figures import Band, Bars, Family, Figure, HeatMap, Layer, Line, Points, Rule, Whiskers
+from lifespanlab.engine.framework.figures import (
+    Band,
+    Bars,
+    Family,
+    Figure,
+    HeatMap,
+    Layer,
+    Line,
+    Points,
+    Rule,
+    Whiskers,
+)
 from lifespanlab.gui.drawing.marks import colour_ramp, paint_dots, pen, ramp_levels, shade
-from lifespanlab.gui.theme import Theme, font
+from lifespanlab.gui.widgets.theme import Theme, font
 
 _SWATCH, _GAP, _ROW, _BAR = 18, 14, 17, 120
 _TITLE_FLAGS = Qt.TextFlag.TextWordWrap.value | Qt.AlignmentFlag.AlignLeft.value

@@ -11,10 +11,10 @@ import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
-from lifespanlab.engine.arrays import Array
-from lifespanlab.engine.figures import Band, Bars, Family, HeatMap, Label, Layer, Line, Points, Rule, Whiskers
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.figures import Band, Bars, Family, HeatMap, Label, Layer, Line, Points, Rule, Whiskers
 from lifespanlab.gui.drawing.geometry import Mapping, cell_edges
-from lifespanlab.gui.theme import Theme, font
+from lifespanlab.gui.widgets.theme import Theme, font
 
 _ARROW = 7.0
 

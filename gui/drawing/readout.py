@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifespanlab.engine.arrays import Array
-from lifespanlab.engine.figures import Bars, Family, HeatMap, Layer, Line, Points, Whiskers
-from lifespanlab.engine.wording import number
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.figures import Bars, Family, HeatMap, Layer, Line, Points, Whiskers
+from lifespanlab.engine.framework.wording import number
 from lifespanlab.gui.drawing.geometry import Mapping, cell_edges
 
 _REACH = 9.0

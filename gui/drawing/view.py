@@ -7,12 +7,12 @@ from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QToolTip
 
-from lifespanlab.engine.figures import Figure, Rule
+from lifespanlab.engine.framework.figures import Figure, Rule
 from lifespanlab.gui.drawing.canvas import Canvas
 from lifespanlab.gui.drawing.readout import Readout, readout_at
-from lifespanlab.gui.guard import guarded
-from lifespanlab.gui.theme import Theme
-from lifespanlab.gui.widgets import plain_tip
+from lifespanlab.gui.widgets.blocks import plain_tip
+from lifespanlab.gui.widgets.guard import guarded
+from lifespanlab.gui.widgets.theme import Theme
 
 _ZOOM_KEYS = {Qt.Key.Key_Plus: 0.8, Qt.Key.Key_Equal: 0.8, Qt.Key.Key_Minus: 1.25}
 _PAN_KEYS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}

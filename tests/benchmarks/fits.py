@@ -10,19 +10,19 @@ from measuring import input_file, peak_allocated, print_row, seconds, timed
 from pyextremes.models import MLE
 from scipy import stats
 
-from lifespanlab.engine.bundled import bundled_sources
-from lifespanlab.engine.evt.gev import Form, Gev
+from lifespanlab.engine.analyses.evt.gev import Form, Gev
+from lifespanlab.engine.analyses.record.history import observed
+from lifespanlab.engine.analyses.record.likelihood import fit_process
+from lifespanlab.engine.analyses.record.process import PUBLISHED_BIRTHS
+from lifespanlab.engine.analyses.survival.records import Selection, beyond, select
+from lifespanlab.engine.analyses.survival.turnbull import turnbull
+from lifespanlab.engine.analyses.weon.curves import fit_curves
 from lifespanlab.engine.inference.distributions import PARETO
 from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes, pareto_endpoint, simulate_within
 from lifespanlab.engine.inference.profile import Profile
 from lifespanlab.engine.inference.stability import stability_frame
-from lifespanlab.engine.record.history import observed
-from lifespanlab.engine.record.likelihood import fit_process
-from lifespanlab.engine.record.process import PUBLISHED_BIRTHS
-from lifespanlab.engine.survival.records import Selection, beyond, select
-from lifespanlab.engine.survival.turnbull import turnbull
-from lifespanlab.engine.weon.curves import fit_curves
-from lifespanlab.engine.workspace import Workspace
+from lifespanlab.engine.workspace.bundled import bundled_sources
+from lifespanlab.engine.workspace.workspace import Workspace
 
 
 def compare(title, ours, baseline_name, baseline, tolerance):

@@ -8,9 +8,9 @@ import time
 import tracemalloc
 from pathlib import Path
 
+from lifespanlab.engine.analyses.survival.sample import simulated_idl
 from lifespanlab.engine.catalog import ANALYSES
-from lifespanlab.engine.sources import Source
-from lifespanlab.engine.survival.sample import simulated_idl
+from lifespanlab.engine.workspace.sources import Source
 
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared" / "data"

@@ -8,7 +8,7 @@ from pathlib import Path
 from measuring import input_file, peak_resident, print_row, seconds
 from window import home, opened_window
 
-from lifespanlab.engine.survival.sample import simulated_idl
+from lifespanlab.engine.analyses.survival.sample import simulated_idl
 
 
 def files(analysis, factor):

@@ -15,8 +15,8 @@ os.environ["LIFESPANLAB_HOME"] = home.name
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer  # noqa: E402
 
-from lifespanlab.gui.application import start_window  # noqa: E402
-from lifespanlab.gui.theme import qt_application  # noqa: E402
+from lifespanlab.gui.shell.application import start_window  # noqa: E402
+from lifespanlab.gui.widgets.theme import qt_application  # noqa: E402
 
 CHANGES = {
     "record": ("ageing_rate", lambda step: 0.08 + step * 1e-4),

@@ -10,11 +10,11 @@ import pytest
 from PySide6.QtGui import QImage
 
 from lifespanlab.cli.main import main
-from lifespanlab.engine.opening import command_line
-from lifespanlab.engine.outputs import result_files
-from lifespanlab.engine.sources import open_file
-from lifespanlab.engine.workspace import Workspace
-from lifespanlab.gui import system
+from lifespanlab.engine.workspace.opening import command_line
+from lifespanlab.engine.workspace.outputs import result_files
+from lifespanlab.engine.workspace.sources import open_file
+from lifespanlab.engine.workspace.workspace import Workspace
+from lifespanlab.gui.shell import system
 from support import SHARED, TITLEHOLDERS, needs_shared
 
 
@@ -125,6 +125,5 @@ def test_reference_values(monkeypatch):
     monkeypatch.setenv("LIFESPANLAB", shlex.join([sys.executable, "-m", "lifespanlab.cli"]))
     report = subprocess.run([sys.executable, SHARED / "reference" / "check"], capture_output=True, text=True).stdout
     misses = [line.strip() for line in report.splitlines() if line.startswith("  ")]
-    # docs/survival.md explains this one, and test_survival.py checks our value against SciPy.
-    assert [miss for miss in misses if not re.match(r"gp.shape\|std_error is 0.0099\d+, expected 0.01064 ", miss)] == []
-    assert report.count("ok   ") >= 26
+    assert misses == []
+    assert report.count("ok   ") >= 27

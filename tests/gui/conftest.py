@@ -1,8 +1,8 @@
 import pytest
 from PySide6.QtWidgets import QMessageBox
 
-from lifespanlab.gui import dialogs
-from lifespanlab.gui.window import MainWindow
+from lifespanlab.gui.shell import dialogs
+from lifespanlab.gui.shell.window import MainWindow
 
 
 class Driver:

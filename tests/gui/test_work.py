@@ -11,13 +11,13 @@ from PySide6.QtGui import QImage
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication, QLineEdit
 
-from lifespanlab.engine.figures import Colour, Figure, Line
-from lifespanlab.engine.project import load_project
-from lifespanlab.gui import dialogs
+from lifespanlab.engine.framework.figures import Colour, Figure, Line
+from lifespanlab.engine.workspace.project import load_project
 from lifespanlab.gui.drawing.export import Size, figure_image
-from lifespanlab.gui.preferences import preferences, recent_files
-from lifespanlab.gui.theme import qt_application
-from lifespanlab.gui.widgets import plain_tip
+from lifespanlab.gui.shell import dialogs
+from lifespanlab.gui.shell.preferences import preferences, recent_files
+from lifespanlab.gui.widgets.blocks import plain_tip
+from lifespanlab.gui.widgets.theme import qt_application
 from support import TITLEHOLDERS
 
 

@@ -6,10 +6,10 @@ import zipfile
 import numpy as np
 import pytest
 
-from lifespanlab.engine.errors import AmbiguityError, InputError
+from lifespanlab.engine.framework.errors import AmbiguityError, InputError
 from lifespanlab.engine.reading import limits
 from lifespanlab.engine.reading.merging import merge
-from lifespanlab.engine.sources import open_file
+from lifespanlab.engine.workspace.sources import open_file
 from support import TITLEHOLDERS, source
 
 EITHER_WAY = "name,born,died\nA,01/02/1880,03/04/1992\nB,05/06/1881,07/08/1993\n"

@@ -1,0 +1,19 @@
+from lifespanlab.engine.analyses.compare import summary
+from lifespanlab.engine.analyses.compare.settings import CompareSettings
+from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
+
+COMPARE = Analysis(
+    "compare",
+    "Compare",
+    CompareSettings,
+    (
+        Slot("Titleholders", ("titleholders",), follows=("record", "Titleholders"), reference="titleholders"),
+        Slot("Births", ("births",), follows=("record", "Births")),
+        Slot("Records", ("lifetimes",), follows=("survival", "Records")),
+        Slot("Windows", ("windows",), follows=("survival", "Windows")),
+        Slot("Population", ("trajectories", "populations"), follows=("mrad", "Population")),
+        Slot("Life tables", ("life_tables",), follows=("weon", "Life tables")),
+    ),
+    Section("Summary", summary.summarise),
+    (Section("Side by side", summary.side_by_side), Section("Why they differ", summary.why_they_differ)),
+)

@@ -1,0 +1,84 @@
+"""Each person left out in turn."""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.analyses.evt.gev import Gev
+from lifespanlab.engine.analyses.evt.models import Maxima, fit_maxima
+from lifespanlab.engine.analyses.evt.sample import Sample, sample_of
+from lifespanlab.engine.analyses.evt.settings import EvtSettings
+from lifespanlab.engine.datasets.holders import hover_notes
+from lifespanlab.engine.framework.figures import Colour, Figure, Label, Layer, Points, Rule
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.progress import tracked
+from lifespanlab.engine.framework.results import Part, Table
+from lifespanlab.engine.framework.wording import in_unit, number
+
+_MOST_REFITS = 150
+
+
+def _without(model: Maxima, position: int) -> tuple[float, float]:
+    """The shape, and for a stationary model the endpoint."""
+    whole = model.gev
+    gev = Gev(whole.form, *(np.delete(values, position) for values in (whole.ages, whole.censored, whole.covariate)))
+    fit = gev.fit()
+    if not fit.converged:
+        return np.nan, np.nan
+    if whole.form.degree:
+        return fit["shape"], np.nan
+    target = gev.endpoint()
+    return fit["shape"], target.shown(target.measure(fit.theta)[0])
+
+
+@lru_cache(maxsize=4)
+def _refits(sample: Sample, covariate: str) -> pd.DataFrame:
+    order = np.argsort(sample.ages)
+    if len(order) > _MOST_REFITS:
+        most = _MOST_REFITS if len(order) < 5000 else 10
+        order = np.concatenate([order[: most // 3], order[-2 * most // 3 :]])
+    gev, trend = (fit_maxima(sample, name, covariate) for name in ("gev", "trend"))
+    assert gev is not None
+    rows = [
+        (*_without(gev, position), _without(trend, position)[0] if trend else np.nan)
+        for position in tracked(order.tolist(), "Leaving out each person")
+    ]
+    return pd.DataFrame(rows, sample.people.index[order], ["GEV shape", "GEV endpoint", "Shape with trend"])
+
+
+def influence(inputs: Inputs, settings: EvtSettings) -> Part:
+    sample, part = sample_of(inputs, settings), Part()
+    refits = _refits(sample, settings.covariate)
+    people = sample.people.loc[refits.index]
+    ages, names = people["age"].to_numpy(), people["name"].tolist()
+    for name, column in (("gev", "GEV shape"), ("trend", "Shape with trend")):
+        model, shapes = fit_maxima(sample, name, settings.covariate), refits[column].to_numpy()
+        if not (model and model.fit.converged and np.isfinite(shapes).any()):
+            continue
+        full = model.fit["shape"]
+        top = int(np.nanargmax(np.abs(shapes - full)))
+        layers: list[Layer] = [
+            Rule(full, "Whole sample", Colour.BLUE, vertical=False),
+            Points(ages, shapes, "Without this person", notes=hover_notes(people), setting="exclude", keys=names),
+            Label(ages[top], shapes[top], names[top]),
+        ]
+        if len(out := sample.left_out):
+            x, y = out["age"].to_numpy(), np.full(len(out), full)
+            layers.append(
+                Points(x, y, "Left out", Colour.RED, hover_notes(out), 7, True, "exclude", out["name"].tolist())
+            )
+        title, caption = f"Influence: {column}", "Refitted without each person in turn."
+        part.figures.append(Figure(f"influence_{name}", title, "Age of the person (years)", "Shape", layers, caption))
+        if name == "gev":
+            endpoint = in_unit(refits["GEV endpoint"].iloc[top], "years")
+            part.findings.append(
+                f"{names[top]} has the most influence: without that one life the GEV shape goes from "
+                f"{number(full, 2)} to {number(shapes[top], 2)}, and the endpoint is {endpoint}."
+            )
+    frame = pd.concat([people[["name", "age"]].set_axis(["Left out", "Age"], axis=1), refits], axis=1).iloc[::-1]
+    caption = "A blank is a fit that did not converge."
+    if len(refits) < len(sample.people):
+        caption += " In so large a sample only the lowest and highest ages are tried."
+    part.tables.append(Table("influence", "Without each person", frame.dropna(axis=1, how="all"), caption))
+    return part

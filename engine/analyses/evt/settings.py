@@ -1,0 +1,96 @@
+from dataclasses import dataclass
+from datetime import date
+
+from lifespanlab.engine.framework.settings import (
+    age_to_beat_setting,
+    level_setting,
+    seed_setting,
+    setting,
+    through_setting,
+)
+
+MODEL_TITLES = {
+    "gev": "GEV",
+    "gumbel": "Gumbel",
+    "gp": "Generalised Pareto",
+    "exp": "Exponential",
+    "trend": "GEV, linear trend",
+    "quadratic": "GEV, quadratic trend",
+    "trend_log_scale": "GEV, trend and log scale",
+    "trend_scale": "GEV, trend and linear scale",
+}
+
+
+@dataclass(frozen=True)
+class EvtSettings:
+    through: date | None = through_setting("Sample")
+    include_living: bool = setting(
+        True, "bool", "Include the living", "Living people count as right-censored at their age.", group="Sample"
+    )
+    maxima: str = setting(
+        "auto",
+        "choice",
+        "Records to use",
+        "For individual records: every one, or the highest age of each year of death. Automatic takes the yearly "
+        "maxima of IDL files and of files with truncation bounds.",
+        group="Sample",
+        choices={"auto": "Automatic", "yearly": "Yearly maxima", "all": "Every record"},
+    )
+    exclude: tuple[str, ...] = setting(
+        (),
+        "names",
+        "Leave out",
+        "People to leave out, by name or part of it. A click on a point does the same.",
+        group="Sample",
+        blank="nobody",
+        from_data=True,
+    )
+    model: str = setting(
+        "gev",
+        "choice",
+        "Model shown",
+        "The model whose diagnostics and profiles are drawn. All are fitted.",
+        group="Models",
+        choices=MODEL_TITLES,
+    )
+    covariate: str = setting(
+        "birth_year",
+        "choice",
+        "Trend in",
+        "The trend's covariate: the whole year, less the earliest in the sample.",
+        group="Models",
+        choices={"birth_year": "Year of birth", "death_year": "Year of death"},
+    )
+    threshold: float = setting(
+        110.0,
+        "float",
+        "Threshold",
+        "The generalised Pareto and exponential models describe ages above this.",
+        group="Models",
+        unit="years",
+        low=-1e12,
+        high=1e12,
+        step=0.1,
+    )
+    return_periods: tuple[float, ...] = setting(
+        (10.0, 50.0, 100.0),
+        "numbers",
+        "Return periods",
+        "A return level is passed by one in this many of the sample.",
+        group="Forecast",
+        low=2,
+        high=10_000,
+    )
+    last_cohort: int = setting(
+        1965,
+        "int",
+        "Cohorts to",
+        "The last year to which the trend is extrapolated.",
+        group="Forecast",
+        low=1850,
+        high=2100,
+        step=5,
+    )
+    record_age: float | None = age_to_beat_setting("Forecast")
+    level: float = level_setting("Uncertainty")
+    seed: int = seed_setting("Uncertainty")

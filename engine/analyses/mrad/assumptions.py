@@ -1,0 +1,91 @@
+"""The posterior of the rate, where the spread comes from, and what the flat hazard is worth."""
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.analyses.mrad.posterior import pareto_posterior
+from lifespanlab.engine.analyses.mrad.settings import MradSettings
+from lifespanlab.engine.analyses.mrad.study import study_of
+from lifespanlab.engine.analyses.mrad.summary import PREDICTIVE, TABLE_AGES
+from lifespanlab.engine.framework.arrays import tails
+from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Rule, Whiskers
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.results import Part, Quantity, Table
+from lifespanlab.engine.framework.wording import chance, percent
+
+
+def uncertainty(inputs: Inputs, settings: MradSettings) -> Part:
+    study, part = study_of(inputs, settings), Part()
+    rate, posterior = study.rate, study.rate.posterior
+    part.add("rate_posterior_mean", posterior.rates @ posterior.weights, "per year")
+    x = rate.estimate + rate.std_error * np.linspace(-4, 4, 120)
+    normal = np.exp(-(((x - rate.estimate) / rate.std_error) ** 2) / 2) / (rate.std_error * np.sqrt(2 * np.pi))
+    layers: list[Layer] = [Line(x, normal, "Frequentist normal curve", Colour.ORANGE, dashed=bool(study.excesses))]
+    caption = "The published estimate and standard error. Open an IDL file for the posterior."
+    if study.excesses:
+        logs = np.log(np.maximum(posterior.weights / np.gradient(posterior.rates), 1e-300))
+        layers.insert(0, Line(x, np.exp(np.interp(x, posterior.rates, logs)), "Posterior"))
+        caption = "Under the prior 1 / λ, with the truncation of the records."
+    part.figures.append(
+        Figure("rate_posterior", "The rate past 110", "Hazard λ (per year)", "Density", layers, caption)
+    )
+    parts = study.maximum().variance_parts()
+    shares = np.array(list(parts.values())) / sum(parts.values())
+    for name, share in zip(parts, shares, strict=True):
+        part.add(f"variance_share.{name}", share, "probability")
+    part.findings.append(
+        f"Of the variance of the highest age, {shares[0]:.0%} is chance, {shares[1]:.0%} the rate and {shares[2]:.0%} "
+        "the population, if the hazard is flat."
+    )
+    names = [name.capitalize() for name in parts]
+    layers = [Whiskers(np.arange(3), shares, 0 * shares, shares, horizontal=True, notes=names)]
+    title, caption = "Where the spread comes from", "Chance would remain even if rate and population were known."
+    part.figures.append(
+        Figure("variance_shares", title, "Share of the variance", "", layers, caption, (0, 1), categories=names)
+    )
+    frame = pd.DataFrame({"Source": names, "Variance (years²)": list(parts.values()), "Share": shares})
+    part.tables.append(Table("variance", "Variance of the highest age", frame))
+    return part
+
+
+def what_if(inputs: Inputs, settings: MradSettings) -> Part:
+    study, part, probabilities = study_of(inputs, settings), Part(), (0.5, *tails(settings.level))
+    factors = np.array([0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.2, 1.5, 2])
+    median, lower, upper = np.array([study.maximum(factor=factor).quantiles(probabilities) for factor in factors]).T
+    layers: list[Layer] = [
+        Whiskers(factors, median, lower, upper, f"Median and {percent(settings.level)} interval"),
+        Rule(study.factor, f"× {study.factor:g}", Colour.RED, setting="hazard_factor"),
+    ]
+    title, caption = "If the hazard past 110 changes", "The number who reach 110 stays as projected."
+    part.figures.append(Figure("hazard_factor", title, "Factor on the hazard", "Highest age (years)", layers, caption))
+    posterior = pareto_posterior(study.excesses.data) if study.excesses else None
+    if posterior is None:
+        part.findings.append("The forecast without the flat hazard needs real records with a regular Pareto fit.")
+        return part
+    ages = np.union1d(TABLE_AGES, np.arange(115.0, 151))
+    flat, bent = study.maximum().reach(ages), (maximum := study.maximum(posterior)).reach(ages)
+    for age, value in zip(ages, bent, strict=True):
+        part.add(f"gp.p_reach@{age:g}", value, "probability")
+    middle, low, high = maximum.quantiles(probabilities)
+    highest = part.keep(Quantity("gp.mrad", middle, np.nan, low, high, "years", PREDICTIVE))
+    part.findings.append(
+        f"If the hazard need not be flat, the highest age is {highest.phrase}, and the chance of 135 is "
+        f"{chance(bent[ages == 135][0])} in place of {chance(flat[ages == 135][0])}."
+    )
+    layers = [Line(ages, flat, "Flat hazard"), Line(ages, bent, "Generalised Pareto", Colour.ORANGE)]
+    title, caption = "What the flat hazard is worth", "The Pareto posterior lets the hazard rise or fall with age."
+    part.figures.insert(
+        0,
+        Figure(
+            "pareto_forecast",
+            title,
+            "Age (years)",
+            "Chance that someone reaches it",
+            layers,
+            caption,
+            y_range=(0, 1.03),
+        ),
+    )
+    frame = pd.DataFrame({"Age": ages.astype(int), "Flat hazard": flat, "Generalised Pareto": bent})
+    part.tables.append(Table("pareto_probabilities", "Chance of reaching each age, both ways", frame))
+    return part

@@ -1,0 +1,22 @@
+from lifespanlab.engine.analyses.mrad import assumptions, population, summary
+from lifespanlab.engine.analyses.mrad.settings import MradSettings
+from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
+
+MRAD = Analysis(
+    "mrad",
+    "MRAD forecast",
+    MradSettings,
+    (
+        Slot("Population", ("trajectories", "populations")),
+        Slot("Records", ("lifetimes",), otherwise="Published rate", follows=("survival", "Records")),
+        Slot("Windows", ("windows",), follows=("survival", "Windows")),
+    ),
+    Section("Summary", summary.summarise),
+    (
+        Section("Highest age", summary.chance_of_each_age),
+        Section("By year", summary.horizon),
+        Section("Population", population.population),
+        Section("Uncertainty", assumptions.uncertainty),
+        Section("What if", assumptions.what_if),
+    ),
+)

@@ -1,0 +1,79 @@
+"""The distribution of the highest age: equations 2, 5 and 6."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from lifespanlab.engine.analyses.mrad.posterior import Posterior
+from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
+from lifespanlab.engine.framework.arrays import Array, weighted_quantiles
+
+_GROUPS = 100
+
+
+def entrants_per_head(rate: Array | float) -> Array:
+    """Equation 5: people who reached 110 in five years, for each one alive aged 110-114 at their end."""
+    return np.asarray(5 * rate / -np.expm1(-5 * rate))
+
+
+def condensed(counts: Array, groups: int = _GROUPS) -> tuple[Array, Array]:
+    """Means and weights of groups of similar trajectories, along the first axis, with finer groups in the tails."""
+    edges = np.unique(np.round(len(counts) * (1 - np.cos(np.linspace(0, np.pi, groups + 1))) / 2).astype(int))
+    sizes = np.diff(edges)
+    return (np.add.reduceat(np.sort(counts, axis=0), edges[:-1]).T / sizes).T, sizes / len(counts)
+
+
+@dataclass(frozen=True, eq=False)
+class Maximum:
+    """The highest age among `counts[trajectory]` × `multipliers[node]` people, given a posterior of their survival."""
+
+    posterior: Posterior
+    counts: Array
+    multipliers: Array
+    factor: float = 1.0
+
+    @cached_property
+    def _groups(self) -> tuple[Array, Array]:
+        counts, weights = condensed(self.counts)
+        return self.multipliers[:, None] * counts, self.posterior.weights[:, None] * weights
+
+    def _chances(self, age: float) -> Array:
+        survival = self.posterior.survival(np.array([age - SUPERCENTENARIAN_AGE]), self.factor)
+        return -np.expm1(self._groups[0] * np.log1p(-np.minimum(survival, 1 - 1e-16)))
+
+    def reach(self, ages: Array) -> Array:
+        """The chance that someone reaches each age."""
+        return np.array([np.vdot(self._groups[1], self._chances(age)) for age in ages])
+
+    def reach_quantiles(self, age: float, probabilities: tuple[float, ...]) -> Array:
+        """Of that chance, over the rate and the population."""
+        return weighted_quantiles(self._chances(age), self._groups[1], probabilities)
+
+    def quantiles(self, probabilities: tuple[float, ...]) -> Array:
+        low, high = np.full(len(probabilities), SUPERCENTENARIAN_AGE), np.full(len(probabilities), 366.0)
+        for _ in range(18):
+            middle = (low + high) / 2
+            short = 1 - self.reach(middle) < probabilities
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        return np.where(high < 366, (low + high) / 2, np.inf)
+
+    def variance_parts(self) -> dict[str, float]:
+        """For a flat hazard: the law of total variance, with the exact moments of an exponential maximum."""
+        people, weights = self._groups
+        rates = self.factor * self.posterior.rates[:, None]
+        mean = (special.digamma(people + 1) + np.euler_gamma) / rates
+        by_rate = (weights * mean).sum(axis=1, keepdims=True) / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+        return {
+            "chance": float(np.vdot(weights, (np.pi**2 / 6 - special.polygamma(1, people + 1)) / rates**2)),
+            "rate": float((weights * (by_rate - np.vdot(weights, mean)) ** 2).sum()),
+            "population": float(np.vdot(weights, (mean - by_rate) ** 2)),
+        }
+
+    def simulate(self, draws: int, rng: np.random.Generator) -> Array:
+        """The paper's Algorithm 1, for a flat hazard."""
+        node = rng.choice(len(self.multipliers), draws, p=self.posterior.weights)
+        people = np.maximum(self.multipliers[node] * rng.choice(self.counts, draws), 1e-9)
+        excess = -np.log(-np.expm1(np.log(1 - rng.random(draws)) / people)) / (self.factor * self.posterior.rates[node])
+        return SUPERCENTENARIAN_AGE + excess

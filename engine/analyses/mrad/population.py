@@ -1,0 +1,96 @@
+"""The projected population, and its uncertainty beside the UN's."""
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.analyses.mrad.fan import Fan, fan_probabilities
+from lifespanlab.engine.analyses.mrad.maximum import entrants_per_head
+from lifespanlab.engine.analyses.mrad.projection import SPREAD_PROBABILITIES, Projection
+from lifespanlab.engine.analyses.mrad.settings import MradSettings
+from lifespanlab.engine.analyses.mrad.study import study_of
+from lifespanlab.engine.analyses.mrad.summary import POSTERIOR
+from lifespanlab.engine.datasets.populations import Populations
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Line, nth_colour
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.results import Part, Quantity, Table
+
+_BOUNDS = {80: (0.1, 0.9), 95: (0.025, 0.975)}
+
+
+def population(inputs: Inputs, settings: MradSettings) -> Part:
+    study, part = study_of(inputs, settings), Part()
+    dates = np.arange(settings.from_year, study.last_entry + 1.0, 5)
+    alive = np.diff(study.total_by(dates)) / (entrants_per_head(study.rate.estimate) if study.projection else 1)
+    fan = Fan(dates[1:], np.quantile(alive, fan_probabilities(settings.level), axis=0), settings.level)
+    part.add_by_year("population_110_114", fan.years, fan.series, "people", POSTERIOR)
+    origin = "projected, and thinned by equation 5" if study.projection else f"from the file, read in {settings.unit}"
+    caption = f"{len(alive):,} trajectories, {origin}."
+    part.figures.append(Figure("population_fan", "People alive aged 110-114", "Year", "People", fan.layers(), caption))
+    part.tables.append(Table("population", "People alive aged 110-114", fan.frame().round()))
+    if projection := study.projection:
+        counted = slice(settings.from_year - projection.base, study.last_entry - projection.base)
+        totals = pd.Series({country: path[counted].sum() for country, path in projection.medium.items()})
+        totals = totals.sort_values(ascending=False)
+        part.add("people_reaching_110_medium", totals.sum(), "people")
+        variance = projection.shocks.shared + projection.shocks.own
+        part.add("e0_shock_sd", np.median(np.sqrt(5 * variance)), "years in five")
+        part.add("e0_shock_correlation", np.median(projection.shocks.shared / np.maximum(variance, 1e-300)))
+        years = projection.base + 0.5 + np.arange(projection.entrants.shape[1])
+        layers: list[Layer] = [
+            Line(years[counted], projection.medium[country][counted], country, nth_colour(index))
+            for index, country in enumerate(totals.index[:6])
+        ]
+        title, caption = "People reaching 110 each year", "On the UN's medium path, for the countries with most."
+        part.figures.append(Figure("entrants_by_country", title, "Year", "People a year", layers, caption, log_y=True))
+        frame = totals.round().rename_axis("Country").reset_index(name="People reaching 110")
+        part.tables.append(Table("countries", "By country, on the medium path", frame))
+        _life_expectancy(part, inputs.need(Populations), projection, years, totals.index[0])
+    return part
+
+
+def _un_bounds(dataset: Populations, sex: str, level: int, country: str) -> tuple[Array, Array, Array] | None:
+    low, high = (dataset.grids.get(f"e0{sex}{level}{side}") for side in "lu")
+    if not (
+        low
+        and high
+        and country in low.countries
+        and low.countries == high.countries
+        and low.values.shape == high.values.shape
+    ):
+        return None
+    row = low.countries.index(country)
+    return low.times, low.values[row, :, 0], high.values[row, :, 0]
+
+
+def _life_expectancy(part: Part, dataset: Populations, projection: Projection, years: Array, largest: str) -> None:
+    """With the UN's e0 bounds among the inputs, compare the widths of the intervals."""
+    low, _, median, _, high = projection.expectancy[largest][0]
+    layers: list[Layer] = [Band(years, low, high, "95% of trajectories"), Line(years, median, "Median")]
+    if bounds := _un_bounds(dataset, "F", 95, largest):
+        layers += [
+            Line(bounds[0], bounds[1], "UN's 95% bounds", Colour.ORANGE, True),
+            Line(bounds[0], bounds[2], "", Colour.ORANGE, True),
+        ]
+    title, caption = f"Life expectancy of women: {largest}", "The spread is fitted to past gains in the IDL countries."
+    part.figures.append(Figure("life_expectancy", title, "Year", "Life expectancy at birth (years)", layers, caption))
+    rows = []
+    for country, quantiles in projection.expectancy.items():
+        for sex, letter in enumerate("FM"):
+            for level, probabilities in _BOUNDS.items():
+                if bounds := _un_bounds(dataset, letter, level, country):
+                    lower, upper = (quantiles[sex, SPREAD_PROBABILITIES.index(p)] for p in probabilities)
+                    ours = np.interp(bounds[0], years, upper - lower, left=np.nan, right=np.nan)
+                    rows += [(level, *cells) for cells in zip(bounds[0], ours, bounds[2] - bounds[1], strict=True)]
+    if len(frame := pd.DataFrame(rows, columns=["Interval (%)", "Year", "Width", "UN width"]).dropna()):
+        frame["Ratio"] = frame["Width"] / frame["UN width"]
+        for level, ratios in frame.groupby("Interval (%)")["Ratio"]:
+            part.keep(
+                Quantity(f"e0_width_ratio_{level}", ratios.mean(), np.nan, ratios.min(), ratios.max(), interval="range")
+            )
+            part.add(f"e0_width_within_25_percent_{level}", ((ratios - 1).abs() <= 0.25).mean(), "probability")
+        means = frame.groupby(["Interval (%)", "Year"], as_index=False).mean()
+        caption = "Widths in years, averaged over countries and sexes."
+        part.tables.append(
+            Table("life_expectancy_spread", "Spread of life expectancy against the UN's", means, caption)
+        )

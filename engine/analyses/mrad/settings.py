@@ -1,0 +1,77 @@
+from dataclasses import dataclass, field
+
+from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
+from lifespanlab.engine.framework.settings import age_to_beat_setting, level_setting, seed_setting, setting
+
+
+@dataclass(frozen=True)
+class MradSettings:
+    from_year: int = setting(
+        2020,
+        "int",
+        "From",
+        "People who reach 110 from this year on are counted.",
+        group="Period",
+        low=2000,
+        high=2075,
+        step=5,
+    )
+    to_year: int = setting(
+        2100,
+        "int",
+        "To",
+        "The horizon. People count if they reach 110 at least 20 years before it.",
+        group="Period",
+        low=2025,
+        high=2120,
+        step=5,
+    )
+    record_age: float | None = age_to_beat_setting("Period")
+    countries: tuple[str, ...] = setting(
+        (),
+        "names",
+        "Countries",
+        "The countries projected. Blank means the 13 of the IDL; 'all' means every one.",
+        group="Population",
+        blank="IDL countries",
+        from_data=True,
+    )
+    trajectories: int = setting(
+        1000,
+        "int",
+        "Trajectories",
+        "How many paths of future mortality are simulated.",
+        group="Population",
+        low=20,
+        high=10_000,
+        step=100,
+    )
+    unit: str = setting(
+        "thousands",
+        "choice",
+        "Unit of a trajectories file",
+        "bayesPop writes thousands when it is given WPP inputs.",
+        group="Population",
+        choices={"thousands": "Thousands", "people": "People"},
+    )
+    rate_source: str = setting(
+        "auto",
+        "choice",
+        "Rate past 110",
+        "From the records open in the Survival tab, with its windows and dates, or Pearce and Raftery's 0.733.",
+        group="Hazard",
+        choices={"auto": "From the records, if any", "published": "Published"},
+    )
+    hazard_factor: float = setting(
+        1.0,
+        "float",
+        "Hazard factor",
+        "What if the hazard past 110 were this many times today's?",
+        group="Hazard",
+        low=0.5,
+        high=2,
+        step=0.05,
+    )
+    level: float = level_setting("Uncertainty")
+    seed: int = seed_setting("Uncertainty")
+    survival: SurvivalSettings = field(default_factory=SurvivalSettings)

@@ -1,0 +1,23 @@
+from lifespanlab.engine.analyses.record import checks, forecast, reigns, sensitivity, summary
+from lifespanlab.engine.analyses.record.settings import RecordSettings
+from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
+
+RECORD = Analysis(
+    "record",
+    "Record holder",
+    RecordSettings,
+    (
+        Slot("Titleholders", ("titleholders",), reference="titleholders"),
+        Slot("Births", ("births",), otherwise="Published birth rate"),
+    ),
+    Section("Summary", summary.summarise),
+    (
+        Section("Age process", summary.age_process),
+        Section("Forecast", forecast.age_forecast),
+        Section("Record falls", forecast.record_falls),
+        Section("Backtest", checks.backtest),
+        Section("Goodness of fit", checks.goodness_of_fit),
+        Section("Reigns", reigns.homogeneous_model),
+        Section("Parameters", sensitivity.parameters),
+    ),
+)

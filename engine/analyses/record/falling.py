@@ -1,0 +1,39 @@
+"""When someone next reaches a given age, given the present holder."""
+
+import numpy as np
+
+from lifespanlab.engine.analyses.record.history import History
+from lifespanlab.engine.analyses.record.process import Process
+from lifespanlab.engine.framework.arrays import Array, running_integral
+
+
+def holder_chance(process: Process, history: History, age: Array | float) -> Array:
+    born, now = history.born[-1], history.ages[-1]
+    ahead = process.cumulative_hazard(born, np.maximum(age, now)) - process.cumulative_hazard(born, now)
+    return np.exp(-ahead) * history.living
+
+
+def chance_by(years: Array, age: float, history: History, own: Array | float, cohorts: Array, passing: Array) -> Array:
+    """The chance that someone has reached `age` by each year.
+
+    The holder does so with chance `own`. Everyone else is younger, and `passing[..., i]` of them per year of
+    birth do so in the cohort `cohorts[i]`, as a Poisson process. `cohorts` is evenly spaced from the holder's.
+    """
+    place = np.clip((years - age - cohorts[0]) / (cohorts[1] - cohorts[0]), 0, len(cohorts) - 1 - 1e-9)
+    before = place.astype(int)
+    total = running_integral(passing, cohorts)
+    # Those who passed the age before today and have died since do not count.
+    gone = np.interp(history.ends[-1] - age, cohorts, np.arange(len(cohorts)))
+    expected = total[..., before] + (place - before) * np.diff(total)[..., before] - total[..., [int(gone)]]
+    return 1 - (1 - own * (years >= cohorts[0] + age)) * np.exp(-np.maximum(expected, 0))
+
+
+def later_cohorts(history: History, age: float, last_year: float) -> Array:
+    return np.arange(history.born[-1], max(last_year - age, history.born[-1]) + 1, 0.25)
+
+
+def record_chance_by(process: Process, history: History, age: float, years: Array) -> Array:
+    """Parameter draws need one trailing axis."""
+    cohorts = later_cohorts(history, age, years[-1])
+    passing = np.exp(process.log_reaching(cohorts, age))
+    return chance_by(years, age, history, holder_chance(process, history, age), cohorts, passing)

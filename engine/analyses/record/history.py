@@ -1,0 +1,74 @@
+"""The observed age process."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.datasets.dates import age_between, decimal_year
+from lifespanlab.engine.datasets.holders import holders_through
+from lifespanlab.engine.datasets.people import Titleholders
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.errors import InputError
+
+FEWEST_TRANSITIONS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Holder i was last seen at `ends[i]`, aged `ages[i]`, and was succeeded by someone aged `successors[i]`.
+
+    Every holder but the last has died; the last has too unless `living`.
+    """
+
+    ends: Array
+    ages: Array
+    successors: Array
+    living: bool
+
+    @property
+    def transitions(self) -> int:
+        return len(self.successors)
+
+    @property
+    def born(self) -> Array:
+        return self.ends - self.ages
+
+    @property
+    def deaths(self) -> int:
+        return len(self.ends) - self.living
+
+    @property
+    def mean_reign(self) -> float:
+        return float((self.ends[self.deaths - 1] - self.ends[0]) / (self.deaths - 1))
+
+    def years_to(self, last: int) -> Array:
+        """Whole years that cover the history, and go on to `last` if that is later."""
+        return np.arange(np.floor(self.ends[0]), max(last, np.ceil(self.ends[-1])) + 1)
+
+    def age_at(self, times: Array) -> Array:
+        holder = np.minimum(np.searchsorted(self.ends, times, side="right"), len(self.ends) - 1)
+        return times - self.born[holder]
+
+    def saw_tooth(self) -> tuple[Array, Array]:
+        times = np.repeat(self.ends, 2)[:-1]
+        return times, np.column_stack([self.ages, np.append(self.successors, np.nan)]).ravel()[:-1]
+
+
+@lru_cache(maxsize=16)
+def observed(dataset: Titleholders, through: date | None) -> tuple[pd.DataFrame, History]:
+    if dataset.faults:
+        more = f" There are {len(dataset.faults) - 3} more such rows." if len(dataset.faults) > 3 else ""
+        raise InputError(" ".join(dataset.faults[:3]) + more)
+    people = holders_through(dataset, through)
+    if len(people) <= FEWEST_TRANSITIONS:
+        raise InputError(
+            f"{dataset.label} has {max(len(people) - 1, 0)} changes of title"
+            f"{f' through {through}' if through else ''}; "
+            f"the fit needs at least {FEWEST_TRANSITIONS}."
+        )
+    born, until = people["born"].to_numpy(), people["until"].to_numpy()
+    successors = age_between(born[1:], until[:-1])
+    return people, History(decimal_year(until), people["age"].to_numpy(), successors, bool(people["living"].iloc[-1]))

@@ -1,0 +1,175 @@
+"""The records in use, each with the ages at which its death would have been collected."""
+
+from dataclasses import dataclass, fields
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
+from lifespanlab.engine.analyses.survival.windows import IDL_V3, Spans, parse_windows
+from lifespanlab.engine.datasets.dates import CALMENT_AGE, DAYS_PER_YEAR, SUPERCENTENARIAN_AGE, day_in_year, year_of
+from lifespanlab.engine.datasets.people import Lifetimes, Span, Windows
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.errors import InputError, listed
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.inference.likelihood import UNTRUNCATED, Observations
+
+FEWEST_DEATHS = 10
+IDL_ENTRY_AGE = 105.0
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The settings that decide which records are used, and with which windows."""
+
+    windows: str = ""
+    infer_windows: bool = False
+    year_only_date: str = "07-01"
+    whole_years: bool = False
+    include_calment: bool = True
+    include_us_under_110: bool = False
+    countries: tuple[str, ...] = ()
+    sex: str = "all"
+    validated_only: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """`windows` holds two intervals of age for each of `people`. `source` in `people` says where they came from."""
+
+    label: str
+    people: pd.DataFrame
+    windows: Array
+    spans: Spans
+    outside: pd.DataFrame
+    unrepresentative: int
+
+
+@dataclass(frozen=True, eq=False)
+class Excesses:
+    """Life beyond a threshold."""
+
+    people: pd.DataFrame
+    data: Observations
+
+    @property
+    def deaths(self) -> float:
+        return float(self.data.weights[np.isfinite(self.data.latest)].sum())
+
+
+def records_of(inputs: Inputs, settings: SurvivalSettings) -> Records:
+    selection = Selection(**{item.name: getattr(settings, item.name) for item in fields(Selection)})
+    return select(inputs.need(Lifetimes), inputs.find(Windows), selection)
+
+
+def excesses_of(inputs: Inputs, settings: SurvivalSettings) -> Excesses:
+    records = records_of(inputs, settings)
+    excesses = beyond(records, settings.threshold)
+    if excesses.deaths < FEWEST_DEATHS:
+        raise InputError(
+            f"{records.label} has {excesses.deaths:.0f} usable deaths from age {settings.threshold:g} with these "
+            f"settings; the fit needs at least {FEWEST_DEATHS}. Lower the threshold or widen the filters."
+        )
+    return excesses
+
+
+@lru_cache(maxsize=4)
+def select(dataset: Lifetimes, loaded: Windows | None, selection: Selection) -> Records:
+    people = dataset.people
+    month, day = map(int, selection.year_only_date.split("-"))
+    died = people["died"].mask(people["died_year_only"], day_in_year(year_of(people["died"].to_numpy()), month, day))
+    people = people.assign(died=died, country=people["country"].str.upper())
+    if selection.whole_years:
+        whole = (people["age"] % 1 == 0) & (people["age"] == people["age_upper"])
+        people = people.assign(age_upper=people["age_upper"] + (whole & (people["layout"] == "list")))
+    young_us = (people["layout"] == "idl") & (people["country"] == "USA") & (people["age"] < SUPERCENTENARIAN_AGE)
+    young_us &= not selection.include_us_under_110
+    people = people[~young_us].reset_index(drop=True)
+    given = (loaded.spans if loaded else {}) | parse_windows(selection.windows)
+    windows, source, spans = _windows(people, given, selection.infer_windows)
+    people = people.assign(source=source)
+    wanted = _filter(people, selection, dataset.label)
+    inside = _observable(people["age"].to_numpy(), people["age_upper"].to_numpy(), windows)
+    used = wanted & inside
+    return Records(dataset.label, people[used], windows[used], spans, people[wanted & ~inside], int(young_us.sum()))
+
+
+def _filter(people: pd.DataFrame, selection: Selection, label: str) -> Array:
+    wanted = np.ones(len(people), dtype=bool)
+    if selection.countries:
+        present = sorted(filter(None, people["country"].unique()))
+        for country in selection.countries:
+            if country.upper() not in present:
+                raise InputError(
+                    f"Setting countries: {label} has no '{country}', only {listed(present, 20) or 'blanks'}."
+                )
+        wanted &= people["country"].isin([country.upper() for country in selection.countries])
+    if selection.sex != "all":
+        wanted &= people["sex"] == selection.sex[0].upper()
+    if selection.validated_only:
+        wanted &= people["validated"]
+    if not selection.include_calment:
+        wanted &= (people["age"] - CALMENT_AGE).abs() > 0.006
+    return np.asarray(wanted)
+
+
+def _windows(people: pd.DataFrame, given: Spans, infer: bool) -> tuple[Array, Array, Spans]:
+    windows = np.tile(UNTRUNCATED, (len(people), 1))
+    source = np.full(len(people), "none", dtype=object)
+    used: Spans = {}
+    ages, died = people["age"].to_numpy(), people["died"].to_numpy()
+    born, years = died - ages * DAYS_PER_YEAR, year_of(died)
+    bounds = people[["ltrunc", "rtrunc", "ltrunc2", "rtrunc2"]].to_numpy()
+    own = ~np.isnan(bounds).all(axis=1)
+    windows[own], source[own] = np.where(np.isnan(bounds), windows, bounds)[own], "file"
+    for (layout, country), members in people.groupby(["layout", "country"]).indices.items():
+        rows = members[~own[members] & np.isfinite(died[members])]
+        known = given.get(country) or (IDL_V3.get(country) if layout == "idl" else None)
+        if not len(rows) or not (known or infer or layout != "list"):
+            continue
+        old, spans = ages[rows] >= SUPERCENTENARIAN_AGE, []
+        source[rows] = "known"
+        for span, band in zip(known or (None, None), (rows[old], rows[~old]), strict=True):
+            if span is None and len(band):
+                span, source[band] = (int(years[band].min()), int(years[band].max())), "inferred"
+            spans.append(span)
+        used[country] = spans[0], spans[1]
+        entry = 0.0 if layout == "list" else IDL_ENTRY_AGE
+        windows[rows, :2] = _ages_within(spans[1], born[rows], entry, SUPERCENTENARIAN_AGE)
+        windows[rows, 2:] = _ages_within(spans[0], born[rows], SUPERCENTENARIAN_AGE, np.inf)
+    return windows, source, used
+
+
+def _ages_within(span: Span, born: Array, youngest: float, oldest: float) -> Array:
+    if span is None:
+        return np.full((len(born), 2), SUPERCENTENARIAN_AGE)
+    return np.clip((day_in_year([span[0], span[1] + 1]) - born[:, None]) / DAYS_PER_YEAR, youngest, oldest)
+
+
+def _observable(ages: Array, upper: Array, windows: Array) -> Array:
+    starts, ends = windows[:, ::2], windows[:, 1::2]
+    ages, upper = ages[:, None], upper[:, None]
+    within = (ages >= starts - _ROUNDING) & (ages <= ends + _ROUNDING) & (ends > starts)
+    overlapping = np.minimum(upper, ends) > np.maximum(ages, starts)
+    return np.asarray(np.where(ages == upper, within, overlapping).any(axis=1))
+
+
+@lru_cache(maxsize=8)
+def beyond(records: Records, threshold: float) -> Excesses:
+    """A death on the birthday counts. An age in days must exceed the threshold, as in R's longevity."""
+    people = records.people
+    ages, upper = people["age"].to_numpy(), people["age_upper"].to_numpy()
+    windows = np.maximum(records.windows - threshold, 0)
+    chosen = np.where(people["in_days"] & (ages == upper), ages > threshold, ages >= threshold)
+    chosen &= (windows[:, 1::2] > windows[:, ::2]).any(axis=1)
+    windows = windows[chosen]
+    # One interval in place of two, where they touch or one is empty, halves the likelihood's work.
+    first_empty, second_empty = windows[:, 0] == windows[:, 1], windows[:, 2] == windows[:, 3]
+    windows[first_empty, :2] = windows[first_empty, 2:]
+    touching = ~first_empty & (windows[:, 1] == windows[:, 2])
+    windows[touching, 1] = windows[touching, 3]
+    windows[first_empty | second_empty | touching, 2:] = np.inf
+    weights = people["count"].to_numpy()[chosen]
+    return Excesses(people[chosen], Observations(ages[chosen] - threshold, upper[chosen] - threshold, windows, weights))

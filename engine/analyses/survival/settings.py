@@ -1,0 +1,103 @@
+from dataclasses import dataclass
+
+from lifespanlab.engine.framework.settings import level_setting, seed_setting, setting
+from lifespanlab.engine.inference.distributions import EXPONENTIAL, GAMMA_GOMPERTZ, GOMPERTZ, MAKEHAM, PARETO, WEIBULL
+
+MODELS = {each.name: each for each in (EXPONENTIAL, PARETO, GOMPERTZ, MAKEHAM, WEIBULL, GAMMA_GOMPERTZ)}
+
+
+@dataclass(frozen=True)
+class SurvivalSettings:
+    threshold: float = setting(
+        110.0,
+        "float",
+        "Threshold",
+        "The models describe life beyond this age.",
+        group="Records",
+        unit="years",
+        low=0,
+        high=130,
+        step=0.5,
+    )
+    countries: tuple[str, ...] = setting(
+        (),
+        "names",
+        "Countries",
+        "Use only the records of these countries, as the file writes them.",
+        group="Records",
+        blank="all",
+        from_data=True,
+    )
+    sex: str = setting(
+        "all",
+        "choice",
+        "Sex",
+        "Use only the records of one sex.",
+        group="Records",
+        choices={"all": "Both", "female": "Females", "male": "Males"},
+    )
+    validated_only: bool = setting(
+        False, "bool", "Validated only", "Leave out records that the IDL did not validate one by one.", group="Records"
+    )
+    include_calment: bool = setting(
+        True, "bool", "Include Calment", "Untick to leave out the record of 122 years and 164 days.", group="Records"
+    )
+    include_us_under_110: bool = setting(
+        False,
+        "bool",
+        "Include US under 110",
+        "The IDL's US records under 110 are not a representative sample.",
+        group="Records",
+    )
+    windows: str = setting(
+        "",
+        "text",
+        "Windows",
+        "Years of death collected, by country, at 110+ and then at 105-109: 'FRA 1987-2017 1978-2017; ESP 1989-2016'. "
+        "They override a windows file, which overrides those of IDL v3.",
+        group="Sampling",
+        blank="default",
+        control="windows",
+    )
+    infer_windows: bool = setting(
+        False,
+        "bool",
+        "Infer unknown windows",
+        "For a list with no known window, take each country's first to last year of death. IDL files always do.",
+        group="Sampling",
+    )
+    year_only_date: str = setting(
+        "07-01",
+        "choice",
+        "Year-only dates",
+        "The day assumed where a date of death is only a year.",
+        group="Sampling",
+        choices={"01-01": "1 January", "07-01": "1 July", "12-31": "31 December"},
+    )
+    whole_years: bool = setting(
+        False,
+        "bool",
+        "Ages are completed years",
+        "Treat a whole age x as a death somewhere from x to x + 1.",
+        group="Sampling",
+    )
+    model: str = setting(
+        "exp",
+        "choice",
+        "Model shown",
+        "The model that is checked and bootstrapped. All are fitted.",
+        group="Uncertainty",
+        choices={name: each.title for name, each in MODELS.items()},
+    )
+    bootstrap: int = setting(
+        200,
+        "int",
+        "Bootstrap samples",
+        "Samples simulated under the same truncation. Zero skips the bootstrap.",
+        group="Uncertainty",
+        low=0,
+        high=10_000,
+        step=100,
+    )
+    level: float = level_setting("Uncertainty")
+    seed: int = seed_setting("Uncertainty")

@@ -1,0 +1,154 @@
+"""Weon's curve fitted to every year of a life table at once."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from lifespanlab.engine.datasets.life_tables import LifeTable
+from lifespanlab.engine.framework.arrays import Array
+
+_CHARACTERISTIC = np.exp(-1)
+_FEWEST_AGES = 3
+# Missing ages are harmless once fewer than this share of births survive.
+_EXTINCT = 1e-3
+ADULT_AGE = 30
+_FARTHEST = 1e5
+
+
+@dataclass(frozen=True, eq=False)
+class Polynomials:
+    """One polynomial in age for each year: `coefficients[power, year]`, fitted where `used[year, age]`."""
+
+    coefficients: Array
+    r_squared: Array
+    used: Array
+
+    def at(self, ages: Array, rows: Array | slice = slice(None)) -> Array:
+        return np.polynomial.polynomial.polyval(ages, self.coefficients[:, rows, None], tensor=False)
+
+    def slope_at(self, ages: Array, rows: Array | slice = slice(None)) -> Array:
+        derivative = np.polynomial.polynomial.polyder(self.coefficients)
+        return np.polynomial.polynomial.polyval(ages, derivative[:, rows, None], tensor=False)
+
+    def log_hazard(self, alpha: Array, ages: Array, rows: Array | slice = slice(None)) -> Array:
+        """NaN where the hazard is negative."""
+        logs, shape = np.log(ages / alpha[rows, None]), self.at(ages, rows)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return shape * logs + np.log(shape / ages + logs * self.slope_at(ages, rows))
+
+
+def _least_squares(ages: Array, shapes: Array, used: Array, degree: int) -> Polynomials:
+    centre = float(ages[used.any(axis=0)].mean()) if used.any() else 0.0
+    powers = ((ages - centre) / 10) ** np.arange(2 * degree + 1)[:, None]
+    values, count = np.where(used, shapes, 0), used.sum(axis=1)
+    enough = count >= _FEWEST_AGES
+    normal = (used @ powers.T)[:, np.add.outer(np.arange(degree + 1), np.arange(degree + 1))]
+    normal[~enough] = np.eye(degree + 1)
+    moments = values @ powers[: degree + 1].T
+    local = np.linalg.solve(normal, moments[..., None])[..., 0]
+    local[~enough] = np.nan
+    squares = np.einsum("ij,ij->i", values, values)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        r_squared = 1 - (squares - (local * moments).sum(axis=1)) / (squares - moments[:, 0] ** 2 / count)
+    to_age = np.array([[1, -centre / 10, centre**2 / 100], [0, 0.1, -centre / 50], [0, 0, 0.01]])
+    return Polynomials(to_age[: degree + 1, : degree + 1] @ local.T, np.minimum(r_squared, 1), used)
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """Arrays have one entry for each of the table's years. `reasons` is blank where a year has its ω."""
+
+    table: LifeTable
+    gap: float
+    alpha: Array
+    shapes: Array
+    upper: Polynomials
+    omega: Array
+    reasons: Array
+
+    @cached_property
+    def lower(self) -> Polynomials:
+        """The straight line through adult ages below α."""
+        ages = self.table.ages
+        used = np.isfinite(self.shapes) & (ages >= ADULT_AGE) & (ages < self.alpha[:, None] - self.gap)
+        return _least_squares(ages, self.shapes, used, 1)
+
+    @property
+    def vertex(self) -> Array:
+        """Where the quadratic has its maximum, if it has one."""
+        _, linear, quadratic = self.upper.coefficients
+        return -linear / (2 * np.where(quadratic < 0, quadratic, np.nan))
+
+    @cached_property
+    def plateau(self) -> Array:
+        """Where the hazard peaks between α and ω, found on ever finer grids."""
+        low, high = self.alpha, self.omega
+        for _ in range(5):
+            ages = np.linspace(low, high, 21, axis=1)
+            peak = np.nan_to_num(self.upper.log_hazard(self.alpha, ages), nan=-np.inf).argmax(axis=1)
+            low, high = (ages[np.arange(len(ages)), np.clip(peak + side, 0, 20)] for side in (-1, 1))
+        return np.where(low > self.alpha, (low + high) / 2, np.nan)
+
+
+def characteristic_life(ages: Array, survivors: Array) -> Array:
+    after = np.argmax(survivors <= _CHARACTERISTIC, axis=1)
+    rows = np.arange(len(survivors))
+    # A table may skip ages that others in the file have, so look back to the last one it has.
+    before = np.maximum.accumulate(np.where(np.isnan(survivors), 0, np.arange(len(ages))), axis=1)[rows, after - 1]
+    above, below = survivors[rows, before], survivors[rows, after]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        alpha = ages[before] + (above - _CHARACTERISTIC) / (above - below) * (ages[after] - ages[before])
+    return np.where(after > 0, alpha, np.nan)
+
+
+def first_zero_hazard(alpha: Array, coefficients: Array) -> Array:
+    """The first root above α of β(t) + t log(t / α) β'(t), which has the hazard's sign."""
+    constant, linear, quadratic = coefficients
+
+    def sign(t: Array) -> Array:
+        return constant + t * (linear + t * quadratic) + t * np.log(t / alpha) * (linear + 2 * t * quadratic)
+
+    with np.errstate(invalid="ignore", divide="ignore"):
+        vertex = -linear / (2 * quadratic)
+        # A falling parabola has one root, before β itself is zero. A rising one can have any only before its vertex.
+        beta_zero = vertex + np.sqrt(vertex**2 - constant / quadratic)
+        end = np.minimum(np.where(quadratic < 0, beta_zero, vertex), _FARTHEST)
+        grid = alpha + (end - alpha) * np.linspace(0, 1, 33)[:, None] ** 2
+        values = sign(grid)
+        after, years = np.argmax(values <= 0, axis=0), np.arange(len(alpha))
+        low, high = grid[after - 1, years], grid[after, years]
+        at_low, at_high = values[after - 1, years], values[after, years]
+        for _ in range(7):
+            root = low + (high - low) * at_low / (at_low - at_high)
+            value = sign(root)
+            above = value > 0
+            low, at_low = np.where(above, root, low), np.where(above, value, at_low)
+            high, at_high = np.where(above, high, root), np.where(above, at_high, value)
+    return np.where((after > 0) & (end > alpha), root, np.nan)
+
+
+@lru_cache(maxsize=256)
+def fit_curves(table: LifeTable, gap: float, top_age: int | None) -> Curves:
+    ages, survivors = table.ages, table.survivors
+    alpha = characteristic_life(ages, survivors)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        shapes = np.log(-np.log(survivors)) / (np.log(ages) - np.log(alpha)[:, None])
+    shapes[~np.isfinite(shapes) | (ages == 0)] = np.nan
+    wanted = ages <= (top_age or np.inf)
+    # Where years end at different ages, reaching 100 is enough; a cohort must be followed to its end.
+    last = np.max(np.where(np.isnan(survivors), 0, ages * wanted), axis=1)
+    enough = ages[wanted].max() if table.cohort else min(ages[wanted].max(), 100)
+    incomplete = (last < enough) & ~(np.fmin.reduce(survivors[:, wanted], axis=1) <= _EXTINCT)
+    used = np.isfinite(shapes) & (ages > alpha[:, None] + gap) & wanted & ~incomplete[:, None]
+    upper = _least_squares(ages, shapes, used, 2)
+    omega = first_zero_hazard(alpha, upper.coefficients)
+    causes = {
+        "no survivors at birth are given": np.isnan(survivors[:, 0]),
+        f"incomplete {'cohort' if table.cohort else 'table'}: the oldest ages are missing": incomplete,
+        "survival never falls to 1/e": np.isnan(alpha),
+        "too few ages above α": used.sum(axis=1) < _FEWEST_AGES,
+        "no root: the fitted hazard never reaches zero": np.isnan(omega),
+    }
+    reasons = np.array(["", *causes], dtype=object)[np.select(list(causes.values()), range(1, len(causes) + 1))]
+    return Curves(table, gap, alpha, shapes, upper, omega, reasons)

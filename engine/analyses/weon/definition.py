@@ -1,0 +1,18 @@
+from lifespanlab.engine.analyses.weon import limit, one_table, rivals, summary
+from lifespanlab.engine.analyses.weon.settings import WeonSettings
+from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
+
+WEON = Analysis(
+    "weon",
+    "Weon",
+    WeonSettings,
+    (Slot("Life tables", ("life_tables",)),),
+    Section("Summary", summary.summarise),
+    (
+        Section("One table", one_table.one_table),
+        Section("All years", one_table.all_years),
+        Section("Trends", summary.trends),
+        Section("Ultimate limit", limit.ultimate_limit),
+        Section("Other laws", rivals.other_laws),
+    ),
+)

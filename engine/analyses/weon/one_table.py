@@ -1,0 +1,128 @@
+"""One year's table with its fit, and all years of one population."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.analyses.weon.curves import ADULT_AGE, Curves, Polynomials
+from lifespanlab.engine.analyses.weon.settings import WeonSettings
+from lifespanlab.engine.analyses.weon.study import shown_population, shown_row
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.figures import Colour, Family, Figure, HeatMap, Layer, Line, Points, Rule
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.results import Part, Table
+
+_LAST_AGE = 150.0
+_CAPTIONS = {
+    "shape": "A line below the characteristic life α, and above it a quadratic with its vertex at ν.",
+    "hazard": "The fitted hazard peaks at ρ and reaches zero at ω.",
+    "survival": "At α, survival is 1/e.",
+    "density": "Deaths usually peak near α.",
+    "residuals": "A pattern here is a shape that the polynomials miss.",
+}
+
+
+def table_title(curves: Curves, row: int) -> str:
+    year = curves.table.years[row]
+    return f"{curves.table.label}{f', {year:.0f}' if year else ''}"
+
+
+def _away_from_alpha(curves: Curves) -> Array:
+    return np.where(np.abs(curves.table.ages - curves.alpha[:, None]) > curves.gap, curves.shapes, np.nan)
+
+
+def _shape_range(curves: Curves) -> tuple[float, float]:
+    """The same for every year, so that the axes stand still during Play."""
+    shapes = _away_from_alpha(curves)
+    return 0.0, 1.15 * float(np.nanmax(shapes)) if np.isfinite(shapes).any() else 1.0
+
+
+def one_table(inputs: Inputs, settings: WeonSettings) -> Part:
+    curves, part = shown_population(inputs, settings), Part()
+    row = shown_row(curves, settings.year)
+    rows, title, alpha = np.array([row]), table_title(curves, row), curves.alpha[row]
+    ages, survivors, shapes = curves.table.ages, curves.table.survivors[row], curves.shapes[row]
+    marks = {"α": alpha, "ν": curves.vertex[row], "ρ": curves.plateau[row], "ω": curves.omega[row]}
+    told = ", ".join(f"{symbol} = {value:.1f}" for symbol, value in marks.items() if np.isfinite(value))
+    part.findings.append(f"{title}: {'; '.join(filter(None, [told, curves.reasons[row]]))}.")
+    if np.isnan(alpha):
+        return part
+    pieces = (
+        (curves.lower, np.linspace(min(ADULT_AGE, alpha), alpha, 60), "Linear fit", Colour.ORANGE),
+        (curves.upper, np.linspace(alpha, np.fmin(curves.omega[row], _LAST_AGE), 120), "Quadratic fit", Colour.BLUE),
+    )
+
+    def survival(fit: Polynomials, x: Array) -> Array:
+        return np.exp(-np.exp(np.minimum(fit.at(x, rows)[0] * np.log(x / alpha), 6)))
+
+    def hazard(fit: Polynomials, x: Array) -> Array:
+        return np.exp(np.minimum(fit.log_hazard(curves.alpha, x, rows)[0], 50))
+
+    def draw(
+        name: str, axis: str, seen: Points, fitted: Callable[[Polynomials, Array], Array], marked: str, **view: Any
+    ) -> None:
+        layers: list[Layer] = [seen, *(Line(x, fitted(fit, x), label, colour) for fit, x, label, colour in pieces)]
+        layers += [Rule(marks[symbol], symbol) for symbol in marked if 0 < marks[symbol] < _LAST_AGE]
+        heading = f"{axis.partition(' (')[0]}: {title}"
+        part.figures.append(Figure(name, heading, "Age (years)", axis, layers, _CAPTIONS[name], (0, _LAST_AGE), **view))
+
+    def observed(x: Array, y: Array) -> Points:
+        return Points(x, y, "Life table", size=3.5)
+
+    middles, widths = (ages[1:] + ages[:-1]) / 2, np.diff(ages)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        seen_hazard = -np.diff(np.log(survivors)) / widths
+    deaths = -np.diff(curves.table.survivors) / widths
+    draw(
+        "shape",
+        "Shape parameter β",
+        observed(ages, shapes),
+        lambda fit, x: fit.at(x, rows)[0],
+        "ανω",
+        y_range=_shape_range(curves),
+    )
+    draw("hazard", "Hazard (per year)", observed(middles, seen_hazard), hazard, "αρω", y_range=(3e-5, 5), log_y=True)
+    draw("survival", "Survival", observed(ages, survivors), survival, "αω", y_range=(0, 1.03))
+    peak = float(np.nanmax(deaths[:, middles > 10], initial=0.01))
+    draw(
+        "density",
+        "Density of deaths (per year)",
+        observed(middles, deaths[row]),
+        lambda fit, x: survival(fit, x) * hazard(fit, x),
+        "αω",
+        y_range=(0, 1.15 * peak),
+    )
+    layers: list[Layer] = [Rule(0, vertical=False)]
+    coefficients = []
+    for fit, _, label, colour in pieces:
+        used = fit.used[row]
+        layers.append(Points(ages[used], (shapes - fit.at(ages, rows)[0])[used], label, colour, size=4))
+        terms = [*fit.coefficients[:, row], np.nan][:3]
+        coefficients.append((label, int(used.sum()), *terms, fit.r_squared[row]))
+    part.figures.append(
+        Figure("residuals", f"Residuals: {title}", "Age (years)", "β less its fit", layers, _CAPTIONS["residuals"])
+    )
+    frame = pd.DataFrame(coefficients, columns=["Fit", "Ages", "beta0", "beta1", "beta2", "r_squared"])
+    part.tables.append(
+        Table("coefficients", f"Coefficients: {title}", frame, f"The line is fitted from age {ADULT_AGE} up to α.")
+    )
+    return part
+
+
+def all_years(inputs: Inputs, settings: WeonSettings) -> Part:
+    curves, part = shown_population(inputs, settings), Part()
+    table, shapes, span = curves.table, _away_from_alpha(curves), _shape_range(curves)
+    family = Family(table.ages, shapes, table.years, "Year")
+    title, caption = f"β by age: {table.label}", "The gap in each curve is at α."
+    part.figures.append(
+        Figure("shape_family", title, "Age (years)", "Shape parameter β", [family], caption, y_range=span)
+    )
+    layers: list[Layer] = [
+        HeatMap(table.years, table.ages, shapes, "β", (0, span[1] / 1.15)),
+        Line(table.years, curves.alpha, "α", Colour.RED),
+    ]
+    title, caption = f"β by age and year: {table.label}", "Blank cells have no survivors, or lie next to α."
+    part.figures.append(Figure("shape_heat_map", title, "Year", "Age (years)", layers, caption))
+    return part

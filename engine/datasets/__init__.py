@@ -1,0 +1,1 @@
+"""The kinds of data, and the conventions for dates."""

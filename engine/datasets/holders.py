@@ -1,0 +1,47 @@
+"""The list of titleholders as it stood on a given day."""
+
+from datetime import date
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.datasets.dates import CALMENT_AGE, age_between, day_number, iso_dates
+from lifespanlab.engine.datasets.people import Titleholders
+
+
+@lru_cache(maxsize=16)
+def holders_through(dataset: Titleholders, through: date | None) -> pd.DataFrame:
+    """Adds `living`, and `until`: the day of death or of censoring, to which `age` runs."""
+    people = dataset.people
+    limit = day_number(through) if through else np.inf
+    acceded = people["died"].ffill().shift(1)
+    people = people[~(acceded > limit) & (people["born"] < limit)]
+    living = ~(people["died"] <= limit)
+    # Whoever succeeded was alive that day, whatever the file last knew of them.
+    last_seen = np.fmax(people["died"].fillna(people["last_known_alive"]), acceded[people.index])
+    if through:
+        last_seen = last_seen.where(people["died"].notna() | people["last_known_alive"].notna(), limit)
+    until = np.minimum(last_seen, limit)
+    age = people["age"].mask(living, age_between(people["born"], until))
+    return people.assign(living=living, until=until, age=age, died=people["died"].mask(living))
+
+
+def age_to_beat(chosen: float | None, ages: pd.Series) -> float:
+    return chosen or max(CALMENT_AGE, float(ages.max()))
+
+
+def hover_notes(people: pd.DataFrame) -> list[str]:
+    born, died = (iso_dates(people[name].to_numpy()) for name in ("born", "died"))
+    return [
+        "\n".join(filter(None, [name, f"{start} to {end or 'living'}" if start else "", f"Age {age:.2f}"]))
+        for name, start, end, age in zip(people["name"], born, died, people["age"], strict=True)
+    ]
+
+
+def distinct_names(people: pd.DataFrame) -> pd.Series:
+    """Names that can stand in a setting or a quantity: never blank, never repeated."""
+    names = people["name"].mask(people["name"] == "", "Row " + people["row"].astype(str))
+    names = names.mask(names.str.isdecimal(), "Record " + names)
+    copy = names.groupby(names).cumcount()
+    return names.mask(copy > 0, names + " (" + (copy + 1).astype(str) + ")")

@@ -1,0 +1,1 @@
+"""What any analysis is made of."""

@@ -1,0 +1,187 @@
+"""Figures described as data. NaN breaks a line; the renderer decides what each colour looks like."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.framework.arrays import Array
+
+
+class Colour(IntEnum):
+    BLUE = 0
+    ORANGE = 1
+    GREEN = 2
+    PURPLE = 3
+    RED = 4
+    SKY = 5
+    GREY = 6
+    INK = 7
+
+
+def nth_colour(index: int) -> Colour:
+    return Colour(index % len(Colour))
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    x: Array
+    y: Array
+    label: str = ""
+    colour: Colour = Colour.BLUE
+    dashed: bool = False
+    width: float = 2.0
+    opacity: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    x: Array
+    lower: Array
+    upper: Array
+    label: str = ""
+    colour: Colour = Colour.BLUE
+    opacity: float = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """`notes` are the hover read-outs. A click toggles the point's entry of `keys` in the list setting `setting`."""
+
+    x: Array
+    y: Array
+    label: str = ""
+    colour: Colour = Colour.INK
+    notes: Sequence[str] = ()
+    size: float = 6.0
+    hollow: bool = False
+    setting: str = ""
+    keys: Sequence[str] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Bars:
+    edges: Array
+    heights: Array
+    label: str = ""
+    colour: Colour = Colour.GREY
+
+
+@dataclass(frozen=True, eq=False)
+class Whiskers:
+    """Estimates with intervals. An infinite end is drawn as an arrow."""
+
+    position: Array
+    estimate: Array
+    lower: Array
+    upper: Array
+    label: str = ""
+    colour: Colour = Colour.BLUE
+    horizontal: bool = False
+    notes: Sequence[str] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """A line across the plot. With `setting`, dragging it changes that setting."""
+
+    value: float
+    label: str = ""
+    colour: Colour = Colour.GREY
+    vertical: bool = True
+    setting: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Label:
+    x: float
+    y: float
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """One curve for each row of `rows`, coloured by `values` on a colour bar."""
+
+    x: Array
+    rows: Array
+    values: Array
+    label: str
+
+
+@dataclass(frozen=True, eq=False)
+class HeatMap:
+    """`z[i, j]` is the value at `x[i]`, `y[j]`; the colour bar spans `levels`."""
+
+    x: Array
+    y: Array
+    z: Array
+    label: str
+    levels: tuple[float, float]
+
+
+Layer = Line | Band | Points | Bars | Whiskers | Rule | Label | Family | HeatMap
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """`categories` name the positions 0, 1, ... of the y axis."""
+
+    name: str
+    title: str
+    x_label: str
+    y_label: str
+    layers: Sequence[Layer]
+    caption: str = ""
+    x_range: tuple[float, float] | None = None
+    y_range: tuple[float, float] | None = None
+    log_x: bool = False
+    log_y: bool = False
+    categories: Sequence[str] = ()
+
+    def frame(self) -> pd.DataFrame:
+        """Everything that is drawn, one row a point."""
+        parts = [
+            pd.DataFrame(
+                {"series": getattr(layer, "label", "") or f"{type(layer).__name__.lower()} {number}"} | _cells(layer)
+            )
+            for number, layer in enumerate(self.layers, start=1)
+        ]
+        return pd.concat(parts, ignore_index=True)
+
+
+def _cells(layer: Layer) -> dict[str, Sequence[object] | Array]:
+    match layer:
+        case Line():
+            return {"x": layer.x, "y": layer.y}
+        case Points():
+            return {"x": layer.x, "y": layer.y, **({"note": layer.notes} if len(layer.notes) else {})}
+        case Band():
+            return {"x": layer.x, "lower": layer.lower, "upper": layer.upper}
+        case Bars():
+            return {"x": layer.edges[:-1], "x_end": layer.edges[1:], "y": layer.heights}
+        case Whiskers():
+            across, along = ("y", "x") if layer.horizontal else ("x", "y")
+            notes = {"note": layer.notes} if len(layer.notes) else {}
+            return {across: layer.position, along: layer.estimate, "lower": layer.lower, "upper": layer.upper, **notes}
+        case Rule():
+            return {"x" if layer.vertical else "y": [layer.value]}
+        case Label():
+            return {"x": [layer.x], "y": [layer.y], "note": [layer.text]}
+        case Family():
+            x, value = np.meshgrid(layer.x, layer.values)
+            return {"x": x.ravel(), "y": layer.rows.ravel(), "value": value.ravel()}
+        case HeatMap():
+            x, y = np.meshgrid(layer.x, layer.y, indexing="ij")
+            return {"x": x.ravel(), "y": y.ravel(), "value": layer.z.ravel()}
+
+
+def histogram(values: Array, label: str, width: float | None = None, weights: Array | None = None) -> Bars:
+    """A histogram scaled as a density."""
+    if width:
+        edges = np.arange(np.floor(values.min() / width), np.floor(values.max() / width) + 2) * width
+    else:
+        edges = np.histogram_bin_edges(values, min(40, max(6, round(1.5 * np.sqrt(len(values))))))
+    return Bars(edges, np.histogram(values, edges, weights=weights, density=True)[0], label)

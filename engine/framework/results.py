@@ -1,0 +1,156 @@
+"""A result is plain data, shown alike by the window, the exports and the report."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, SupportsFloat
+
+import pandas as pd
+
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.figures import Figure
+from lifespanlab.engine.framework.wording import in_unit
+
+
+@dataclass(frozen=True, slots=True)
+class Quantity:
+    """A named number. NaN means not available; `interval` says how `lower` and `upper` were found."""
+
+    name: str
+    estimate: float
+    std_error: float = math.nan
+    lower: float = math.nan
+    upper: float = math.nan
+    unit: str = ""
+    interval: str = ""
+
+    @property
+    def text(self) -> str:
+        return in_unit(self.estimate, self.unit)
+
+    @property
+    def span(self) -> str:
+        if math.isnan(self.lower):
+            return ""
+        lower, upper = in_unit(self.lower, self.unit), in_unit(self.upper, self.unit)
+        return lower if lower == upper else f"{lower} to {upper}"
+
+    @property
+    def phrase(self) -> str:
+        return f"{self.text} ({self.span})" if self.span not in ("", self.text) else self.text
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    title: str
+    frame: pd.DataFrame
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Caution:
+    """A warning, and the name of the quantity that it concerns, if one."""
+
+    text: str
+    about: str = ""
+
+
+@dataclass(eq=False)
+class Part:
+    """What the summary or one section of an analysis produces."""
+
+    findings: list[str] = field(default_factory=list)
+    quantities: list[Quantity] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
+    headlines: list[tuple[str, Quantity]] = field(default_factory=list)
+    options: dict[str, Sequence[Any]] = field(default_factory=dict)
+
+    @property
+    def named(self) -> dict[str, Quantity]:
+        return {quantity.name: quantity for quantity in self.quantities}
+
+    def add(self, name: str, estimate: SupportsFloat, unit: str = "") -> Quantity:
+        return self.keep(Quantity(name, float(estimate), unit=unit))
+
+    def keep(self, quantity: Quantity) -> Quantity:
+        self.quantities.append(quantity)
+        return quantity
+
+    def add_by_year(
+        self, name: str, years: Array, series: tuple[Array, Array, Array], unit: str, interval: str
+    ) -> None:
+        """`name@YEAR` for each year, from a series of estimates, lower ends and upper ends."""
+        for year, estimate, lower, upper in zip(years, *series, strict=True):
+            self.keep(Quantity(f"{name}@{year:.0f}", estimate, math.nan, lower, upper, unit, interval))
+
+    def feature(self, caption: str, quantity: Quantity) -> None:
+        self.headlines.append((caption, quantity))
+
+    def warn(self, text: str, about: str = "") -> None:
+        self.cautions.append(Caution(text, about))
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """Where one input came from, and how it was read."""
+
+    name: str
+    kind: str
+    origin: str
+    sha256: str
+    credit: str
+    path: str
+    options: dict[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The outcome of one analysis. `result["gev.shape"]` is a `Quantity`."""
+
+    analysis: str
+    settings: Any
+    inputs: tuple[Provenance, ...]
+    summary: Part
+    sections: dict[str, Part]
+
+    def _gathered(self, attribute: str) -> list[Any]:
+        return [item for part in (self.summary, *self.sections.values()) for item in getattr(part, attribute)]
+
+    @cached_property
+    def quantities(self) -> dict[str, Quantity]:
+        return {quantity.name: quantity for quantity in self._gathered("quantities")}
+
+    @property
+    def findings(self) -> list[str]:
+        return self._gathered("findings")
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(caution.text for caution in self._gathered("cautions")))
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {table.name: table.frame for table in self._gathered("tables")}
+
+    @property
+    def figures(self) -> dict[str, Figure]:
+        return {figure.name: figure for figure in self._gathered("figures")}
+
+    def __getitem__(self, name: str) -> Quantity:
+        return self.quantities[name]
+
+    def quantity_table(self) -> Table:
+        """Every number, with its interval's method and the warnings that concern it."""
+        concerns: dict[str, list[str]] = {}
+        for caution in self._gathered("cautions"):
+            concerns.setdefault(caution.about, []).append(caution.text)
+        rows = [
+            (q.name, q.estimate, q.std_error, q.lower, q.upper, q.unit, q.interval, " ".join(concerns.get(q.name, ())))
+            for q in self.quantities.values()
+        ]
+        columns = ["quantity", "estimate", "std_error", "lower", "upper", "unit", "interval", "warning"]
+        return Table("quantities", "All numbers", pd.DataFrame(rows, columns=columns))

@@ -1,0 +1,1 @@
+"""Sources, bundled data, projects and outputs."""

@@ -1,0 +1,40 @@
+"""The data that ships with the program. Its sources and licences are in data/README.md."""
+
+from functools import cache
+from importlib.resources import files
+
+from lifespanlab.engine.datasets.kinds import AnyDataset
+from lifespanlab.engine.workspace.sources import Source
+
+# The batch of shipped data that is used only when chosen.
+SPARE = "spare"
+_HMD = "Human Mortality Database, CC BY 4.0"
+_SHIPPED = (
+    ("titleholders.csv", "Oldest people since 1955", "titleholders", "Gerontology Research Group and public reports"),
+    ("simulated_idl.csv.gz", "Simulated sample", "lifetimes", "Simulated by Lifespan Lab; not real people"),
+    ("usa_females.txt.gz", "United States, females", "life_tables", _HMD),
+    ("usa_males.txt.gz", "United States, males", "life_tables", _HMD),
+    ("usa_total.txt.gz", "United States, both sexes", "life_tables", _HMD),
+    ("wpp2024.csv.gz", "UN WPP 2024", "populations", "United Nations, World Population Prospects 2024, CC BY 3.0 IGO"),
+)
+
+
+@cache
+def bundled_sources() -> tuple[Source, ...]:
+    folder = files("lifespanlab.data")
+    return tuple(
+        Source(
+            name,
+            (folder / file).read_bytes(),
+            {"kind": kind},
+            origin="simulated" if file.startswith("simulated") else "bundled",
+            credit=credit,
+            batch=SPARE if file == "usa_total.txt.gz" else "",
+            key=file.partition(".")[0],
+        )
+        for file, name, kind, credit in _SHIPPED
+    )
+
+
+def bundled_dataset(key: str) -> AnyDataset:
+    return next(source for source in bundled_sources() if source.key == key).dataset

@@ -1,0 +1,80 @@
+"""A workspace from named files, and the command line that names them."""
+
+import shlex
+import subprocess
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.datasets.kinds import KIND_TITLES
+from lifespanlab.engine.framework.errors import InputError, listed
+from lifespanlab.engine.framework.settings import departures
+from lifespanlab.engine.reading.reader import NO_SUCCESSION
+from lifespanlab.engine.workspace.project import is_project, load_project
+from lifespanlab.engine.workspace.sources import Source, new_key, open_file
+from lifespanlab.engine.workspace.workspace import Workspace
+
+
+def options_for(path: Path, reading: Mapping[str, str]) -> dict[str, str]:
+    """A key such as `list.csv:kind` applies to that file alone."""
+    general = {key: str(value) for key, value in reading.items() if ":" not in key}
+    aimed = [(*key.rsplit(":", 1), value) for key, value in reading.items() if ":" in key]
+    return general | {key: str(value) for name, key, value in aimed if name in (path.name, str(path))}
+
+
+def open_inputs(paths: Sequence[Path], reading: Mapping[str, str], analysis: str = "") -> Workspace:
+    """Every file must be readable and, if an analysis is named, of use to it: none is passed over in silence."""
+    projects = [path for path in paths if is_project(path)]
+    if len(projects) > 1:
+        raise InputError(f"{listed([path.name for path in projects])} are all projects; open one at a time.")
+    for key in reading:
+        if ":" in key and not any(options_for(path, {key: ""}) for path in paths):
+            raise InputError(f"The reading option {key} names none of the files.")
+    batch = new_key()
+    sources = [open_file(path, options_for(path, reading), batch) for path in paths if path not in projects]
+    for source in sources:
+        _ = source.dataset
+    workspace = (load_project(projects[0]) if projects else Workspace()).with_sources(sources)
+    used = {source.sha256 for name in ([analysis] if analysis else ANALYSES) for source in workspace.used(name)}
+    for source in sources:
+        if source.sha256 not in used:
+            raise InputError(_why_unused(source, analysis))
+    return workspace
+
+
+def _why_unused(source: Source, analysis: str) -> str:
+    holds = f"{source.name} holds {KIND_TITLES[source.kind]}"
+    kinds = [kind for slot in ANALYSES[analysis].slots for kind in slot.kinds] if analysis else [source.kind]
+    if source.kind in kinds:
+        return f"{holds}, but another of the files already fills that place; give only one of them."
+    hint = ""
+    if any(problem.cause == NO_SUCCESSION for problem in source.reading.problems) and "titleholders" in kinds:
+        faults = getattr(source.with_options({"kind": "titleholders"}).reading.dataset, "faults", ())
+        hint = " ".join([f" In it, {NO_SUCCESSION}.", *faults[:2]])
+    elif source.kind == "titleholders" and "lifetimes" in kinds:
+        hint = " To treat them as individual lifetimes, add --read kind=lifetimes."
+    return f"{holds}, but {analysis} takes {listed([KIND_TITLES[kind] for kind in kinds], 9)}.{hint}"
+
+
+def command_line(workspace: Workspace, analysis: str, project: Path | None = None) -> str:
+    """The command that repeats an analysis. Data that is in no file of its own needs the saved `project`."""
+    used = list(dict.fromkeys(workspace.used(analysis)))
+    own = [source for source in used if not source.shipped]
+    words = ["lifespanlab", "run", analysis]
+    plain = Workspace().with_sources(own).used(analysis)
+    described = {(source.sha256, *source.options.items()) for source in used}
+    if all(source.path for source in own) and described == {(s.sha256, *s.options.items()) for s in plain}:
+        words += [source.path for source in own]
+        for source in own:
+            twins = sum(other.name == source.name for other in own) > 1
+            for key, value in source.options.items():
+                words += ["--read", f"{source.path if twins else source.name}:{key}={value}"]
+        for key, value in departures(workspace.settings(analysis)).items():
+            words += ["--set", f"{key}={value}"]
+    elif project:
+        words.append(str(project))
+    else:
+        raise InputError("Pasted data, and edited or re-chosen bundled data, exist only here. Save the project first.")
+    words += ["--out", f"{analysis}-results"]
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)

@@ -1,0 +1,53 @@
+"""A result as CSV files and run.json."""
+
+import json
+import re
+from dataclasses import asdict
+
+import pandas as pd
+
+from lifespanlab.engine.framework.results import Result
+from lifespanlab.engine.framework.settings import as_text
+from lifespanlab.engine.version import VERSION
+
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_RESULT_COLUMNS = ["quantity", "estimate", "std_error", "lower", "upper", "unit"]
+
+
+def _inert(cell: object) -> object:
+    """A leading apostrophe stops a spreadsheet from running text as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def table_text(frame: pd.DataFrame, separator: str = ",") -> str:
+    safe = frame.rename(columns=_inert)
+    for name in safe.columns:
+        if not pd.api.types.is_numeric_dtype(safe[name]):
+            safe[name] = safe[name].astype(object).map(_inert)
+    return safe.to_csv(index=False, sep=separator, float_format="%.12g", lineterminator="\n")
+
+
+def table_bytes(frame: pd.DataFrame) -> bytes:
+    """CSV with the byte-order mark that Excel needs to keep accents."""
+    return table_text(frame).encode("utf-8-sig")
+
+
+def result_files(result: Result, figure_data: bool) -> dict[str, bytes]:
+    """Every output that needs no drawing, by file name."""
+    quantities = result.quantity_table().frame
+    files = {"results.csv": table_bytes(quantities[_RESULT_COLUMNS])}
+    files |= {f"{name}.csv": table_bytes(frame) for name, frame in result.tables.items()}
+    if figure_data:
+        files |= {f"{name}.csv": table_bytes(figure.frame()) for name, figure in result.figures.items()}
+    description = {
+        "version": VERSION,
+        "analysis": result.analysis,
+        "settings": as_text(result.settings),
+        "seed": result.settings.seed,
+        "inputs": [asdict(source) for source in result.inputs],
+        "findings": result.findings,
+        "warnings": result.warnings,
+        "intervals": {q.name: q.interval for q in result.quantities.values() if q.interval},
+    }
+    files["run.json"] = json.dumps(description, indent=2, ensure_ascii=False).encode("utf-8", "replace")
+    return files

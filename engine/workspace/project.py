@@ -1,0 +1,105 @@
+"""The project file: a zip archive of project.json and each source's original bytes."""
+
+import io
+import json
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any
+
+from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.framework.progress import tracked
+from lifespanlab.engine.framework.settings import as_text, changed
+from lifespanlab.engine.reading import limits
+from lifespanlab.engine.version import VERSION
+from lifespanlab.engine.workspace.atomic import write_file
+from lifespanlab.engine.workspace.bundled import bundled_sources
+from lifespanlab.engine.workspace.sources import Source
+from lifespanlab.engine.workspace.workspace import Workspace
+
+SUFFIX = ".lifespan"
+FORMAT_VERSION = 1
+_MANIFEST = "project.json"
+_DESCRIBED = ("key", "name", "origin", "path", "credit", "batch")
+_MAX_UNPACKED = 8 * limits.MAX_BYTES
+
+
+def is_project(path: Path) -> bool:
+    if path.suffix.lower() == SUFFIX:
+        return True
+    try:
+        if not path.is_file():
+            return False
+        with zipfile.ZipFile(path) as archive:
+            return _MANIFEST in archive.namelist()
+    except (OSError, zipfile.BadZipFile, NotImplementedError, ValueError):
+        return False
+
+
+def save_project(workspace: Workspace, path: Path, compress: bool = True) -> None:
+    """Shipped data and default settings are saved too, so that a later release gives the same numbers."""
+    if sum(len(source.content) for source in workspace.sources) > _MAX_UNPACKED - limits.MAX_BYTES:
+        raise InputError(f"{path.name} was not saved: the open files are too large for one project. Close some.")
+    manifest = {
+        "format_version": FORMAT_VERSION,
+        "written_by": VERSION,
+        "sources": [
+            {name: getattr(source, name) for name in _DESCRIBED}
+            | {"options": dict(source.options), "sha256": source.sha256}
+            for source in workspace.sources
+        ],
+        "settings": {
+            name: {key: text for key, text in as_text(workspace.settings(name)).items() if "." not in key}
+            for name in ANALYSES
+        },
+        "choices": workspace.choices,
+    }
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(
+        buffer, "w", zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED, compresslevel=3
+    ) as archive:
+        archive.writestr(_MANIFEST, json.dumps(manifest, indent=2))
+        for checksum, content in {source.sha256: source.content for source in workspace.sources}.items():
+            archive.writestr(f"data/{checksum}", content)
+    write_file(path, buffer.getvalue())
+
+
+def load_project(path: Path) -> Workspace:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED:
+                raise InputError(f"it unpacks to more than {_MAX_UNPACKED // limits.MEGABYTE:,} MB.")
+            workspace = _workspace(json.loads(archive.read(_MANIFEST)), archive)
+    except InputError as error:
+        raise InputError(f"{path.name} could not be opened: {error}") from None
+    except OSError as error:
+        raise InputError(f"{path} could not be opened: {error.strerror or error}.") from error
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, KeyError, TypeError, ValueError, AttributeError):
+        raise InputError(f"{path.name} is damaged, cut off, or not a Lifespan Lab project.") from None
+    for source in tracked([source for source in workspace.sources if not source.shipped], "Reading the project"):
+        _ = source.reading
+    return workspace
+
+
+def _workspace(manifest: dict[str, Any], archive: zipfile.ZipFile) -> Workspace:
+    if manifest["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"it was saved by a newer Lifespan Lab, in format {manifest['format_version']}. "
+            f"This is version {VERSION}, which reads up to format {FORMAT_VERSION}; please upgrade."
+        )
+    sources = []
+    for entry in manifest["sources"]:
+        options = {str(key): str(value) for key, value in entry["options"].items()}
+        described = {name: str(entry[name]) for name in _DESCRIBED}
+        sources.append(Source(content=archive.read(f"data/{entry['sha256']}"), options=options, **described))
+        if sources[-1].sha256 != entry["sha256"]:
+            raise InputError(f"its copy of {entry['name']} is damaged.")
+    saved = {source.key for source in sources}
+    sources += [source for source in bundled_sources() if source.key not in saved]
+    settings = {name: changed(ANALYSES[name].settings(), texts) for name, texts in manifest["settings"].items()}
+    choices = {
+        ANALYSES[name].name: {slot: tuple(keys) for slot, keys in picked.items()}
+        for name, picked in manifest["choices"].items()
+    }
+    return Workspace(tuple(sources), settings, choices)

@@ -1,0 +1,100 @@
+"""An opened file: its bytes, the corrections made to it, and what reading it gave."""
+
+import hashlib
+import uuid
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+from lifespanlab.engine.datasets.kinds import AnyDataset
+from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.framework.results import Provenance
+from lifespanlab.engine.reading import limits
+from lifespanlab.engine.reading.reader import Reading, read
+
+_CREDITS = {
+    "idl": "International Database on Longevity (Ined)",
+    "hmd": "Human Mortality Database",
+    "populations": "United Nations, World Population Prospects",
+}
+
+
+def new_key() -> str:
+    return uuid.uuid4().hex
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """`origin` is "file", "pasted", "bundled" or "simulated". Files opened together share a `batch`."""
+
+    name: str
+    content: bytes = field(repr=False)
+    options: Mapping[str, str] = field(default_factory=dict)
+    origin: str = "file"
+    path: str = ""
+    credit: str = ""
+    batch: str = ""
+    key: str = field(default_factory=new_key)
+
+    @cached_property
+    def reading(self) -> Reading:
+        """Reads the file on first use, which may take a while."""
+        return read(self.name, self.content, self.options)
+
+    @property
+    def is_read(self) -> bool:
+        return "reading" in vars(self)
+
+    @cached_property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+    @property
+    def shipped(self) -> bool:
+        return self.origin in ("bundled", "simulated")
+
+    @property
+    def kind(self) -> str:
+        """Blank for a file that could not be read. Shipped data states its kind, so it is read only when used."""
+        if self.shipped and not self.is_read and "kind" in self.options:
+            return self.options["kind"]
+        return "" if self.reading.error else self.reading.kind
+
+    @property
+    def dataset(self) -> AnyDataset:
+        if self.reading.dataset is None:
+            raise self.reading.error or InputError(f"{self.name} could not be read.")
+        return self.reading.dataset
+
+    def with_options(self, changes: Mapping[str, str | None]) -> "Source":
+        """None takes an option away."""
+        options = {key: value for key, value in {**self.options, **changes}.items() if value is not None}
+        return self if options == self.options else replace(self, options=options)
+
+    @cached_property
+    def provenance(self) -> Provenance:
+        detected = self.reading.detected
+        family = (
+            "idl" if detected.get("Layout", "").startswith("IDL") else "hmd" if "Publisher" in detected else self.kind
+        )
+        credit = self.credit or _CREDITS.get(family, "")
+        return Provenance(self.name, self.kind, self.origin, self.sha256, credit, self.path, dict(self.options))
+
+
+def file_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder, not a file.")
+        if path.stat().st_size <= limits.MAX_BYTES:
+            with path.open("rb") as file:
+                content = file.read(limits.MAX_BYTES + 1) if not path.is_file() else file.read()
+            if len(content) <= limits.MAX_BYTES:
+                return content
+    except OSError as error:
+        raise InputError(f"{path} could not be opened: {error.strerror or error}.") from error
+    raise InputError(f"{path.name} is larger than the limit of {limits.MAX_BYTES // limits.MEGABYTE} MB.")
+
+
+def open_file(path: Path, options: Mapping[str, str] | None = None, batch: str = "") -> Source:
+    return Source(path.name, file_bytes(path), dict(options or {}), path=str(path.absolute()), batch=batch)

@@ -1,0 +1,121 @@
+"""Everything a user is working with: sources, settings, and which source each analysis uses."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.results import Result
+from lifespanlab.engine.framework.settings import changed, followed, specs
+from lifespanlab.engine.reading.merging import MERGEABLE, merge
+from lifespanlab.engine.workspace.bundled import SPARE, bundled_dataset, bundled_sources
+from lifespanlab.engine.workspace.sources import Source
+
+# Later files add to these kinds; for the others, the files opened last replace the earlier ones.
+_CUMULATIVE = ("life_tables", "populations")
+
+
+@dataclass(frozen=True, eq=False)
+class Workspace:
+    """Immutable, so the engine thread can hold one while the user goes on, and undo is a list of them.
+
+    `choices[analysis][slot]` holds the keys of the sources that the user picked; without it they are picked here.
+    """
+
+    sources: tuple[Source, ...] = field(default_factory=bundled_sources)
+    own_settings: Mapping[str, Any] = field(default_factory=dict)
+    choices: Mapping[str, Mapping[str, tuple[str, ...]]] = field(default_factory=dict)
+
+    def settings(self, analysis: str) -> Any:
+        """With the current settings of the analyses that this one follows."""
+        own = self.own_settings.get(analysis) or ANALYSES[analysis].settings()
+        return replace(own, **{other: self.settings(other) for other in followed(own)})
+
+    def with_settings(self, analysis: str, values: Mapping[str, Any]) -> "Workspace":
+        """A key such as `evt.threshold` changes the settings of the followed analysis itself."""
+        workspace = self
+        for key, value in values.items():
+            current, (owner, _, inner) = workspace.settings(analysis), key.partition(".")
+            if inner and owner in followed(current):
+                workspace = workspace.with_settings(owner, {inner: value})
+            else:
+                own = {**workspace.own_settings, analysis: changed(current, {key: value})}
+                workspace = replace(workspace, own_settings=own)
+        return workspace
+
+    def with_defaults(self, analysis: str) -> "Workspace":
+        return replace(self, own_settings={name: own for name, own in self.own_settings.items() if name != analysis})
+
+    def source(self, key: str) -> Source | None:
+        return next((source for source in self.sources if source.key == key), None)
+
+    def with_sources(self, added: Iterable[Source]) -> "Workspace":
+        """Add files, each in place of an earlier copy of itself. The analyses that can use them switch to them."""
+        fresh = list({(source.sha256, source.name): source for source in added}.values())
+        copies = {(source.sha256, source.name) for source in fresh}
+        kept = [s for s in self.sources if s.shipped or s.options or (s.sha256, s.name) not in copies]
+        kinds = {source.kind for source in fresh}
+        choices = {
+            name: {
+                slot.title: keys
+                for slot in ANALYSES[name].slots
+                if (keys := picked.get(slot.title)) is not None and not kinds & set(slot.kinds)
+            }
+            for name, picked in self.choices.items()
+        }
+        return self._after_new_data(replace(self, sources=(*kept, *fresh), choices=choices))
+
+    def with_edited(self, edited: Source) -> "Workspace":
+        sources = tuple(edited if source.key == edited.key else source for source in self.sources)
+        return self._after_new_data(replace(self, sources=sources))
+
+    def without_source(self, key: str) -> "Workspace":
+        return self._after_new_data(replace(self, sources=tuple(s for s in self.sources if s.key != key)))
+
+    def with_choice(self, analysis: str, slot: str, keys: Iterable[str]) -> "Workspace":
+        picked = {**self.choices.get(analysis, {}), slot: tuple(keys)}
+        return self._after_new_data(replace(self, choices={**self.choices, analysis: picked}))
+
+    def _after_new_data(self, new: "Workspace") -> "Workspace":
+        """Forget the settings that name people, years or populations of data no longer in use."""
+        for name, own in self.own_settings.items():
+            if [source.key for source in self.used(name)] != [source.key for source in new.used(name)]:
+                stale = {key: getattr(type(own)(), key) for key, spec in specs(own).items() if spec.from_data}
+                new = replace(new, own_settings={**new.own_settings, name: replace(own, **stale)})
+        return new
+
+    def filling(self, analysis: str, title: str) -> list[Source]:
+        """The sources in one slot of an analysis."""
+        slot = next(slot for slot in ANALYSES[analysis].slots if slot.title == title)
+        if slot.follows:
+            return [source for source in self.filling(*slot.follows) if not (source.shipped and slot.otherwise)]
+        keys = self.choices.get(analysis, {}).get(title)
+        picked = [source for source in self.sources if source.key in (keys or ()) and source.kind in slot.kinds]
+        if picked or (keys == () and slot.otherwise):
+            return picked
+        for kind in slot.kinds:
+            own = [source for source in self.sources if not source.shipped and source.kind == kind]
+            if kind == "populations":
+                own = list({tuple(source.dataset.grids): source for source in own}.values())  # type: ignore[union-attr]
+            if own:
+                latest = [source for source in own if kind in _CUMULATIVE or source.batch == own[-1].batch]
+                return latest if kind in MERGEABLE else latest[-1:]
+        shipped = [[s for s in self.sources if s.kind == kind and s.batch != SPARE] for kind in slot.kinds]
+        return [] if slot.otherwise else next(filter(None, shipped), [])
+
+    def used(self, analysis: str) -> list[Source]:
+        return [source for slot in ANALYSES[analysis].slots for source in self.filling(analysis, slot.title)]
+
+    def inputs(self, analysis: str) -> Inputs:
+        slots = [self.filling(analysis, slot.title) for slot in ANALYSES[analysis].slots]
+        used = [source for sources in slots for source in sources]
+        merged = [merge(tuple(source.dataset for source in sources)) for sources in slots if sources]
+        warnings = [text for source in used for text in source.reading.warnings]
+        warnings += [text for _, texts in merged for text in texts]
+        provenance = tuple(source.provenance for source in dict.fromkeys(used))
+        references = tuple(bundled_dataset(slot.reference) for slot in ANALYSES[analysis].slots if slot.reference)
+        return Inputs(tuple(dataset for dataset, _ in merged), provenance, tuple(dict.fromkeys(warnings)), references)
+
+    def run(self, analysis: str) -> Result:
+        return ANALYSES[analysis].run(self.inputs(analysis), self.settings(analysis))

@@ -1,0 +1,76 @@
+"""Names the data in one slot of an analysis, and offers the other open data that would fit."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy
+
+from lifespanlab.engine.framework.analysis import Slot
+from lifespanlab.engine.framework.errors import listed
+from lifespanlab.engine.reading.merging import MERGEABLE
+from lifespanlab.engine.workspace.sources import Source
+from lifespanlab.gui.shell.document import Document
+from lifespanlab.gui.widgets.blocks import SIDEBAR_WIDTH, having, plain_tip
+
+
+class SourcePicker(QPushButton):
+    """A slot that follows another tab's changes that tab's choice."""
+
+    def __init__(self, document: Document, analysis: str, slot: Slot) -> None:
+        super().__init__()
+        having(self, objectName="picker", accessibleName=slot.title)
+        self._document, self._analysis, self._slot = document, analysis, slot
+        self._owner = slot.follows or (analysis, slot.title)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setMenu(QMenu(self))
+        self.menu().aboutToShow.connect(self._fill)
+
+    def _in_use(self) -> list[Source]:
+        return self._document.workspace.filling(self._analysis, self._slot.title)
+
+    def _candidates(self) -> list[Source]:
+        fitting = [source for source in self._document.workspace.sources if source.kind in self._slot.kinds]
+        return [source for source in fitting if not (source.shipped and self._slot.otherwise)]
+
+    def refresh(self) -> None:
+        names = [source.name for source in self._in_use()]
+        text = (
+            names[0]
+            if len(names) == 1
+            else f"{len(names)} files: {', '.join(names)}"
+            if names
+            else self._slot.otherwise
+        )
+        fitted = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, SIDEBAR_WIDTH - 70)
+        # Qt ignores the padding of a button that has a menu.
+        self.setText(f"  {fitted.replace('&', '&&')}")
+        self.setToolTip(plain_tip(f"{self._slot.title}: {listed(names, 20) or self._slot.otherwise}"))
+        self.setVisible(bool(text))
+
+    def _fill(self) -> None:
+        menu, in_use = self.menu(), self._in_use()
+        menu.clear()
+        if self._slot.otherwise and not self._slot.follows:
+            menu.addAction(self._slot.otherwise).triggered.connect(lambda: self._choose([]))
+        for source in self._candidates():
+            action = menu.addAction(source.name.replace("&", "&&"))
+            action.setCheckable(True)
+            action.setChecked(source in in_use)
+            action.triggered.connect(lambda _=False, source=source: self.pick(source))
+        if not self._candidates():
+            menu.addAction("Open a file to use your own").setEnabled(False)
+
+    def pick(self, source: Source) -> None:
+        """Files that can be merged are ticked on and off. Shipped data mixes with others only as life tables."""
+        in_use = self._in_use()
+        mixes = source.kind in MERGEABLE and all(other.kind == source.kind for other in in_use)
+        if mixes and (source.kind == "life_tables" or not any(each.shipped for each in (source, *in_use))):
+            self._choose(
+                [other for other in in_use if other is not source] or [source]
+                if source in in_use
+                else [*in_use, source]
+            )
+        else:
+            self._choose([source])
+
+    def _choose(self, sources: list[Source]) -> None:
+        workspace = self._document.workspace.with_choice(*self._owner, [source.key for source in sources])
+        self._document.apply(workspace, "choice of data")

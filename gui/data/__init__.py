@@ -1,0 +1,1 @@
+"""The Data tab, corrections and their dialogs."""

@@ -1,0 +1,220 @@
+"""The open datasets: where each came from, how it was read, its problems, and the means to correct it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QPushButton, QTabWidget, QWidget
+
+from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.datasets.kinds import KIND_TITLES
+from lifespanlab.engine.framework.errors import listed
+from lifespanlab.engine.reading.options import left_out
+from lifespanlab.engine.workspace.sources import Source
+from lifespanlab.gui.data import holder_dialogs
+from lifespanlab.gui.data.corrections import Corrections
+from lifespanlab.gui.data.files import Files
+from lifespanlab.gui.shell import dialogs
+from lifespanlab.gui.shell.document import Document
+from lifespanlab.gui.shell.engine_thread import EngineThread
+from lifespanlab.gui.shell.mishaps import report_error
+from lifespanlab.gui.widgets.blocks import SIDEBAR_WIDTH, column, having, label, panel, row, scrolling, set_text
+from lifespanlab.gui.widgets.guard import guarded
+from lifespanlab.gui.widgets.tables import FrameView
+
+_KEY = Qt.ItemDataRole.UserRole
+_ORIGINS = {"bundled": "Bundled", "simulated": "Simulated", "pasted": "Pasted"}
+
+
+@dataclass(frozen=True, eq=False)
+class _Previews:
+    source: Source
+    frames: tuple[pd.DataFrame, ...]
+
+
+def _previews(source: Source) -> _Previews:
+    """The file's rows, what was read from them, the problems, and what was detected."""
+    reading, rows = source.reading, pd.DataFrame({"Row": [], "Status": []})
+    if table := reading.table:
+        status = pd.Series("", index=table.rows, dtype=object)
+        for severity in ("note", "warning", "error"):
+            status[status.index.isin([p.row for p in reading.problems if p.severity == severity])] = severity
+        status[status.index.isin(left_out(source.options))] = "left out"
+        cells = [each.map(str) for each in table.columns]
+        rows = pd.DataFrame(dict(enumerate([table.rows, status.to_numpy(), *cells])), copy=False)
+        rows.columns = ["Row", "Status", *table.headers]
+    problems = pd.DataFrame(
+        [(p.row or np.nan, p.severity, p.cause) for p in reading.problems], columns=["Row", "Severity", "Problem"]
+    )
+    facts = {"Kind": KIND_TITLES.get(reading.kind, "not recognised"), **reading.detected, "SHA-256": source.sha256}
+    as_read = reading.dataset.frame() if reading.dataset else pd.DataFrame({"Nothing was read": []})
+    return _Previews(source, (rows, as_read, problems, pd.DataFrame(facts.items(), columns=["Property", "Detected"])))
+
+
+class DataTab(QWidget):
+    def __init__(self, document: Document, engine: EngineThread, files: Files) -> None:
+        super().__init__()
+        self._document, self._engine, self._files = document, engine, files
+        self.shown: Source | None = None
+        self._wanted = ""
+        self._built = False
+        document.changed.connect(self._refresh)
+
+    def _build(self) -> None:
+        self.list = having(QListWidget(), accessibleName="Open datasets")
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.currentItemChanged.connect(self._chosen)
+        opening = self._button("Open…", "Open data files, or drop them on the window (Ctrl+O)", self._open)
+        pasting = self._button("Paste", "Read a table from the clipboard (Ctrl+V)", self._files.paste)
+        self.close_button = self._button(
+            "Close", "Take this dataset out of the project; its file is not touched", self._close
+        )
+        sidebar = panel(
+            column(label("DATASETS", "group"), self.list, row(opening, pasting, self.close_button), margin=(12, 8)),
+            "sidebar",
+        )
+        sidebar.setFixedWidth(SIDEBAR_WIDTH)
+        self._name, self._about, self.error = label(role="title"), label(role="caption"), label(role="error")
+        self.pages = QTabWidget()
+        self.views = [FrameView() for _ in range(4)]
+        for view, title in zip(self.views, ("File", "As read", "Problems", "Detected"), strict=True):
+            self.pages.addTab(view, title)
+            view.setAccessibleName(title)
+        for view in self.views[2:]:
+            view.horizontalHeader().setStretchLastSection(True)
+        self.views[2].activated.connect(self._go_to_problem)
+        self.leave_out = self._button(
+            "Leave out or restore rows", "For the rows selected under File or Problems", self._toggle_rows
+        )
+        self.add_holder = self._button(
+            "Add titleholder…",
+            "The original file is not changed",
+            partial(self._edit, holder_dialogs.ask_titleholder, "new titleholder"),
+        )
+        self.record_death = self._button(
+            "Record a death…",
+            "The original file is not changed",
+            partial(self._edit, holder_dialogs.ask_death, "recorded death"),
+        )
+        buttons = row(self.leave_out, self.add_holder, self.record_death, None)
+        middle = column(
+            self._name,
+            self._about,
+            self.error,
+            panel(column(self.pages, margin=(8, 4)), "card"),
+            buttons,
+            margin=(14, 10),
+            spacing=6,
+        )
+        middle.setStretch(3, 1)
+        self.corrections = Corrections()
+        self.corrections.corrected.connect(
+            lambda option, value: self._files.correct(self._wanted, {option: value}, "correction")
+        )
+        right = scrolling(panel(column(self.corrections, None, margin=(12, 6)), "form"))
+        right.setFixedWidth(SIDEBAR_WIDTH + 80)
+        self.setLayout(row(sidebar, panel(middle, "page"), right, spacing=0))
+        self._built = True
+
+    @staticmethod
+    def _button(text: str, tip: str, action: Callable[[], object]) -> QPushButton:
+        button = having(QPushButton(text), toolTip=tip)
+        button.clicked.connect(lambda: action())
+        return button
+
+    @guarded
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self._built:
+            self._build()
+        self._refresh()
+
+    def select(self, key: str) -> None:
+        self._wanted = key
+        self._refresh()
+
+    def _refresh(self) -> None:
+        if not (self._built and self.isVisible()):
+            return
+        sources = sorted(self._document.workspace.sources, key=lambda source: source.shipped)
+        current = self._document.workspace.source(self._wanted) or sources[0]
+        self.list.blockSignals(True)
+        self.list.clear()
+        for source in sources:
+            kind = KIND_TITLES.get(source.kind, "⚠ could not be read")
+            item = QListWidgetItem(f"{source.name}\u2028{_ORIGINS.get(source.origin, 'File')}: {kind}", self.list)
+            item.setData(_KEY, source.key)
+        self.list.setCurrentRow(sources.index(current))
+        self.list.blockSignals(False)
+        self._load(current)
+
+    def _chosen(self, item: QListWidgetItem | None) -> None:
+        if item and (source := self._document.workspace.source(item.data(_KEY))):
+            self._load(source)
+
+    def _load(self, source: Source) -> None:
+        self._wanted = source.key
+        workspace = self._document.workspace
+        users = [analysis.title for name, analysis in ANALYSES.items() if source in workspace.used(name)]
+        self._name.setText(source.name)
+        origin = source.path or source.credit or "From the clipboard"
+        self._about.setText(f"{origin}. {f'Used by {listed(users, 9)}' if users else 'Not in use'}.")
+        self.close_button.setEnabled(not source.shipped)
+        if source is self.shown:
+            self.corrections.show_source(source)
+            return
+        for each in (self.pages, self.corrections, self.leave_out, self.add_holder, self.record_death):
+            each.setEnabled(False)
+        self.shown = None
+        self._engine.call(partial(_previews, source), self._show, partial(report_error, self))
+
+    def _show(self, previews: _Previews) -> None:
+        source = previews.source
+        if source is not self._document.workspace.source(self._wanted):
+            return
+        self.shown, scrolled = source, self.views[0].verticalScrollBar().value()
+        for view, frame in zip(self.views, previews.frames, strict=True):
+            view.show_frame(frame)
+        self.views[0].verticalScrollBar().setValue(scrolled)
+        self.pages.setTabText(2, f"Problems ({len(source.reading.problems)})")
+        set_text(self.error, str(source.reading.error or ""))
+        self.corrections.show_source(source)
+        for each in (self.pages, self.corrections, self.leave_out):
+            each.setEnabled(True)
+        self.add_holder.setEnabled(source.kind == "titleholders")
+        self.record_death.setEnabled(len(holder_dialogs.living_holders(source)) > 0)
+
+    def _open(self) -> None:
+        self._files.open(dialogs.ask_open_paths(self))
+
+    def _close(self) -> None:
+        self._document.apply(self._document.workspace.without_source(self._wanted), "closing of a dataset")
+
+    def _selected_rows(self) -> set[int]:
+        view = self.views[self.pages.currentIndex()]
+        if self.pages.currentIndex() not in (0, 2):
+            return set()
+        return set(view.source.frame.iloc[view.selected_positions(), 0].dropna().astype(int).tolist())
+
+    def _go_to_problem(self) -> None:
+        rows = self.views[0].source
+        for position in np.flatnonzero(
+            np.isin(rows.frame.iloc[:, 0].to_numpy()[rows.order], list(self._selected_rows()))
+        )[:1]:
+            self.pages.setCurrentIndex(0)
+            self.views[0].selectRow(int(position))
+
+    def _toggle_rows(self) -> None:
+        if not (self.shown and (selected := self._selected_rows())):
+            dialogs.tell(self, "Select some rows first, under File or Problems.")
+            return
+        out = left_out(self.shown.options)
+        rows = out - selected if selected <= out else out | selected
+        self._files.correct(self.shown.key, {"leave_out": ",".join(map(str, sorted(rows))) or None}, "choice of rows")
+
+    def _edit(self, ask: Callable[[QWidget, Source], dict[str, str]], action: str) -> None:
+        if self.shown and (changes := ask(self, self.shown)):
+            self._files.correct(self.shown.key, changes, action, must_read=True)

@@ -1,0 +1,181 @@
+"""Saving figures, tables, folders of results and reports."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QApplication, QComboBox, QDialog, QFormLayout, QSpinBox, QWidget
+
+from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.framework.figures import Figure
+from lifespanlab.engine.framework.results import Result, Table
+from lifespanlab.engine.workspace.atomic import write_files
+from lifespanlab.engine.workspace.opening import command_line
+from lifespanlab.engine.workspace.outputs import result_files, table_bytes
+from lifespanlab.gui.drawing.export import Size, figure_bytes, figure_image, png_bytes
+from lifespanlab.gui.exporting.report import report_steps
+from lifespanlab.gui.shell import dialogs
+from lifespanlab.gui.shell.document import Document
+from lifespanlab.gui.shell.engine_thread import EngineThread
+from lifespanlab.gui.shell.mishaps import report_error
+from lifespanlab.gui.widgets.blocks import having
+
+_KINDS = {"png": "PNG image", "svg": "SVG drawing", "pdf": "PDF document"}
+
+
+class FigureDialog(QDialog):
+    def __init__(self, parent: QWidget, size: Size) -> None:
+        super().__init__(parent)
+        having(self, windowTitle="Save figure")
+        form, self.kind = QFormLayout(), QComboBox()
+        for kind, title in _KINDS.items():
+            self.kind.addItem(title, kind)
+        form.addRow("Format", self.kind)
+        self.numbers = []
+        for title, value, low, high, unit in (
+            ("Width", size.width_mm, 50, 400, " mm"),
+            ("Height", size.height_mm, 40, 400, " mm"),
+            ("Resolution", size.dpi, 72, 1200, " dpi"),
+        ):
+            self.numbers.append(QSpinBox(minimum=low, maximum=high, suffix=unit))
+            self.numbers[-1].setValue(round(value))
+            form.addRow(title, self.numbers[-1])
+        self.kind.currentIndexChanged.connect(lambda index: self.numbers[-1].setEnabled(index == 0))
+        dialogs.finish_layout(self, form)
+
+    @property
+    def chosen_size(self) -> Size:
+        return Size(*(box.value() for box in self.numbers))
+
+
+class Exporter(QObject):
+    """Fitting, encoding and writing happen on the engine thread; drawing happens here, a figure at a time."""
+
+    status = Signal(float, str)
+    said = Signal(str)
+
+    def __init__(self, window: QWidget, document: Document, engine: EngineThread) -> None:
+        super().__init__(window)
+        self._window, self._document, self._engine = window, document, engine
+        self._size = Size()
+        self._steps: Iterator[None] | None = None
+        self._timer = QTimer(self, singleShot=True, interval=5)
+        self._timer.timeout.connect(self._step)
+
+    @property
+    def busy(self) -> bool:
+        return self._steps is not None
+
+    def cancel(self) -> None:
+        self._steps = None
+        self._timer.stop()
+
+    def _fail(self, error: Exception) -> None:
+        self.cancel()
+        self.status.emit(1.0, "")
+        report_error(self._window, error)
+
+    def _write(self, contents: Callable[[], dict[Path, bytes]], target: Path, remark: str = "") -> None:
+        def written(_: None) -> None:
+            self.said.emit(f"Saved {target}.")
+            if remark:
+                dialogs.tell(self._window, remark)
+
+        self._engine.call(lambda: write_files(contents()), written, self._fail, essential=True)
+
+    def _step(self) -> None:
+        try:
+            if self._steps and next(self._steps, StopIteration) is StopIteration:
+                self._steps = None
+        except Exception as error:  # an export that fails must not leave the window waiting for it
+            self._fail(error)
+
+    def save_figure(self, figure: Figure) -> None:
+        dialog = FigureDialog(self._window, self._size)
+        if not dialogs.run(dialog):
+            return
+        kind, self._size = dialog.kind.currentData(), dialog.chosen_size
+        if path := dialogs.ask_save_path(self._window, figure.name, {f".{kind}": _KINDS[kind]}):
+            drawn = figure_image(figure, self._size) if kind == "png" else figure_bytes(figure, kind, self._size)
+            self._write(lambda: {path: drawn if isinstance(drawn, bytes) else png_bytes(drawn)}, path)
+
+    def copy_figure(self, figure: Figure) -> None:
+        QApplication.clipboard().setImage(figure_image(figure, self._size))
+        self.said.emit("Copied the figure.")
+
+    def save_table(self, table: Table) -> None:
+        if path := dialogs.ask_save_path(self._window, table.name, {".csv": "CSV table"}):
+            self._write(lambda: {path: table_bytes(table.frame)}, path)
+
+    def copy_command(self, analysis: str) -> None:
+        try:
+            saved = None if self._document.modified else self._document.path
+            QApplication.clipboard().setText(command_line(self._document.workspace, analysis, saved))
+        except InputError as error:
+            report_error(self._window, error)
+        else:
+            self.said.emit("Copied the command.")
+
+    def _with_results(self, analyses: Sequence[str], draw: Callable[[list[Result], str], Iterator[None]]) -> None:
+        """Run the analyses afresh, so that nothing stale is exported. One that fails is named and left out."""
+        if self.busy:
+            dialogs.tell(self._window, "An export is still running. Wait for it, or cancel it.")
+            return
+        workspace = self._document.workspace
+
+        def compute() -> tuple[list[Result], str]:
+            results, failures = [], []
+            for name in analyses:
+                try:
+                    results.append(workspace.run(name))
+                except InputError as error:
+                    failures.append(f"{ANALYSES[name].title} was left out. {error}")
+            if not results:
+                raise InputError("\n\n".join(failures))
+            return results, "\n\n".join(failures)
+
+        def begin(outcome: tuple[list[Result], str]) -> None:
+            self._steps = draw(*outcome)
+            self._timer.start()
+
+        self._steps = iter(())
+        self._engine.call(compute, begin, self._fail)
+
+    def export_folder(self, analyses: Sequence[str]) -> None:
+        if folder := dialogs.ask_folder(self._window):
+            self._with_results(analyses, partial(self._draw_folder, folder))
+
+    def _draw_folder(self, folder: Path, results: list[Result], remark: str) -> Iterator[None]:
+        files: dict[Path, bytes] = {}
+        figures = [(folder / r.analysis / f"{name}.png", figure) for r in results for name, figure in r.figures.items()]
+
+        def keep(path: Path, content: bytes) -> None:
+            files[path] = content
+            self._timer.start()
+
+        for done, (path, figure) in enumerate(figures):
+            self.status.emit(done / len(figures), "Drawing figures")
+            self._engine.call(partial(png_bytes, figure_image(figure)), partial(keep, path), self._fail)
+            yield
+
+        def everything() -> dict[Path, bytes]:
+            return files | {
+                folder / r.analysis / name: data for r in results for name, data in result_files(r, True).items()
+            }
+
+        self._write(everything, folder, remark)
+
+    def export_report(self) -> None:
+        if path := dialogs.ask_save_path(self._window, "report", {".pdf": "PDF document", ".html": "Web page"}):
+            self._with_results(list(ANALYSES), partial(self._draw_report, path))
+
+    def _draw_report(self, path: Path, results: list[Result], remark: str) -> Iterator[None]:
+        for step in report_steps(results, path.suffix.lower()):
+            if isinstance(step, bytes):
+                self._write(partial(dict, {path: step}), path, remark)
+                return
+            self.status.emit(step, "Writing the report")
+            self._timer.start()
+            yield

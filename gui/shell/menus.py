@@ -1,0 +1,116 @@
+"""The menu bar and its shortcuts."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Protocol
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QMenuBar, QTabWidget
+
+from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.gui.data.files import Files
+from lifespanlab.gui.exporting.exporter import Exporter
+from lifespanlab.gui.shell import dialogs
+from lifespanlab.gui.shell.document import Document
+from lifespanlab.gui.shell.help import HelpWindow
+from lifespanlab.gui.shell.preferences import recent_files
+
+
+class Commands(Protocol):
+    """What the menus ask of the window."""
+
+    document: Document
+    files: Files
+    exporter: Exporter
+    tabs: QTabWidget
+    theme_choice: str
+
+    @property
+    def current_analysis(self) -> str: ...
+    def recompute(self) -> None: ...
+    def cancel(self) -> None: ...
+    def choose_theme(self, choice: str) -> None: ...
+    def turn_section(self, step: int) -> None: ...
+
+
+class Menus(QObject):
+    """`actions` holds each action by its text, without mnemonic or ellipsis."""
+
+    def __init__(self, bar: QMenuBar, window: Commands) -> None:
+        super().__init__(bar)
+        self._parent = bar.window()
+        self._window, self.actions = window, dict[str, QAction]()
+        self.help: HelpWindow | None = None
+        files, exporter, add = window.files, window.exporter, self._add
+
+        menu = bar.addMenu("&File")
+        add(menu, "&New project", "Ctrl+N", files.new_project)
+        add(menu, "&Open…", "Ctrl+O", lambda: files.open(dialogs.ask_open_paths(self._parent)))
+        self.recent = menu.addMenu("Open r&ecent")
+        self.recent.aboutToShow.connect(self._list_recent)
+        add(menu, "&Save project", "Ctrl+S", files.save)
+        add(menu, "Save project &as…", "Ctrl+Shift+S", partial(files.save, ask_name=True))
+        menu.addSeparator()
+        add(menu, "Export this &tab…", "Ctrl+E", lambda: exporter.export_folder([window.current_analysis]))
+        add(menu, "E&xport all…", "Ctrl+Shift+E", partial(exporter.export_folder, list(ANALYSES)))
+        add(menu, "Export &report…", "Ctrl+R", exporter.export_report)
+        menu.addSeparator()
+        add(menu, "&Quit", "Ctrl+Q", self._parent.close)
+
+        menu = bar.addMenu("&Edit")
+        add(menu, "&Undo", "Ctrl+Z", window.document.undo)
+        add(menu, "&Redo", "Ctrl+Shift+Z; Ctrl+Y", window.document.redo)
+        menu.addSeparator()
+        add(menu, "&Paste data", "Ctrl+V", files.paste)
+        add(menu, "&Copy as command", "Ctrl+Shift+C", lambda: exporter.copy_command(window.current_analysis))
+        menu.addSeparator()
+        add(menu, "Compute &again", "F5", window.recompute)
+        add(menu, "Ca&ncel", "Esc", window.cancel)
+
+        menu = bar.addMenu("&View")
+        for index in range(window.tabs.count()):
+            add(menu, window.tabs.tabText(index), f"Ctrl+{index + 1}", partial(window.tabs.setCurrentIndex, index))
+        menu.addSeparator()
+        add(menu, "&Next section", "Ctrl+]", partial(window.turn_section, 1))
+        add(menu, "&Previous section", "Ctrl+[", partial(window.turn_section, -1))
+        menu.addSeparator()
+        themes = QActionGroup(self)
+        for choice, text in (("system", "Follow the &system"), ("light", "&Light"), ("dark", "&Dark")):
+            action = themes.addAction(add(menu, text, "", partial(window.choose_theme, choice)))
+            action.setCheckable(True)
+            action.setChecked(choice == window.theme_choice)
+
+        menu = bar.addMenu("&Help")
+        add(menu, "&Help for this tab", "F1", lambda: self._show_help(window.current_analysis or "data", "window"))
+        add(menu, "&About and how to cite", "", partial(self._show_help, "about"))
+
+        window.document.changed.connect(self._update)
+        window.tabs.currentChanged.connect(self._update)
+        self._update()
+
+    def _add(self, menu: QMenu, text: str, shortcuts: str, run: Callable[[], object]) -> QAction:
+        action = self.actions[text.replace("&", "").removesuffix("…")] = menu.addAction(text)
+        action.setShortcuts(QKeySequence.listFromString(shortcuts) if shortcuts else [])
+        action.triggered.connect(lambda: run())
+        return action
+
+    def _update(self) -> None:
+        document = self._window.document
+        for name, what in (("Undo", document.undo_text), ("Redo", document.redo_text)):
+            self.actions[name].setText(f"&{name} {what}".strip())
+            self.actions[name].setEnabled(bool(what))
+        for name in ("Export this tab", "Copy as command", "Compute again", "Next section", "Previous section"):
+            self.actions[name].setEnabled(bool(self._window.current_analysis))
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in recent_files():
+            action = self.recent.addAction(str(path).replace("&", "&&"))
+            action.triggered.connect(lambda _=False, path=path: self._window.files.open([path]))
+        if self.recent.isEmpty():
+            self.recent.addAction("Nothing yet").setEnabled(False)
+
+    def _show_help(self, *pages: str) -> None:
+        self.help = self.help or HelpWindow(self._parent)
+        self.help.show_pages(*pages)

@@ -1,0 +1,190 @@
+"""The main window: tabs, status bar, and the wiring between them."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QMainWindow, QProgressBar, QSizePolicy, QTabWidget
+
+from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.workspace.sources import Source
+from lifespanlab.gui.analysis.section_view import SectionView
+from lifespanlab.gui.analysis.tab import AnalysisTab
+from lifespanlab.gui.data.files import Files
+from lifespanlab.gui.data.tab import DataTab
+from lifespanlab.gui.exporting.exporter import Exporter
+from lifespanlab.gui.shell.document import Document
+from lifespanlab.gui.shell.engine_thread import BACKGROUND, VISIBLE, EngineThread, Job
+from lifespanlab.gui.shell.menus import Menus
+from lifespanlab.gui.shell.mishaps import report_error
+from lifespanlab.gui.shell.preferences import preferences
+from lifespanlab.gui.widgets.blocks import having, label, link
+from lifespanlab.gui.widgets.guard import guarded
+from lifespanlab.gui.widgets.theme import apply_theme, chosen_theme, qt_application
+
+_WELCOME = "Drop a file on the window to use your own data. F1 explains this tab."
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        qt_application()
+        super().__init__()
+        self.setAcceptDrops(True)
+        self.theme_choice = str(preferences().value("theme", "system"))
+        theme = chosen_theme(self.theme_choice)
+        apply_theme(theme)
+        self.document, self.engine = Document(self), EngineThread(self)
+        self.files = Files(self, self.document, self.engine)
+        self.exporter = Exporter(self, self.document, self.engine)
+        self.data_tab = DataTab(self.document, self.engine, self.files)
+        self.analysis_tabs = {
+            name: AnalysisTab(each, self.document, self.engine, theme) for name, each in ANALYSES.items()
+        }
+        self.tabs = having(QTabWidget(), objectName="tabs")
+        self.tabs.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self.tabs.addTab(self.data_tab, "Data")
+        for tab in self.analysis_tabs.values():
+            self.tabs.addTab(tab, tab.analysis.title)
+            tab.built.connect(self._connect_exports)
+            tab.crashed.connect(self.report)
+        self.setCentralWidget(self.tabs)
+        self._build_status_bar()
+        self.menus = Menus(self.menuBar(), self)
+        self._may_close = False
+        self._restore_state()
+        self.tabs.currentChanged.connect(self._put_visible_tab_first)
+        self.document.changed.connect(self._document_changed)
+        self.files.opened.connect(self._show_opened)
+        QApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
+        self._document_changed()
+        self._put_visible_tab_first()
+
+    def _build_status_bar(self) -> None:
+        self.statusBar().setSizeGripEnabled(False)
+        self.message, self.activity = label(_WELCOME, "caption", wrap=False), label(role="caption", wrap=False)
+        self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.message.setIndent(8)
+        self.progress = QProgressBar(maximum=100, textVisible=False)
+        self.progress.setFixedWidth(140)
+        self.cancel_button = link("Cancel", "Stop what is running (Esc)", self.cancel)
+        self.statusBar().addWidget(self.message, 1)
+        for widget in (self.activity, self.progress, self.cancel_button):
+            self.statusBar().addPermanentWidget(widget)
+        self.statusBar().setFixedHeight(26)
+        for source in (self.engine, self.exporter):
+            source.status.connect(self._show_status)
+        for speaker in (self.files, self.exporter):
+            speaker.said.connect(self.message.setText)
+
+    def _restore_state(self) -> None:
+        saved = preferences()
+        geometry = saved.value("geometry")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            # Room is left for the frame, whose size is not known until the window is shown.
+            self.resize((self.screen().availableSize() - QSize(8, 40)).boundedTo(QSize(1440, 900)))
+        self.tabs.setCurrentWidget(self.analysis_tabs.get(str(saved.value("tab")), self.analysis_tabs["record"]))
+
+    def _connect_exports(self, section: SectionView) -> None:
+        section.save_figure.connect(self.exporter.save_figure)
+        section.copy_figure.connect(self.exporter.copy_figure)
+        section.save_table.connect(self.exporter.save_table)
+
+    @property
+    def current_analysis(self) -> str:
+        """Blank on the Data tab."""
+        tab = self.tabs.currentWidget()
+        return tab.analysis.name if isinstance(tab, AnalysisTab) else ""
+
+    def report(self, error: BaseException) -> None:
+        report_error(self, error)
+
+    def choose_theme(self, choice: str) -> None:
+        self.theme_choice = choice
+        preferences().setValue("theme", choice)
+        self._apply_theme()
+
+    def _apply_theme(self) -> None:
+        apply_theme(theme := chosen_theme(self.theme_choice))
+        for tab in self.analysis_tabs.values():
+            tab.set_theme(theme)
+
+    def cancel(self) -> None:
+        if self.engine.busy or self.exporter.busy:
+            self.exporter.cancel()
+            self.engine.cancel_all()
+            self.message.setText("Cancelled.")
+            for tab in self.analysis_tabs.values():
+                tab.note_cancelled()
+
+    def recompute(self) -> None:
+        if self.current_analysis:
+            self.analysis_tabs[self.current_analysis].recompute()
+
+    def turn_section(self, step: int) -> None:
+        sections = self.analysis_tabs[self.current_analysis].sections
+        sections.setCurrentIndex((sections.currentIndex() + step) % sections.count())
+
+    def _show_status(self, fraction: float, text: str) -> None:
+        if text or not self.exporter.busy:
+            self.activity.setText(text)
+            self.progress.setValue(round(100 * fraction))
+            for widget in (self.progress, self.cancel_button):
+                widget.setVisible(bool(text))
+
+    def _document_changed(self) -> None:
+        path = self.document.path
+        self.setWindowTitle(f"{path.stem if path else 'Untitled'}[*] – Lifespan Lab")
+        self.setWindowModified(self.document.modified)
+        for tab in self.analysis_tabs.values():
+            tab.refresh()
+
+    def _put_visible_tab_first(self) -> None:
+        current = self.tabs.currentWidget()
+
+        def priority(job: Job) -> int:
+            return (
+                job.priority if not isinstance(job.key, AnalysisTab) else VISIBLE if job.key is current else BACKGROUND
+            )
+
+        self.engine.reprioritise(priority)
+        if isinstance(current, AnalysisTab) and current.cancelled:
+            current.recompute()
+
+    def _show_opened(self, sources: list[Source]) -> None:
+        """Go to a tab that uses the new data, or to the Data tab if it needs attention."""
+        broken = [source for source in sources if not source.kind]
+        self.data_tab.select((broken or sources)[0].key)
+        users = [name for name in ANALYSES if set(sources) & set(self.document.workspace.used(name))]
+        if broken:
+            self.tabs.setCurrentWidget(self.data_tab)
+        elif users and self.current_analysis and self.current_analysis not in users:
+            self.tabs.setCurrentWidget(self.analysis_tabs["survival" if "survival" in users else users[0]])
+
+    @guarded
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    @guarded
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.acceptProposedAction()
+        self.files.open([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+
+    def _close_now(self) -> None:
+        self._may_close = True
+        QTimer.singleShot(0, self, self.close)
+
+    @guarded
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._may_close:
+            self.files.after_unsaved_work(self._close_now)
+        if not self._may_close:
+            event.ignore()
+            return
+        saved = preferences()
+        saved.setValue("geometry", self.saveGeometry())
+        saved.setValue("tab", self.current_analysis)
+        self.exporter.cancel()
+        self.engine.stop()
+        self.files.recovery.close()
+        event.accept()

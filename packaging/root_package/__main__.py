@@ -1,0 +1,5 @@
+import sys
+
+from lifespanlab.cli.main import main
+
+sys.exit(main())

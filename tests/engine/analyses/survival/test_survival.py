@@ -1,0 +1,161 @@
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+from lifespanlab.engine.analyses.survival.records import Selection, beyond, select
+from lifespanlab.engine.analyses.survival.sample import OLD_RATE, YOUNG_RATE, simulated_idl
+from lifespanlab.engine.analyses.survival.turnbull import turnbull
+from lifespanlab.engine.analyses.survival.windows import IDL_V3, format_windows, parse_windows
+from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.inference.distributions import EXPONENTIAL, GOMPERTZ
+from lifespanlab.engine.inference.hypotheses import ratio_test
+from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes
+from support import SHARED, analyse, csv_text, needs_shared, source
+
+SAMPLE = source(simulated_idl(seed=5, scale=3))
+HEADER = "IDNUMBER;AGEYEARS;DAYSSINCEBD;SEX;BDATE;DDATE\n"
+INF = np.inf
+
+
+def test_the_simulated_rate_is_recovered_only_with_the_windows():
+    result = analyse("survival", SAMPLE, bootstrap=100)
+    rate = result["exp.rate"]
+    assert rate.lower < OLD_RATE < rate.upper
+    assert result["bootstrap.exp.rate"].std_error == pytest.approx(rate.std_error, rel=0.25)
+    ages = SAMPLE.dataset.people["age"]
+    assert 1 / (ages[ages >= 110] - 110).mean() > rate.upper
+    assert any("simulated" in warning for warning in result.warnings)
+    assert all(figure.title.endswith("(simulated)") for figure in result.figures.values())
+
+
+def test_two_windows_give_the_right_hazard_on_each_side_of_110():
+    result = analyse("survival", SAMPLE, threshold=105, bootstrap=0)
+    table = result.tables["survival_by_age"].set_index("From age")
+    assert list(table.loc[[105, 107, 110], "Hazard"]) == pytest.approx([YOUNG_RATE, YOUNG_RATE, OLD_RATE], abs=0.05)
+    assert result["p_value.age_group"].estimate < 0.001 < result["p_value.sex"].estimate
+
+
+def test_a_record_gets_two_separate_intervals_where_the_windows_differ():
+    # France collected ages 105-109 from 1978, but 110+ only from 1987.
+    dataset = source(HEADER + "FRA1;105;0;F;01/01/1875;01/01/1980\n").dataset
+    assert beyond(select(dataset, None, Selection()), 105).data.windows[0] == pytest.approx([0, 5, 7, 38], abs=0.01)
+
+
+@pytest.mark.parametrize(("day", "room"), [("01-01", 1.0), ("07-01", 0.5), ("12-31", 0.0)])
+def test_a_year_only_date_follows_the_setting(day, room):
+    dataset = source(HEADER + "USA1;111;0;F;1899;2010\n").dataset
+    windows = beyond(select(dataset, None, Selection(year_only_date=day)), 110).data.windows
+    assert windows[0, 1] == pytest.approx(1 + room, abs=0.01)
+
+
+def test_a_full_date_of_death_is_kept_when_only_the_birth_is_a_year():
+    dataset = source(HEADER + "USA1;111;0;F;1899;31/12/2010\n").dataset
+    assert beyond(select(dataset, None, Selection()), 110).data.windows[0, 1] == pytest.approx(1, abs=0.01)
+    assert dataset.frame().loc[0, ["born", "died"]].tolist() == ["1899", "2010-12-31"]
+
+
+def test_records_outside_edited_or_loaded_windows_are_reported():
+    edited = analyse("survival", windows="USA 1990-2000", bootstrap=0)
+    loaded = analyse("survival", "country,110+ from,110+ to\nusa,1990,2000\n", bootstrap=0)
+    outside = len(edited.tables["outside_windows"])
+    assert outside > 0 and edited["n"].estimate + outside == analyse("survival", bootstrap=0)["n"].estimate
+    assert any("outside their sampling window" in warning for warning in edited.warnings)
+    assert loaded["exp.rate"] == edited["exp.rate"]
+    assert parse_windows(format_windows(IDL_V3)) == IDL_V3
+    with pytest.raises(InputError, match="should look like"):
+        parse_windows("FRA 2017-1987")
+
+
+def test_filters_agree_with_the_counts():
+    counts = analyse("survival", bootstrap=0).tables["counts"].set_index("Country")
+    filtered = analyse("survival", countries="usa,JPN", sex="female", bootstrap=0)
+    assert filtered["n"].estimate == counts.loc[["USA", "JPN"], "Females"].sum()
+
+
+def test_a_list_with_no_window_says_so_and_censors_the_living():
+    excess = np.random.default_rng(1).exponential(1.4, 200)
+    dead = excess < 2
+    result = analyse("survival", csv_text("age,event", 110 + np.minimum(excess, 2), dead.astype(int)), bootstrap=0)
+    assert result["exp.rate"].estimate == pytest.approx(dead.sum() / np.minimum(excess, 2).sum(), rel=1e-5)
+    assert any("no known sampling window" in warning for warning in result.warnings)
+
+
+def test_counts_of_completed_years_give_the_geometric_estimate():
+    counts = np.array([500, 240, 118, 60, 25, 12, 7])
+    result = analyse("survival", csv_text("age,count", 110 + np.arange(7), counts), whole_years=True, bootstrap=30)
+    survived = counts @ np.arange(7)
+    assert result["exp.one_year_survival"].estimate == pytest.approx(survived / (survived + counts.sum()), rel=1e-5)
+
+
+def test_a_threshold_inside_the_intervals_of_death_is_warned_of():
+    counts = csv_text("age,count", 110 + np.arange(4), [500, 240, 118, 60])
+    inside, on_edge = (analyse("survival", counts, whole_years=True, threshold=at, bootstrap=0) for at in (110.5, 111))
+    assert any(warning.startswith("500 deaths lie in an interval") for warning in inside.warnings)
+    assert not any("lie in an interval" in warning for warning in on_edge.warnings)
+    assert inside["exp.rate"].estimate < on_edge["exp.rate"].estimate
+
+
+def test_the_gompertz_test_rejects_a_true_flat_hazard_at_its_level():
+    rng = np.random.default_rng(4)
+    samples = [Observations.of(rng.exponential(1.4, 1500)) for _ in range(600)]
+    tests = [
+        ratio_test(fit_lifetimes(EXPONENTIAL, data), fit_lifetimes(GOMPERTZ, data), on_boundary=True)
+        for data in samples
+    ]
+    assert np.mean([test.p < 0.2 for test in tests]) == pytest.approx(0.2, abs=0.05)
+    result = analyse("survival", SAMPLE, threshold=108, bootstrap=0)
+    statistic = result["test.exp_vs_gompertz"].estimate
+    assert result["p_value.exp_vs_gompertz"].estimate == pytest.approx(stats.norm.sf(np.sqrt(statistic)), rel=1e-6)
+
+
+def test_turnbull_is_kaplan_meier_under_right_censoring():
+    rng = np.random.default_rng(2)
+    lives, limits = rng.exponential(size=80), rng.exponential(2, size=80)
+    seen, dead = np.minimum(lives, limits), lives <= limits
+    curve = turnbull(Observations.of(seen, np.where(dead, seen, INF)))
+    expected = stats.ecdf(stats.CensoredData.right_censored(seen, ~dead)).sf
+    deaths = curve.starts == curve.ends
+    assert not curve.failure
+    assert (1 - np.cumsum(curve.masses))[deaths] == pytest.approx(expected.evaluate(curve.ends[deaths]), abs=1e-5)
+
+
+def test_turnbull_maximises_the_doubly_truncated_likelihood():
+    rng = np.random.default_rng(3)
+    ages = np.sort(rng.uniform(0, 4, 30))
+    starts, ends = np.maximum(ages - rng.uniform(0, 2, 30), 0), ages + rng.uniform(0, 2, 30)
+    inside = (ages >= starts[:, None]) & (ages <= ends[:, None])
+    best = optimize.minimize(lambda logs: np.log(inside @ np.exp(logs)).sum() - logs.sum(), np.zeros(30), tol=1e-10)
+    curve = turnbull(Observations.of(ages, None, np.column_stack([starts, ends, np.full((30, 2), INF)])))
+    assert curve.masses == pytest.approx(np.exp(best.x) / np.exp(best.x).sum(), abs=1e-5)
+
+
+def test_turnbull_says_why_when_no_maximum_exists():
+    windows = np.array([[0, 2, INF, INF], [0, 2, INF, INF], [3, 5, INF, INF]])
+    assert "do not link" in turnbull(Observations.of(np.array([0.5, 1.5, 4.0]), None, windows)).failure
+
+
+@needs_shared
+def test_table_1_of_the_paper_and_a_converged_curve():
+    result = analyse("survival", (SHARED / "data/idl/idl_complete.csv").read_bytes(), bootstrap=0)
+    assert list(result.tables["tests"]["BIC"][1:3]) == pytest.approx([14.32, 6.60], abs=0.02)
+    assert list(result.tables["counts"].iloc[-1, 1:]) == [1029, 90, 1119]
+    assert result["turnbull.steps"].estimate < 100
+
+
+@needs_shared
+def test_french_standard_error_is_the_observed_information_by_scipy():
+    file = source((SHARED / "data/idl/french_with_bounds.csv").read_bytes())
+    result = analyse("survival", file, threshold=105, bootstrap=0)
+    people = file.dataset.people.query("age > 105")
+    ages, lower, upper = (np.maximum(people[name] - 105, 0) for name in ("age", "ltrunc", "rtrunc"))
+
+    def log_likelihood(shift):
+        law = stats.genpareto(result["gp.shape"].estimate + shift[1], scale=result["gp.scale"].estimate + shift[0])
+        return (law.logpdf(ages) - np.log(law.sf(lower) - law.sf(upper))).sum()
+
+    steps = 1e-4 * np.eye(2)
+    hessian = [
+        [sum(i * j * log_likelihood(i * a + j * b) for i in (1, -1) for j in (1, -1)) / 4e-8 for a in steps]
+        for b in steps
+    ]
+    assert result["gp.shape"].std_error == pytest.approx(np.sqrt(-np.linalg.inv(hessian)[1, 1]), rel=1e-3)

@@ -1,0 +1,105 @@
+"""Dates, settings, running and the public interface."""
+
+import ast
+import json
+import re
+import subprocess
+import sys
+from datetime import date
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from lifespanlab import engine
+from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.datasets.dates import age_between, date_at, day_number, decimal_year
+from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.framework.progress import Cancelled, Progress, watched_by
+from lifespanlab.engine.framework.settings import Spec, changed, specs
+from lifespanlab.engine.workspace.workspace import Workspace
+from support import ROOT
+
+
+@given(st.dates(date(1750, 1, 1), date(1950, 1, 1)), st.dates(date(1951, 1, 1), date(2100, 1, 1)))
+def test_age_is_completed_years_plus_days(born, day):
+    def birthday(year):
+        return date.fromordinal(date(year, born.month, 1).toordinal() + born.day - 1)
+
+    year = day.year - (birthday(day.year) > day)
+    assert age_between(day_number(born), day_number(day)) == year - born.year + (day - birthday(year)).days / 365.25
+    assert date_at(decimal_year(day_number(day))) == day
+
+
+@pytest.mark.parametrize("analysis", ANALYSES)
+def test_every_setting_has_help_and_survives_as_text(analysis):
+    defaults = ANALYSES[analysis].settings()
+    for name, spec in specs(defaults).items():
+        assert spec.label and spec.help and spec.group
+        assert spec.parse(spec.format(getattr(defaults, name))) == getattr(defaults, name)
+
+
+@given(st.lists(st.text('ab ,"é=', min_size=1).map(lambda text: " ".join(text.split())).filter(bool), min_size=1))
+def test_names_with_commas_and_quotes_survive_as_text(names):
+    spec = Spec("names", "Names", "")
+    assert spec.parse(spec.format(tuple(names))) == tuple(names)
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [
+        ("level", "95", "from 0.5 to 0.999"),
+        ("level", "nan", "a number"),
+        ("through", "1/2/2000", "YYYY-MM-DD"),
+        ("treshold", "1", "Did you mean threshold"),
+    ],
+)
+def test_a_bad_setting_is_explained(key, value, message):
+    with pytest.raises(InputError, match=message):
+        changed(ANALYSES["evt"].settings(), {key: value})
+
+
+def test_a_setting_recomputes_only_the_sections_that_read_it():
+    before, after = (Workspace().with_settings("record", {"frozen_year": year}).run("record") for year in (1980, 1990))
+    assert [title for title, part in after.sections.items() if part is not before.sections[title]] == ["Reigns"]
+
+
+def test_cancelling_stops_an_analysis():
+    progress = Progress(lambda fraction, status: progress.cancel() if status == "Bootstrap" else None)
+    with watched_by(progress), pytest.raises(Cancelled):
+        Workspace().with_settings("survival", {"bootstrap": 10_000}).run("survival")
+
+
+def test_the_engine_has_no_qt():
+    for path in (ROOT / "engine").rglob("*.py"):
+        imports = [
+            node
+            for node in ast.walk(ast.parse(path.read_text("utf-8")))
+            if isinstance(node, ast.Import | ast.ImportFrom)
+        ]
+        assert not re.search(r"PySide|PyQt|pyqtgraph|\.gui|\.cli", " ".join(map(ast.unparse, imports))), path
+    script = "import sys, lifespanlab.engine as e; e.run('evt'); sys.exit('PySide6' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_the_example_in_the_docs_runs(tmp_path, monkeypatch, capsys):
+    example = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text("utf-8"), re.DOTALL)[1]
+    monkeypatch.chdir(tmp_path)
+    exec(example, {})
+    assert len(example.splitlines()) <= 10
+    assert "126.1" in capsys.readouterr().out and (tmp_path / "evt-results" / "results.csv").exists()
+
+
+@pytest.mark.parametrize("analysis", ANALYSES)
+def test_released_names_are_all_still_there(analysis):
+    released = json.loads((ROOT / "tests" / "fixtures" / "released_names.json").read_text("utf-8"))[analysis]
+    result = engine.run(analysis)
+    assert not result.tables.keys() & result.figures.keys(), "a table and a figure would share a file"
+    present = {
+        "settings": specs(result.settings),
+        "quantities": {name.partition("@")[0] for name in result.quantities},
+        "tables": result.tables,
+        "figures": result.figures,
+    }
+    for group, names in released.items():
+        assert set(names.split()) <= {name.replace(" ", "_") for name in present[group]}

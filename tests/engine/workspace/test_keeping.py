@@ -1,0 +1,81 @@
+"""Projects, atomic writes and exported text."""
+
+import errno
+import json
+import os
+import zipfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.workspace.atomic import write_files
+from lifespanlab.engine.workspace.outputs import result_files, table_bytes
+from lifespanlab.engine.workspace.project import load_project, save_project
+from lifespanlab.engine.workspace.workspace import Workspace
+from support import ROOT, TITLEHOLDERS, source
+
+VERSION_1 = ROOT / "tests" / "fixtures" / "version1.lifespan"
+
+
+def test_a_project_gives_the_same_numbers_back(tmp_path):
+    workspace = Workspace().with_sources([source(TITLEHOLDERS, leave_out="2,3")])
+    workspace = workspace.with_choice("weon", "Life tables", ["usa_total"])
+    workspace = workspace.with_settings(
+        "compare", {"evt.exclude": "Calment", "record.ageing_rate": 0.1 + 1e-12, "seed": 7}
+    )
+    save_project(workspace, tmp_path / "a.lifespan")
+    again = load_project(tmp_path / "a.lifespan")
+    assert all(again.settings(name) == workspace.settings(name) for name in ANALYSES)
+    assert result_files(again.run("compare"), True) == result_files(workspace.run("compare"), True)
+
+
+def test_a_project_of_format_1_opens_whole():
+    workspace = load_project(VERSION_1)
+    assert workspace.used("record")[0].dataset.people["name"].iloc[[0, -1]].tolist() == [
+        "Jennie Howell",
+        "Added holder",
+    ]
+    assert (workspace.settings("record").entry_age, workspace.settings("evt").exclude) == (30, ("Jeanne Calment",))
+    assert [each.key for each in workspace.used("weon")] == ["usa_total"]
+    saved = json.loads(VERSION_1.with_suffix(".json").read_text())
+    for analysis, numbers in saved.items():
+        result = workspace.run(analysis)
+        assert {name: result[name].estimate for name in numbers} == pytest.approx(numbers, rel=1e-5)
+
+
+def test_newer_and_damaged_projects_are_refused(tmp_path):
+    with zipfile.ZipFile(tmp_path / "new.lifespan", "w") as archive:
+        archive.writestr("project.json", '{"format_version": 2}')
+    with pytest.raises(InputError, match="newer Lifespan Lab"):
+        load_project(tmp_path / "new.lifespan")
+    (tmp_path / "cut.lifespan").write_bytes(VERSION_1.read_bytes()[:-200])
+    with pytest.raises(InputError, match="damaged, cut off"):
+        load_project(tmp_path / "cut.lifespan")
+
+
+@pytest.mark.parametrize(("owner", "step", "code"), [(os, "fsync", errno.ENOSPC), (Path, "replace", errno.EACCES)])
+def test_a_full_disk_or_a_locked_file_leaves_every_old_file_whole(tmp_path, monkeypatch, owner, step, code):
+    folder = tmp_path / "out"
+    write_files({folder / "a": b"old", folder / "c": b"old"})
+    real, calls = getattr(owner, step), []
+
+    def failing_third(*arguments):
+        calls.append(arguments)
+        if len(calls) == 3:
+            raise OSError(code, os.strerror(code))
+        return real(*arguments)
+
+    monkeypatch.setattr(owner, step, failing_third)
+    with pytest.raises(InputError, match="c could not be written"):
+        write_files({folder / name: b"new" for name in "abc"})
+    assert {path.name: path.read_bytes() for path in folder.iterdir()} == {"a": b"old", "c": b"old"}
+
+
+def test_text_never_becomes_a_formula_and_numbers_stay_numbers():
+    content = table_bytes(
+        pd.DataFrame({"=name": ["=1+1", "@x", "-2+3", "Brémont"], "value": [-1.5, 2, 3, float("inf")]})
+    )
+    assert content == "\ufeff'=name,value\n'=1+1,-1.5\n'@x,2\n'-2+3,3\nBrémont,inf\n".encode()
