@@ -5,7 +5,7 @@ import textwrap
 from argparse import Namespace
 
 from lifespanlab.engine import api
-from lifespanlab.engine.catalog import ANALYSES, analysis_named
+from lifespanlab.engine.catalog import analysis_named
 from lifespanlab.engine.datasets.kinds import KIND_TITLES
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.settings import followed, specs
@@ -44,7 +44,7 @@ def report(options: Namespace) -> None:
         if not dot:
             raise InputError(f"In a report, the setting {key} needs its analysis in front, as in evt.threshold.")
         workspace = workspace.with_settings(analysis_named(analysis).name, {setting: value})
-    results = [workspace.run(name) for name in ANALYSES]
+    results = [workspace.run(name) for name in workspace.analyses_with_data()]
     start_headless()
     from lifespanlab.gui.exporting.report import report_bytes
 

@@ -10,6 +10,8 @@ from lifespanlab.engine.datasets.dates import iso_dates
 
 # Columns that mark the dates of which only the year is known.
 YEAR_ONLY = ["born_year_only", "died_year_only"]
+# A column of the file that the reader had no use for is kept as text, under its header with this in front.
+OTHER_COLUMN = "other:"
 
 
 def _with_iso_dates(people: pd.DataFrame) -> pd.DataFrame:
@@ -41,7 +43,7 @@ class Lifetimes:
 
     `people` has row, name, sex, country, born, died, the `YEAR_ONLY` columns, age, age_upper (infinite for the
     living), count, validated, the truncation ages ltrunc, rtrunc, ltrunc2 and rtrunc2, in_days, and the layout it
-    was read from: "idl", "idl_2016" or "list".
+    was read from: "idl", "idl_2016" or "list". The file's other columns follow.
     """
 
     kind: ClassVar[str] = "lifetimes"
@@ -51,7 +53,8 @@ class Lifetimes:
     simulated: bool = False
 
     def frame(self) -> pd.DataFrame:
-        shown = _with_iso_dates(self.people.drop(columns=["row", *YEAR_ONLY, "in_days", "layout"]))
+        others = [name for name in self.people if name.startswith(OTHER_COLUMN)]
+        shown = _with_iso_dates(self.people.drop(columns=["row", *YEAR_ONLY, "in_days", "layout", *others]))
         for name in ("born", "died"):
             shown[name] = shown[name].mask(self.people[f"{name}_year_only"], shown[name].str[:4])
         shown["validated"] = np.where(shown["validated"], "yes", "no")

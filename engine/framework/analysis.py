@@ -28,10 +28,14 @@ class _Watched:
 
 @dataclass(frozen=True, eq=False)
 class Section:
-    """A part of the result, built again only when its data or a setting that it read has changed."""
+    """A part of the result, built again only when its data or a setting that it read has changed.
+
+    The window builds an `on_demand` section only when it is looked at or exported.
+    """
 
     title: str
     build: Callable[[Inputs, Any], Part]
+    on_demand: bool = False
     _recent: deque[_Built] = field(default_factory=lambda: deque(maxlen=_REMEMBERED))
 
     def part(self, inputs: Inputs, settings: Any, title_suffix: str = "") -> Part:
@@ -63,15 +67,18 @@ class Slot:
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
+    """`verdict` is the part of the summary that needs simulated controls. It is built after the first result."""
+
     name: str
     title: str
     settings: type
     slots: tuple[Slot, ...]
     summary: Section
     sections: tuple[Section, ...]
+    verdict: Section | None = None
 
-    def stages(self, inputs: Inputs, settings: Any, first: str = "") -> Iterator[Result]:
-        """Ever fuller results, the section titled `first` before the others. The last one is complete."""
+    def stages(self, inputs: Inputs, settings: Any, first: str = "", everything: bool = True) -> Iterator[Result]:
+        """Ever fuller results: the section titled `first`, or else the first one, then the verdict, then the rest."""
         announce(0, f"{self.title}: fitting")
         summary = self.summary.part(inputs, settings)
         summary = replace(summary, cautions=[*summary.cautions, *map(Caution, inputs.warnings)])
@@ -79,21 +86,36 @@ class Analysis:
         simulated = any(
             getattr(each, "simulated", False) for each in inputs.datasets if each.kind in self.slots[0].kinds
         )
+        wanted = [each for each in self.sections if everything or not each.on_demand or each.title == first]
+        steps = sorted(wanted, key=lambda section: section.title != first)
+        if self.verdict:
+            steps.insert(1, self.verdict)
         done: dict[str, Part] = {}
-        for section in sorted(self.sections, key=lambda section: section.title != first):
-            announce((len(done) + 1) / (len(self.sections) + 1), f"{self.title}: {section.title.lower()}")
-            done[section.title] = section.part(inputs, settings, " (simulated)" if simulated else "")
+        if steps[0].on_demand:
+            yield Result(self.name, settings, inputs.provenance, summary, {})
+        for count, step in enumerate(steps, start=1):
+            announce(count / (len(steps) + 1), f"{self.title}: {step.title.lower()}")
+            part = step.part(inputs, settings, " (simulated)" if simulated else "")
+            if step is self.verdict:
+                summary = summary.with_verdict(part)
+            else:
+                done[step.title] = part
             in_order = {other.title: done[other.title] for other in self.sections if other.title in done}
             yield Result(self.name, settings, inputs.provenance, summary, in_order)
 
-    def summary_among(self, inputs: Inputs, settings: Any) -> Part:
-        """The summary on this analysis's share of wider inputs, which its own tab has usually built already."""
+    def share_of(self, inputs: Inputs) -> Inputs:
+        """What this analysis's own tab takes from wider inputs, so that the work done there is found again."""
         share = []
         for slot in self.slots:
             fitting = [each for kind in slot.kinds for each in inputs.datasets if each.kind == kind]
             share += [each for each in fitting[:1] if not (slot.otherwise and getattr(each, "simulated", False))]
         references = inputs.references if any(slot.reference for slot in self.slots) else ()
-        return self.summary.part(Inputs(tuple(share), references=references), settings)
+        return Inputs(tuple(share), references=references)
+
+    def summary_among(self, inputs: Inputs, settings: Any, with_verdict: bool = False) -> Part:
+        share = self.share_of(inputs)
+        summary = self.summary.part(share, settings)
+        return summary.with_verdict(self.verdict.part(share, settings)) if with_verdict and self.verdict else summary
 
     def run(self, inputs: Inputs, settings: Any) -> Result:
         return deque(self.stages(inputs, settings), maxlen=1)[0]

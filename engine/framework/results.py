@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from typing import Any, SupportsFloat
 
@@ -57,9 +58,13 @@ class Caution:
     about: str = ""
 
 
+class Pending(str):
+    """A finding that claims nothing, and holds the verdict's place until its controls have run."""
+
+
 @dataclass(eq=False)
 class Part:
-    """What the summary or one section of an analysis produces."""
+    """What the summary or one section of an analysis produces. `as_of` is the last day that a forecast knows of."""
 
     findings: list[str] = field(default_factory=list)
     quantities: list[Quantity] = field(default_factory=list)
@@ -68,6 +73,21 @@ class Part:
     cautions: list[Caution] = field(default_factory=list)
     headlines: list[tuple[str, Quantity]] = field(default_factory=list)
     options: dict[str, Sequence[Any]] = field(default_factory=dict)
+    as_of: date | None = None
+
+    @property
+    def pending(self) -> bool:
+        return any(isinstance(finding, Pending) for finding in self.findings)
+
+    def with_verdict(self, verdict: "Part") -> "Part":
+        """The verdict's findings go where the pending one stood; the rest of it is added at the end."""
+        at = next((at for at, text in enumerate(self.findings) if isinstance(text, Pending)), len(self.findings))
+        added = ("quantities", "figures", "tables", "cautions", "headlines")
+        return replace(
+            self,
+            findings=[*self.findings[:at], *verdict.findings, *self.findings[at + 1 :]],
+            **{name: getattr(self, name) + getattr(verdict, name) for name in added},
+        )
 
     @property
     def named(self) -> dict[str, Quantity]:

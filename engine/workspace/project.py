@@ -10,7 +10,7 @@ from typing import Any
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.progress import tracked
-from lifespanlab.engine.framework.settings import as_text, changed
+from lifespanlab.engine.framework.settings import as_text, changed, specs
 from lifespanlab.engine.reading import limits
 from lifespanlab.engine.version import VERSION
 from lifespanlab.engine.workspace.atomic import write_file
@@ -19,7 +19,7 @@ from lifespanlab.engine.workspace.sources import Source
 from lifespanlab.engine.workspace.workspace import Workspace
 
 SUFFIX = ".lifespan"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _MANIFEST = "project.json"
 _DESCRIBED = ("key", "name", "origin", "path", "credit", "batch")
 _MAX_UNPACKED = 8 * limits.MAX_BYTES
@@ -82,6 +82,13 @@ def load_project(path: Path) -> Workspace:
     return workspace
 
 
+def _settings(analysis: str, saved: dict[str, str]) -> Any:
+    """A project names every setting that existed when it was saved, so one that it lacks is newer than it."""
+    defaults = ANALYSES[analysis].settings()
+    former = {name: spec.formerly for name, spec in specs(defaults).items() if spec.formerly is not None}
+    return changed(defaults, former | saved)
+
+
 def _workspace(manifest: dict[str, Any], archive: zipfile.ZipFile) -> Workspace:
     if manifest["format_version"] > FORMAT_VERSION:
         raise InputError(
@@ -97,7 +104,9 @@ def _workspace(manifest: dict[str, Any], archive: zipfile.ZipFile) -> Workspace:
             raise InputError(f"its copy of {entry['name']} is damaged.")
     saved = {source.key for source in sources}
     sources += [source for source in bundled_sources() if source.key not in saved]
-    settings = {name: changed(ANALYSES[name].settings(), texts) for name, texts in manifest["settings"].items()}
+    settings = {
+        name: _settings(name, manifest["settings"].get(name, {})) for name in {*ANALYSES, *manifest["settings"]}
+    }
     choices = {
         ANALYSES[name].name: {slot: tuple(keys) for slot, keys in picked.items()}
         for name, picked in manifest["choices"].items()

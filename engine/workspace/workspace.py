@@ -13,7 +13,7 @@ from lifespanlab.engine.workspace.bundled import SPARE, bundled_dataset, bundled
 from lifespanlab.engine.workspace.sources import Source
 
 # Later files add to these kinds; for the others, the files opened last replace the earlier ones.
-_CUMULATIVE = ("life_tables", "populations")
+_CUMULATIVE = ("life_tables", "populations", "death_counts")
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +106,10 @@ class Workspace:
 
     def used(self, analysis: str) -> list[Source]:
         return [source for slot in ANALYSES[analysis].slots for source in self.filling(analysis, slot.title)]
+
+    def analyses_with_data(self) -> list[str]:
+        """An analysis with no shipped data has nothing to say until a file is opened for it."""
+        return [name for name, analysis in ANALYSES.items() if self.filling(name, analysis.slots[0].title)]
 
     def inputs(self, analysis: str) -> Inputs:
         slots = [self.filling(analysis, slot.title) for slot in ANALYSES[analysis].slots]

@@ -102,7 +102,9 @@ class AnalysisTab(QWidget):
 
     @property
     def complete(self) -> bool:
-        return self.result is not None and len(self.result.sections) == len(self.analysis.sections)
+        """Whether all is there that the section on view asks for."""
+        wanted = {s.title for s in self.analysis.sections if not s.on_demand or self._title in (s.title, ALL_NUMBERS)}
+        return self.result is not None and not self.result.summary.pending and wanted <= self.result.sections.keys()
 
     @property
     def cancelled(self) -> bool:
@@ -157,7 +159,8 @@ class AnalysisTab(QWidget):
         workspace, analysis, first = self._document.workspace, self.analysis, self._title
 
         def work() -> Iterator[Result]:
-            return analysis.stages(workspace.inputs(analysis.name), workspace.settings(analysis.name), first)
+            inputs, settings = workspace.inputs(analysis.name), workspace.settings(analysis.name)
+            return analysis.stages(inputs, settings, first, everything=first == ALL_NUMBERS)
 
         self._engine.submit(Job(self, work, self._receive, self._fail, VISIBLE if self.isVisible() else BACKGROUND))
 
@@ -170,9 +173,9 @@ class AnalysisTab(QWidget):
     def _receive(self, result: Result) -> None:
         if self.result:
             known = self.result.sections | result.sections
-            result = replace(
-                result, sections={s.title: known[s.title] for s in self.analysis.sections if s.title in known}
-            )
+            sections = {s.title: known[s.title] for s in self.analysis.sections if s.title in known}
+            summary = self.result.summary if result.summary.pending else result.summary
+            result = replace(result, summary=summary, sections=sections)
         self.result = result
         self._show_result()
         self._follow_drag()

@@ -169,7 +169,7 @@ class Exporter(QObject):
 
     def export_report(self) -> None:
         if path := dialogs.ask_save_path(self._window, "report", {".pdf": "PDF document", ".html": "Web page"}):
-            self._with_results(list(ANALYSES), partial(self._draw_report, path))
+            self._with_results(self._document.workspace.analyses_with_data(), partial(self._draw_report, path))
 
     def _draw_report(self, path: Path, results: list[Result], remark: str) -> Iterator[None]:
         for step in report_steps(results, path.suffix.lower()):

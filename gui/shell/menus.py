@@ -8,7 +8,6 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar, QTabWidget
 
-from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.gui.data.files import Files
 from lifespanlab.gui.exporting.exporter import Exporter
 from lifespanlab.gui.shell import dialogs
@@ -53,7 +52,12 @@ class Menus(QObject):
         add(menu, "Save project &as…", "Ctrl+Shift+S", partial(files.save, ask_name=True))
         menu.addSeparator()
         add(menu, "Export this &tab…", "Ctrl+E", lambda: exporter.export_folder([window.current_analysis]))
-        add(menu, "E&xport all…", "Ctrl+Shift+E", partial(exporter.export_folder, list(ANALYSES)))
+        add(
+            menu,
+            "E&xport all…",
+            "Ctrl+Shift+E",
+            lambda: exporter.export_folder(window.document.workspace.analyses_with_data()),
+        )
         add(menu, "Export &report…", "Ctrl+R", exporter.export_report)
         menu.addSeparator()
         add(menu, "&Quit", "Ctrl+Q", self._parent.close)

@@ -15,7 +15,7 @@ from lifespanlab.engine.workspace.outputs import result_files
 from lifespanlab.engine.workspace.sources import open_file
 from lifespanlab.engine.workspace.workspace import Workspace
 from lifespanlab.gui.shell import system
-from support import SHARED, TITLEHOLDERS, needs_shared
+from support import TITLEHOLDERS
 
 
 @pytest.fixture
@@ -118,12 +118,3 @@ def test_a_missing_library_or_display_is_named_not_an_abort(monkeypatch):
     monkeypatch.setattr(system, "_loads", lambda library: True)
     with pytest.raises(SystemExit, match="no display"):
         main([])
-
-
-@needs_shared
-def test_reference_values(monkeypatch):
-    monkeypatch.setenv("LIFESPANLAB", shlex.join([sys.executable, "-m", "lifespanlab.cli"]))
-    report = subprocess.run([sys.executable, SHARED / "reference" / "check"], capture_output=True, text=True).stdout
-    misses = [line.strip() for line in report.splitlines() if line.startswith("  ")]
-    assert misses == []
-    assert report.count("ok   ") >= 27

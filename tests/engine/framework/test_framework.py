@@ -14,8 +14,11 @@ from hypothesis import strategies as st
 from lifespanlab import engine
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.datasets.dates import age_between, date_at, day_number, decimal_year
+from lifespanlab.engine.framework.analysis import Analysis, Section
 from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import Cancelled, Progress, watched_by
+from lifespanlab.engine.framework.results import Part, Pending
 from lifespanlab.engine.framework.settings import Spec, changed, specs
 from lifespanlab.engine.workspace.workspace import Workspace
 from support import ROOT
@@ -62,6 +65,24 @@ def test_a_bad_setting_is_explained(key, value, message):
 def test_a_setting_recomputes_only_the_sections_that_read_it():
     before, after = (Workspace().with_settings("record", {"frozen_year": year}).run("record") for year in (1980, 1990))
     assert [title for title, part in after.sections.items() if part is not before.sections[title]] == ["Reigns"]
+
+
+def test_a_verdict_follows_the_first_result_and_takes_its_place_in_the_finding():
+    def saying(title, *findings, **details):
+        return Section(title, lambda *_: Part(list(findings)), **details)
+
+    sections = saying("Quick"), saying("Costly", on_demand=True), saying("Other")
+    summary, verdict = saying("Summary", "Before.", Pending("Testing."), "After."), saying("Verdict", "No limit.")
+    analysis = Analysis("toy", "Toy", object, (), summary, sections, verdict)
+    stages = list(analysis.stages(Inputs(()), None, everything=False))
+    assert [(each.findings[1], list(each.sections)) for each in stages] == [
+        ("Testing.", ["Quick"]),
+        ("No limit.", ["Quick"]),
+        ("No limit.", ["Quick", "Other"]),
+    ]
+    assert [list(each.sections) for each in analysis.stages(Inputs(()), None, "Costly")][:2] == [[], ["Costly"]]
+    whole = analysis.run(Inputs(()), None)
+    assert (whole.findings, len(whole.sections)) == (["Before.", "No limit.", "After."], 3)
 
 
 def test_cancelling_stops_an_analysis():

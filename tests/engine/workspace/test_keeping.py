@@ -13,7 +13,7 @@ from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.workspace.atomic import write_files
 from lifespanlab.engine.workspace.outputs import result_files, table_bytes
-from lifespanlab.engine.workspace.project import load_project, save_project
+from lifespanlab.engine.workspace.project import FORMAT_VERSION, load_project, save_project
 from lifespanlab.engine.workspace.workspace import Workspace
 from support import ROOT, TITLEHOLDERS, source
 
@@ -48,7 +48,7 @@ def test_a_project_of_format_1_opens_whole():
 
 def test_newer_and_damaged_projects_are_refused(tmp_path):
     with zipfile.ZipFile(tmp_path / "new.lifespan", "w") as archive:
-        archive.writestr("project.json", '{"format_version": 2}')
+        archive.writestr("project.json", json.dumps({"format_version": FORMAT_VERSION + 1}))
     with pytest.raises(InputError, match="newer Lifespan Lab"):
         load_project(tmp_path / "new.lifespan")
     (tmp_path / "cut.lifespan").write_bytes(VERSION_1.read_bytes()[:-200])
