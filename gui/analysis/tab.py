@@ -66,7 +66,7 @@ class AnalysisTab(QWidget):
         for title in [*(section.title for section in self.analysis.sections), ALL_NUMBERS]:
             self.sections.addTab(title)
         self.sections.currentChanged.connect(self._section_chosen)
-        self.section.drawing_changed.connect(self._engine.note_drawing)
+        self.section.drawing_changed.connect(self._engine.interpreter.note_drawing)
         self.section.rule_moved.connect(self._rule_moved)
         self.section.point_clicked.connect(self._point_clicked)
         self.state = label(role="caption", wrap=False)
@@ -79,7 +79,9 @@ class AnalysisTab(QWidget):
         self.notice.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.veil = panel(column(None, self.notice, row(None, self.retry, None), None, margin=(90, 20)), "veil")
         self._content = panel(content, "page")
-        layers = QStackedLayout(stackingMode=QStackedLayout.StackingMode.StackAll)
+        layers = QStackedLayout()
+        # Older PySide ignores this as an argument of the constructor.
+        layers.setStackingMode(QStackedLayout.StackingMode.StackAll)
         layers.addWidget(self.veil)
         layers.addWidget(self._content)
         self.setLayout(row(sidebar, panel(layers), spacing=0))
@@ -91,7 +93,7 @@ class AnalysisTab(QWidget):
 
     @guarded
     def showEvent(self, event: QShowEvent) -> None:
-        self._engine.give_way()
+        self._engine.interpreter.give_way()
         if not self._built:
             self._build()
             # The new controls are painted first and the result a turn later, which halves the stall.

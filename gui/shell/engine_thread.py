@@ -1,7 +1,5 @@
 """The one thread on which files are read and models fitted."""
 
-import gc
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -9,13 +7,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 
 from lifespanlab.engine.framework.progress import Cancelled, Progress, checkpoint, watched_by
+from lifespanlab.gui.shell.interpreter import SharedInterpreter
 
 FILES, VISIBLE, BACKGROUND = range(3)
-_LONGEST_DRAWING_PAUSE = 0.3
-_LAST_PAINT_MS = 15
 _STATUS_INTERVAL = 0.05
 
 
@@ -42,8 +39,6 @@ class EngineThread(QObject):
 
     status = Signal(float, str)
     _posted = Signal(object, object, object)
-    # Not sent through `_posted`, which discards a dropped job's messages: the pause must end even then.
-    _first_result_posted = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -53,21 +48,8 @@ class EngineThread(QObject):
         self._stopping = False
         self._last_status = 0.0, ""
         self._change = threading.Condition()
-        self._drawing = False
-        self._drawn = threading.Event()
-        self._drawn.set()
-        self._resume = QTimer(self, singleShot=True, interval=_LAST_PAINT_MS)
-        self._resume.timeout.connect(self._drawn.set)
-        self._first_result_posted.connect(self._resume_unless_drawing, Qt.ConnectionType.QueuedConnection)
+        self.interpreter = SharedInterpreter(self)
         self._posted.connect(self._receive, Qt.ConnectionType.QueuedConnection)
-        # The window can claim the interpreter only after waiting this long undisturbed, and each short NumPy call
-        # of the engine restarts that wait. Much shorter, and the switching itself slows both threads.
-        sys.setswitchinterval(5e-5)
-        # A collection started by the engine thread could destroy Qt objects there, which crashes.
-        gc.disable()
-        self._collector = QTimer(self, interval=500)
-        self._collector.timeout.connect(_collect_garbage)
-        self._collector.start()
         self._thread = threading.Thread(target=self._serve, name="engine", daemon=True)
         self._thread.start()
 
@@ -103,16 +85,6 @@ class EngineThread(QObject):
                 job.priority = priority_of(job)
             self._interrupt_if_outranked()
 
-    def give_way(self) -> None:
-        """Pause until the window has drawn, which takes twice as long if it must share the interpreter."""
-        self._drawn.clear()
-        self._resume_unless_drawing()
-
-    def note_drawing(self, drawing: bool) -> None:
-        """For drawing that is spread over several turns of the event loop."""
-        self._drawing = drawing
-        self.give_way()
-
     def cancel_all(self) -> None:
         with self._change:
             self._drop(lambda job: not job.essential)
@@ -123,10 +95,9 @@ class EngineThread(QObject):
             self._stopping = True
             self._drop(lambda job: not job.essential)
             self._change.notify()
-        self._drawn.set()
+        self.interpreter.release_engine()
         self._thread.join()
-        self._collector.stop()
-        gc.enable()
+        self.interpreter.restore()
 
     def _drop(self, unwanted: Callable[[Job], bool]) -> None:
         for job in [job for job in self._unfinished if unwanted(job)]:
@@ -160,7 +131,7 @@ class EngineThread(QObject):
                 return None
             job = self._running = min(self._waiting, key=lambda job: job.priority)
             self._waiting.remove(job)
-            job.progress = Progress(partial(self._post_status, job), self._wait_for_drawing)
+            job.progress = Progress(partial(self._post_status, job), self.interpreter.wait_for_drawing)
             return job
 
     def _post_status(self, job: Job, fraction: float, text: str) -> None:
@@ -173,21 +144,9 @@ class EngineThread(QObject):
         for count, outcome in enumerate(job.work()):
             self._posted.emit(job, job.deliver, outcome)
             if count == 0 and job.priority == VISIBLE:
-                # The window is about to draw it, but has not had the turn to say so.
-                self._drawn.clear()
-                self._first_result_posted.emit()
+                self.interpreter.expect_drawing()
             if job.priority != FILES:
                 checkpoint()
-
-    def _wait_for_drawing(self) -> None:
-        if not (self._stopping or self._drawn.wait(_LONGEST_DRAWING_PAUSE)):
-            self._drawn.set()
-
-    def _resume_unless_drawing(self) -> None:
-        if self._drawing:
-            self._resume.stop()
-        else:
-            self._resume.start()
 
     def _receive(self, job: Job, handler: Callable[[Any], object], outcome: Any) -> None:
         """Whatever a dropped job had already posted is stale, and stops here."""
@@ -205,8 +164,3 @@ class EngineThread(QObject):
     def _report_if_idle(self) -> None:
         if not self.busy:
             self.status.emit(1.0, "")
-
-
-def _collect_garbage() -> None:
-    _, young, old = gc.get_count()
-    gc.collect(2 if old > 20 else 1 if young > 5 else 0)

@@ -1,12 +1,12 @@
 import threading
 
 from lifespanlab.engine.framework.progress import checkpoint
-from lifespanlab.gui.shell import engine_thread
+from lifespanlab.gui.shell import interpreter
 from lifespanlab.gui.shell.engine_thread import EngineThread
 
 
 def test_work_waits_while_the_window_draws(qtbot, monkeypatch):
-    monkeypatch.setattr(engine_thread, "_LONGEST_DRAWING_PAUSE", 60)
+    monkeypatch.setattr(interpreter, "_LONGEST_DRAWING_PAUSE", 60)
     engine, begun, outcomes = EngineThread(), threading.Event(), []
 
     def task():
@@ -15,12 +15,12 @@ def test_work_waits_while_the_window_draws(qtbot, monkeypatch):
         return "done"
 
     try:
-        engine.note_drawing(True)
+        engine.interpreter.note_drawing(True)
         engine.call(task, outcomes.append, outcomes.append)
         qtbot.waitUntil(begun.is_set)
         qtbot.wait(50)
         assert not outcomes
-        engine.note_drawing(False)
+        engine.interpreter.note_drawing(False)
         qtbot.waitUntil(lambda: outcomes == ["done"])
     finally:
         engine.stop()

@@ -1,0 +1,79 @@
+"""How the window and the engine thread share one interpreter. docs/developing.md gives the measurements."""
+
+import gc
+import sys
+import threading
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+# The window can claim the interpreter only after waiting this long undisturbed, and each short NumPy call of the
+# engine restarts that wait. Much shorter, and the switching itself slows both threads.
+_SWITCH_INTERVAL = 5e-5
+_COLLECT_EVERY_MS = 500
+# Collections of one generation before the next older one is due, as in Python's own schedule.
+_YOUNG_COLLECTIONS, _MIDDLE_COLLECTIONS = 5, 20
+# The engine never waits longer than this, whatever the window is doing.
+_LONGEST_DRAWING_PAUSE = 0.3
+# Qt paints the last figure a turn of the event loop after it was filled.
+_LAST_PAINT_MS = 15
+
+
+class SharedInterpreter(QObject):
+    """Lives on the window's thread. The engine thread calls only `expect_drawing` and `wait_for_drawing`."""
+
+    _drawing_expected = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._drawing = False
+        self._released = False
+        self._drawn = threading.Event()
+        self._drawn.set()
+        self._resume = QTimer(self, singleShot=True, interval=_LAST_PAINT_MS)
+        self._resume.timeout.connect(self._drawn.set)
+        self._drawing_expected.connect(self._resume_unless_drawing, Qt.ConnectionType.QueuedConnection)
+        sys.setswitchinterval(_SWITCH_INTERVAL)
+        # A collection started by the engine thread could destroy Qt objects there, which crashes.
+        gc.disable()
+        self._collector = QTimer(self, interval=_COLLECT_EVERY_MS)
+        self._collector.timeout.connect(_collect_garbage)
+        self._collector.start()
+
+    def give_way(self) -> None:
+        """Pause the engine until the window has drawn."""
+        self._drawn.clear()
+        self._resume_unless_drawing()
+
+    def note_drawing(self, drawing: bool) -> None:
+        """For drawing that is spread over several turns of the event loop."""
+        self._drawing = drawing
+        self.give_way()
+
+    def expect_drawing(self) -> None:
+        """The window is about to draw a result, but has not had the turn to say so."""
+        self._drawn.clear()
+        self._drawing_expected.emit()
+
+    def wait_for_drawing(self) -> None:
+        if not (self._released or self._drawn.wait(_LONGEST_DRAWING_PAUSE)):
+            self._drawn.set()
+
+    def release_engine(self) -> None:
+        self._released = True
+        self._drawn.set()
+
+    def restore(self) -> None:
+        """Only once the engine thread has ended."""
+        self._collector.stop()
+        gc.enable()
+
+    def _resume_unless_drawing(self) -> None:
+        if self._drawing:
+            self._resume.stop()
+        else:
+            self._resume.start()
+
+
+def _collect_garbage() -> None:
+    _, young, middle = gc.get_count()
+    gc.collect(2 if middle > _MIDDLE_COLLECTIONS else 1 if young > _YOUNG_COLLECTIONS else 0)
