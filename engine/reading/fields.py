@@ -29,6 +29,12 @@ FIELDS: dict[str, dict[str, str]] = {
         "from_105": "105109from from105 105from",
         "to_105": "105109to to105 105to",
     },
+    "registered_deaths": {
+        "country": _COUNTRY,
+        "first_year": "firstyear fromyear startyear",
+        "last_year": "lastyear toyear endyear",
+        "deaths": "deaths",
+    },
     "trajectories": {
         "country": f"countrycode {_COUNTRY} name",
         "year": "year",
@@ -54,6 +60,7 @@ FIELDS: dict[str, dict[str, str]] = {
         "population": f"popname {_COUNTRY} population",
         "sex": _PERSON["sex"],
     },
+    "death_counts": {"year": "year", "age": "age", "female": "female", "male": "male", "total": "total"},
     "births": {"year": "year", "births": "births livebirths newborns entrants count total"},
     "titleholders": _PERSON,
     "lifetimes": {
@@ -123,6 +130,10 @@ def satisfies(kind: str, mapping: Mapping[str, int], headers: Sequence[str]) -> 
             return "country" in has and (long or any(PERIOD.fullmatch(header) for header in headers))
         case "life_tables":
             return "age" in has and (bool({"lx", "qx", "mx"} & has) or {"year", "female", "male"} <= has)
+        case "registered_deaths":
+            return {"country", "first_year", "last_year", "deaths"} <= has
+        case "death_counts":
+            return {"year", "age", "female", "male"} <= has
         case "births":
             return {"year", "births"} <= has and "age" not in map(simplified, headers)
         case "titleholders":
@@ -135,6 +146,8 @@ NEEDS = {
     "trajectories": "year, trajectory and indicator",
     "populations": "name, age and one column a year or period",
     "life_tables": "age with lx, qx or mx",
+    "registered_deaths": "country, first_year, last_year and deaths",
+    "death_counts": "year, age, female and male",
     "births": "year and births",
     "titleholders": "born and died",
     "lifetimes": "age, or born and died",

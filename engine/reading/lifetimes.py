@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, age_between, day_in_year
-from lifespanlab.engine.datasets.people import Lifetimes
+from lifespanlab.engine.datasets.people import OTHER_COLUMN, Lifetimes
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.reading.fields import simplified
 from lifespanlab.engine.reading.people import OLDEST_CREDIBLE, People
@@ -63,6 +63,7 @@ def read_lifetimes(sheet: Sheet, people: People) -> Lifetimes:
         **dict(zip(BOUNDS, bounds, strict=True)),
         in_days=in_days,
         layout=people.layout,
+        **_other_columns(sheet),
     )
     sheet.detected["Layout"] = _LAYOUT_TITLES[people.layout]
     sheet.detected["Records"] = f"{count[used].sum():,.0f}, aged {np.nanmin(age):.1f} to {np.nanmax(age):.1f}"
@@ -70,6 +71,12 @@ def read_lifetimes(sheet: Sheet, people: People) -> Lifetimes:
         sheet.remark("note", "this list has no known sampling window")
     simulated = any(note.casefold() == "simulated" for note in sheet.column("note").values)
     return Lifetimes(sheet.name, frame[used].reset_index(drop=True), simulated)
+
+
+def _other_columns(sheet: Sheet) -> dict[str, Array]:
+    used = set(sheet.mapping.values())
+    columns = enumerate(zip(sheet.table.headers, sheet.table.columns, strict=True))
+    return {OTHER_COLUMN + header: column.map(str) for at, (header, column) in columns if header and at not in used}
 
 
 def _repeated_ids(sheet: Sheet) -> Array:

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.datasets.counts import DeathCounts
 from lifespanlab.engine.datasets.kinds import KIND_TITLES, AnyDataset
 from lifespanlab.engine.datasets.life_tables import LifeTable, LifeTables
-from lifespanlab.engine.datasets.people import YEAR_ONLY, Lifetimes
+from lifespanlab.engine.datasets.people import OTHER_COLUMN, YEAR_ONLY, Lifetimes
 from lifespanlab.engine.datasets.populations import Populations, Trajectories
 from lifespanlab.engine.framework.errors import InputError, listed
 
-MERGEABLE = ("lifetimes", "life_tables", "populations", "trajectories")
+MERGEABLE = ("lifetimes", "life_tables", "populations", "trajectories", "death_counts")
 
 
 @lru_cache(maxsize=8)
@@ -28,6 +29,8 @@ def merge(datasets: tuple[Any, ...]) -> tuple[AnyDataset, tuple[str, ...]]:
             return _lifetimes(label, datasets)
         case LifeTables():
             return LifeTables(label, _told_apart([table for dataset in datasets for table in dataset.tables])), ()
+        case DeathCounts():
+            return _death_counts(label, datasets), ()
         case Populations():
             return _populations(label, datasets), ()
         case Trajectories():
@@ -37,6 +40,7 @@ def merge(datasets: tuple[Any, ...]) -> tuple[AnyDataset, tuple[str, ...]]:
 
 def _lifetimes(label: str, datasets: Sequence[Lifetimes]) -> tuple[Lifetimes, tuple[str, ...]]:
     people = pd.concat([dataset.people for dataset in datasets], ignore_index=True)
+    people = people.fillna({name: "" for name in people if name.startswith(OTHER_COLUMN)})
     origin = pd.Series(np.repeat(np.arange(len(datasets)), [len(dataset.people) for dataset in datasets]))
     identity = [people["born"], people["died"], people["sex"], (people["age"] * 10).round()]
     # The same full dates in two files are one person; a year alone is not enough to tell, unless the name agrees.
@@ -55,6 +59,16 @@ def _told_apart(tables: Sequence[LifeTable]) -> tuple[LifeTable, ...]:
             table = replace(table, place=f"{place} ({(copy := copy + 1)})")
         named[table.label] = table
     return tuple(named.values())
+
+
+def _death_counts(label: str, datasets: Sequence[DeathCounts]) -> DeathCounts:
+    tables = {}
+    for dataset in datasets:
+        for table in dataset.tables:
+            if (table.place, table.measure) in tables:
+                raise InputError(f"{dataset.label} is a second table of {table.measure} for {table.place}; use one.")
+            tables[table.place, table.measure] = table
+    return DeathCounts(label, tuple(tables.values()))
 
 
 def _populations(label: str, datasets: Sequence[Populations]) -> Populations:

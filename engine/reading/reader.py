@@ -7,6 +7,7 @@ import numpy as np
 
 from lifespanlab.engine.datasets.kinds import KIND_TITLES, AnyDataset
 from lifespanlab.engine.framework.errors import InputError, listed
+from lifespanlab.engine.reading.death_counts import holds_counts, read_death_counts
 from lifespanlab.engine.reading.fields import FIELDS, NEEDS, matched, recognise
 from lifespanlab.engine.reading.life_tables import read_life_tables
 from lifespanlab.engine.reading.lifetimes import read_lifetimes
@@ -15,7 +16,7 @@ from lifespanlab.engine.reading.options import check_options, edited_cells, left
 from lifespanlab.engine.reading.people import read_people
 from lifespanlab.engine.reading.projections import read_populations, read_trajectories
 from lifespanlab.engine.reading.sheet import Problem, Sheet
-from lifespanlab.engine.reading.small_tables import read_births, read_windows
+from lifespanlab.engine.reading.small_tables import read_births, read_registered_deaths, read_windows
 from lifespanlab.engine.reading.table import Table
 from lifespanlab.engine.reading.titleholders import looks_like_succession, read_titleholders
 from lifespanlab.engine.reading.trimming import trim
@@ -26,6 +27,8 @@ _READERS = {
     "trajectories": read_trajectories,
     "births": read_births,
     "windows": read_windows,
+    "registered_deaths": read_registered_deaths,
+    "death_counts": read_death_counts,
 }
 NO_SUCCESSION = "these people did not die in the order of their births, so this is not a succession of titleholders"
 _QUOTED_WARNINGS = 3
@@ -101,6 +104,8 @@ def _open_sheet(name: str, located: Located, options: Mapping[str, str], reading
 
 
 def _dataset(sheet: Sheet, reading: Reading) -> AnyDataset:
+    if reading.kind == "life_tables" and "kind" not in sheet.options and holds_counts(sheet):
+        reading.kind = "death_counts"
     if reading.kind in _READERS:
         return _READERS[reading.kind](sheet)  # type: ignore[return-value]
     people = read_people(sheet)

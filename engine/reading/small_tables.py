@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.datasets.counts import BirthCounts
+from lifespanlab.engine.datasets.counts import BirthCounts, RegisteredDeaths
 from lifespanlab.engine.datasets.people import Span, Windows
 from lifespanlab.engine.reading.sheet import Sheet
 
@@ -31,3 +31,22 @@ def read_windows(sheet: Sheet) -> Windows:
         spans.append([(int(a), int(b)) if given else None for a, b, given in zip(first, last, usable, strict=True)])
     sheet.stop_on_errors()
     return Windows(sheet.name, dict(zip(countries, zip(*spans, strict=True), strict=True)))
+
+
+def read_registered_deaths(sheet: Sheet) -> RegisteredDeaths:
+    numbers = {
+        field: sheet.numbers(field, required=True, whole=True) for field in ("first_year", "last_year", "deaths")
+    }
+    periods = pd.DataFrame({"country": sheet.text("country"), **numbers})
+    sheet.reject("country", (periods["country"] == "").to_numpy(), "is blank")
+    for field in ("first_year", "last_year"):
+        years = numbers[field]
+        sheet.reject(field, (years < 1000) | (years > 3000) | (np.nan_to_num(years, posinf=0) % 1 > 0), "is not a year")
+    sheet.reject("last_year", numbers["last_year"] < numbers["first_year"], "is before the first year")
+    sheet.reject("deaths", (numbers["deaths"] < 0) | np.isinf(numbers["deaths"]), "is not a count")
+    ordered = periods.sort_values(["country", "first_year"])
+    overlapping = ordered["first_year"] <= ordered.groupby("country")["last_year"].shift()
+    sheet.flag("error", overlapping.sort_index().to_numpy(), "this period overlaps another of the same country")
+    sheet.stop_on_errors()
+    sheet.detected["Deaths"] = f"{periods['deaths'].sum():,.0f} in {periods['country'].nunique()} countries"
+    return RegisteredDeaths(sheet.name, periods.astype({"first_year": int, "last_year": int}))
