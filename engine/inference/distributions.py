@@ -13,23 +13,31 @@ from lifespanlab.engine.inference.fitting import Parameter
 
 Curve = tuple[Array, Array]
 _TINY = 1e-6
+_NUDGE = 1e-8
 # Below -1 the likelihood has no maximum: it grows without bound as the endpoint nears the highest value.
 SHAPE = Parameter("shape", 0.1, -1.0, 5.0)
 
 
-def bent_log(shape: float, z: Array) -> Curve:
+def _off_zero(shapes: Array) -> Array:
+    """A batch has no use for the series below: so small a nudge is lost in its tolerance."""
+    return np.where(np.abs(shapes) < _NUDGE, _NUDGE, shapes)
+
+
+def bent_log(shape: float | Array, z: Array) -> Curve:
     """log(1 + shape z) / shape and its derivative in the shape, smooth through a shape of zero."""
+    shape = _off_zero(shape) if isinstance(shape, np.ndarray) else shape
     bend = shape * z
-    if abs(shape) < _TINY and np.abs(bend).max(initial=0) < 1e-3:
+    if not isinstance(shape, np.ndarray) and abs(shape) < _TINY and np.abs(bend).max(initial=0) < 1e-3:
         return z * (1 - bend / 2 + bend**2 / 3), z * z * (2 * bend / 3 - 0.5 - 0.75 * bend**2)
     value = np.log1p(bend) / shape
     return value, (z / (1 + bend) - value) / shape
 
 
-def bent_exp(shape: float, z: Array) -> Curve:
+def bent_exp(shape: float | Array, z: Array) -> Curve:
     """(exp(shape z) - 1) / shape, the inverse of `bent_log`, and its derivative in the shape."""
+    shape = _off_zero(shape) if isinstance(shape, np.ndarray) else shape
     bend = shape * z
-    if abs(shape) < _TINY and np.abs(bend).max(initial=0) < 1e-3:
+    if not isinstance(shape, np.ndarray) and abs(shape) < _TINY and np.abs(bend).max(initial=0) < 1e-3:
         return z * (1 + bend / 2 + bend**2 / 6), z * z * (0.5 + bend / 3 + bend**2 / 8)
     grown = np.expm1(bend)
     return grown / shape, (z * (grown + 1) - grown / shape) / shape
@@ -109,7 +117,7 @@ class GeneralisedPareto(Distribution):
         scale, shape = theta
         value, by_shape = bent_log(shape, t / scale)
         gradient = np.array([-t / (scale * (scale + shape * t)), by_shape])
-        if shape < 0 and (beyond := ~np.isfinite(value)).any():
+        if (shape < 0).any() and (beyond := ~np.isfinite(value)).any():
             value[beyond], gradient[:, beyond] = np.inf, 0
         return value, gradient
 
@@ -127,7 +135,7 @@ class Gompertz(Distribution):
     name, title = "gompertz", "Gompertz"
 
     def parameters(self, mean: float) -> tuple[Parameter, ...]:
-        return _scale(mean), Parameter("slope", 0.1 / mean, 0.0)
+        return _scale(mean), Parameter("slope", 0.1 / mean, 0.0, may_vanish=True)
 
     def starts(self, mean: float) -> tuple[Array, ...]:
         return (np.array([mean, 0.0]),)
@@ -147,7 +155,7 @@ class GompertzMakeham(Gompertz):
 
     def parameters(self, mean: float) -> tuple[Parameter, ...]:
         scale = Parameter("scale", 5 * mean, 1e-6 * mean)
-        return scale, super().parameters(mean)[1], Parameter("makeham", 0.2 / mean, 0.0)
+        return scale, super().parameters(mean)[1], Parameter("makeham", 0.2 / mean, 0.0, may_vanish=True)
 
     def starts(self, mean: float) -> tuple[Array, ...]:
         return (np.array([1.1 * mean, 0.05 / mean, 0.0]),)
@@ -169,7 +177,7 @@ class GammaGompertz(Gompertz):
     name, title = "gamma_gompertz", "Gamma-Gompertz"
 
     def parameters(self, mean: float) -> tuple[Parameter, ...]:
-        return *super().parameters(mean), Parameter("frailty", 0.1, 0.0)
+        return *super().parameters(mean), Parameter("frailty", 0.1, 0.0, may_vanish=True)
 
     def starts(self, mean: float) -> tuple[Array, ...]:
         return (np.array([mean, 0.05 / mean, 0.0]),)
@@ -239,7 +247,8 @@ class Stepwise(Distribution):
         self.breaks = breaks
 
     def parameters(self, mean: float) -> tuple[Parameter, ...]:
-        return tuple(Parameter(f"log_hazard_{index}", 0.5, -12, 5) for index in range(len(self.breaks)))
+        names = [f"log_hazard_{index}" for index in range(len(self.breaks))]
+        return tuple(Parameter(name, 0.5, -12, 5, may_vanish=True) for name in names)
 
     def starts(self, mean: float) -> tuple[Array, ...]:
         return (np.full(len(self.breaks), -np.log(mean)),)

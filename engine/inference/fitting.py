@@ -4,7 +4,7 @@ These likelihoods are minus infinity outside a support that moves with the param
 stop at such a wall, and their overhead exceeds the cost of a whole fit here.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,18 +14,34 @@ from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.progress import checkpoint
 
 Objective = Callable[[Array], tuple[float, Array]]
+# The shift, in a parameter's scale, over which the curvature is measured: near the cube root of the rounding error.
 _DIFFERENCE = 1e-5
-_LONGEST_STEP = 4.0
+# In a parameter's scale. Far from the maximum, Newton's step can be absurdly long.
+LONGEST_STEP = 4.0
+# What is kept of a step that failed to gain.
+SHORTENING = 0.4
+# The least curvature of the standardised problem, so that a flat ridge gives a long step and not an infinite one.
+FLATTEST = 1e-9
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """`scale` is the size of a substantial change; steps and differences are measured in it."""
+    """`scale` is the size of a substantial change; steps and differences are measured in it.
+
+    With `may_vanish`, the lower bound gives a simpler model, so an estimate there is an answer. At any other bound the
+    fit has merely been stopped.
+    """
 
     name: str
     scale: float
     lower: float = -np.inf
     upper: float = np.inf
+    may_vanish: bool = False
+
+
+def box_of(parameters: Sequence[Parameter]) -> Array:
+    """Rows of scales, lower bounds and upper bounds."""
+    return np.array([(each.scale, each.lower, each.upper) for each in parameters], dtype=float).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +58,7 @@ class Model:
 
     @cached_property
     def box(self) -> Array:
-        """Rows of scales, lower bounds and upper bounds."""
-        return np.array([(p.scale, p.lower, p.upper) for p in self.parameters], dtype=float).T
+        return box_of(self.parameters)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +75,20 @@ class Fit:
     @property
     def on_bound(self) -> Array:
         return self.free & ((self.theta <= self.model.box[1]) | (self.theta >= self.model.box[2]))
+
+    @cached_property
+    def stopped(self) -> list[str]:
+        """The parameters that ended on a bound which is no model of its own."""
+        return [
+            parameter.name
+            for parameter, value, on_bound in zip(self.model.parameters, self.theta, self.on_bound, strict=True)
+            if on_bound and not (parameter.may_vanish and value <= parameter.lower)
+        ]
+
+    @property
+    def usable(self) -> bool:
+        """Whether any number may be reported from this fit."""
+        return self.converged and not self.stopped
 
     @property
     def parameter_count(self) -> int:
@@ -215,19 +244,19 @@ def _solve_uphill(information: Array, gradient: Array) -> Array:
     if len(gradient) < 2:
         return gradient / spread**2
     curvatures, axes = np.linalg.eigh(information / spread / spread[:, None])
-    return axes @ ((gradient / spread) @ axes / np.maximum(np.abs(curvatures), 1e-9)) / spread
+    return axes @ ((gradient / spread) @ axes / np.maximum(np.abs(curvatures), FLATTEST)) / spread
 
 
 def _line_search(
     objective: Objective, theta: Array, value: float, gradient: Array, step: Array, box: Array
 ) -> tuple[Array, float, Array, bool] | None:
-    length = min(1.0, _LONGEST_STEP / np.abs(step / box[0]).max())
+    length = min(1.0, LONGEST_STEP / np.abs(step / box[0]).max())
     for _ in range(30):
         moved = np.minimum(np.maximum(theta + length * step, box[1]), box[2])
         new_value, new_gradient = objective(moved)
         if feasible(new_value, new_gradient) and new_value > value + max(1e-4 * gradient @ (moved - theta), 0):
             return moved, new_value, new_gradient, length == 1
-        length *= 0.4
+        length *= SHORTENING
     return None
 
 

@@ -9,6 +9,7 @@ from scipy import special
 
 from lifespanlab.engine.framework.arrays import Array, tails
 from lifespanlab.engine.inference.fitting import Fit
+from lifespanlab.engine.inference.verdicts import Verdict
 
 _NEGLIGIBLE = 1e-6
 
@@ -31,6 +32,10 @@ class RatioTest:
         return p
 
     @property
+    def verdict(self) -> Verdict:
+        return Verdict(self.p)
+
+    @property
     def bic(self) -> float:
         """Raftery's (1995) convention: positive favours the simpler model."""
         return float(self.degrees * np.log(self.size) - self.statistic)
@@ -39,7 +44,7 @@ class RatioTest:
 def ratio_test(simple: Fit, *parts: Fit, on_boundary: bool = False) -> RatioTest:
     """Test `simple` against a richer model, which may be separate fits to parts of the same data."""
     gain = sum(part.log_likelihood for part in parts) - simple.log_likelihood
-    usable = simple.converged and all(part.converged for part in parts)
+    usable = simple.usable and all(part.usable for part in parts)
     degrees = sum(part.parameter_count for part in parts) - simple.parameter_count
     return RatioTest(max(2 * gain, 0.0) if usable else np.nan, degrees, simple.model.size, on_boundary)
 
@@ -49,7 +54,7 @@ def comparison_frame(fits: Mapping[str, Fit], tests: Mapping[str, tuple[str, Rat
     rows: list[Sequence[object]] = []
     for title, fit in fits.items():
         count, size = fit.parameter_count, fit.model.size
-        value = fit.log_likelihood if fit.converged else np.nan
+        value = fit.log_likelihood if fit.usable else np.nan
         simpler, test = tests.get(title, ("", RatioTest(np.nan, 1, size)))
         state = "did not converge" if not fit.converged else "on a boundary" if fit.on_bound.any() else "converged"
         criteria = 2 * count - 2 * value, count * np.log(size) - 2 * value

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Rule
 from lifespanlab.engine.framework.results import Part, Quantity
 from lifespanlab.engine.framework.wording import percent
@@ -18,8 +19,10 @@ _ENDPOINT_AXIS = 4.0
 
 
 def add_profiled(part: Part, name: str, fit: Fit, target: Target, level: float, unit: str = "") -> Quantity:
-    """An estimate with its standard error and profile interval. A fit that did not converge gives no number."""
-    if not fit.converged:
+    """An estimate with its standard error and profile interval. A fit that is not usable gives no number."""
+    if not fit.usable:
+        if fit.converged:
+            part.warn(f"A fit ended on the bound of its {listed(fit.stopped)}, so it gives no estimates.", name)
         return part.add(name, np.nan, unit)
     profile = Profile(fit, target)
     lower, upper = profile.interval(level)
@@ -36,8 +39,8 @@ def add_parameter(
 
 
 def add_log_likelihood(part: Part, name: str, title: str, fit: Fit) -> None:
-    part.add(name, fit.log_likelihood if fit.converged else np.nan)
-    if not fit.converged:
+    part.add(name, fit.log_likelihood if fit.usable else np.nan)
+    if not fit.usable:
         warn_unconverged(part, title, name)
 
 

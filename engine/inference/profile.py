@@ -85,7 +85,7 @@ class Profile:
 
     def interval(self, level: float) -> tuple[float, float]:
         """The reported values whose deviance is below the chi-squared quantile."""
-        if not self.fit.converged:
+        if not self.fit.usable:
             return np.nan, np.nan
         lower, upper = sorted(self.target.shown(self._end(side, critical_root(level))) for side in (-1, 1))
         return lower, upper

@@ -24,7 +24,7 @@ def stability_frame(excesses: Mapping[float, Observations], level: float) -> pd.
     rows = []
     for threshold in tracked(list(excesses), "Fitting each threshold"):
         fit = maximise(lifetime_model(PARETO, excesses[threshold]))
-        if fit.converged and not fit.on_bound.any():
+        if fit.usable:
             shape_ends = Profile(fit, parameter_target(fit, "shape")).interval(level)
             carry = np.array([1.0, min(excesses) - threshold])
             scale, margin = carry @ fit.theta, critical_root(level) * fit.std_error(carry)

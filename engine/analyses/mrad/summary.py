@@ -8,7 +8,7 @@ from lifespanlab.engine.analyses.mrad.maximum import Maximum
 from lifespanlab.engine.analyses.mrad.projection import IDL_COUNTRIES, available_countries, is_idl_country
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.analyses.mrad.study import Study, study_of
-from lifespanlab.engine.analyses.survival.summary import warn_about_sampling
+from lifespanlab.engine.analyses.survival.cautions import warn_about_sampling
 from lifespanlab.engine.datasets.dates import CALMENT_AGE, SUPERCENTENARIAN_AGE
 from lifespanlab.engine.datasets.people import Lifetimes
 from lifespanlab.engine.datasets.populations import Populations

@@ -13,9 +13,9 @@ from lifespanlab.engine.inference.fitting import Fit, Model, Parameter, maximise
 PARAMETERS = (
     Parameter("alpha", 0.003, -0.1, 0.2),
     Parameter("log_k", 1.0),
-    Parameter("gamma", 0.03, 0.0, 2.0),
+    Parameter("gamma", 0.03, 0.0, 2.0, may_vanish=True),
     Parameter("ageing_rate", 0.02, 0.02, 0.4),
-    Parameter("makeham", 0.01, 0.0, 0.1),
+    Parameter("makeham", 0.01, 0.0, 0.1, may_vanish=True),
 )
 _NODES, _WEIGHTS = gauss_legendre(12)
 _USUAL_RATE = 0.09

@@ -18,6 +18,7 @@ from lifespanlab.engine.inference.likelihood import UNTRUNCATED, Observations
 FEWEST_DEATHS = 10
 IDL_ENTRY_AGE = 105.0
 _ROUNDING = 1e-9
+_UNITED_STATES = ("USA", "US", "usa", "us")
 
 
 @dataclass(frozen=True)
@@ -37,14 +38,17 @@ class Selection:
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """`windows` holds two intervals of age for each of `people`. `source` in `people` says where they came from."""
+    """`windows` holds two intervals of age for each of `people`. `source` in `people` says where they came from.
+
+    `unrepresentative` are the ages of the US records under 110 that were left out.
+    """
 
     label: str
     people: pd.DataFrame
     windows: Array
     spans: Spans
     outside: pd.DataFrame
-    unrepresentative: int
+    unrepresentative: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,16 +88,22 @@ def select(dataset: Lifetimes, loaded: Windows | None, selection: Selection) -> 
     if selection.whole_years:
         whole = (people["age"] % 1 == 0) & (people["age"] == people["age_upper"])
         people = people.assign(age_upper=people["age_upper"] + (whole & (people["layout"] == "list")))
-    young_us = (people["layout"] == "idl") & (people["country"] == "USA") & (people["age"] < SUPERCENTENARIAN_AGE)
-    young_us &= not selection.include_us_under_110
-    people = people[~young_us].reset_index(drop=True)
+    wanted = _filter(people, selection, dataset.label)
+    left_out = young_us(people) & (not selection.include_us_under_110)
+    unrepresentative = people["age"].to_numpy()[wanted & left_out]
+    people, wanted = people[~left_out].reset_index(drop=True), wanted[~left_out]
     given = (loaded.spans if loaded else {}) | parse_windows(selection.windows)
     windows, source, spans = _windows(people, given, selection.infer_windows)
     people = people.assign(source=source)
-    wanted = _filter(people, selection, dataset.label)
     inside = _observable(people["age"].to_numpy(), people["age_upper"].to_numpy(), windows)
     used = wanted & inside
-    return Records(dataset.label, people[used], windows[used], spans, people[wanted & ~inside], int(young_us.sum()))
+    return Records(dataset.label, people[used], windows[used], spans, people[wanted & ~inside], unrepresentative)
+
+
+def young_us(people: pd.DataFrame) -> Array:
+    """Marks the IDL's US records under 110, which are not a representative sample."""
+    marked = (people["age"] < SUPERCENTENARIAN_AGE) & (people["layout"] != "list")
+    return np.asarray(marked & people["country"].isin(_UNITED_STATES))
 
 
 def _filter(people: pd.DataFrame, selection: Selection, label: str) -> Array:

@@ -3,12 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.survival.records import Excesses, Records, excesses_of, records_of
+from lifespanlab.engine.analyses.survival.cautions import warn_about_sampling
+from lifespanlab.engine.analyses.survival.records import excesses_of, records_of
 from lifespanlab.engine.analyses.survival.settings import MODELS, SurvivalSettings
 from lifespanlab.engine.analyses.survival.windows import format_windows
-from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
 from lifespanlab.engine.datasets.people import Lifetimes
-from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Quantity, Table
@@ -77,43 +76,6 @@ def summarise(inputs: Inputs, settings: SurvivalSettings) -> Part:
         part.warn(f"Only {excesses.deaths:.0f} deaths: the intervals are rough.", "exp.rate")
     warn_about_sampling(part, records_of(inputs, settings), excesses, threshold, "exp.rate")
     return part
-
-
-def warn_about_sampling(part: Part, records: Records, excesses: Excesses, threshold: float, about: str) -> None:
-    people, data = excesses.people, excesses.data
-    if len(outside := records.outside[records.outside["age"] >= threshold]):
-        part.warn(
-            f"{len(outside):,} of the records lie outside their sampling window and are not fitted (row "
-            f"{listed(outside['row'].tolist(), 3)}). For a newer IDL release, edit the windows.",
-            about,
-        )
-    if unknown := (people["source"] == "none").sum():
-        part.warn(
-            f"{unknown:,} records have no known sampling window and are taken as untruncated. If only deaths in "
-            "certain years were collected, that biases the hazard.",
-            about,
-        )
-    if len(inferred := people["country"][people["source"] == "inferred"].unique()):
-        places = listed([country or "this list" for country in inferred])
-        part.warn(f"No sampling window is known for {places}; the first to last year of death stands in.", about)
-    if records.unrepresentative and threshold < SUPERCENTENARIAN_AGE:
-        part.warn(
-            f"{records.unrepresentative:,} US records under 110 are left out: they are not a representative sample."
-        )
-    everyone = records.people
-    across = (everyone["age"] < threshold) & everyone["age_upper"].between(threshold, np.inf, inclusive="neither")
-    if across.any():
-        part.warn(
-            f"{everyone['count'][across].sum():,.0f} deaths lie in an interval that holds the threshold and are not "
-            "fitted, which makes the hazard too low. Put the threshold on an edge of the intervals.",
-            about,
-        )
-    if data.exact.all() and (people["age"] % 1 == 0).all():
-        part.warn(
-            "Every age is whole. If these are completed years, set whole_years, or the hazard is too high.", about
-        )
-    if (people["source"] == "none").any() and data.earliest.min() > 1:
-        part.warn(f"Nobody is younger than {threshold + data.earliest.min():.1f}; the threshold may be too low.", about)
 
 
 def compare_models(inputs: Inputs, settings: SurvivalSettings) -> Part:

@@ -1,0 +1,50 @@
+"""What every analysis of individual records must say about how they were collected."""
+
+import numpy as np
+
+from lifespanlab.engine.analyses.survival.records import Excesses, Records, young_us
+from lifespanlab.engine.framework.errors import listed
+from lifespanlab.engine.framework.results import Part
+
+
+def warn_about_young_us(part: Part, about: str, left_out: float = 0, used: float = 0) -> None:
+    """Say how many of the records that `records.young_us` marks were left out of a fit, or went into it."""
+    if left_out:
+        part.warn(f"{left_out:,.0f} US records under 110 are left out: they are not a representative sample.", about)
+    if used:
+        part.warn(f"{used:,.0f} US records under 110 are used, though they are not a representative sample.", about)
+
+
+def warn_about_sampling(part: Part, records: Records, excesses: Excesses, threshold: float, about: str) -> None:
+    people, data = excesses.people, excesses.data
+    if len(outside := records.outside[records.outside["age"] >= threshold]):
+        part.warn(
+            f"{len(outside):,} of the records lie outside their sampling window and are not fitted (row "
+            f"{listed(outside['row'].tolist(), 3)}). For a newer IDL release, edit the windows.",
+            about,
+        )
+    if unknown := (people["source"] == "none").sum():
+        part.warn(
+            f"{unknown:,} records have no known sampling window and are taken as untruncated. If only deaths in "
+            "certain years were collected, that biases the hazard.",
+            about,
+        )
+    if len(inferred := people["country"][people["source"] == "inferred"].unique()):
+        places = listed([country or "this list" for country in inferred])
+        part.warn(f"No sampling window is known for {places}; the first to last year of death stands in.", about)
+    left_out = (records.unrepresentative >= threshold).sum()
+    warn_about_young_us(part, about, left_out, young_us(people).sum())
+    everyone = records.people
+    across = (everyone["age"] < threshold) & everyone["age_upper"].between(threshold, np.inf, inclusive="neither")
+    if across.any():
+        part.warn(
+            f"{everyone['count'][across].sum():,.0f} deaths lie in an interval that holds the threshold and are not "
+            "fitted, which makes the hazard too low. Put the threshold on an edge of the intervals.",
+            about,
+        )
+    if data.exact.all() and (people["age"] % 1 == 0).all():
+        part.warn(
+            "Every age is whole. If these are completed years, set whole_years, or the hazard is too high.", about
+        )
+    if (people["source"] == "none").any() and data.earliest.min() > 1:
+        part.warn(f"Nobody is younger than {threshold + data.earliest.min():.1f}; the threshold may be too low.", about)

@@ -1,0 +1,34 @@
+"""The verdict of a test, in words that state its size."""
+
+import math
+from dataclasses import dataclass
+
+from lifespanlab.engine.framework.wording import p_value, percent
+
+# Every verdict uses this size. The setting `level` is only the coverage of intervals.
+TEST_SIZE = 0.05
+AT_SIZE = f"at the {percent(TEST_SIZE)} level"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What a p-value allows us to say. NaN means that the test could not be made."""
+
+    p: float
+
+    @property
+    def known(self) -> bool:
+        return not math.isnan(self.p)
+
+    @property
+    def rejects(self) -> bool:
+        return bool(self.p < TEST_SIZE)
+
+    @property
+    def evidence(self) -> str:
+        """For instance 'at the 5% level (p = 0.032)'."""
+        return f"{AT_SIZE} ({p_value(self.p)})"
+
+    def says(self, rejected: str, kept: str, untested: str = "cannot be tested") -> str:
+        """`says("rises", "may be flat")` gives 'rises at the 5% level (p = 0.032)'."""
+        return f"{rejected if self.rejects else kept} {self.evidence}" if self.known else untested
