@@ -29,7 +29,7 @@ def run(
     Parameters
     ----------
     analysis
-        "record", "evt", "survival", "mrad", "weon" or "compare".
+        "record", "evt", "survival", "mrad", "weon", "counts" or "compare".
     files
         Data files or a project. Bundled data stands in for a kind not given.
     settings

@@ -77,15 +77,17 @@ class Analysis:
     sections: tuple[Section, ...]
     verdict: Section | None = None
 
+    def part_of(self, section: Section, inputs: Inputs, settings: Any) -> Part:
+        """With simulated data in the main slot, every title says so, since a figure travels without its page."""
+        main = [each for each in inputs.datasets if each.kind in self.slots[0].kinds]
+        simulated = any(getattr(each, "simulated", False) for each in main)
+        return section.part(inputs, settings, " (simulated)" if simulated else "")
+
     def stages(self, inputs: Inputs, settings: Any, first: str = "", everything: bool = True) -> Iterator[Result]:
         """Ever fuller results: the section titled `first`, or else the first one, then the verdict, then the rest."""
         announce(0, f"{self.title}: fitting")
         summary = self.summary.part(inputs, settings)
         summary = replace(summary, cautions=[*summary.cautions, *map(Caution, inputs.warnings)])
-        # With simulated data in the main slot, every title says so, since a figure travels without its page.
-        simulated = any(
-            getattr(each, "simulated", False) for each in inputs.datasets if each.kind in self.slots[0].kinds
-        )
         wanted = [each for each in self.sections if everything or not each.on_demand or each.title == first]
         steps = sorted(wanted, key=lambda section: section.title != first)
         if self.verdict:
@@ -95,7 +97,7 @@ class Analysis:
             yield Result(self.name, settings, inputs.provenance, summary, {})
         for count, step in enumerate(steps, start=1):
             announce(count / (len(steps) + 1), f"{self.title}: {step.title.lower()}")
-            part = step.part(inputs, settings, " (simulated)" if simulated else "")
+            part = self.part_of(step, inputs, settings)
             if step is self.verdict:
                 summary = summary.with_verdict(part)
             else:

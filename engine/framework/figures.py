@@ -127,7 +127,7 @@ Layer = Line | Band | Points | Bars | Whiskers | Rule | Label | Family | HeatMap
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """`categories` name the positions 0, 1, ... of the y axis."""
+    """`categories` name the positions 0, 1, ... of the y axis. `behind` holds the layers of a pinned result."""
 
     name: str
     title: str
@@ -140,16 +140,21 @@ class Figure:
     log_x: bool = False
     log_y: bool = False
     categories: Sequence[str] = ()
+    behind: Sequence[Layer] = ()
+    behind_label: str = ""
 
     def frame(self) -> pd.DataFrame:
         """Everything that is drawn, one row a point."""
         parts = [
-            pd.DataFrame(
-                {"series": getattr(layer, "label", "") or f"{type(layer).__name__.lower()} {number}"} | _cells(layer)
-            )
-            for number, layer in enumerate(self.layers, start=1)
+            pd.DataFrame({"series": prefix + _series_name(layer, number)} | _cells(layer))
+            for prefix, layers in (("", self.layers), ("Pinned: ", self.behind))
+            for number, layer in enumerate(layers, start=1)
         ]
         return pd.concat(parts, ignore_index=True)
+
+
+def _series_name(layer: Layer, number: int) -> str:
+    return getattr(layer, "label", "") or f"{type(layer).__name__.lower()} {number}"
 
 
 def _cells(layer: Layer) -> dict[str, Sequence[object] | Array]:

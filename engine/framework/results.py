@@ -11,7 +11,7 @@ import pandas as pd
 
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.figures import Figure
-from lifespanlab.engine.framework.wording import in_unit
+from lifespanlab.engine.framework.wording import in_unit, signed_change
 
 
 @dataclass(frozen=True, slots=True)
@@ -136,6 +136,8 @@ class Result:
     inputs: tuple[Provenance, ...]
     summary: Part
     sections: dict[str, Part]
+    pinned: "Result | None" = None
+    pinned_label: str = ""
 
     def _gathered(self, attribute: str) -> list[Any]:
         return [item for part in (self.summary, *self.sections.values()) for item in getattr(part, attribute)]
@@ -162,6 +164,16 @@ class Result:
 
     def __getitem__(self, name: str) -> Quantity:
         return self.quantities[name]
+
+    def change_from_pin(self, quantity: Quantity) -> str:
+        """'+2.1 from 120.4', or blank where the pinned result has no such number."""
+        earlier = self.pinned.quantities.get(quantity.name) if self.pinned else None
+        if earlier is None or math.isnan(earlier.estimate):
+            return ""
+        if earlier.text == quantity.text:
+            return "as pinned"
+        change = signed_change(earlier.estimate, quantity.estimate, quantity.unit)
+        return f"{change} from {earlier.text}" if change else f"was {earlier.text}"
 
     def quantity_table(self) -> Table:
         """Every number, with its interval's method and the warnings that concern it."""

@@ -9,9 +9,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from datetime import date
 from itertools import pairwise
+from operator import attrgetter
 from typing import Any, Literal, TypeVar
 
-from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.framework.errors import InputError, listed
 
 Kind = Literal["bool", "int", "float", "date", "choice", "numbers", "names", "text"]
 Settings = TypeVar("Settings")
@@ -90,6 +91,18 @@ class Spec:
             csv.writer(line, lineterminator="").writerow([self.format(item) for item in value])
             return line.getvalue()
         return str(value)
+
+    def in_words(self, text: str) -> str:
+        """A value, given as `format` writes it, as a sentence or a button would show it."""
+        value = self.parse(text)
+        if self.kind == "bool":
+            return "on" if value else "off"
+        if self.kind == "names" and value:
+            return listed([self.choices.get(name, name) for name in value], 3)
+        if self.kind == "numbers" and value:
+            run = _RUN.fullmatch(text)
+            return f"{run[1]} to {run[2]}, every {run[3]}" if run else text.replace(",", ", ")
+        return self.choices[value] if self.kind == "choice" and value in self.choices else text or self.blank
 
     def _run_of_numbers(self, word: str) -> list[float]:
         """A number, or FIRST:LAST:STEP."""
@@ -196,12 +209,16 @@ def changed(settings: Settings, values: Mapping[str, Any]) -> Settings:
     return replace(settings, **updates)  # type: ignore[type-var]
 
 
-def as_text(settings: Any) -> dict[str, str]:
-    texts = {name: spec.format(getattr(settings, name)) for name, spec in specs(settings).items()}
+def all_specs(settings: Any) -> dict[str, Spec]:
+    """With those of the followed analyses, each under its analysis's name and a dot."""
+    declared = specs(settings)
     for owner in followed(settings):
-        theirs = getattr(settings, owner)
-        texts |= {f"{owner}.{name}": spec.format(getattr(theirs, name)) for name, spec in specs(theirs).items()}
-    return texts
+        declared |= {f"{owner}.{name}": spec for name, spec in specs(getattr(settings, owner)).items()}
+    return declared
+
+
+def as_text(settings: Any) -> dict[str, str]:
+    return {name: spec.format(attrgetter(name)(settings)) for name, spec in all_specs(settings).items()}
 
 
 def departures(settings: Any) -> dict[str, str]:

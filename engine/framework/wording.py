@@ -52,6 +52,22 @@ def in_unit(value: float, unit: str) -> str:
     return number(value, 3)
 
 
+def signed_change(before: float, after: float, unit: str) -> str:
+    """The difference, rounded like the two numbers. Blank if either is missing or unbounded."""
+    if not math.isfinite(after - before):
+        return ""
+    size = abs(after - before)
+    if unit == "probability":
+        text = f"{float(f'{100 * size:.2g}'):g} points"
+    elif unit == "calendar year":
+        text = str(abs(math.floor(after) - math.floor(before)))
+    elif unit == "years" and after >= 50:
+        text = f"{abs(round(after, 1) - round(before, 1)):.1f}"
+    else:
+        text = in_unit(size, unit) if unit == "people" else number(size, 2)
+    return f"{'+' if after > before else '−'}{text}"
+
+
 def cell(value: object) -> str:
     """One cell of a table."""
     if isinstance(value, float):

@@ -6,6 +6,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from lifespanlab.engine.framework.pinning import pinned_table
 from lifespanlab.engine.framework.results import Result
 from lifespanlab.engine.framework.settings import as_text
 from lifespanlab.engine.version import VERSION
@@ -37,9 +38,16 @@ def result_files(result: Result, figure_data: bool) -> dict[str, bytes]:
     quantities = result.quantity_table().frame
     files = {"results.csv": table_bytes(quantities[_RESULT_COLUMNS])}
     files |= {f"{name}.csv": table_bytes(frame) for name, frame in result.tables.items()}
+    if result.pinned:
+        files["pinned.csv"] = table_bytes(pinned_table(result).frame)
     if figure_data:
         files |= {f"{name}.csv": table_bytes(figure.frame()) for name, figure in result.figures.items()}
-    description = {
+    files["run.json"] = json.dumps(_described(result), indent=2, ensure_ascii=False).encode("utf-8", "replace")
+    return files
+
+
+def _described(result: Result) -> dict[str, object]:
+    return {
         "version": VERSION,
         "analysis": result.analysis,
         "settings": as_text(result.settings),
@@ -48,6 +56,5 @@ def result_files(result: Result, figure_data: bool) -> dict[str, bytes]:
         "findings": result.findings,
         "warnings": result.warnings,
         "intervals": {q.name: q.interval for q in result.quantities.values() if q.interval},
+        **({"pinned": _described(result.pinned)} if result.pinned else {}),
     }
-    files["run.json"] = json.dumps(description, indent=2, ensure_ascii=False).encode("utf-8", "replace")
-    return files

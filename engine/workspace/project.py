@@ -16,7 +16,7 @@ from lifespanlab.engine.version import VERSION
 from lifespanlab.engine.workspace.atomic import write_file
 from lifespanlab.engine.workspace.bundled import bundled_sources
 from lifespanlab.engine.workspace.sources import Source
-from lifespanlab.engine.workspace.workspace import Workspace
+from lifespanlab.engine.workspace.workspace import Pin, Workspace
 
 SUFFIX = ".lifespan"
 FORMAT_VERSION = 2
@@ -37,13 +37,13 @@ def is_project(path: Path) -> bool:
         return False
 
 
-def save_project(workspace: Workspace, path: Path, compress: bool = True) -> None:
+def _every_source(workspace: Workspace) -> list[Source]:
+    return [*workspace.sources, *(source for pin in workspace.pins.values() for source in pin.workspace.sources)]
+
+
+def _manifest(workspace: Workspace) -> dict[str, Any]:
     """Shipped data and default settings are saved too, so that a later release gives the same numbers."""
-    if sum(len(source.content) for source in workspace.sources) > _MAX_UNPACKED - limits.MAX_BYTES:
-        raise InputError(f"{path.name} was not saved: the open files are too large for one project. Close some.")
-    manifest = {
-        "format_version": FORMAT_VERSION,
-        "written_by": VERSION,
+    return {
         "sources": [
             {name: getattr(source, name) for name in _DESCRIBED}
             | {"options": dict(source.options), "sha256": source.sha256}
@@ -54,13 +54,21 @@ def save_project(workspace: Workspace, path: Path, compress: bool = True) -> Non
             for name in ANALYSES
         },
         "choices": workspace.choices,
+        "pins": {name: _manifest(pin.workspace) for name, pin in workspace.pins.items()},
     }
+
+
+def save_project(workspace: Workspace, path: Path, compress: bool = True) -> None:
+    contents = {source.sha256: source.content for source in _every_source(workspace)}
+    if sum(map(len, contents.values())) > _MAX_UNPACKED - limits.MAX_BYTES:
+        raise InputError(f"{path.name} was not saved: the open files are too large for one project. Close some.")
+    manifest = {"format_version": FORMAT_VERSION, "written_by": VERSION, **_manifest(workspace)}
     buffer = io.BytesIO()
     with zipfile.ZipFile(
         buffer, "w", zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED, compresslevel=3
     ) as archive:
         archive.writestr(_MANIFEST, json.dumps(manifest, indent=2))
-        for checksum, content in {source.sha256: source.content for source in workspace.sources}.items():
+        for checksum, content in contents.items():
             archive.writestr(f"data/{checksum}", content)
     write_file(path, buffer.getvalue())
 
@@ -70,7 +78,9 @@ def load_project(path: Path) -> Workspace:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED:
                 raise InputError(f"it unpacks to more than {_MAX_UNPACKED // limits.MEGABYTE:,} MB.")
-            workspace = _workspace(json.loads(archive.read(_MANIFEST)), archive)
+            manifest = json.loads(archive.read(_MANIFEST))
+            _check_format(manifest["format_version"])
+            workspace = _workspace(manifest, archive, {})
     except InputError as error:
         raise InputError(f"{path.name} could not be opened: {error}") from None
     except OSError as error:
@@ -89,19 +99,30 @@ def _settings(analysis: str, saved: dict[str, str]) -> Any:
     return changed(defaults, former | saved)
 
 
-def _workspace(manifest: dict[str, Any], archive: zipfile.ZipFile) -> Workspace:
-    if manifest["format_version"] > FORMAT_VERSION:
+def _check_format(version: int) -> None:
+    if version > FORMAT_VERSION:
         raise InputError(
-            f"it was saved by a newer Lifespan Lab, in format {manifest['format_version']}. "
+            f"it was saved by a newer Lifespan Lab, in format {version}. "
             f"This is version {VERSION}, which reads up to format {FORMAT_VERSION}; please upgrade."
         )
+
+
+def _source(entry: dict[str, Any], archive: zipfile.ZipFile) -> Source:
+    options = {str(key): str(value) for key, value in entry["options"].items()}
+    described = {name: str(entry[name]) for name in _DESCRIBED}
+    source = Source(content=archive.read(f"data/{entry['sha256']}"), options=options, **described)
+    if source.sha256 != entry["sha256"]:
+        raise InputError(f"its copy of {entry['name']} is damaged.")
+    return source
+
+
+def _workspace(manifest: dict[str, Any], archive: zipfile.ZipFile, loaded: dict[str, Source]) -> Workspace:
+    """`loaded` lets a pinned result share the sources that have not changed since, so that they are read once."""
     sources = []
     for entry in manifest["sources"]:
-        options = {str(key): str(value) for key, value in entry["options"].items()}
-        described = {name: str(entry[name]) for name in _DESCRIBED}
-        sources.append(Source(content=archive.read(f"data/{entry['sha256']}"), options=options, **described))
-        if sources[-1].sha256 != entry["sha256"]:
-            raise InputError(f"its copy of {entry['name']} is damaged.")
+        if str(entry) not in loaded:
+            loaded[str(entry)] = _source(entry, archive)
+        sources.append(loaded[str(entry)])
     saved = {source.key for source in sources}
     sources += [source for source in bundled_sources() if source.key not in saved]
     settings = {
@@ -111,4 +132,8 @@ def _workspace(manifest: dict[str, Any], archive: zipfile.ZipFile) -> Workspace:
         ANALYSES[name].name: {slot: tuple(keys) for slot, keys in picked.items()}
         for name, picked in manifest["choices"].items()
     }
-    return Workspace(tuple(sources), settings, choices)
+    pins = {
+        name: Pin(ANALYSES[name].name, _workspace(pinned, archive, loaded))
+        for name, pinned in manifest.get("pins", {}).items()
+    }
+    return Workspace(tuple(sources), settings, choices, pins)

@@ -1,11 +1,14 @@
 """Everything a user is working with: sources, settings, and which source each analysis uses."""
 
-from collections.abc import Iterable, Mapping
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.pinning import PinnedResult
 from lifespanlab.engine.framework.results import Result
 from lifespanlab.engine.framework.settings import changed, followed, specs
 from lifespanlab.engine.reading.merging import MERGEABLE, merge
@@ -26,6 +29,7 @@ class Workspace:
     sources: tuple[Source, ...] = field(default_factory=bundled_sources)
     own_settings: Mapping[str, Any] = field(default_factory=dict)
     choices: Mapping[str, Mapping[str, tuple[str, ...]]] = field(default_factory=dict)
+    pins: Mapping[str, "Pin"] = field(default_factory=dict)
 
     def settings(self, analysis: str) -> Any:
         """With the current settings of the analyses that this one follows."""
@@ -46,6 +50,16 @@ class Workspace:
 
     def with_defaults(self, analysis: str) -> "Workspace":
         return replace(self, own_settings={name: own for name, own in self.own_settings.items() if name != analysis})
+
+    def with_pin(self, analysis: str) -> "Workspace":
+        """Keep the analysis as it is now, to be shown behind whatever it becomes."""
+        used = self.used(analysis)
+        sources = tuple(source for source in self.sources if source.shipped or source in used)
+        pin = Pin(analysis, replace(self, sources=sources, pins={}))
+        return replace(self, pins={**self.pins, analysis: pin})
+
+    def without_pin(self, analysis: str) -> "Workspace":
+        return replace(self, pins={name: pin for name, pin in self.pins.items() if name != analysis})
 
     def source(self, key: str) -> Source | None:
         return next((source for source in self.sources if source.key == key), None)
@@ -121,5 +135,23 @@ class Workspace:
         references = tuple(bundled_dataset(slot.reference) for slot in ANALYSES[analysis].slots if slot.reference)
         return Inputs(tuple(dataset for dataset, _ in merged), provenance, tuple(dict.fromkeys(warnings)), references)
 
+    def stages(self, analysis: str, first: str = "", everything: bool = True) -> Iterator[Result]:
+        pin = self.pins.get(analysis)
+        for result in ANALYSES[analysis].stages(self.inputs(analysis), self.settings(analysis), first, everything):
+            yield pin.result.behind(result) if pin else result
+
     def run(self, analysis: str) -> Result:
-        return ANALYSES[analysis].run(self.inputs(analysis), self.settings(analysis))
+        return deque(self.stages(analysis), maxlen=1)[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Pin:
+    """The data and settings that an analysis had when the user pinned it."""
+
+    analysis: str
+    workspace: Workspace
+
+    @cached_property
+    def result(self) -> PinnedResult:
+        name = self.analysis
+        return PinnedResult(ANALYSES[name], self.workspace.inputs(name), self.workspace.settings(name))

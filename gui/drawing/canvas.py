@@ -11,7 +11,7 @@ from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Rule
 from lifespanlab.gui.drawing.axes import Axis
 from lifespanlab.gui.drawing.geometry import Mapping, home_ranges
 from lifespanlab.gui.drawing.legend import Legend
-from lifespanlab.gui.drawing.marks import paint_layer, pen
+from lifespanlab.gui.drawing.marks import PINNED_OPACITY, paint_layer, pen
 from lifespanlab.gui.widgets.guard import guarded
 from lifespanlab.gui.widgets.theme import LIGHT, Theme, font
 
@@ -112,6 +112,10 @@ class Canvas(pg.GraphicsWidget):
         # The data comes last, after the axes too: Qt's SVG generator never lifts a clip once it is set.
         clip = Qt.ClipOperation.IntersectClip if painter.hasClipping() else Qt.ClipOperation.ReplaceClip
         painter.setClipRect(QRectF(0, 0, to.width, to.height), clip)
+        painter.setOpacity(PINNED_OPACITY)
+        for layer in self.figure.behind:
+            paint_layer(painter, layer, to, self.theme)
+        painter.setOpacity(1)
         for layer in layers:
             paint_layer(painter, layer, to, self.theme)
 

@@ -56,7 +56,7 @@ def _coordinates(layer: Layer) -> tuple[npt.ArrayLike, npt.ArrayLike]:
 def home_ranges(figure: Figure) -> tuple[Range, Range]:
     """The view that shows everything, in axis units."""
     filled = any(isinstance(layer, HeatMap) for layer in figure.layers)
-    coordinates = [_coordinates(layer) for layer in figure.layers]
+    coordinates = [_coordinates(layer) for layer in (*figure.layers, *figure.behind)]
     ranges = []
     for axis, (given, log) in enumerate(((figure.x_range, figure.log_x), (figure.y_range, figure.log_y))):
         values = on_axis(given or np.concatenate([np.ravel(pair[axis]) for pair in coordinates]), log)

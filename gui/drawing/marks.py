@@ -17,6 +17,7 @@ from lifespanlab.gui.drawing.geometry import Mapping, cell_edges
 from lifespanlab.gui.widgets.theme import Theme, font
 
 _ARROW = 7.0
+PINNED_OPACITY = 0.3
 
 
 def shade(colour: str, opacity: float = 1.0) -> QColor:
@@ -85,7 +86,7 @@ def paint_layer(painter: QPainter, layer: Layer, to: Mapping, theme: Theme) -> N
         case Points():
             x, y = to.x(layer.x), to.y(layer.y)
             seen = (x > -9) & (x < to.width + 9) & (y > -9) & (y < to.height + 9)
-            paint_dots(painter, x[seen], y[seen], shade(colour, 0.9), layer.size, theme.surface * layer.hollow)
+            paint_dots(painter, x[seen], y[seen], shade(colour, 0.9), layer.size, theme.surface if layer.hollow else "")
         case Bars():
             x, base = to.x(layer.edges), float(to.y(0))
             for left, right, top in zip(x[:-1], x[1:], to.y(np.nan_to_num(layer.heights)), strict=True):

@@ -1,0 +1,102 @@
+"""An earlier result kept beside the live one, so that the effect of a change can be seen."""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.framework.analysis import Analysis, Section
+from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.framework.figures import Band, Bars, Figure, Layer, Line, Points, Whiskers
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.results import Part, Result, Table
+from lifespanlab.engine.framework.settings import all_specs, as_text
+
+# In rows of a forest plot: enough to keep a pinned interval clear of the live one.
+_ROW_SHIFT = 0.22
+_LONGEST_LABEL = 90
+
+
+def _on_rows_of(figure: Figure, pinned: Figure, layer: Whiskers) -> Whiskers:
+    """Rows are matched by name; one that the live figure lacks is not drawn."""
+    rows = {name: row for row, name in enumerate(figure.categories)}
+    position = np.array([rows.get(pinned.categories[round(at)], np.nan) + at - round(at) for at in layer.position])
+    return replace(layer, position=position + _ROW_SHIFT)
+
+
+def _layers_behind(figure: Figure, pinned: Figure | None) -> list[Layer]:
+    if pinned is None or (pinned.x_label, pinned.y_label) != (figure.x_label, figure.y_label):
+        return []
+    if figure.categories:
+        return [_on_rows_of(figure, pinned, layer) for layer in pinned.layers if isinstance(layer, Whiskers)]
+    return [layer for layer in pinned.layers if isinstance(layer, Line | Band | Points | Bars | Whiskers)]
+
+
+# The window redraws a part only if it is a new object.
+@lru_cache(maxsize=16)
+def _drawn_over(part: Part, pinned: Part, label: str) -> Part:
+    if part is pinned:
+        return part
+    earlier = {figure.name: figure for figure in pinned.figures}
+    figures = [
+        replace(figure, behind=_layers_behind(figure, earlier.get(figure.name)), behind_label=label)
+        for figure in part.figures
+    ]
+    return replace(part, figures=figures)
+
+
+class PinnedResult:
+    """Its parts are built as the live result asks for them, and then kept."""
+
+    def __init__(self, analysis: Analysis, inputs: Inputs, settings: object) -> None:
+        self._analysis, self._inputs, self._settings = analysis, inputs, settings
+        self._parts: dict[Section, Part] = {}
+
+    def _part(self, section: Section) -> Part:
+        if section not in self._parts:
+            try:
+                self._parts[section] = self._analysis.part_of(section, self._inputs, self._settings)
+            except InputError:
+                self._parts[section] = Part()
+        return self._parts[section]
+
+    def _label(self, live: Result) -> str:
+        """What the pinned result has that the live one has not."""
+        declared, now = all_specs(self._settings), as_text(live.settings)
+        differences = [
+            f"{declared[name].label} = {declared[name].in_words(text)}"
+            for name, text in as_text(self._settings).items()
+            if text != now[name]
+        ]
+        if self._inputs.provenance != live.inputs:
+            gone = [source for source in self._inputs.provenance if source not in live.inputs]
+            added = [source for source in live.inputs if source not in self._inputs.provenance]
+            edited = {source.name for source in added}
+            names = [f"{source.name}{' before editing' if source.name in edited else ''}" for source in gone]
+            differences.insert(0, ", ".join(names) or f"without {', '.join(source.name for source in added)}")
+        text = "; ".join(differences) or "the same as now"
+        return f"Pinned: {text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + '…'}"
+
+    def behind(self, live: Result) -> Result:
+        analysis, label = self._analysis, self._label(live)
+        summary = self._part(analysis.summary)
+        if analysis.verdict and not live.summary.pending:
+            summary = summary.with_verdict(self._part(analysis.verdict))
+        sections = {each.title: self._part(each) for each in analysis.sections if each.title in live.sections}
+        pinned = Result(analysis.name, self._settings, self._inputs.provenance, summary, sections)
+        drawn = {title: _drawn_over(part, sections[title], label) for title, part in live.sections.items()}
+        return replace(live, sections=drawn, pinned=pinned, pinned_label=label)
+
+
+def pinned_table(result: Result) -> Table:
+    """Every number beside its pinned value. With no pin, or no such number in it, that is blank."""
+    earlier = result.pinned.quantities if result.pinned else {}
+    rows = []
+    for name, now in result.quantities.items():
+        then = earlier.get(name, replace(now, estimate=math.nan, lower=math.nan, upper=math.nan))
+        live = now.estimate, now.lower, now.upper
+        rows.append((name, *live, then.estimate, then.lower, then.upper, now.estimate - then.estimate, now.unit))
+    columns = ["quantity", "estimate", "lower", "upper", "pinned", "pinned_lower", "pinned_upper", "change", "unit"]
+    return Table("pinned", "Beside the pinned result", pd.DataFrame(rows, columns=columns), f"{result.pinned_label}.")

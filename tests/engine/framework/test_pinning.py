@@ -1,0 +1,60 @@
+import json
+import math
+
+import pytest
+
+from lifespanlab.engine.framework.pinning import pinned_table
+from lifespanlab.engine.framework.wording import signed_change
+from lifespanlab.engine.workspace.outputs import result_files
+from lifespanlab.engine.workspace.project import load_project, save_project
+from lifespanlab.engine.workspace.workspace import Workspace
+from support import TITLEHOLDERS, source
+
+
+def estimates(result):
+    return pytest.approx({name: quantity.estimate for name, quantity in result.quantities.items()}, nan_ok=True)
+
+
+def test_a_pin_keeps_its_own_numbers_and_leaves_the_live_ones_alone():
+    plain, earlier = Workspace(), {"through": "2010-01-01"}
+    result = plain.with_pin("record").with_settings("record", earlier).run("record")
+    assert estimates(result).expected == estimates(plain.with_settings("record", earlier).run("record"))
+    assert estimates(result.pinned).expected == estimates(plain.run("record"))
+    row = pinned_table(result).frame.set_index("quantity").loc["n"]
+    assert (row["pinned"], row["change"]) == (69, row["estimate"] - 69) and row["change"] < 0
+    assert result.pinned_label == "Pinned: Data through = latest"
+
+
+def test_exports_hold_both_results():
+    result = Workspace().with_pin("record").with_settings("record", {"through": "2010-01-01"}).run("record")
+    files = result_files(result, figure_data=True)
+    described = json.loads(files["run.json"])
+    assert (described["settings"]["through"], described["pinned"]["settings"]["through"]) == ("2010-01-01", "")
+    assert "pinned.csv" in files and b"Pinned" in files["age_process.csv"]
+
+
+def test_a_pin_outlives_its_file_and_is_saved(tmp_path):
+    own = source(TITLEHOLDERS, "short.csv", leave_out="2,3")
+    workspace = Workspace().with_sources([own]).with_pin("record").without_source(own.key)
+    save_project(workspace, tmp_path / "pinned.lifespan")
+    result = load_project(tmp_path / "pinned.lifespan").run("record")
+    assert (result["n"].estimate, result.pinned["n"].estimate, result.pinned_label) == (69, 67, "Pinned: short.csv")
+
+
+def test_a_pin_that_cannot_be_fitted_does_not_stop_the_live_result():
+    impossible = Workspace().with_settings("record", {"through": "1956-01-01"})
+    result = impossible.with_pin("record").with_defaults("record").run("record")
+    assert result["n"].estimate == 69 and result.change_from_pin(result["n"]) == ""
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "unit", "text"),
+    [
+        (125.34, 120.36, "years", "−4.9"),
+        (0.72, 0.55, "probability", "−17 points"),
+        (2040.9, 2043.1, "calendar year", "+3"),
+        (125.0, math.inf, "years", ""),
+    ],
+)
+def test_a_change_agrees_with_the_two_numbers_as_shown(before, after, unit, text):
+    assert signed_change(before, after, unit) == text
