@@ -1,27 +1,28 @@
 """Names the data in one slot of an analysis, and offers the other open data that would fit."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy
+from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy, QWidget
 
+from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.framework.analysis import Slot
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.reading.merging import MERGEABLE
 from lifespanlab.engine.workspace.sources import Source
 from lifespanlab.gui.shell.document import Document
-from lifespanlab.gui.widgets.blocks import SIDEBAR_WIDTH, having, plain_tip
+from lifespanlab.gui.widgets.blocks import column, having, label, plain_tip, set_fitted_text
 
 
-class SourcePicker(QPushButton):
+class SourcePicker(QWidget):
     """A slot that follows another tab's changes that tab's choice."""
 
     def __init__(self, document: Document, analysis: str, slot: Slot) -> None:
         super().__init__()
-        having(self, objectName="picker", accessibleName=slot.title)
+        self.button = having(QPushButton(), objectName="picker", accessibleName=slot.title)
         self._document, self._analysis, self._slot = document, analysis, slot
         self._owner = slot.follows or (analysis, slot.title)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.setMenu(QMenu(self))
-        self.menu().aboutToShow.connect(self._fill)
+        self.button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._menu = QMenu(self)
+        self.button.clicked.connect(self._offer)
+        self.setLayout(column(label(slot.title), self.button, spacing=3))
 
     def _in_use(self) -> list[Source]:
         return self._document.workspace.filling(self._analysis, self._slot.title)
@@ -32,21 +33,17 @@ class SourcePicker(QPushButton):
 
     def refresh(self) -> None:
         names = [source.name for source in self._in_use()]
-        text = (
-            names[0]
-            if len(names) == 1
-            else f"{len(names)} files: {', '.join(names)}"
-            if names
-            else self._slot.otherwise
-        )
-        fitted = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, SIDEBAR_WIDTH - 70)
-        # Qt ignores the padding of a button that has a menu.
-        self.setText(f"  {fitted.replace('&', '&&')}")
-        self.setToolTip(plain_tip(f"{self._slot.title}: {listed(names, 20) or self._slot.otherwise}"))
-        self.setVisible(bool(text))
+        several = f"{len(names)} files: " if len(names) > 1 else ""
+        text = several + ", ".join(names) or self._slot.otherwise
+        set_fitted_text(self.button, text)
+        self.button.setToolTip(plain_tip(f"{self._slot.title}: {listed(names, 20) or self._slot.otherwise}"))
+        # With nothing to choose between, only the main data need be named.
+        main = self._slot is ANALYSES[self._analysis].slots[0]
+        own = any(not source.shipped for source in self._in_use())
+        self.setVisible(bool(text) and (main or own or len(self._candidates()) > len(names)))
 
-    def _fill(self) -> None:
-        menu, in_use = self.menu(), self._in_use()
+    def _offer(self) -> None:
+        menu, in_use = self._menu, self._in_use()
         menu.clear()
         if self._slot.otherwise and not self._slot.follows:
             menu.addAction(self._slot.otherwise).triggered.connect(lambda: self._choose([]))
@@ -55,21 +52,18 @@ class SourcePicker(QPushButton):
             action.setCheckable(True)
             action.setChecked(source in in_use)
             action.triggered.connect(lambda _=False, source=source: self.pick(source))
-        if not self._candidates():
-            menu.addAction("Open a file to use your own").setEnabled(False)
+        menu.popup(self.button.mapToGlobal(self.button.rect().bottomLeft()))
 
     def pick(self, source: Source) -> None:
         """Files that can be merged are ticked on and off. Shipped data mixes with others only as life tables."""
         in_use = self._in_use()
         mixes = source.kind in MERGEABLE and all(other.kind == source.kind for other in in_use)
-        if mixes and (source.kind == "life_tables" or not any(each.shipped for each in (source, *in_use))):
-            self._choose(
-                [other for other in in_use if other is not source] or [source]
-                if source in in_use
-                else [*in_use, source]
-            )
-        else:
+        if not (mixes and (source.kind == "life_tables" or not any(each.shipped for each in (source, *in_use)))):
             self._choose([source])
+        elif source in in_use:
+            self._choose([other for other in in_use if other is not source] or [source])
+        else:
+            self._choose([*in_use, source])
 
     def _choose(self, sources: list[Source]) -> None:
         workspace = self._document.workspace.with_choice(*self._owner, [source.key for source in sources])

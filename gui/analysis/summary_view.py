@@ -1,8 +1,9 @@
 """The finding in words, the headline numbers, and the warnings that concern them."""
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
-from lifespanlab.engine.framework.results import Part, Quantity
+from lifespanlab.engine.framework.results import Quantity, Result
 from lifespanlab.engine.framework.wording import percent
 from lifespanlab.gui.widgets.blocks import column, having, label, link, plain_tip, row, set_text
 
@@ -14,18 +15,21 @@ class _Headline(QFrame):
     def __init__(self) -> None:
         super().__init__()
         having(self, objectName="card")
-        self._caption, self._value, self._span = (
-            label(role=role, wrap=False) for role in ("caption", "value", "caption")
+        self._caption, self._value, self._span, self.change = (
+            label(role=role, wrap=False) for role in ("caption", "value", "caption", "changed")
         )
         self._mark = label(role="warning", wrap=False)
-        for each in (self._caption, self._span):
+        for each in (self._caption, self._span, self.change):
             each.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         numbers = row(self._value, self._mark, self._span, spacing=6)
         numbers.setStretch(2, 1)
-        self.setLayout(column(self._caption, numbers, margin=(11, 6), spacing=0))
+        self.setLayout(column(self._caption, numbers, self.change, margin=(11, 6), spacing=0))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
-    def show_quantity(self, caption: str, quantity: Quantity, level: float, warnings: list[str]) -> None:
+    def show_quantity(self, caption: str, quantity: Quantity, result: Result) -> None:
+        level = result.settings.level
+        warnings = [caution.text for caution in result.summary.cautions if caution.about == quantity.name]
+        set_text(self.change, (result.change_from_pin(quantity) or "not in the pinned result") if result.pinned else "")
         self._caption.setText(caption)
         self._value.setText(quantity.text)
         self._span.setText(quantity.span if quantity.span != quantity.text else "")
@@ -35,27 +39,34 @@ class _Headline(QFrame):
 
 
 class SummaryView(QWidget):
+    update_requested = Signal()
+
     def __init__(self) -> None:
         super().__init__()
         self.finding, self.warnings = label(role="finding"), label(role="warning")
-        self._cards = [_Headline() for _ in range(_CARDS)]
+        self.cards = [_Headline() for _ in range(_CARDS)]
         self._texts: list[str] = []
         self._expanded = False
         self._more = link("", "Show or hide the other warnings", self._toggle)
+        self.as_of = link("", "Bring the list of titleholders up to date", self.update_requested.emit)
         warnings = row(self.warnings, self._more)
         warnings.setStretch(0, 1)
-        self.setLayout(column(self.finding, row(*self._cards, spacing=10), warnings, spacing=7))
-        self.show_part(Part(), 0.95)
+        numbers = row(*self.cards, self.as_of, spacing=10)
+        for index in range(_CARDS):
+            numbers.setStretch(index, 1)
+        self.setLayout(column(self.finding, numbers, warnings, spacing=7))
+        for each in (*self.cards, self.as_of, self.warnings, self._more):
+            each.hide()
 
-    def show_part(self, part: Part, level: float) -> None:
+    def show_result(self, result: Result) -> None:
+        part = result.summary
         self.finding.setText(" ".join(part.findings))
-        for index, card in enumerate(self._cards):
+        for index, card in enumerate(self.cards):
             card.setVisible(index < len(part.headlines))
             if index < len(part.headlines):
-                caption, quantity = part.headlines[index]
-                card.show_quantity(
-                    caption, quantity, level, [c.text for c in part.cautions if c.about == quantity.name]
-                )
+                card.show_quantity(*part.headlines[index], result)
+        self.as_of.setVisible(part.as_of is not None)
+        self.as_of.setText(f"As of {part.as_of}\nBring up to date…")
         self._texts = list(dict.fromkeys(caution.text for caution in part.cautions))
         self._show_warnings()
 

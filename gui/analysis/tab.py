@@ -1,25 +1,29 @@
 """One analysis: its data and settings on the left, its result on the right."""
 
-from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QPushButton, QStackedLayout, QTabBar, QWidget
+from PySide6.QtWidgets import QStackedLayout, QTabBar, QWidget
 
 from lifespanlab.engine.framework.analysis import Analysis
 from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.framework.pinning import pinned_table
 from lifespanlab.engine.framework.results import Part, Result
 from lifespanlab.engine.framework.settings import specs
-from lifespanlab.gui.analysis.editors import YearSlider, toggled, value_at
+from lifespanlab.engine.workspace.sources import Source
+from lifespanlab.gui.analysis.editors.base import toggled, value_at
+from lifespanlab.gui.analysis.editors.slider import YearSlider
 from lifespanlab.gui.analysis.section_view import SectionView
-from lifespanlab.gui.analysis.settings_form import SettingsForm
-from lifespanlab.gui.analysis.source_picker import SourcePicker
+from lifespanlab.gui.analysis.sidebar import Sidebar
 from lifespanlab.gui.analysis.summary_view import SummaryView
+from lifespanlab.gui.analysis.veil import Veil
 from lifespanlab.gui.shell.document import Document
 from lifespanlab.gui.shell.engine_thread import BACKGROUND, VISIBLE, EngineThread, Job
-from lifespanlab.gui.widgets.blocks import SIDEBAR_WIDTH, column, having, label, link, panel, row, scrolling
+from lifespanlab.gui.shell.guide import guide_for, guide_strip
+from lifespanlab.gui.widgets.blocks import column, having, label, panel, row
 from lifespanlab.gui.widgets.guard import guarded
 from lifespanlab.gui.widgets.theme import Theme
 
@@ -34,6 +38,8 @@ class AnalysisTab(QWidget):
 
     crashed = Signal(object)
     built = Signal(object)
+    open_requested = Signal()
+    update_requested = Signal()
 
     def __init__(self, analysis: Analysis, document: Document, engine: EngineThread, theme: Theme) -> None:
         super().__init__()
@@ -47,20 +53,12 @@ class AnalysisTab(QWidget):
 
     def _build(self) -> None:
         """Put off until the tab is first shown, to start sooner."""
-        name = self.analysis.name
-        self.pickers = [SourcePicker(self._document, name, slot) for slot in self.analysis.slots]
-        self.form = SettingsForm(self._document.workspace.settings(name))
+        self.sidebar = Sidebar(self.analysis, self._document)
+        self.form = self.sidebar.form
         self.form.edited.connect(self.change)
         for editor in self.form.editors.values():
             if isinstance(editor, YearSlider):
                 editor.ready = lambda: self.result is not None and not self.section.drawing
-        reset = having(QPushButton("Reset settings"), toolTip="Put this tab's settings back to their defaults")
-        reset.clicked.connect(lambda: self._document.apply(self._document.workspace.with_defaults(name), "reset"))
-        controls = column(
-            label("DATA", "group"), *self.pickers, self.form, label(), reset, None, margin=(12, 6), spacing=5
-        )
-        sidebar = scrolling(panel(controls, "form"), "sidebar")
-        sidebar.setFixedWidth(SIDEBAR_WIDTH)
         self.summary, self.section = SummaryView(), SectionView()
         self.sections = having(QTabBar(expanding=False), objectName="sections", accessibleName="Sections")
         for title in [*(section.title for section in self.analysis.sections), ALL_NUMBERS]:
@@ -70,21 +68,24 @@ class AnalysisTab(QWidget):
         self.section.rule_moved.connect(self._rule_moved)
         self.section.point_clicked.connect(self._point_clicked)
         self.state = label(role="caption", wrap=False)
-        heading = column(self.summary, row(self.sections, None, self.state))
+        self.summary.update_requested.connect(self.update_requested)
+        guide, open_files = guide_for(self.analysis.slots[0].kinds), self.open_requested.emit
+        lead = "These people are simulated; the real ones are in the IDL."
+        self.simulated = guide_strip(guide, lead, open_files) if guide else panel(row())
+        self.simulated.hide()
+        heading = column(self.simulated, self.summary, row(self.sections, None, self.state))
         heading.setContentsMargins(0, 0, 10, 0)
         content = column(heading, self.section)
         content.setContentsMargins(14, 10, 4, 4)
         content.setStretch(1, 1)
-        self.notice, self.retry = label(role="finding"), link("Compute again", "F5", self.recompute)
-        self.notice.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.veil = panel(column(None, self.notice, row(None, self.retry, None), None, margin=(90, 20)), "veil")
+        self.veil = Veil(guide, self.recompute, open_files)
         self._content = panel(content, "page")
         layers = QStackedLayout()
         # Older PySide ignores this as an argument of the constructor.
         layers.setStackingMode(QStackedLayout.StackingMode.StackAll)
         layers.addWidget(self.veil)
         layers.addWidget(self._content)
-        self.setLayout(row(sidebar, panel(layers), spacing=0))
+        self.setLayout(row(self.sidebar, panel(layers), spacing=0))
         self._veil_timer = QTimer(self, singleShot=True, interval=_VEIL_DELAY)
         self._veil_timer.timeout.connect(self._cover)
         self.veil.hide()
@@ -143,27 +144,25 @@ class AnalysisTab(QWidget):
     def _point_clicked(self, name: str, key: str) -> None:
         self.change(name, toggled(getattr(self._document.workspace.settings(self.analysis.name), name), key))
 
+    def _question(self) -> object:
+        workspace, name = self._document.workspace, self.analysis.name
+        return workspace.used(name), workspace.settings(name), workspace.pins.get(name)
+
     def refresh(self) -> None:
         """Compute again if the data or settings are no longer those last asked for."""
-        workspace, name = self._document.workspace, self.analysis.name
         self._show_inputs()
-        if (workspace.used(name), workspace.settings(name)) != self._asked:
+        if self._question() != self._asked:
             self.recompute()
 
     def recompute(self) -> None:
-        workspace, analysis = self._document.workspace, self.analysis
-        self._asked = workspace.used(analysis.name), workspace.settings(analysis.name)
+        self._asked = self._question()
         self.result, self.obstacle = None, ""
         self._submit()
         self._show_result()
 
     def _submit(self) -> None:
         workspace, analysis, first = self._document.workspace, self.analysis, self._title
-
-        def work() -> Iterator[Result]:
-            inputs, settings = workspace.inputs(analysis.name), workspace.settings(analysis.name)
-            return analysis.stages(inputs, settings, first, everything=first == ALL_NUMBERS)
-
+        work = partial(workspace.stages, analysis.name, first, everything=first == ALL_NUMBERS)
         self._engine.submit(Job(self, work, self._receive, self._fail, VISIBLE if self.isVisible() else BACKGROUND))
 
     def note_cancelled(self) -> None:
@@ -176,8 +175,9 @@ class AnalysisTab(QWidget):
         if self.result:
             known = self.result.sections | result.sections
             sections = {s.title: known[s.title] for s in self.analysis.sections if s.title in known}
-            summary = self.result.summary if result.summary.pending else result.summary
-            result = replace(result, summary=summary, sections=sections)
+            # A job started again for another section has not yet caught up with the verdict.
+            behind = result.summary.pending and not self.result.summary.pending
+            result = replace(self.result if behind else result, sections=sections)
         self.result = result
         self._show_result()
         self._follow_drag()
@@ -199,22 +199,26 @@ class AnalysisTab(QWidget):
         if self.result is None:
             return None
         if self._title == ALL_NUMBERS:
-            return Part(tables=[self.result.quantity_table()]) if self.complete else None
+            table = pinned_table if self.result.pinned else Result.quantity_table
+            return Part(tables=[table(self.result)]) if self.complete else None
         return self.result.sections.get(self._title)
 
     def _show_inputs(self) -> None:
         if self._built and self.isVisible():
-            self.form.show_settings(self._document.workspace.settings(self.analysis.name))
-            for picker in self.pickers:
-                picker.refresh()
+            self.sidebar.show_inputs()
+            self.simulated.setVisible(any(source.origin == "simulated" for source in self._main_sources()))
+
+    def _main_sources(self) -> list[Source]:
+        return self._document.workspace.filling(self.analysis.name, self.analysis.slots[0].title)
 
     def _show_result(self) -> None:
         if not (self._built and self.isVisible()):
             return
         part, new_section = self._part(), self._title != self._section_shown
         if self.result:
-            self.summary.show_part(self.result.summary, self.result.settings.level)
+            self.summary.show_result(self.result)
             self.form.offer(self.result.summary.options)
+        self.sidebar.show_pin(self.result.pinned_label if self.result else None, can_pin=not self.obstacle)
         if part or new_section:
             self.section.show_part(part or Part(), self._theme, new_section)
             self._section_shown = self._title
@@ -228,12 +232,6 @@ class AnalysisTab(QWidget):
             self._veil_timer.start()
 
     def _cover(self) -> None:
-        self.notice.setText(self.obstacle or "Computing…")
-        self.retry.setVisible(self.cancelled)
         # With only this section missing, the summary and the other sections stay within reach.
-        if self.result:
-            self.veil.setMask(self.section.geometry())
-        else:
-            self.veil.clearMask()
-        self.veil.show()
-        self.veil.raise_()
+        only = self.section.geometry() if self.result else None
+        self.veil.cover(self.obstacle or "Computing…", only, self.cancelled, offer_data=not self._main_sources())

@@ -41,6 +41,9 @@ class Files(QObject):
     def _in_background(self, task: Callable[[], Any], then: Callable[[Any], object], essential: bool = False) -> None:
         self._engine.call(task, then, partial(report_error, self._window), essential)
 
+    def ask_and_open(self) -> None:
+        self.open(dialogs.ask_open_paths(self._window))
+
     def open(self, paths: Sequence[Path]) -> None:
         """A project among the paths is opened first, and the other files are added to it."""
         project = next((path for path in paths if is_project(path)), None)

@@ -56,12 +56,19 @@ def _death_fields(source: Source) -> dict[str, Spec]:
 def _without_stale_ages(source: Source, changes: dict[str, str]) -> dict[str, str]:
     """The age that the file gave for the living holder no longer holds."""
     ages = [field for field in ("age", "days_since_birthday", "age_in_days") if field in source.reading.mapping]
-    deaths = [key for key in _death_fields(source) if key in changes]
-    return changes | {f"{key.removesuffix('died')}{field}": "" for key in deaths for field in ages}
+    holder = [key.removesuffix("died") for key in _death_fields(source)]
+    dated = [cell for cell in holder if any(key.startswith(cell) for key in changes)]
+    return changes | {f"{cell}{field}": "" for cell in dated for field in ages}
 
 
 def ask_death(parent: QWidget, source: Source) -> dict[str, str]:
     return _without_stale_ages(source, _ask(parent, "Record a death", _death_fields(source)))
+
+
+def ask_still_alive(parent: QWidget, source: Source) -> dict[str, str]:
+    holder = living_holders(source).iloc[0]
+    field = Spec("date", f"{holder['name']} was alive on", "YYYY-MM-DD")
+    return _without_stale_ages(source, _ask(parent, "Still alive", {f"cell.{holder['row']}.last_known_alive": field}))
 
 
 def ask_titleholder(parent: QWidget, source: Source) -> dict[str, str]:

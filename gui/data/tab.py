@@ -1,14 +1,19 @@
 """The open datasets: where each came from, how it was read, its problems, and the means to correct it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import pandas as pd
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QPushButton, QTabWidget, QWidget
+from PySide6.QtWidgets import (
+    QGridLayout,
+    QListWidget,
+    QListWidgetItem,
+    QStackedWidget,
+    QTabWidget,
+    QWidget,
+)
 
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.datasets.kinds import KIND_TITLES
@@ -18,11 +23,23 @@ from lifespanlab.engine.workspace.sources import Source
 from lifespanlab.gui.data import holder_dialogs
 from lifespanlab.gui.data.corrections import Corrections
 from lifespanlab.gui.data.files import Files
+from lifespanlab.gui.data.previews import Previews, previews_of
 from lifespanlab.gui.shell import dialogs
 from lifespanlab.gui.shell.document import Document
 from lifespanlab.gui.shell.engine_thread import EngineThread
+from lifespanlab.gui.shell.guide import GUIDES, TITLEHOLDERS_SITE, guide_card, site_link
 from lifespanlab.gui.shell.mishaps import report_error
-from lifespanlab.gui.widgets.blocks import SIDEBAR_WIDTH, column, having, label, panel, row, scrolling, set_text
+from lifespanlab.gui.widgets.blocks import (
+    SIDEBAR_WIDTH,
+    column,
+    having,
+    label,
+    panel,
+    push_button,
+    row,
+    scrolling,
+    set_text,
+)
 from lifespanlab.gui.widgets.guard import guarded
 from lifespanlab.gui.widgets.tables import FrameView
 
@@ -30,32 +47,23 @@ _KEY = Qt.ItemDataRole.UserRole
 _ORIGINS = {"bundled": "Bundled", "simulated": "Simulated", "pasted": "Pasted"}
 
 
-@dataclass(frozen=True, eq=False)
-class _Previews:
-    source: Source
-    frames: tuple[pd.DataFrame, ...]
-
-
-def _previews(source: Source) -> _Previews:
-    """The file's rows, what was read from them, the problems, and what was detected."""
-    reading, rows = source.reading, pd.DataFrame({"Row": [], "Status": []})
-    if table := reading.table:
-        status = pd.Series("", index=table.rows, dtype=object)
-        for severity in ("note", "warning", "error"):
-            status[status.index.isin([p.row for p in reading.problems if p.severity == severity])] = severity
-        status[status.index.isin(left_out(source.options))] = "left out"
-        cells = [each.map(str) for each in table.columns]
-        rows = pd.DataFrame(dict(enumerate([table.rows, status.to_numpy(), *cells])), copy=False)
-        rows.columns = ["Row", "Status", *table.headers]
-    problems = pd.DataFrame(
-        [(p.row or np.nan, p.severity, p.cause) for p in reading.problems], columns=["Row", "Severity", "Problem"]
+def _guide_page(open_files: Callable[[], object]) -> QWidget:
+    cards = QGridLayout()
+    cards.setSpacing(12)
+    for index, guide in enumerate(GUIDES):
+        cards.addWidget(guide_card(guide, open_files), *divmod(index, 2))
+        cards.setColumnStretch(index % 2, 1)
+    advice = (
+        "Open each file as its publisher issues it, or drop it on the window. The tabs that can use it switch to it."
     )
-    facts = {"Kind": KIND_TITLES.get(reading.kind, "not recognised"), **reading.detected, "SHA-256": source.sha256}
-    as_read = reading.dataset.frame() if reading.dataset else pd.DataFrame({"Nothing was read": []})
-    return _Previews(source, (rows, as_read, problems, pd.DataFrame(facts.items(), columns=["Property", "Detected"])))
+    return panel(
+        column(label("Get real data", "value"), label(advice), cards, None, margin=(22, 16), spacing=10), "page"
+    )
 
 
 class DataTab(QWidget):
+    """The first entry of its list is the guide, which has a blank key."""
+
     def __init__(self, document: Document, engine: EngineThread, files: Files) -> None:
         super().__init__()
         self._document, self._engine, self._files = document, engine, files
@@ -68,9 +76,9 @@ class DataTab(QWidget):
         self.list = having(QListWidget(), accessibleName="Open datasets")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentItemChanged.connect(self._chosen)
-        opening = self._button("Open…", "Open data files, or drop them on the window (Ctrl+O)", self._open)
-        pasting = self._button("Paste", "Read a table from the clipboard (Ctrl+V)", self._files.paste)
-        self.close_button = self._button(
+        opening = push_button("Open…", "Open data files, or drop them on the window (Ctrl+O)", self._files.ask_and_open)
+        pasting = push_button("Paste", "Read a table from the clipboard (Ctrl+V)", self._files.paste)
+        self.close_button = push_button(
             "Close", "Take this dataset out of the project; its file is not touched", self._close
         )
         sidebar = panel(
@@ -87,44 +95,52 @@ class DataTab(QWidget):
         for view in self.views[2:]:
             view.horizontalHeader().setStretchLastSection(True)
         self.views[2].activated.connect(self._go_to_problem)
-        self.leave_out = self._button(
+        self.leave_out = push_button(
             "Leave out or restore rows", "For the rows selected under File or Problems", self._toggle_rows
         )
-        self.add_holder = self._button(
+        self.add_holder = push_button(
             "Add titleholder…",
             "The original file is not changed",
             partial(self._edit, holder_dialogs.ask_titleholder, "new titleholder"),
         )
-        self.record_death = self._button(
+        self.record_death = push_button(
             "Record a death…",
             "The original file is not changed",
             partial(self._edit, holder_dialogs.ask_death, "recorded death"),
         )
-        buttons = row(self.leave_out, self.add_holder, self.record_death, None)
+        self.still_alive = push_button(
+            "Still alive…",
+            "Give a later date on which the holder was known to be alive",
+            partial(self._edit, holder_dialogs.ask_still_alive, "later date"),
+        )
+        edits = row(
+            self.still_alive, self.record_death, self.add_holder, None, site_link("Today's list", TITLEHOLDERS_SITE)
+        )
+        advice = label("To bring the list up to date, say what has happened since, or open a newer list.")
+        self.updating = panel(column(advice, edits, margin=(11, 8), spacing=6), "strip")
+        self.updating.hide()
         middle = column(
             self._name,
             self._about,
             self.error,
+            self.updating,
             panel(column(self.pages, margin=(8, 4)), "card"),
-            buttons,
+            row(self.leave_out, None),
             margin=(14, 10),
             spacing=6,
         )
-        middle.setStretch(3, 1)
+        middle.setStretch(4, 1)
         self.corrections = Corrections()
         self.corrections.corrected.connect(
             lambda option, value: self._files.correct(self._wanted, {option: value}, "correction")
         )
         right = scrolling(panel(column(self.corrections, None, margin=(12, 6)), "form"))
         right.setFixedWidth(SIDEBAR_WIDTH + 80)
-        self.setLayout(row(sidebar, panel(middle, "page"), right, spacing=0))
+        self._stack, self.guide = QStackedWidget(), _guide_page(self._files.ask_and_open)
+        self._stack.addWidget(self.guide)
+        self._stack.addWidget(panel(row(panel(middle, "page"), right, spacing=0)))
+        self.setLayout(row(sidebar, self._stack, spacing=0))
         self._built = True
-
-    @staticmethod
-    def _button(text: str, tip: str, action: Callable[[], object]) -> QPushButton:
-        button = having(QPushButton(text), toolTip=tip)
-        button.clicked.connect(lambda: action())
-        return button
 
     @guarded
     def showEvent(self, event: QShowEvent) -> None:
@@ -140,38 +156,42 @@ class DataTab(QWidget):
         if not (self._built and self.isVisible()):
             return
         sources = sorted(self._document.workspace.sources, key=lambda source: source.shipped)
-        current = self._document.workspace.source(self._wanted) or sources[0]
+        current = self._document.workspace.source(self._wanted)
         self.list.blockSignals(True)
         self.list.clear()
+        QListWidgetItem("Get real data\u2028What to download, and where", self.list).setData(_KEY, "")
         for source in sources:
             kind = KIND_TITLES.get(source.kind, "⚠ could not be read")
             item = QListWidgetItem(f"{source.name}\u2028{_ORIGINS.get(source.origin, 'File')}: {kind}", self.list)
             item.setData(_KEY, source.key)
-        self.list.setCurrentRow(sources.index(current))
+        self.list.setCurrentRow(sources.index(current) + 1 if current else 0)
         self.list.blockSignals(False)
         self._load(current)
 
     def _chosen(self, item: QListWidgetItem | None) -> None:
-        if item and (source := self._document.workspace.source(item.data(_KEY))):
-            self._load(source)
+        if item:
+            self._load(self._document.workspace.source(item.data(_KEY)))
 
-    def _load(self, source: Source) -> None:
-        self._wanted = source.key
+    def _load(self, source: Source | None) -> None:
+        self._wanted = source.key if source else ""
+        self._stack.setCurrentIndex(1 if source else 0)
+        self.close_button.setEnabled(source is not None and not source.shipped)
+        if source is None:
+            return
         workspace = self._document.workspace
         users = [analysis.title for name, analysis in ANALYSES.items() if source in workspace.used(name)]
         self._name.setText(source.name)
         origin = source.path or source.credit or "From the clipboard"
         self._about.setText(f"{origin}. {f'Used by {listed(users, 9)}' if users else 'Not in use'}.")
-        self.close_button.setEnabled(not source.shipped)
         if source is self.shown:
             self.corrections.show_source(source)
             return
-        for each in (self.pages, self.corrections, self.leave_out, self.add_holder, self.record_death):
+        for each in (self.pages, self.corrections, self.leave_out, self.updating):
             each.setEnabled(False)
         self.shown = None
-        self._engine.call(partial(_previews, source), self._show, partial(report_error, self))
+        self._engine.call(partial(previews_of, source), self._show, partial(report_error, self))
 
-    def _show(self, previews: _Previews) -> None:
+    def _show(self, previews: Previews) -> None:
         source = previews.source
         if source is not self._document.workspace.source(self._wanted):
             return
@@ -182,13 +202,11 @@ class DataTab(QWidget):
         self.pages.setTabText(2, f"Problems ({len(source.reading.problems)})")
         set_text(self.error, str(source.reading.error or ""))
         self.corrections.show_source(source)
-        for each in (self.pages, self.corrections, self.leave_out):
+        for each in (self.pages, self.corrections, self.leave_out, self.updating):
             each.setEnabled(True)
-        self.add_holder.setEnabled(source.kind == "titleholders")
-        self.record_death.setEnabled(len(holder_dialogs.living_holders(source)) > 0)
-
-    def _open(self) -> None:
-        self._files.open(dialogs.ask_open_paths(self))
+        self.updating.setVisible(source.kind == "titleholders")
+        for each in (self.still_alive, self.record_death):
+            each.setEnabled(len(holder_dialogs.living_holders(source)) > 0)
 
     def _close(self) -> None:
         self._document.apply(self._document.workspace.without_source(self._wanted), "closing of a dataset")

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLayout, Q
 from lifespanlab.gui.shell.preferences import preferences
 from lifespanlab.gui.widgets.blocks import column, having, label
 
-_OPENABLE = "Data and projects (*.csv *.tsv *.txt *.xlsx *.xls *.html *.htm *.gz *.lifespan);;All files (*)"
+_SUFFIXES = "csv tsv txt xlsx xls ods html htm rda rds RData zip gz lifespan"
+_OPENABLE = f"Data and projects (*.{_SUFFIXES.replace(' ', ' *.')});;All files (*)"
 
 
 def run(dialog: QDialog) -> int:

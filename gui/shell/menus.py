@@ -10,10 +10,18 @@ from PySide6.QtWidgets import QMenu, QMenuBar, QTabWidget
 
 from lifespanlab.gui.data.files import Files
 from lifespanlab.gui.exporting.exporter import Exporter
-from lifespanlab.gui.shell import dialogs
 from lifespanlab.gui.shell.document import Document
 from lifespanlab.gui.shell.help import HelpWindow
 from lifespanlab.gui.shell.preferences import recent_files
+
+_FOR_AN_ANALYSIS = (
+    "Export this tab",
+    "Copy as command",
+    "Pin or unpin this result",
+    "Compute again",
+    "Next section",
+    "Previous section",
+)
 
 
 class Commands(Protocol):
@@ -30,6 +38,7 @@ class Commands(Protocol):
     def recompute(self) -> None: ...
     def cancel(self) -> None: ...
     def choose_theme(self, choice: str) -> None: ...
+    def toggle_pin(self) -> None: ...
     def turn_section(self, step: int) -> None: ...
 
 
@@ -45,7 +54,7 @@ class Menus(QObject):
 
         menu = bar.addMenu("&File")
         add(menu, "&New project", "Ctrl+N", files.new_project)
-        add(menu, "&Open…", "Ctrl+O", lambda: files.open(dialogs.ask_open_paths(self._parent)))
+        add(menu, "&Open…", "Ctrl+O", files.ask_and_open)
         self.recent = menu.addMenu("Open r&ecent")
         self.recent.aboutToShow.connect(self._list_recent)
         add(menu, "&Save project", "Ctrl+S", files.save)
@@ -69,6 +78,7 @@ class Menus(QObject):
         add(menu, "&Paste data", "Ctrl+V", files.paste)
         add(menu, "&Copy as command", "Ctrl+Shift+C", lambda: exporter.copy_command(window.current_analysis))
         menu.addSeparator()
+        add(menu, "P&in or unpin this result", "Ctrl+P", window.toggle_pin)
         add(menu, "Compute &again", "F5", window.recompute)
         add(menu, "Ca&ncel", "Esc", window.cancel)
 
@@ -104,7 +114,7 @@ class Menus(QObject):
         for name, what in (("Undo", document.undo_text), ("Redo", document.redo_text)):
             self.actions[name].setText(f"&{name} {what}".strip())
             self.actions[name].setEnabled(bool(what))
-        for name in ("Export this tab", "Copy as command", "Compute again", "Next section", "Previous section"):
+        for name in _FOR_AN_ANALYSIS:
             self.actions[name].setEnabled(bool(self._window.current_analysis))
 
     def _list_recent(self) -> None:

@@ -46,6 +46,8 @@ class MainWindow(QMainWindow):
         for tab in self.analysis_tabs.values():
             self.tabs.addTab(tab, tab.analysis.title)
             tab.built.connect(self._connect_exports)
+            tab.open_requested.connect(self.files.ask_and_open)
+            tab.update_requested.connect(self._show_titleholders)
             tab.crashed.connect(self.report)
         self.setCentralWidget(self.tabs)
         self._build_status_bar()
@@ -119,6 +121,14 @@ class MainWindow(QMainWindow):
     def recompute(self) -> None:
         if self.current_analysis:
             self.analysis_tabs[self.current_analysis].recompute()
+
+    def toggle_pin(self) -> None:
+        self.analysis_tabs[self.current_analysis].sidebar.toggle_pin()
+
+    def _show_titleholders(self) -> None:
+        used = self.document.workspace.used(self.current_analysis)
+        self.data_tab.select(next((source.key for source in used if source.kind == "titleholders"), ""))
+        self.tabs.setCurrentWidget(self.data_tab)
 
     def turn_section(self, step: int) -> None:
         sections = self.analysis_tabs[self.current_analysis].sections

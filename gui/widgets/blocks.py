@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QBoxLayout, QFrame, QLabel, QLayout, QScrollArea, QToolButton, QWidget
+from PySide6.QtWidgets import QBoxLayout, QFrame, QLabel, QLayout, QPushButton, QScrollArea, QToolButton, QWidget
 
 SIDEBAR_WIDTH = 272
 Widget = TypeVar("Widget", bound=QWidget)
@@ -36,6 +36,18 @@ def set_text(target: QLabel, text: str) -> None:
     """A label with nothing to say takes no room."""
     target.setText(text)
     target.setVisible(bool(text))
+
+
+def set_fitted_text(button: QPushButton, text: str) -> None:
+    """For a button as wide as the sidebar."""
+    fitted = button.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, SIDEBAR_WIDTH - 70)
+    button.setText(fitted.replace("&", "&&"))
+
+
+def push_button(text: str, tip: str, action: Callable[[], object]) -> QPushButton:
+    button = having(QPushButton(text), toolTip=tip)
+    button.clicked.connect(lambda: action())
+    return button
 
 
 def link(text: str, tip: str, action: Callable[[], object]) -> QToolButton:

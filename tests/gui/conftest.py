@@ -19,6 +19,14 @@ class Driver:
         for name, value in answers.items():
             self._monkeypatch.setattr(dialogs, name, lambda *_, value=value: value)
 
+    def fill_in_next_dialog(self, fill):
+        def run(dialog):
+            fill(dialog)
+            dialog.accept()
+            return dialog.result()
+
+        self._monkeypatch.setattr(dialogs, "run", run)
+
     def settle(self):
         window = self.window
 

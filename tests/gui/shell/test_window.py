@@ -53,7 +53,7 @@ def test_a_bad_value_is_refused_and_an_impossible_one_hides_the_old_result(user,
     assert tab.form.editors["through"].control.property("invalid") and tab.result is not None
     type_into(qtbot, tab.form.editors["through"], "1956-01-01")
     user.settle()
-    assert tab.result is None and tab.veil.isVisible() and "at least 5" in tab.notice.text()
+    assert tab.result is None and tab.veil.isVisible() and "at least 5" in tab.veil.notice.text()
 
 
 def test_the_last_of_many_quick_changes_wins(user):
@@ -72,7 +72,7 @@ def test_cancel_stops_the_fit_and_says_so(user, qtbot):
     qtbot.waitUntil(lambda: user.window.activity.text() == "Bootstrap", timeout=60_000)
     qtbot.mouseClick(user.window.cancel_button, LEFT)
     assert not user.window.engine.busy and not tab.complete
-    assert tab.veil.isVisible() and tab.notice.text() == "Cancelled."
+    assert tab.veil.isVisible() and tab.veil.notice.text() == "Cancelled."
     tab.change("bootstrap", 30)
     user.settle()
     assert tab.complete and not tab.veil.isVisible()
@@ -90,7 +90,10 @@ def test_opening_or_dropping_a_file_recomputes_and_a_bad_one_changes_nothing(use
     good.write_text("".join(TITLEHOLDERS.splitlines(keepends=True)[:41]), "utf-8")
     bad.write_text(TITLEHOLDERS.replace("1875-02-21", "1875-13-21"), "utf-8")
     user.choose("Open", ask_open_paths=[good])
-    assert user.tab("evt").result["n"].estimate == 40 and user.tab("record").pickers[0].text().strip() == "short.csv"
+    assert (
+        user.tab("evt").result["n"].estimate == 40
+        and user.tab("record").sidebar.pickers[0].button.text() == "short.csv"
+    )
     dropped = QMimeData()
     dropped.setUrls([QUrl.fromLocalFile(str(bad))])
     user.window.dropEvent(
@@ -103,7 +106,7 @@ def test_opening_or_dropping_a_file_recomputes_and_a_bad_one_changes_nothing(use
 
 def test_the_picker_switches_and_combines_datasets(user):
     tab = user.tab("weon")
-    tab.pickers[0].pick(user.window.document.workspace.source("usa_males"))
+    tab.sidebar.pickers[0].pick(user.window.document.workspace.source("usa_males"))
     user.settle()
     assert [each.name for each in tab.result.inputs] == ["United States, females"]
 
@@ -146,6 +149,7 @@ def test_zoom_survives_a_new_result_until_reset(user, qtbot):
 
 def test_play_steps_through_the_years(user, qtbot):
     tab = user.tab("weon")
+    tab.form.more.click()
     play = tab.form.editors["year"].play
     qtbot.mouseClick(play, LEFT)
     qtbot.waitUntil(lambda: "1936" <= tab.section.figure_cards[0].figure.title[-4:] < "2000", timeout=60_000)

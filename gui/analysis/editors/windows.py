@@ -1,11 +1,24 @@
 """The dialog for editing and loading sampling windows."""
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHeaderView, QTableWidget, QTableWidgetItem, QWidget
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QHeaderView,
+    QPushButton,
+    QTableWidget,
+    QTableWidgetItem,
+    QWidget,
+)
 
 from lifespanlab.engine.analyses.survival.windows import IDL_V3, Spans, format_windows, parse_windows
 from lifespanlab.engine.datasets.people import Windows
 from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.framework.settings import Spec
 from lifespanlab.engine.workspace.sources import open_file
+from lifespanlab.gui.analysis.editors.base import Editor
 from lifespanlab.gui.shell import dialogs
 from lifespanlab.gui.widgets.blocks import having, label, set_text
 from lifespanlab.gui.widgets.guard import guarded
@@ -69,3 +82,21 @@ class WindowsDialog(QDialog):
 def edit_windows(parent: QWidget, text: str) -> str | None:
     dialog = WindowsDialog(parent, parse_windows(text) or IDL_V3)
     return dialog.text if dialogs.run(dialog) else None
+
+
+class SamplingWindows(Editor):
+    def __init__(self, spec: Spec) -> None:
+        self._button, self._value, self._in_use = QPushButton(), "", ""
+        super().__init__(spec, self._button)
+        self._button.clicked.connect(self._edit)
+
+    def offer(self, options: Sequence[Any]) -> None:
+        self._in_use = options[0]
+
+    def _edit(self) -> None:
+        if (text := edit_windows(self._button, self._value or self._in_use)) is not None:
+            self.edited.emit(text)
+
+    def show_value(self, value: Any) -> None:
+        self._value = value
+        self._button.setText("Edited…" if value else "Default…")

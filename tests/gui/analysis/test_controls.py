@@ -1,0 +1,102 @@
+"""The sidebar, its editors, the pin, and the way to real data."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QPushButton, QScrollArea
+
+from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.gui.drawing.export import figure_image
+from support import TITLEHOLDERS
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+def test_a_folded_setting_that_differs_from_its_default_is_named(user):
+    tab = user.tab("record")
+    form = tab.form
+    assert not form.editors["frozen_year"].control.isVisible() and not form.changed_note.isVisible()
+    tab.change("frozen_year", 1990)
+    assert form.changed_note.text() == "Also changed: Frozen year"
+    form.more.click()
+    assert form.editors["frozen_year"].control.isVisible() and not form.changed_note.isVisible()
+    form.reset.click()
+    user.settle()
+    assert tab.result.settings == ANALYSES["record"].settings() and not form.reset.isEnabled()
+
+
+def test_names_are_ticked_in_a_list_that_forgives_a_misspelling(user, qtbot):
+    tab = user.tab("mrad")
+    editor = tab.form.editors["countries"]
+    editor.control.click()
+    popup = editor.popup
+    popup._choose(())
+    qtbot.keyClicks(popup.search, "Swedn")
+    assert popup.hint.text() == "Did you mean:"
+    qtbot.keyClick(popup.search, Qt.Key.Key_Return)
+    user.settle()
+    assert tab.result.settings.countries == ("Sweden",) and editor.control.text() == "Sweden"
+    popup.close()
+    editor.control.click()
+    first = editor.popup.list.item(0)
+    assert (first.text(), first.checkState()) == ("Sweden", Qt.CheckState.Checked)
+    editor.popup.close()
+
+
+def test_a_run_of_years_needs_no_typed_syntax(user):
+    tab = user.tab("record")
+    editor = tab.form.editors["density_years"]
+
+    def fill(dialog):
+        for box, value in ((dialog.first, 2000), (dialog.last, 2080), (dialog.step, 20)):
+            box.setValue(value)
+
+    user.fill_in_next_dialog(fill)
+    editor.control.click()
+    user.settle()
+    assert tab.result.settings.density_years == (2000, 2020, 2040, 2060, 2080)
+    user.fill_in_next_dialog(lambda dialog: (dialog.singly.setChecked(True), dialog.line.setText("soon")))
+    editor.control.click()
+    assert tab.result.settings.density_years == (2000, 2020, 2040, 2060, 2080)
+
+
+def test_a_pinned_result_stays_behind_the_live_one(user):
+    tab = user.tab("evt", "Trend")
+    before = tab.result["gev.endpoint"].text
+    tab.sidebar.pin.click()
+    tab.change("exclude", ("Jeanne Calment",))
+    user.settle()
+    figure = tab.section.figure_cards[0].figure
+    assert figure.behind and tab.sidebar.pin_note.text() == "Pinned: Leave out = nobody"
+    assert any(card.change.text().endswith(f"from {before}") for card in tab.summary.cards)
+    with_pin = figure_image(figure)
+    user.choose("Pin or unpin this result")
+    assert not any(card.change.isVisible() for card in tab.summary.cards)
+    assert figure_image(tab.section.figure_cards[0].figure) != with_pin
+
+
+def test_simulated_data_offers_the_real_in_place(user, tmp_path):
+    path = tmp_path / "people.csv"
+    ages = [110 + 0.013 * index**1.2 for index in range(1, 200)]
+    path.write_text("age at death\n" + "\n".join(f"{age:.3f}" for age in ages), "utf-8")
+    tab = user.tab("survival")
+    assert tab.simulated.isVisible()
+    user.answer(ask_open_paths=[path])
+    tab.simulated.findChild(QPushButton).click()
+    user.settle()
+    assert user.tab("survival").result["n"].estimate == 199 and not tab.simulated.isVisible()
+
+
+def test_the_data_tab_opens_on_the_guide(user, tmp_path):
+    path = tmp_path / "list.csv"
+    path.write_text(TITLEHOLDERS, "utf-8")
+    tab = user.tab("data")
+    buttons = tab.guide.findChildren(QPushButton)
+    assert tab.guide.isVisible() and len(buttons) == 4
+    user.answer(ask_open_paths=[path])
+    buttons[0].click()
+    user.settle()
+    assert user.tab("record").result.inputs[0].name == "list.csv"
+
+
+def test_no_folded_sidebar_needs_scrolling(user):
+    for name in ANALYSES:
+        assert user.tab(name).sidebar.findChild(QScrollArea).verticalScrollBar().maximum() == 0, name
