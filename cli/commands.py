@@ -5,7 +5,7 @@ import textwrap
 from argparse import Namespace
 
 from lifespanlab.engine import api
-from lifespanlab.engine.catalog import analysis_named
+from lifespanlab.engine.catalog import ANALYSES, analysis_named
 from lifespanlab.engine.datasets.kinds import KIND_TITLES
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.settings import followed, specs
@@ -44,7 +44,11 @@ def report(options: Namespace) -> None:
         if not dot:
             raise InputError(f"In a report, the setting {key} needs its analysis in front, as in evt.threshold.")
         workspace = workspace.with_settings(analysis_named(analysis).name, {setting: value})
-    results = [workspace.run(name) for name in workspace.analyses_with_data()]
+    chapters = workspace.analyses_with_data()
+    if options.chapters is not None:
+        chosen = {analysis_named(name.strip()).name for name in options.chapters.split(",")}
+        chapters = [name for name in ANALYSES if name in chosen]
+    results = [workspace.run(name) for name in chapters]
     start_headless()
     from lifespanlab.gui.exporting.report import report_bytes
 
@@ -61,8 +65,7 @@ def inspect(options: Namespace) -> None:
     if not reading.error or len(reading.problems) > 1:
         for problem in reading.problems:
             print(f"{problem.severity}: {problem.sentence(source.name)}", file=sys.stderr)
-    sys.stdout.write(table_text(source.dataset.frame()))
-    sys.stdout.flush()
+    print(table_text(source.dataset.frame()), end="")
 
 
 def settings(options: Namespace) -> None:

@@ -1,20 +1,25 @@
 """The entry point: with no command it opens the window."""
 
 import argparse
+import errno
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.version import VERSION
 
 _COMMANDS = ("run", "report", "inspect", "settings")
-_ANALYSIS_HELP = "record, evt, survival, mrad, weon or compare"
+# Windows reports a closed pipe as an invalid argument.
+_CLOSED_PIPE = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
+_OUTPUT_ERRORS = (*_CLOSED_PIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
+_ANALYSIS_HELP = "record, evt, survival, mrad, weon, counts or compare"
 _USAGE = """lifespanlab [FILE ...]
        lifespanlab run ANALYSIS [FILE ...] [--set KEY=VALUE ...] [--no-figures] --out DIR
-       lifespanlab report [FILE ...] [--set ANALYSIS.KEY=VALUE ...] --out REPORT.pdf|.html
+       lifespanlab report [FILE ...] [--set ANALYSIS.KEY=VALUE ...] [--chapters A,B] --out REPORT.pdf|.html
        lifespanlab inspect FILE
        lifespanlab settings ANALYSIS"""
 
@@ -42,6 +47,8 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
         add_pairs("--set", f"change a setting{prefix}; 'lifespanlab settings' lists them")
         target = "a folder" if command == "run" else "a .pdf or .html file"
         parser.add_argument("--out", type=Path, required=True, help=f"{target} to write")
+    if command == "report":
+        parser.add_argument("--chapters", metavar="A,B", help=f"only these of {_ANALYSIS_HELP}")
     if command == "run":
         parser.add_argument("--no-figures", action="store_true", help="write only numbers and tables")
     if command != "settings":
@@ -69,6 +76,26 @@ def _dispatch(arguments: Sequence[str]) -> int:
     return open_window(files)
 
 
+@contextmanager
+def _printing() -> Iterator[None]:
+    """Output that cannot be written is an error like any other, unless its reader has merely had enough."""
+    try:
+        try:
+            yield
+        finally:
+            if sys.stdout:
+                sys.stdout.flush()
+    except OSError as error:
+        # Files are read and written elsewhere, with errors of their own that name them.
+        if error.filename or error.errno not in _OUTPUT_ERRORS:
+            raise
+        # Python would try the unwritten rest again on leaving, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if error.errno in _CLOSED_PIPE:
+            raise BrokenPipeError from error
+        raise InputError(f"The output could not be written: {error.strerror}.") from error
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     # The matrices are small: more threads only cost time, and would starve the window.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -76,12 +103,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
-        return _dispatch(sys.argv[1:] if arguments is None else arguments)
+        with _printing():
+            return _dispatch(sys.argv[1:] if arguments is None else arguments)
     except InputError as error:
-        print(f"lifespanlab: {error}", file=sys.stderr)
+        with suppress(OSError):
+            print(f"lifespanlab: {error}", file=sys.stderr)
         return 2
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except KeyboardInterrupt:
         return 130

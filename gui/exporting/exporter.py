@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
-from PySide6.QtWidgets import QApplication, QComboBox, QDialog, QFormLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.framework.errors import InputError
@@ -15,39 +15,12 @@ from lifespanlab.engine.workspace.atomic import write_files
 from lifespanlab.engine.workspace.opening import command_line
 from lifespanlab.engine.workspace.outputs import result_files, table_bytes
 from lifespanlab.gui.drawing.export import Size, figure_bytes, figure_image, png_bytes
+from lifespanlab.gui.exporting.choices import FIGURE_FORMATS, ChaptersDialog, FigureDialog
 from lifespanlab.gui.exporting.report import report_steps
 from lifespanlab.gui.shell import dialogs
 from lifespanlab.gui.shell.document import Document
 from lifespanlab.gui.shell.engine_thread import EngineThread
 from lifespanlab.gui.shell.mishaps import report_error
-from lifespanlab.gui.widgets.blocks import having
-
-_KINDS = {"png": "PNG image", "svg": "SVG drawing", "pdf": "PDF document"}
-
-
-class FigureDialog(QDialog):
-    def __init__(self, parent: QWidget, size: Size) -> None:
-        super().__init__(parent)
-        having(self, windowTitle="Save figure")
-        form, self.kind = QFormLayout(), QComboBox()
-        for kind, title in _KINDS.items():
-            self.kind.addItem(title, kind)
-        form.addRow("Format", self.kind)
-        self.numbers = []
-        for title, value, low, high, unit in (
-            ("Width", size.width_mm, 50, 400, " mm"),
-            ("Height", size.height_mm, 40, 400, " mm"),
-            ("Resolution", size.dpi, 72, 1200, " dpi"),
-        ):
-            self.numbers.append(QSpinBox(minimum=low, maximum=high, suffix=unit))
-            self.numbers[-1].setValue(round(value))
-            form.addRow(title, self.numbers[-1])
-        self.kind.currentIndexChanged.connect(lambda index: self.numbers[-1].setEnabled(index == 0))
-        dialogs.finish_layout(self, form)
-
-    @property
-    def chosen_size(self) -> Size:
-        return Size(*(box.value() for box in self.numbers))
 
 
 class Exporter(QObject):
@@ -60,6 +33,7 @@ class Exporter(QObject):
         super().__init__(window)
         self._window, self._document, self._engine = window, document, engine
         self._size = Size()
+        self._omitted: set[str] = set()
         self._steps: Iterator[None] | None = None
         self._timer = QTimer(self, singleShot=True, interval=5)
         self._timer.timeout.connect(self._step)
@@ -87,8 +61,10 @@ class Exporter(QObject):
 
     def _step(self) -> None:
         try:
-            if self._steps and next(self._steps, StopIteration) is StopIteration:
-                self._steps = None
+            if self._steps:
+                next(self._steps)
+        except StopIteration:
+            self._steps = None
         except Exception as error:  # an export that fails must not leave the window waiting for it
             self._fail(error)
 
@@ -97,9 +73,13 @@ class Exporter(QObject):
         if not dialogs.run(dialog):
             return
         kind, self._size = dialog.kind.currentData(), dialog.chosen_size
-        if path := dialogs.ask_save_path(self._window, figure.name, {f".{kind}": _KINDS[kind]}):
-            drawn = figure_image(figure, self._size) if kind == "png" else figure_bytes(figure, kind, self._size)
-            self._write(lambda: {path: drawn if isinstance(drawn, bytes) else png_bytes(drawn)}, path)
+        if path := dialogs.ask_save_path(self._window, figure.name, {f".{kind}": FIGURE_FORMATS[kind]}):
+            if kind == "png":
+                image = figure_image(figure, self._size)
+                self._write(lambda: {path: png_bytes(image)}, path)
+            else:
+                drawing = figure_bytes(figure, kind, self._size)
+                self._write(lambda: {path: drawing}, path)
 
     def copy_figure(self, figure: Figure) -> None:
         QApplication.clipboard().setImage(figure_image(figure, self._size))
@@ -149,33 +129,45 @@ class Exporter(QObject):
 
     def _draw_folder(self, folder: Path, results: list[Result], remark: str) -> Iterator[None]:
         files: dict[Path, bytes] = {}
-        figures = [(folder / r.analysis / f"{name}.png", figure) for r in results for name, figure in r.figures.items()]
+        figures = {}
+        for result in results:
+            for name, figure in result.figures.items():
+                figures[folder / result.analysis / f"{name}.png"] = figure
 
         def keep(path: Path, content: bytes) -> None:
             files[path] = content
             self._timer.start()
 
-        for done, (path, figure) in enumerate(figures):
+        for done, (path, figure) in enumerate(figures.items()):
             self.status.emit(done / len(figures), "Drawing figures")
-            self._engine.call(partial(png_bytes, figure_image(figure)), partial(keep, path), self._fail)
+            encode = partial(png_bytes, figure_image(figure))
+            self._engine.call(encode, partial(keep, path), self._fail)
             yield
 
         def everything() -> dict[Path, bytes]:
-            return files | {
-                folder / r.analysis / name: data for r in results for name, data in result_files(r, True).items()
-            }
+            for result in results:
+                for name, content in result_files(result, figure_data=True).items():
+                    files[folder / result.analysis / name] = content
+            return files
 
         self._write(everything, folder, remark)
 
     def export_report(self) -> None:
+        available = self._document.workspace.analyses_with_data()
+        dialog = ChaptersDialog(self._window, available, [name for name in available if name not in self._omitted])
+        if not dialogs.run(dialog):
+            return
+        chapters = dialog.chosen
+        self._omitted = set(available) - set(chapters)
         if path := dialogs.ask_save_path(self._window, "report", {".pdf": "PDF document", ".html": "Web page"}):
-            self._with_results(self._document.workspace.analyses_with_data(), partial(self._draw_report, path))
+            self._with_results(chapters, partial(self._draw_report, path))
 
     def _draw_report(self, path: Path, results: list[Result], remark: str) -> Iterator[None]:
         for step in report_steps(results, path.suffix.lower()):
-            if isinstance(step, bytes):
-                self._write(partial(dict, {path: step}), path, remark)
-                return
+            if callable(step):
+                finish = step
+                break
             self.status.emit(step, "Writing the report")
             self._timer.start()
             yield
+        self._write(lambda: {path: finish()}, path, remark)

@@ -32,7 +32,7 @@ def test_run_needs_no_display_and_writes_everything(holders, monkeypatch):
     command = [
         sys.executable,
         "-m",
-        "lifespanlab.cli",
+        "lifespanlab",
         "run",
         "record",
         "--set",
@@ -93,7 +93,7 @@ def test_reports_hold_findings_figures_and_provenance_with_names_as_text(qapp, h
         assert main(["report", str(holders), "--set", "evt.threshold=111", "--out", name]) == 0
     page = (holders.parent / "report.html").read_text("utf-8")
     assert "=&lt;b&gt;Calment" in page and "<b>Calment" not in page
-    assert page.count('src="data:image/png') > 70 and not re.search(r'(src|href)="(?!data:)', page)
+    assert page.count('src="data:image/png') > 70 and not re.search(r'(src|href)="(?!data:|#)', page)
     text = "".join(
         "".join(each.extract_text() for each in pypdf.PdfReader(holders.parent / "report.pdf").pages).split()
     )

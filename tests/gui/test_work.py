@@ -14,20 +14,10 @@ from PySide6.QtWidgets import QApplication, QLineEdit
 from lifespanlab.engine.framework.figures import Colour, Figure, Line
 from lifespanlab.engine.workspace.project import load_project
 from lifespanlab.gui.drawing.export import Size, figure_image
-from lifespanlab.gui.shell import dialogs
 from lifespanlab.gui.shell.preferences import preferences, recent_files
 from lifespanlab.gui.widgets.blocks import plain_tip
 from lifespanlab.gui.widgets.theme import qt_application
 from support import TITLEHOLDERS
-
-
-def fill_in_next_dialog(monkeypatch, fill):
-    def run(dialog):
-        fill(dialog)
-        dialog.accept()
-        return dialog.result()
-
-    monkeypatch.setattr(dialogs, "run", run)
 
 
 def test_a_paste_with_ambiguous_dates_asks(user):
@@ -64,7 +54,7 @@ def test_unknown_columns_can_be_mapped_in_the_data_tab(user, tmp_path):
     assert not tab.error.isVisible() and user.tab("record").result.inputs[0].name == "odd.csv"
 
 
-def test_rows_are_left_out_and_holders_added_with_undo_and_the_file_untouched(user, tmp_path, monkeypatch):
+def test_rows_are_left_out_and_holders_added_with_undo_and_the_file_untouched(user, tmp_path):
     path = tmp_path / "list.csv"
     path.write_text(TITLEHOLDERS, "utf-8")
     user.choose("Open", ask_open_paths=[path])
@@ -74,7 +64,7 @@ def test_rows_are_left_out_and_holders_added_with_undo_and_the_file_untouched(us
     user.settle()
     assert record.result["n"].estimate == 68 and tab.views[0].source.frame["Status"][0] == "left out"
     typed = {"cell.72.name": "<b>=1+1", "cell.72.born": "1910-05-20", "cell.71.died": "2026-01-05"}
-    fill_in_next_dialog(monkeypatch, lambda dialog: [dialog.lines[key].setText(text) for key, text in typed.items()])
+    user.fill_in_next_dialog(lambda dialog: [dialog.lines[key].setText(text) for key, text in typed.items()])
     tab.add_holder.click()
     user.settle()
     assert record.result.summary.headlines[1][0] == "By <b>=1+1" and "<b>" not in plain_tip("<b>=1+1")
@@ -86,9 +76,9 @@ def test_rows_are_left_out_and_holders_added_with_undo_and_the_file_untouched(us
     assert record.result["n"].estimate == 68 and path.read_text("utf-8") == TITLEHOLDERS
 
 
-def test_windows_can_be_edited(user, monkeypatch):
+def test_windows_can_be_edited(user):
     tab = user.tab("survival")
-    fill_in_next_dialog(monkeypatch, lambda dialog: dialog.table.item(dialog.table.rowCount() - 6, 1).setText("2000"))
+    user.fill_in_next_dialog(lambda dialog: dialog.table.item(dialog.table.rowCount() - 6, 1).setText("2000"))
     tab.form.editors["windows"].control.click()
     user.settle()
     assert "USA 2000-2010" in tab.result.settings.windows and tab.result["n_outside_window"].estimate > 0
@@ -128,7 +118,7 @@ def test_work_is_recovered_after_a_crash(user):
 
 
 @pytest.mark.parametrize("kind", ["png", "svg", "pdf"])
-def test_a_figure_saves_at_the_chosen_size_on_white(user, tmp_path, monkeypatch, kind):
+def test_a_figure_saves_at_the_chosen_size_on_white(user, tmp_path, kind):
     path = tmp_path / f"figure.{kind}"
     user.choose("Dark", ask_save_path=path)
 
@@ -137,7 +127,7 @@ def test_a_figure_saves_at_the_chosen_size_on_white(user, tmp_path, monkeypatch,
         for box, value in zip(dialog.numbers, (127, 80, 600), strict=True):
             box.setValue(value)
 
-    fill_in_next_dialog(monkeypatch, fill)
+    user.fill_in_next_dialog(fill)
     user.tab("record").section.figure_cards[0].save.click()
     user.choose("Light")
     if kind == "png":
@@ -173,7 +163,7 @@ def test_table_folder_report_and_command_exports(user, tmp_path):
     user.choose("Export all", ask_folder=tmp_path / "all")
     assert (tmp_path / "limits.csv").read_bytes() == (tmp_path / "all" / "compare" / "limits.csv").read_bytes()
     assert len(list(tmp_path.glob("all/*/results.csv"))) == 6 and len(list(tmp_path.glob("all/*/*.png"))) > 70
-    user.choose("Export report", ask_save_path=tmp_path / "report.pdf")
+    user.choose("Export report", run=1, ask_save_path=tmp_path / "report.pdf")
     assert len(pypdf.PdfReader(tmp_path / "report.pdf").pages) > 20
     user.tab("evt").change("threshold", 111.0)
     user.choose("Copy as command")
@@ -182,7 +172,7 @@ def test_table_folder_report_and_command_exports(user, tmp_path):
 
 def test_a_cancelled_export_writes_nothing(user, qtbot, tmp_path):
     user.tab("record")
-    user.answer(ask_save_path=tmp_path / "report.pdf")
+    user.answer(run=1, ask_save_path=tmp_path / "report.pdf")
     user.window.menus.actions["Export report"].trigger()
     qtbot.waitUntil(
         lambda: user.window.progress.value() > 20 and "report" in user.window.activity.text(), timeout=60_000

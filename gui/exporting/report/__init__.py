@@ -1,17 +1,17 @@
-"""A report of every analysis, as PDF or as one HTML file."""
+"""A report of the chosen analyses, as PDF or as one HTML file."""
 
 from collections.abc import Iterator, Sequence
 
 from lifespanlab.engine.framework.results import Result
+from lifespanlab.gui.exporting.report.blocks import Step
 from lifespanlab.gui.exporting.report.content import report_blocks
 from lifespanlab.gui.exporting.report.pdf import pdf_steps
 from lifespanlab.gui.exporting.report.webpage import html_steps
 
 
-def report_steps(results: Sequence[Result], suffix: str) -> Iterator[float | bytes]:
-    """The fraction done after each small step, and at last the file's content."""
+def report_steps(results: Sequence[Result], suffix: str) -> Iterator[Step]:
     return (pdf_steps if suffix == ".pdf" else html_steps)(report_blocks(results))
 
 
 def report_bytes(results: Sequence[Result], suffix: str) -> bytes:
-    return next(step for step in report_steps(results, suffix) if isinstance(step, bytes))
+    return next(step for step in report_steps(results, suffix) if callable(step))()

@@ -1,83 +1,79 @@
-"""The report on A4 pages, with figures as vectors."""
+"""The report on A4 pages, with figures as vectors, and with bookmarks."""
 
+import io
 from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
 
-from PySide6.QtCore import QMarginsF, QRectF, QSizeF, Qt
-from PySide6.QtGui import (
-    QAbstractTextDocumentLayout,
-    QColor,
-    QPageSize,
-    QPainter,
-    QPalette,
-    QPdfWriter,
-    QTextDocument,
-    QTextOption,
-)
+from PySide6.QtCore import QMarginsF, QRectF, Qt
+from PySide6.QtGui import QColor, QPageSize, QPainter, QPdfWriter
 
-from lifespanlab.gui.drawing.export import SCREEN_DPI, open_buffer, paint_figure
-from lifespanlab.gui.exporting.report.content import STYLE, TITLE, Block, Figures, Text
+from lifespanlab.gui.drawing.export import SCREEN_DPI, open_buffer
+from lifespanlab.gui.exporting.report.blocks import TITLE, Block, Entry, Heading, Step
+from lifespanlab.gui.exporting.report.typesetting import HEIGHT, LEFT, TOP, WIDTH, Typeset, paginated
 from lifespanlab.gui.widgets.theme import LIGHT, font
 
-# In pixels at 96 to the inch.
-_LEFT, _TOP, _WIDTH, _HEIGHT, _GAP = 66, 62, 662, 990, 9
-_FIGURE_HEIGHTS = {1: 280, 2: 238}
-_FIGURE_SCALES = {1: 0.85, 2: 0.72}
+_POINTS_PER_PIXEL = 72 / SCREEN_DPI
 
 
-class _Typeset:
-    """A block measured for the page."""
-
-    def __init__(self, block: Block) -> None:
-        self.block = block
-        self._figures = [figure for figure, _ in block.items] if isinstance(block, Figures) else []
-        markup = [caption for _, caption in block.items] if isinstance(block, Figures) else [block.html]
-        self._width = (_WIDTH - _GAP * (len(markup) - 1)) / len(markup)
-        self._above = _FIGURE_HEIGHTS[len(markup)] if self._figures else _GAP * markup[0].startswith("<h")
-        self._texts = [_document(html, self._width) for html in markup]
-        self.height = self._above + max(text.size().height() for text in self._texts) + (4 if self.leads else _GAP)
-
-    @property
-    def leads(self) -> bool:
-        return isinstance(self.block, Text) and self.block.leads
-
-    def paint(self, painter: QPainter, top: float) -> None:
-        context = QAbstractTextDocumentLayout.PaintContext()
-        context.palette.setColor(QPalette.ColorRole.Text, QColor(LIGHT.ink))
-        for index, text in enumerate(self._texts):
-            left = _LEFT + index * (self._width + _GAP)
-            if self._figures:
-                layout = QSizeF(self._width, self._above) / _FIGURE_SCALES[len(self._texts)]
-                paint_figure(painter, self._figures[index], QRectF(left, top, self._width, self._above), layout)
-            painter.save()
-            painter.translate(left, top + self._above)
-            text.documentLayout().draw(painter, context)
-            painter.restore()
-
-
-def _document(html: str, width: float) -> QTextDocument:
-    document = QTextDocument(defaultFont=font(12), defaultStyleSheet=STYLE, documentMargin=0, useDesignMetrics=True)
-    document.setHtml(html)
-    if html.count("<th ") > 9:  # squeezed columns would break inside words
-        option = document.defaultTextOption()
-        option.setWrapMode(QTextOption.WrapMode.WordWrap)
-        document.setDefaultTextOption(option)
-    document.setTextWidth(width)
-    return document
+class _Place(NamedTuple):
+    block: Block
+    page: int
+    top: float
+    height: float
 
 
 def _paint_footer(painter: QPainter, page: int) -> None:
     painter.setFont(font(9))
     painter.setPen(QColor(LIGHT.muted))
-    box = QRectF(_LEFT, _TOP + _HEIGHT + 18, _WIDTH, 14)
+    box = QRectF(LEFT, TOP + HEIGHT + 18, WIDTH, 14)
     painter.drawText(box, Qt.AlignmentFlag.AlignLeft, f"Lifespan Lab: {TITLE.lower()}")
     painter.drawText(box, Qt.AlignmentFlag.AlignRight, str(page))
 
 
-def pdf_steps(blocks: Sequence[Block]) -> Iterator[float | bytes]:
-    typeset = []
+def _with_bookmarks(content: bytes, placed: Sequence[_Place]) -> bytes:
+    """Qt writes neither bookmarks nor links within a file."""
+    from pypdf import PdfWriter  # takes a tenth of a second, which the start of the window cannot spare
+    from pypdf.annotations import Link
+    from pypdf.generic import Fit
+
+    writer = PdfWriter(clone_from=io.BytesIO(content))
+    page_height = float(writer.pages[0].mediabox.height)
+
+    def from_bottom(top: float) -> float:
+        return page_height - (TOP + top) * _POINTS_PER_PIXEL
+
+    places = {each.block: each for each in placed if isinstance(each.block, Heading)}
+    chapter = writer.add_outline_item(title="In short", page_number=0)
+    for heading, place in places.items():
+        parent = chapter if heading.level == 3 else None
+        view = Fit.xyz(top=from_bottom(place.top))
+        item = writer.add_outline_item(
+            title=heading.title, page_number=place.page - 1, parent=parent, fit=view, is_open=False
+        )
+        chapter = parent or item
+    left, right = LEFT * _POINTS_PER_PIXEL, (LEFT + WIDTH) * _POINTS_PER_PIXEL
+    for each in placed:
+        if isinstance(each.block, Entry):
+            target = places[each.block.chapter]
+            area = left, from_bottom(each.top + each.height), right, from_bottom(each.top)
+            link = Link(rect=area, target_page_index=target.page - 1, fit=Fit.xyz(top=from_bottom(target.top)))
+            writer.add_annotation(each.page - 1, link)
+    writer.page_mode = "/UseOutlines"
+    finished = io.BytesIO()
+    writer.write(finished)
+    return finished.getvalue()
+
+
+def pdf_steps(blocks: Sequence[Block]) -> Iterator[Step]:
+    measured, placed = [], []
     for block in blocks:
-        typeset.append(_Typeset(block))
-        yield 0.1 * len(typeset) / len(blocks)
+        measured.append(Typeset(block))
+        yield 0.1 * len(measured) / len(blocks)
+    for each in paginated(measured):
+        placed.append(each)
+        yield 0.1
+    pages = {each.block: each.page for each in placed if isinstance(each.block, Heading)}
     buffer = open_buffer()
     writer = QPdfWriter(buffer)
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
@@ -86,16 +82,15 @@ def pdf_steps(blocks: Sequence[Block]) -> Iterator[float | bytes]:
     writer.setCreator("Lifespan Lab")
     with QPainter(writer) as painter:
         painter.scale(writer.resolution() / SCREEN_DPI, writer.resolution() / SCREEN_DPI)
-        page, used = 1, 0.0
-        for index, each in enumerate(typeset):
-            last = next((at for at in range(index, len(typeset)) if not typeset[at].leads), index)
-            needed = sum(other.height for other in typeset[index : last + 1])
-            if used and (used + needed > _HEIGHT or (isinstance(each.block, Text) and each.block.chapter)):
+        page = 1
+        for done, each in enumerate(placed):
+            if each.page > page:
                 _paint_footer(painter, page)
                 writer.newPage()
-                page, used = page + 1, 0.0
-            each.paint(painter, _TOP + used)
-            used += each.height
-            yield 0.1 + 0.9 * index / len(typeset)
+                page = each.page
+            each.number_pages(pages)
+            each.paint(painter)
+            yield 0.1 + 0.9 * done / len(placed)
         _paint_footer(painter, page)
-    yield bytes(buffer.data().data())
+    places = [_Place(each.block, each.page, each.top, each.height) for each in placed]
+    yield partial(_with_bookmarks, bytes(buffer.data().data()), places)

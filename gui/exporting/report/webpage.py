@@ -1,29 +1,40 @@
 """The report as one self-contained HTML file."""
 
 import base64
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 
 from lifespanlab.gui.drawing.export import Size, figure_bytes
-from lifespanlab.gui.exporting.report.content import STYLE, TITLE, Block, Text
+from lifespanlab.gui.exporting.report.blocks import STYLE, TITLE, Block, Entry, Figures, Grid, Heading, Step, Text
 
 _SCREEN_STYLE = """
 body { font: 15px/1.5 Inter, system-ui, sans-serif; color: #1c2430; background: #fff; max-width: 1020px;
   margin: 40px auto; padding: 0 20px; }
 h2 { font-size: 24px; margin-top: 56px; } h3 { font-size: 17px; margin-top: 26px; }
-p, table { margin-top: 8px; } .caption, table { font-size: 13px; } .caption { overflow-wrap: anywhere; }
+p, table { margin-top: 8px; } .caption, .warning, table { font-size: 13px; } .small { font-size: 15px; }
+a { color: #0b66a4; text-decoration: none; } .caption { overflow-wrap: anywhere; }
 .figures { display: flex; flex-wrap: wrap; gap: 16px; margin: 12px 0; }
 figure { flex: 1 1 380px; margin: 0; } img { width: 100%; }
 """
 _SIZES = {1: Size(250, 115, 160), 2: Size(132, 98, 160)}
 
 
-def html_steps(blocks: Sequence[Block]) -> Iterator[float | bytes]:
+def _markup(block: Text | Heading | Grid | Entry, anchors: Mapping[Heading, str]) -> str:
+    def link(heading: Heading) -> str:
+        return f'<a href="#{anchors[heading]}">{escape(heading.title)}</a>'
+
+    if isinstance(block, Entry):
+        return f'<p><b>{link(block.chapter)}</b></p><p class="caption">{" · ".join(map(link, block.sections))}</p>'
+    return f'<div id="{anchors[block]}">{block.html}</div>' if isinstance(block, Heading) else block.html
+
+
+def html_steps(blocks: Sequence[Block]) -> Iterator[Step]:
     parts = [f'<!DOCTYPE html>\n<html lang="en"><meta charset="utf-8"><title>{TITLE}</title>']
     parts.append(f'<meta name="viewport" content="width=device-width"><style>{STYLE}{_SCREEN_STYLE}</style><body>')
+    anchors = {block: f"part{at}" for at, block in enumerate(blocks) if isinstance(block, Heading)}
     for done, block in enumerate(blocks):
-        if isinstance(block, Text):
-            parts.append(block.html)
+        if not isinstance(block, Figures):
+            parts.append(_markup(block, anchors))
             continue
         parts.append('<div class="figures">')
         for figure, caption in block.items:
@@ -33,4 +44,4 @@ def html_steps(blocks: Sequence[Block]) -> Iterator[float | bytes]:
             )
             yield done / len(blocks)
         parts.append("</div>")
-    yield "\n".join([*parts, "</body></html>"]).encode("utf-8", "replace")
+    yield lambda: "\n".join([*parts, "</body></html>"]).encode("utf-8", "replace")

@@ -1,0 +1,91 @@
+"""The pieces of a report, which the PDF and the web page lay out in their own ways."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from html import escape
+
+import pandas as pd
+
+from lifespanlab.engine.framework.figures import Figure
+from lifespanlab.engine.framework.wording import cell
+
+TITLE = "The limits of human life"
+STYLE = """
+h1 { font-size: 26px; font-weight: 600; margin: 0 0 4px; }
+h2 { font-size: 19px; font-weight: 600; color: #0b66a4; margin: 0; }
+h3 { font-size: 14px; font-weight: 600; margin: 0; }
+p { margin: 0; }
+.small { font-size: 10px; }
+.caption { color: #5b6675; font-size: 10px; }
+.warning { color: #8a5a00; font-size: 10px; }
+table { border-collapse: collapse; font-size: 9px; }
+th { color: #5b6675; font-weight: 600; border-bottom: 1px solid #bcc4cf; padding: 3px 5px; }
+td { border-bottom: 1px solid #e8ebef; padding: 2px 5px; }
+.right { white-space: nowrap; }
+"""
+
+
+@dataclass(frozen=True)
+class Text:
+    """Markup with all text escaped."""
+
+    html: str
+
+
+@dataclass(frozen=True, eq=False)
+class Heading:
+    """Level 2 is a chapter, and level 3 one of its sections."""
+
+    title: str
+    level: int
+    starts_page: bool = False
+
+    @property
+    def html(self) -> str:
+        return f"<h{self.level}>{escape(self.title)}</h{self.level}>"
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A table, which a page break may part between rows. `caption` is markup."""
+
+    frame: pd.DataFrame
+    caption: str = ""
+
+    @property
+    def html(self) -> str:
+        sides = ["right" if pd.api.types.is_numeric_dtype(dtype) else "left" for dtype in self.frame.dtypes]
+
+        def line(tag: str, cells: Sequence[object]) -> str:
+            return "".join(
+                f'<{tag} align="{side}" class="{side if tag == "td" else ""}">{escape(cell(value))}</{tag}>'
+                for side, value in zip(sides, cells, strict=True)
+            )
+
+        body = "".join(f"<tr>{line('td', row)}</tr>" for row in self.frame.itertuples(index=False))
+        return f'{self.caption}<table width="100%"><tr>{line("th", self.frame.columns)}</tr>{body}</table>'
+
+
+@dataclass(frozen=True)
+class Figures:
+    """One figure, or two side by side, each with its caption as markup."""
+
+    items: tuple[tuple[Figure, str], ...]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One chapter in the contents."""
+
+    chapter: Heading
+    sections: tuple[Heading, ...]
+
+
+Block = Text | Heading | Grid | Figures | Entry
+# The fraction done or, at last, what gives the file's content. That needs no Qt, so any thread may call it.
+Step = float | Callable[[], bytes]
+
+
+def paragraph(text: str, style: str = "", lead: str = "") -> Text:
+    """`lead` is set in bold in front."""
+    return Text(f'<p class="{style}">{f"<b>{escape(lead)}</b> " if lead else ""}{escape(text)}</p>')

@@ -1,0 +1,125 @@
+"""Measuring a report's blocks and filling A4 pages with them."""
+
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
+from html import escape
+
+from PySide6.QtCore import QRectF, QSizeF
+from PySide6.QtGui import QAbstractTextDocumentLayout, QColor, QPainter, QPalette, QTextDocument, QTextOption
+
+from lifespanlab.gui.drawing.export import paint_figure
+from lifespanlab.gui.exporting.report.blocks import STYLE, Block, Entry, Figures, Grid, Heading
+from lifespanlab.gui.widgets.theme import LIGHT, font
+
+# In pixels at 96 to the inch.
+LEFT, TOP, WIDTH, HEIGHT = 66, 62, 662, 990
+_GAP = 8
+# By the number of figures abreast.
+_FIGURE_HEIGHTS = {1: 260, 2: 238}
+_FIGURE_SCALES = {1: 0.8, 2: 0.72}
+_ROW_OF_FOREST = 22
+# A figure gives up at most this share of its height to stay on a page.
+_SHRINKAGE = 0.22
+_FEWEST_ROWS = 3
+# The room below it that a heading needs, by level.
+_ROOM_AFTER = {2: 200, 3: 50}
+
+
+def _document(html: str, width: float) -> QTextDocument:
+    document = QTextDocument(defaultFont=font(12), defaultStyleSheet=STYLE, documentMargin=0, useDesignMetrics=True)
+    document.setHtml(html)
+    if html.count("<th ") > 9:  # squeezed columns would break inside words
+        option = document.defaultTextOption()
+        option.setWrapMode(QTextOption.WrapMode.WordWrap)
+        document.setDefaultTextOption(option)
+    document.setTextWidth(width)
+    return document
+
+
+def _entry_html(entry: Entry, pages: Mapping[Heading, int]) -> str:
+    """Until the pages are known, a wide number keeps their room."""
+    sections = " · ".join(
+        f"{escape(section.title)} {pages.get(section, 888)}".replace(" ", "&nbsp;") for section in entry.sections
+    )
+    title = f"<b>{escape(entry.chapter.title)}</b>&nbsp; {pages.get(entry.chapter, 888)}"
+    return f'<p>{title}</p><p class="caption">{sections}</p>'
+
+
+class Typeset:
+    """A block measured for the page. `page` counts from 1, and `top` is from the upper margin."""
+
+    def __init__(self, block: Block) -> None:
+        self.block, self.page, self.top = block, 0, 0.0
+        self._figures = [figure for figure, _ in block.items] if isinstance(block, Figures) else []
+        # Above the text stand the figures, or a heading's white space.
+        self._above = 0.0
+        if isinstance(block, Figures):
+            markup = [caption for _, caption in block.items]
+            rows = max(len(figure.categories) for figure in self._figures)
+            self._above = min(max(_FIGURE_HEIGHTS[len(markup)], 100 + _ROW_OF_FOREST * rows), 0.8 * HEIGHT)
+        else:
+            markup = [_entry_html(block, {}) if isinstance(block, Entry) else block.html]
+        if isinstance(block, Heading):
+            self._above = 3 * _GAP if block.level == 2 else _GAP
+        self._width = (WIDTH - _GAP * (len(markup) - 1)) / len(markup)
+        self._texts = [_document(html, self._width) for html in markup]
+
+    @property
+    def height(self) -> float:
+        below = _GAP / 2 if isinstance(self.block, Heading) else _GAP
+        return self._above + max(text.size().height() for text in self._texts) + below
+
+    @property
+    def least_height(self) -> float:
+        """What must fit for the block to start on a page."""
+        if isinstance(self.block, Grid) and len(self.block.frame) >= 2 * _FEWEST_ROWS:
+            return Typeset(Grid(self.block.frame[:_FEWEST_ROWS], self.block.caption)).height
+        return self.height - (_SHRINKAGE * self._above if self._figures else 0)
+
+    def fitted_into(self, room: float) -> list["Typeset"]:
+        """Itself made lower, or a table's first rows and then the rest. `room` is at least `least_height`."""
+        if self._figures:
+            self._above -= self.height - room
+        if not isinstance(self.block, Grid):
+            return [self]
+        frame = self.block.frame
+        rows = max(min(int(len(frame) * room / self.height), len(frame) - _FEWEST_ROWS), _FEWEST_ROWS)
+        while (first := Typeset(Grid(frame[:rows], self.block.caption))).height > room and rows > _FEWEST_ROWS:
+            rows -= 1
+        return [first, Typeset(Grid(frame[rows:], '<p class="caption">Continued.</p>'))]
+
+    def number_pages(self, pages: Mapping[Heading, int]) -> None:
+        if isinstance(self.block, Entry):
+            self._texts = [_document(_entry_html(self.block, pages), self._width)]
+
+    def paint(self, painter: QPainter) -> None:
+        context = QAbstractTextDocumentLayout.PaintContext()
+        context.palette.setColor(QPalette.ColorRole.Text, QColor(LIGHT.ink))
+        for index, text in enumerate(self._texts):
+            left, top = LEFT + index * (self._width + _GAP), TOP + self.top
+            if self._figures:
+                layout = QSizeF(self._width, self._above) / _FIGURE_SCALES[len(self._texts)]
+                paint_figure(painter, self._figures[index], QRectF(left, top, self._width, self._above), layout)
+            painter.save()
+            painter.translate(left, top + self._above)
+            text.documentLayout().draw(painter, context)
+            painter.restore()
+
+
+def paginated(measured: Sequence[Typeset]) -> Iterator[Typeset]:
+    """Each with its place. Chapters run on, so that no page is left half empty."""
+    waiting, page, used = deque(measured), 1, 0.0
+    while waiting:
+        each = waiting.popleft()
+        room = HEIGHT - used
+        needed = each.height if each.height <= room else each.least_height
+        if isinstance(each.block, Heading) and waiting:
+            needed += HEIGHT if each.block.starts_page else max(waiting[0].least_height, _ROOM_AFTER[each.block.level])
+        if used and needed > room:
+            page, used, room = page + 1, 0.0, HEIGHT
+        if each.height > room >= each.least_height:
+            each, *rest = each.fitted_into(room)
+            waiting.extendleft(rest)
+        each.page, each.top = page, used
+        used += each.height
+        yield each
