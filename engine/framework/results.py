@@ -80,12 +80,17 @@ class Part:
         return any(isinstance(finding, Pending) for finding in self.findings)
 
     def with_verdict(self, verdict: "Part") -> "Part":
-        """The verdict's findings go where the pending one stood; the rest of it is added at the end."""
+        """The verdict's findings go where the pending one stood; the rest of it is added at the end.
+
+        A headline for a quantity that already has one takes its place.
+        """
         at = next((at for at, text in enumerate(self.findings) if isinstance(text, Pending)), len(self.findings))
-        added = ("quantities", "figures", "tables", "cautions", "headlines")
+        added = ("quantities", "figures", "tables", "cautions")
+        headlines = {quantity.name: (caption, quantity) for caption, quantity in self.headlines + verdict.headlines}
         return replace(
             self,
             findings=[*self.findings[:at], *verdict.findings, *self.findings[at + 1 :]],
+            headlines=list(headlines.values()),
             **{name: getattr(self, name) + getattr(verdict, name) for name in added},
         )
 

@@ -137,7 +137,7 @@ def setting(default: Any, kind: Kind, label: str, help: str, **details: Any) -> 
     return field(default=default, metadata={"spec": Spec(kind, label, help, **details)})
 
 
-def level_setting(group: str) -> Any:
+def level_setting(group: str, main: bool = False) -> Any:
     return setting(
         0.95,
         "float",
@@ -147,6 +147,7 @@ def level_setting(group: str) -> Any:
         low=0.5,
         high=0.999,
         step=0.01,
+        main=main,
     )
 
 
@@ -156,7 +157,7 @@ def seed_setting(group: str) -> Any:
     )
 
 
-def age_to_beat_setting(group: str) -> Any:
+def age_to_beat_setting(group: str, main: bool = False) -> Any:
     return setting(
         None,
         "float",
@@ -168,10 +169,11 @@ def age_to_beat_setting(group: str) -> Any:
         high=150,
         step=0.5,
         blank="record",
+        main=main,
     )
 
 
-def through_setting(group: str) -> Any:
+def through_setting(group: str, main: bool = False) -> Any:
     return setting(
         None,
         "date",
@@ -179,6 +181,7 @@ def through_setting(group: str) -> Any:
         "Use the list as it stood on this day (YYYY-MM-DD). Whoever held the title then counts as alive.",
         group=group,
         blank="latest",
+        main=main,
     )
 
 
