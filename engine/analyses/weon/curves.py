@@ -9,7 +9,7 @@ from lifespanlab.engine.datasets.life_tables import LifeTable
 from lifespanlab.engine.framework.arrays import Array
 
 _CHARACTERISTIC = np.exp(-1)
-_FEWEST_AGES = 3
+FEWEST_AGES = 3
 # Missing ages are harmless once fewer than this share of births survive.
 _EXTINCT = 1e-3
 ADULT_AGE = 30
@@ -38,11 +38,11 @@ class Polynomials:
             return shape * logs + np.log(shape / ages + logs * self.slope_at(ages, rows))
 
 
-def _least_squares(ages: Array, shapes: Array, used: Array, degree: int) -> Polynomials:
+def least_squares(ages: Array, shapes: Array, used: Array, degree: int) -> Polynomials:
     centre = float(ages[used.any(axis=0)].mean()) if used.any() else 0.0
     powers = ((ages - centre) / 10) ** np.arange(2 * degree + 1)[:, None]
     values, count = np.where(used, shapes, 0), used.sum(axis=1)
-    enough = count >= _FEWEST_AGES
+    enough = count >= FEWEST_AGES
     normal = (used @ powers.T)[:, np.add.outer(np.arange(degree + 1), np.arange(degree + 1))]
     normal[~enough] = np.eye(degree + 1)
     moments = values @ powers[: degree + 1].T
@@ -61,6 +61,7 @@ class Curves:
 
     table: LifeTable
     gap: float
+    top_age: float
     alpha: Array
     shapes: Array
     upper: Polynomials
@@ -72,7 +73,12 @@ class Curves:
         """The straight line through adult ages below α."""
         ages = self.table.ages
         used = np.isfinite(self.shapes) & (ages >= ADULT_AGE) & (ages < self.alpha[:, None] - self.gap)
-        return _least_squares(ages, self.shapes, used, 1)
+        return least_squares(ages, self.shapes, used, 1)
+
+    @property
+    def fitted(self) -> Array:
+        """Which years have a quadratic, whether or not it gives an ω."""
+        return np.isfinite(self.upper.coefficients[0])
 
     @property
     def vertex(self) -> Array:
@@ -128,7 +134,7 @@ def first_zero_hazard(alpha: Array, coefficients: Array) -> Array:
     return np.where((after > 0) & (end > alpha), root, np.nan)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def fit_curves(table: LifeTable, gap: float, top_age: int | None) -> Curves:
     ages, survivors = table.ages, table.survivors
     alpha = characteristic_life(ages, survivors)
@@ -141,14 +147,14 @@ def fit_curves(table: LifeTable, gap: float, top_age: int | None) -> Curves:
     enough = ages[wanted].max() if table.cohort else min(ages[wanted].max(), 100)
     incomplete = (last < enough) & ~(np.fmin.reduce(survivors[:, wanted], axis=1) <= _EXTINCT)
     used = np.isfinite(shapes) & (ages > alpha[:, None] + gap) & wanted & ~incomplete[:, None]
-    upper = _least_squares(ages, shapes, used, 2)
+    upper = least_squares(ages, shapes, used, 2)
     omega = first_zero_hazard(alpha, upper.coefficients)
     causes = {
         "no survivors at birth are given": np.isnan(survivors[:, 0]),
         f"incomplete {'cohort' if table.cohort else 'table'}: the oldest ages are missing": incomplete,
-        "survival never falls to 1/e": np.isnan(alpha),
-        "too few ages above α": used.sum(axis=1) < _FEWEST_AGES,
+        f"survival never falls to 1/e, since over 37% outlive the last age given, {ages[-1]:.0f}": np.isnan(alpha),
+        "too few ages above α: the quadratic needs three": used.sum(axis=1) < FEWEST_AGES,
         "no root: the fitted hazard never reaches zero": np.isnan(omega),
     }
     reasons = np.array(["", *causes], dtype=object)[np.select(list(causes.values()), range(1, len(causes) + 1))]
-    return Curves(table, gap, alpha, shapes, upper, omega, reasons)
+    return Curves(table, gap, top_age or np.inf, alpha, shapes, upper, omega, reasons)

@@ -1,4 +1,4 @@
-from lifespanlab.engine.analyses.weon import limit, one_table, rivals, summary
+from lifespanlab.engine.analyses.weon import limit, one_table, rivals, summary, trends, verdict
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
 
@@ -11,8 +11,9 @@ WEON = Analysis(
     (
         Section("One table", one_table.one_table),
         Section("All years", one_table.all_years),
-        Section("Trends", summary.trends),
-        Section("Ultimate limit", limit.ultimate_limit),
-        Section("Other laws", rivals.other_laws),
+        Section("Trends", trends.trends, on_demand=True),
+        Section("Ultimate limit", limit.ultimate_limit, on_demand=True),
+        Section("Other laws", rivals.other_laws, on_demand=True),
     ),
+    Section("Control", verdict.verdict),
 )

@@ -14,6 +14,7 @@ class WeonSettings:
         blank="first",
         from_data=True,
         control="single",
+        main=True,
     )
     year: int | None = setting(
         None,
@@ -26,12 +27,31 @@ class WeonSettings:
         blank="latest",
         from_data=True,
         control="slider",
+        main=True,
     )
     from_year: int | None = setting(
-        None, "int", "From", "The first year used.", group="Tables", low=0, high=9999, blank="first", from_data=True
+        None,
+        "int",
+        "From",
+        "The first year used.",
+        group="Tables",
+        low=0,
+        high=9999,
+        blank="first",
+        from_data=True,
+        main=True,
     )
     to_year: int | None = setting(
-        None, "int", "To", "The last year used.", group="Tables", low=0, high=9999, blank="latest", from_data=True
+        None,
+        "int",
+        "To",
+        "The last year used.",
+        group="Tables",
+        low=0,
+        high=9999,
+        blank="latest",
+        from_data=True,
+        main=True,
     )
     combine_sexes: bool = setting(
         False,
@@ -39,6 +59,7 @@ class WeonSettings:
         "Combine the sexes",
         "Merge a population's female and male tables, with 105 boys born to 100 girls.",
         group="Tables",
+        main=True,
     )
     gap: float = setting(
         1.0,
@@ -69,7 +90,7 @@ class WeonSettings:
         10,
         "int",
         "Bootstrap block",
-        "Years are resampled in runs of this length, since neighbours are alike.",
+        "Years are resampled, and tested against the control, in runs of this length, since neighbours are alike.",
         group="Uncertainty",
         unit="years",
         low=1,

@@ -1,16 +1,20 @@
 """The populations in use, fitted."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from lifespanlab.engine.analyses.weon.curves import Curves, fit_curves
+from lifespanlab.engine.analyses.weon.interval import Resampled, resampled
+from lifespanlab.engine.analyses.weon.limitless import limitless_twin
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
+from lifespanlab.engine.analyses.weon.ultimate import Pool
 from lifespanlab.engine.datasets.life_tables import LifeTable, LifeTables
-from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.progress import checkpoint, tracked
 
 _MALE_SHARE = 105 / 205
 
@@ -26,13 +30,15 @@ def _both_sexes(female: LifeTable, male: LifeTable) -> LifeTable:
     return LifeTable(female.place, "Combined", years, ages, survivors, female.cohort)
 
 
-@lru_cache(maxsize=4)
-def _tables(dataset: LifeTables, combine: bool, first: int | None, last: int | None) -> tuple[LifeTable, ...]:
+@lru_cache(maxsize=8)
+def chosen_tables(dataset: LifeTables, combine: bool, first: int | None, last: int | None) -> tuple[LifeTable, ...]:
     tables = list(dataset.tables)
     for female in [table for table in tables if combine and table.sex == "Females"]:
         for male in [t for t in tables if (t.place, t.sex, t.cohort) == (female.place, "Males", female.cohort)]:
-            tables[tables.index(female)] = _both_sexes(female, male)
-            tables.remove(male)
+            if np.isin(female.years, male.years).any():
+                tables[tables.index(female)] = _both_sexes(female, male)
+                tables.remove(male)
+                break
     chosen = []
     for table in tables:
         kept = (table.years >= (first or 0)) & (table.years <= (np.inf if last is None else last))
@@ -44,11 +50,19 @@ def _tables(dataset: LifeTables, combine: bool, first: int | None, last: int | N
 
 
 def tables_of(inputs: Inputs, settings: WeonSettings) -> tuple[LifeTable, ...]:
-    return _tables(inputs.need(LifeTables), settings.combine_sexes, settings.from_year, settings.to_year)
+    return chosen_tables(inputs.need(LifeTables), settings.combine_sexes, settings.from_year, settings.to_year)
 
 
-def curves_of(inputs: Inputs, settings: WeonSettings) -> list[Curves]:
-    return [fit_curves(table, settings.gap, settings.top_age) for table in tables_of(inputs, settings)]
+def fit_all(tables: Iterable[LifeTable], gap: float, top_age: int | None) -> tuple[Curves, ...]:
+    fitted = []
+    for table in tables:
+        checkpoint()
+        fitted.append(fit_curves(table, gap, top_age))
+    return tuple(fitted)
+
+
+def curves_of(inputs: Inputs, settings: WeonSettings) -> tuple[Curves, ...]:
+    return fit_all(tables_of(inputs, settings), settings.gap, settings.top_age)
 
 
 def shown_population(inputs: Inputs, settings: WeonSettings) -> Curves:
@@ -68,12 +82,25 @@ def shown_row(curves: Curves, year: int | None) -> int:
     """The nearest year, or the latest that could be fitted."""
     if year is not None:
         return int(np.abs(curves.table.years - year).argmin())
-    fitted = np.flatnonzero(np.isfinite(curves.upper.coefficients[0]))
+    fitted = np.flatnonzero(curves.fitted)
     return int(fitted[-1]) if len(fitted) else len(curves.alpha) - 1
 
 
-def admitted(fitted: list[Curves], max_omega: float) -> tuple[Array, Array, Array]:
-    """The year, β2 and ω of every table that enters the fit of the ultimate limit."""
+@lru_cache(maxsize=32)
+def admitted(fitted: tuple[Curves, ...], max_omega: float) -> Pool:
+    """Every table that enters the fit of the ultimate limit."""
     pooled = np.concatenate([[c.table.years, c.upper.coefficients[2], c.omega] for c in fitted], axis=1)
     years, beta2, omega = pooled[:, pooled[2] < max_omega]
-    return years, beta2, omega
+    oldest = max(c.table.ages[c.upper.used[c.omega < max_omega].any(axis=0)].max(initial=0) for c in fitted)
+    order = np.argsort(years, kind="stable")
+    return Pool(years[order], beta2[order], omega[order], oldest)
+
+
+def limit_of(fitted: tuple[Curves, ...], settings: WeonSettings) -> Resampled:
+    return resampled(admitted(fitted, settings.max_omega), settings.block_years, settings.bootstrap, settings.seed)
+
+
+def control_of(fitted: tuple[Curves, ...], settings: WeonSettings) -> tuple[Curves, ...]:
+    """Weon's curves for the limitless twin of each population."""
+    twins = [limitless_twin(curves).table for curves in tracked(fitted, "Fitting limitless tables")]
+    return fit_all(twins, settings.gap, settings.top_age)

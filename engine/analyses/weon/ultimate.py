@@ -1,5 +1,6 @@
 """The ultimate limit: the least-squares fit of ω = limit + amplitude × exp(β2 / decay)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,53 +9,92 @@ from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.progress import checkpoint
 
 FEWEST_TABLES = 8
+# Decays tried, as logs of a share of the range of β2. At one end the curve is a step, at the other a straight line.
+_LOG_DECAYS = np.linspace(-6, 3, 181)
+_COARSE = 10
 
 
 @dataclass(frozen=True, eq=False)
+class Pool:
+    """The tables that enter the fit, in order of year. `oldest` is the highest age that anyone in them reaches."""
+
+    years: Array
+    beta2: Array
+    omega: Array
+    oldest: float = 0
+
+    def between(self, first: float, last: float) -> "Pool":
+        kept = (self.years >= first) & (self.years <= last)
+        return Pool(self.years[kept], self.beta2[kept], self.omega[kept], self.oldest)
+
+
+@dataclass(frozen=True)
 class Ultimate:
-    """One entry for each row of weights. NaN where the best decay lies outside any sensible range."""
+    """`failure` says why there is no limit, and is blank if there is one."""
 
-    limit: Array
-    amplitude: Array
-    decay: Array
-    r_squared: Array
+    limit: float = np.nan
+    amplitude: float = np.nan
+    decay: float = np.nan
+    r_squared: float = np.nan
+    failure: str = ""
+
+    def at(self, beta2: Array) -> Array:
+        return self.limit + self.amplitude * np.exp(beta2 / self.decay)
 
 
-def fit_ultimate(beta2: Array, omega: Array, weights: Array | None = None) -> Ultimate:
-    """Given the decay the fit is linear, so all decays on a grid and all resamples are solved by matrix products."""
-    weights = np.ones((1, len(omega))) if weights is None else weights
-    if len(omega) < FEWEST_TABLES or np.ptp(beta2) == 0:
-        return Ultimate(*np.full((4, len(weights)), np.nan))
-    logs = np.log(np.ptp(beta2)) + np.linspace(-6, 3, 181)
-    shifted = beta2 - beta2.max()
+def _lines(pool: Pool, log_decays: Array, mean: Callable[[Array], Array]) -> tuple[Array, Array, Array]:
+    """Given the decay, ω is linear in x = exp(β2 / decay): the intercept, slope and explained variance for each."""
+    x = np.exp((pool.beta2 - pool.beta2.max())[:, None] / (np.ptp(pool.beta2) * np.exp(log_decays)))
+    omega = pool.omega[:, None]
+    mean_x, mean_omega = mean(x), mean(omega)
+    covariance = mean(x * omega) - mean_x * mean_omega
     with np.errstate(all="ignore"):
-        shares = weights / weights.sum(axis=1, keepdims=True)
-        mean = shares @ omega
-        x = np.exp(shifted[:, None] / np.exp(logs))
-        mean_x = shares @ x
-        explained = (shares @ (x * omega[:, None]) - mean[:, None] * mean_x) ** 2 / (shares @ x**2 - mean_x**2)
-        best = np.nan_to_num(explained, posinf=0).argmax(axis=1)
-        inner = np.clip(best, 1, len(logs) - 2)
-        before, peak, after = (explained[np.arange(len(inner)), inner + side] for side in (-1, 0, 1))
-        decay = np.exp(logs[inner] + (logs[1] - logs[0]) * (before - after) / (2 * (before - 2 * peak + after)))
-        decay[best != inner] = np.nan
-        x = np.exp(shifted / decay[:, None])
-        centre = (shares * x).sum(axis=1)
-        covariance, variance = (shares * x) @ omega - mean * centre, (shares * x**2).sum(axis=1) - centre**2
-        slope = np.where(covariance > 0, covariance / variance, np.nan)
-        r_squared = slope * covariance / (shares @ omega**2 - mean**2)
-        return Ultimate(mean - slope * centre, slope * np.exp(-beta2.max() / decay), decay, r_squared)
+        slope = covariance / (mean(x * x) - mean_x**2)
+        return mean_omega - slope * mean_x, slope, np.nan_to_num(slope * covariance, posinf=0)
 
 
-def bootstrap_limits(years: Array, beta2: Array, omega: Array, block: int, samples: int, seed: int) -> Array:
-    """A circular block bootstrap over the years in the fit. All populations of a year move together."""
-    distinct, position = np.unique(years, return_inverse=True)
-    length = max(1, round(block / np.median(np.diff(distinct))))
-    rng, limits = np.random.default_rng(seed), []
-    for done in range(0, samples, 100):
+def peak_offset(before: Array, peak: Array, after: Array) -> Array:
+    """How many steps from the middle of three evenly spaced values the parabola through them peaks."""
+    with np.errstate(all="ignore"):
+        offset = (before - after) / (2 * (before - 2 * peak + after))
+    return np.where(np.abs(offset) <= 1, offset, 0)
+
+
+def fit_ultimate(pool: Pool) -> Ultimate:
+    if len(pool.omega) < FEWEST_TABLES:
+        return Ultimate(failure=f"it needs {FEWEST_TABLES} tables")
+    if np.ptp(pool.beta2) == 0:
+        return Ultimate(failure="the tables are all alike")
+    shares = np.full(len(pool.omega), 1 / len(pool.omega))
+    near = _COARSE * int(_lines(pool, _LOG_DECAYS[::_COARSE], shares.dot)[2].argmax())
+    logs = _LOG_DECAYS[max(near - _COARSE, 0) : near + _COARSE + 1]
+    explained = _lines(pool, logs, shares.dot)[2]
+    best = int(explained.argmax())
+    if best in (0, len(logs) - 1):
+        return Ultimate(failure="ω does not level off, and the fit ends on its boundary")
+    log_decay = logs[best] + (logs[1] - logs[0]) * peak_offset(*explained[best - 1 : best + 2])
+    (limit,), (slope,), (variance,) = _lines(pool, np.array([log_decay]), shares.dot)
+    if not slope > 0:
+        return Ultimate(failure="ω does not fall as β2 does")
+    if limit < pool.oldest:
+        return Ultimate(failure=f"the fit levels off below {pool.oldest:.0f}, an age that people in the tables reach")
+    decay = np.ptp(pool.beta2) * np.exp(log_decay)
+    with np.errstate(over="ignore"):
+        return Ultimate(limit, slope * np.exp(-pool.beta2.max() / decay), decay, variance / pool.omega.var())
+
+
+def refit_limits(pool: Pool, counts: Array) -> Array:
+    """The limit when each distinct year is taken `counts[resample, year]` times; NaN where the fit has none."""
+    _, starts, sizes = np.unique(pool.years, return_index=True, return_counts=True)
+    shares = counts / (counts @ sizes)[:, None]
+    pieces = []
+    for logs in np.array_split(_LOG_DECAYS, _COARSE):
         checkpoint()
-        starts = rng.integers(len(distinct), size=(min(100, samples - done), -(-len(distinct) // length), 1))
-        drawn = ((starts + np.arange(length)) % len(distinct)).reshape(len(starts), -1)[:, : len(distinct)]
-        counts = np.array([np.bincount(row, minlength=len(distinct)) for row in drawn])
-        limits.append(fit_ultimate(beta2, omega, counts[:, position].astype(float)).limit)
-    return np.concatenate(limits)
+        pieces.append(_lines(pool, logs, lambda values: shares @ np.add.reduceat(values, starts)))
+    limits, slopes, explained = np.concatenate(pieces, axis=2)
+    best, rows = explained.argmax(axis=1), np.arange(len(counts))
+    inner = np.clip(best, 1, len(_LOG_DECAYS) - 2)
+    around = rows, inner + np.array([[-1], [0], [1]])
+    offset, (before, middle, after) = peak_offset(*explained[around]), limits[around]
+    limit = middle + offset * (after - before) / 2 + offset**2 * (after - 2 * middle + before) / 2
+    return np.where((best == inner) & (slopes[rows, inner] > 0), limit, np.nan)

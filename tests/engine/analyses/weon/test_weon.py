@@ -2,11 +2,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import optimize
 
 from lifespanlab.engine.analyses.weon.curves import first_zero_hazard, fit_curves
 from lifespanlab.engine.analyses.weon.rivals import fit_laws
-from lifespanlab.engine.analyses.weon.ultimate import bootstrap_limits, fit_ultimate
 from lifespanlab.engine.datasets.life_tables import LifeTable
 from lifespanlab.engine.workspace.workspace import Workspace
 from support import SHARED, analyse, csv_text, needs_shared, source, weon_survival
@@ -45,18 +43,6 @@ def test_years_that_cannot_be_fitted_are_listed_and_stop_nothing():
     curves = fitted(good, np.where(AGES > 95, np.nan, good), np.where(AGES > 88, 0, good), rootless, cohort=True)
     assert [reason[:10] for reason in curves.reasons] == ["", "incomplete", "too few ag", "no root: t"]
     assert list(np.isfinite(curves.omega)) == [True, False, False, False]
-
-
-def test_pooled_fit_matches_scipy_and_its_bootstrap_has_the_right_spread():
-    rng = np.random.default_rng(1)
-    beta2 = rng.uniform(-0.004, -0.0003, 300)
-    omega = 124 + 183 * np.exp(beta2 / 4e-4) + rng.normal(0, 2, 300)
-    best, covariance = optimize.curve_fit(lambda x, a, b, c: a + b * np.exp(x / c), beta2, omega, [120, 150, 5e-4])
-    fit = fit_ultimate(beta2, omega)
-    assert [fit.limit[0], fit.amplitude[0], fit.decay[0]] == pytest.approx(best, rel=1e-3)
-    limits = bootstrap_limits(np.arange(300.0), beta2, omega, 5, 400, 1)
-    assert limits.std() == pytest.approx(np.sqrt(covariance[0, 0]), rel=0.25)
-    assert np.isnan(fit_ultimate(beta2, 150 + 5000 * beta2).limit[0])
 
 
 def test_the_true_law_fits_its_own_table_exactly():

@@ -1,0 +1,67 @@
+"""Several populations in one figure: a colour each while they can be told apart, else one in colour among the grey."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.analyses.weon.curves import Curves
+from lifespanlab.engine.analyses.weon.settings import WeonSettings
+from lifespanlab.engine.analyses.weon.study import curves_of, shown_population
+from lifespanlab.engine.framework.figures import Colour, Layer, Points
+from lifespanlab.engine.framework.inputs import Inputs
+
+ALPHA_AXIS, OMEGA_AXIS, VERTEX_AXIS = "Characteristic life α (years)", "Limit ω (years)", "Vertex ν (years)"
+BETA2_AXIS = "Quadratic coefficient β2"
+# Red, grey and ink are kept for controls and fits.
+_COLOURS = (Colour.BLUE, Colour.ORANGE, Colour.GREEN, Colour.PURPLE, Colour.SKY)
+_MOST_POINTS = 1200
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    label: str
+    colour: Colour
+    members: tuple[Curves, ...]
+
+    @property
+    def crowd(self) -> bool:
+        return len(self.members) > 1
+
+
+def groups_of(inputs: Inputs, settings: WeonSettings) -> list[Group]:
+    fitted = curves_of(inputs, settings)
+    if len(fitted) <= len(_COLOURS):
+        return [Group(each.table.label, colour, (each,)) for each, colour in zip(fitted, _COLOURS, strict=False)]
+    shown = shown_population(inputs, settings)
+    others = tuple(each for each in fitted if each.table is not shown.table)
+    return [Group(f"{len(others)} others", Colour.GREY, others), Group(shown.table.label, Colour.BLUE, (shown,))]
+
+
+def measure(curves: Curves, name: str) -> np.ndarray:
+    """A value for each year, by its name in the results."""
+    if name.startswith("beta"):
+        return curves.upper.coefficients[int(name.removeprefix("beta"))]
+    return curves.upper.r_squared if name == "r_squared" else getattr(curves, name)
+
+
+def gathered(fitted: tuple[Curves, ...], *names: str) -> pd.DataFrame:
+    """A row for each table."""
+    labels = np.repeat(np.array([c.table.label for c in fitted], dtype=object), [len(c.alpha) for c in fitted])
+    years = np.concatenate([c.table.years for c in fitted]).astype(int)
+    values = {name: np.concatenate([measure(c, name) for c in fitted]) for name in names}
+    return pd.DataFrame({"Population": labels, "Year": years, **values})
+
+
+def points(group: Group, x: str, y: str, limited: str, below: float, hollow: bool = False) -> Points:
+    """The tables whose value of `limited` lies between zero and `below`; evenly thinned, if there are very many."""
+    frame = gathered(group.members, x, y).dropna()
+    frame = frame[frame[limited].between(0, below, inclusive="neither")]
+    frame = frame.iloc[:: 1 + len(frame) // _MOST_POINTS]
+    notes = [f"{name}, {year}" if year else name for name, year in zip(frame["Population"], frame["Year"], strict=True)]
+    size = 2.5 if len(frame) > _MOST_POINTS / 2 else 4
+    return Points(frame[x].to_numpy(), frame[y].to_numpy(), group.label, group.colour, notes, size, hollow)
+
+
+def scatter(groups: list[Group], x: str, y: str, limited: str, below: float) -> list[Layer]:
+    return [points(group, x, y, limited, below) for group in groups]

@@ -1,0 +1,94 @@
+"""Do the oldest ages of the tables show what a limit would do to them?
+
+Before a limit L the hazard must run off to infinity, like 1 / (L − age), so its logarithm curves upwards, by
+1 / (L − age)². Under every limitless law in use the logarithm is straight, as Gompertz's is, or bends down.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from lifespanlab.engine.analyses.weon.curves import Curves, least_squares
+from lifespanlab.engine.analyses.weon.interval import FEWEST_BLOCKS
+from lifespanlab.engine.analyses.weon.limitless import mean_hazards, rounding_unit
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.progress import checkpoint
+
+# Makeham's constant curves the log hazard up a little. This allows for it, and is what a limit 50 years off would do.
+LIMITLESS_CURVATURE = 1 / 50**2
+# Below this age real mortality often steepens, for reasons that have nothing to do with a limit.
+YOUNGEST = 85
+SPAN = 15
+# Hazards are mostly rounding once fewer survive than this many of the table's units, or of 100,000 births.
+_FEWEST_SURVIVORS = 20
+_USUAL_UNIT = 1e-5
+# Chance ends a few tables at the highest age seen. It takes a wall to end this share of them there.
+_WALLED_SHARE = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Tails:
+    """For each year, the second derivative of the log hazard over its oldest `ages`, and its standard error.
+
+    `wall` is the age that nobody reaches although many came close to it, or NaN.
+    """
+
+    curvature: Array
+    error: Array
+    ages: Array
+    wall: float
+
+
+def _wall(ages: Array, survivors: Array, fewest: float) -> float:
+    last = np.flatnonzero((survivors > 0).any(axis=0)).max(initial=0)
+    ends = last + 1 < len(ages) and (survivors[:, last + 1] == 0).any()
+    return ages[last + 1] if ends and np.mean(survivors[:, last] >= fewest) >= _WALLED_SHARE else np.nan
+
+
+@lru_cache(maxsize=256)
+def tails_of(curves: Curves) -> Tails:
+    checkpoint()
+    table = curves.table
+    old = (table.ages >= YOUNGEST) & (table.ages <= curves.top_age)
+    ages, survivors = table.ages[old], table.survivors[:, old]
+    fewest = _FEWEST_SURVIVORS * max(rounding_unit(table), _USUAL_UNIT)
+    middles, hazards = mean_hazards(ages, survivors)
+    known = np.isfinite(hazards) & (survivors[:, :-1] >= fewest) & curves.fitted[:, None]
+    oldest = np.max(known * middles, axis=1, keepdims=True, initial=0)
+    used = known & (middles > oldest - SPAN)
+    log_hazards, squares = np.log(hazards), np.broadcast_to(middles**2, used.shape)
+    parabola = least_squares(middles, log_hazards, used, 2)
+    residuals = np.where(used, log_hazards - parabola.at(middles), 0)
+    # White's standard error, since the oldest ages are the noisiest. `bend` is the part of age² that no line has.
+    bend = np.where(used, squares - least_squares(middles, squares, used, 1).at(middles), 0)
+    count = used.sum(axis=1)
+    with np.errstate(all="ignore"):
+        variance = ((bend * residuals) ** 2).sum(axis=1) / (bend**2).sum(axis=1) ** 2
+        error = np.where(count > 3, 2 * np.sqrt(variance) * count / (count - 3), np.nan)
+    wall = _wall(ages, survivors[curves.fitted], fewest)
+    return Tails(2 * parabola.coefficients[2], error, count, wall)
+
+
+def steepening_test(fitted: tuple[Curves, ...], block_years: int) -> tuple[float, float]:
+    """The mean curvature, and the one-sided p-value of its being no more than limitless laws allow.
+
+    Blocks of years are the observations of a t-test. With too few, the scatter of the ages within a table serves.
+    """
+    columns = [(c.table.years, tails.curvature, tails.error, tails.ages) for c in fitted for tails in [tails_of(c)]]
+    pooled: Array = np.concatenate(columns, axis=1)
+    years, curvature, errors, ages = pooled[:, np.isfinite(pooled[1])]
+    if not len(years):
+        return np.nan, np.nan
+    _, block = np.unique((years - years.min()) // block_years, return_inverse=True)
+    means = np.bincount(block, curvature) / np.bincount(block)
+    if len(means) >= FEWEST_BLOCKS:
+        mean, error, degrees = means.mean(), means.std(ddof=1) / np.sqrt(len(means)), len(means) - 1
+    elif (scattered := np.isfinite(errors)).any():
+        # Tables so close in time may share their errors, so having several is not counted as precision.
+        mean, error, degrees = curvature[scattered].mean(), errors[scattered].mean(), ages[scattered].mean() - 3
+    else:
+        return curvature.mean(), np.nan
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return mean, float(special.stdtr(degrees, (LIMITLESS_CURVATURE - mean) / error))

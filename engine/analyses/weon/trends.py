@@ -1,0 +1,91 @@
+"""The trends of all populations."""
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.analyses.weon.curves import Curves
+from lifespanlab.engine.analyses.weon.populations import (
+    ALPHA_AXIS,
+    BETA2_AXIS,
+    OMEGA_AXIS,
+    VERTEX_AXIS,
+    Group,
+    gathered,
+    groups_of,
+    measure,
+    scatter,
+)
+from lifespanlab.engine.analyses.weon.settings import WeonSettings
+from lifespanlab.engine.analyses.weon.study import curves_of
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.figures import Figure, Layer, Line, Points
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.progress import tracked
+from lifespanlab.engine.framework.results import Part, Quantity, Table
+
+_MEASURES = ("alpha", "beta0", "beta1", "beta2", "r_squared", "vertex", "plateau", "omega")
+_SLOPES = "The legend gives the slope per decade."
+_MOST_VERTICES = 3000
+
+
+def per_decade(years: Array, values: Array) -> float:
+    known = np.isfinite(values)
+    if known.sum() < 2:
+        return np.nan
+    elapsed = years[known] - years[known].mean()
+    return float(10 * elapsed @ values[known] / (elapsed @ elapsed))
+
+
+def trends(inputs: Inputs, settings: WeonSettings) -> Part:
+    fitted, groups, part = curves_of(inputs, settings), groups_of(inputs, settings), Part()
+    slopes = [_add_quantities(part, curves, len(fitted) > 1) for curves in tracked(fitted, "Trends")]
+    if any(curves.table.years.any() for curves in fitted):
+        for name, axis, title, highest, caption in (
+            ("alpha", ALPHA_AXIS, "α", np.inf, _SLOPES),
+            ("omega", OMEGA_AXIS, "ω", settings.max_omega, f"Years with ω below {settings.max_omega:g}."),
+            ("beta2", BETA2_AXIS, "β2", np.inf, _SLOPES),
+        ):
+            layers = [_over_time(group, name, highest) for group in groups]
+            part.figures.append(Figure(f"{name}_by_year", f"{title} over time", "Year", axis, layers, caption))
+    else:
+        part.findings.append("The tables are not dated, so there are no trends.")
+    layers = scatter(groups, "vertex", "alpha", "vertex", settings.max_omega)
+    caption = "Weon's complementarity: as α rises, the vertex tends to fall."
+    part.figures.append(Figure("alpha_against_vertex", "α against ν", VERTEX_AXIS, ALPHA_AXIS, layers, caption))
+    columns = ["Population", "From", "To", "alpha per decade", "beta2 per decade"]
+    part.tables.append(Table("slopes", "Slopes", pd.DataFrame(slopes, columns=columns)))
+    frame = gathered(fitted, *_MEASURES)
+    frame["Ages fitted"] = np.concatenate([curves.upper.used.sum(axis=1) for curves in fitted])
+    frame["Why no omega"] = np.concatenate([curves.reasons for curves in fitted])
+    part.tables.append(Table("by_year", "Every table", frame, "Weon's Tables S1 to S3, for the populations in use."))
+    if len(failed := frame.loc[frame["Why no omega"] != "", ["Population", "Year", "Why no omega"]]):
+        part.tables.append(Table("not_fitted", "Tables without ω", failed))
+    return part
+
+
+def _add_quantities(part: Part, curves: Curves, labelled: bool) -> tuple[str, int, int, float, float]:
+    """Returns the population's row of the table of slopes."""
+    prefix, years = f"{curves.table.label}." if labelled else "", curves.table.years
+    alpha = part.add(f"{prefix}alpha_per_decade", per_decade(years, curves.alpha), "years")
+    beta2 = part.add(f"{prefix}beta2_per_decade", per_decade(years, measure(curves, "beta2")))
+    suffixes = [f"@{year:.0f}" if year else "" for year in years]
+    for name in _MEASURES:
+        unit = "" if name.startswith(("beta", "r_")) else "years"
+        values = zip(suffixes, measure(curves, name).tolist(), strict=True)
+        part.quantities += [Quantity(f"{prefix}{name}{suffix}", value, unit=unit) for suffix, value in values]
+    return curves.table.label, int(years[0]), int(years[-1]), alpha.estimate, beta2.estimate
+
+
+def _over_time(group: Group, name: str, highest: float) -> Layer:
+    """One line, broken between the populations of a crowd."""
+    step = 1 + sum(len(curves.alpha) for curves in group.members) // _MOST_VERTICES
+    years = np.concatenate([np.append(curves.table.years[::step], np.nan) for curves in group.members])[:-1]
+    values = np.concatenate([np.append(measure(curves, name)[::step], np.nan) for curves in group.members])[:-1]
+    values[values >= highest] = np.nan
+    pace, label = per_decade(years, values), group.label
+    if name != "omega" and np.isfinite(pace) and not group.crowd:
+        label += f": {pace:+.3g}"
+    if np.isfinite(values).sum() < 3 * len(group.members):
+        return Points(years, values, label, group.colour)
+    width, opacity = (0.6, 0.5) if group.crowd else (1.4, 1)
+    return Line(years, values, label, group.colour, width=width, opacity=opacity)

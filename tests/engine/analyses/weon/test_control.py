@@ -1,0 +1,140 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from mortality import AGES, LIMITED, LIMITLESS, as_inputs, judged, simulated_table
+from scipy import stats
+
+from lifespanlab.engine.analyses.weon.curves import fit_curves
+from lifespanlab.engine.analyses.weon.definition import WEON
+from lifespanlab.engine.analyses.weon.limitless import LAWS, limitless_twin, mean_hazards, rounding_unit
+from lifespanlab.engine.analyses.weon.settings import WeonSettings
+from lifespanlab.engine.analyses.weon.steepening import steepening_test, tails_of
+from lifespanlab.engine.datasets.life_tables import LifeTable
+from support import analyse
+
+KANNISTO = LIMITLESS["Kannisto"]
+
+
+def curves(table):
+    return fit_curves(table, 1.0, None)
+
+
+def curved(curvatures, noise=0.0):
+    """A year for each second derivative of the log hazard, with enough survivors at every age."""
+    middles = AGES[:-1] + 0.5
+    logs = -1.6 + 0.06 * (middles - 100) + np.outer(curvatures, np.maximum(middles - 90, 0) ** 2 / 2) + noise
+    survivors = np.exp(-np.cumsum(np.column_stack([np.zeros(len(logs)), np.exp(logs)]), axis=1))
+    return curves(LifeTable("Curved", "", 1950.0 + np.arange(len(logs)), AGES, survivors))
+
+
+@pytest.mark.parametrize(
+    ("law", "found"),
+    [("Kannisto", "Kannisto"), ("gamma-Gompertz", "gamma"), ("Makeham", "Makeham"), ("flat from 105", "Gompertz up")],
+)
+def test_the_twin_of_a_limitless_table_is_that_table(law, found):
+    table = simulated_table(LIMITLESS[law], count=10)
+    twin = limitless_twin(curves(table))
+    assert twin.table.survivors == pytest.approx(table.survivors, rel=0.03)
+    assert all(found in LAWS[each].title for each in twin.law)
+
+
+def test_the_twin_of_a_table_with_a_limit_has_none():
+    table = simulated_table(LIMITED["Pareto from 90, limit 115"], count=10)
+    twin = limitless_twin(curves(table)).table
+    assert (twin.survivors[:, :75] == table.survivors[:, :75]).all()
+    # A hazard that grows no faster than exponentially never becomes infinite.
+    for each, bounded in ((table, True), (twin, False)):
+        growth = np.diff(np.log(mean_hazards(AGES, each.survivors)[1][:, -2:]))
+        assert (growth > 0.16).all() == bounded
+
+
+def test_the_twin_is_rounded_as_the_table_is():
+    table = simulated_table(KANNISTO, seed=1, count=5)
+    assert rounding_unit(table) == rounding_unit(limitless_twin(curves(table)).table) == 1e-5
+    assert rounding_unit(replace(table, survivors=table.survivors.round(3))) == 1e-3
+    assert rounding_unit(simulated_table(KANNISTO, count=5)) == 0
+
+
+@pytest.mark.parametrize("seed", [None, 1])
+@pytest.mark.parametrize("law", LIMITLESS)
+def test_limitless_tables_are_no_evidence_of_a_limit(law, seed):
+    summary = judged(simulated_table(LIMITLESS[law], seed), bootstrap=100)
+    assert summary.named["control.told_apart"].estimate == 0
+    assert "cannot be told apart" in summary.findings[-1] and "no evidence of a limit" in summary.findings[-1]
+
+
+@pytest.mark.parametrize("law", ["Kannisto", "gamma-Gompertz", "flat from 105", "Heligman-Pollard", "Lynch-Brown"])
+def test_the_control_finds_the_same_limit_in_limitless_tables(law):
+    summary = judged(simulated_table(LIMITLESS[law]), bootstrap=100)
+    real, control = summary.named["ultimate_limit"], summary.named["control.ultimate_limit"]
+    assert control.estimate == pytest.approx(real.estimate, abs=1)
+    assert summary.headlines[-1][1] is control and control.phrase in summary.findings[-1]
+
+
+@pytest.mark.parametrize("seed", [None, 1])
+@pytest.mark.parametrize("law", [law for law in LIMITED if law != "Pareto from 100, limit 125"])
+def test_tables_with_a_limit_are_told_apart(law, seed):
+    summary = judged(simulated_table(LIMITED[law], seed), bootstrap=100)
+    assert summary.named["control.told_apart"].estimate == 1
+    assert "can be told apart" in summary.findings[-1] and "no evidence" not in summary.findings[-1]
+    assert ("none by age 106" in summary.findings[-1]) == (law == "all die at 105")
+
+
+def test_a_wall_is_not_the_chance_end_of_a_small_population_nor_one_closed_table_among_others():
+    assert np.isnan(tails_of(curves(simulated_table(KANNISTO, seed=1, births=3000))).wall)
+    closed = replace(simulated_table(LIMITED["all die at 105"]), place="Closed")
+    summary = judged(simulated_table(KANNISTO), closed, bootstrap=0)
+    assert summary.named["control.told_apart"].estimate == 0
+    assert any("Closed end abruptly" in caution.text for caution in summary.cautions)
+
+
+def test_the_test_over_many_years_is_students_on_the_means_of_decades():
+    curvatures = np.random.default_rng(1).normal(6e-4, 6e-4, 50)
+    expected = stats.ttest_1samp(curvatures.reshape(5, 10).mean(axis=1), 4e-4, alternative="greater")
+    assert steepening_test((curved(curvatures),), 10) == pytest.approx((curvatures.mean(), expected.pvalue))
+
+
+def test_the_test_of_one_table_uses_the_scatter_of_its_last_fifteen_ages():
+    noise = np.random.default_rng(1).normal(0, 0.02, (400, 110))
+    tails = tails_of(curved(np.full(400, 1e-3), noise))
+    assert (tails.ages == 15).all() and tails.curvature.mean() == pytest.approx(1e-3, rel=0.1)
+    assert 1 < tails.error.mean() / tails.curvature.std() < 1.25
+    p = stats.t.sf((tails.curvature[0] - 4e-4) / tails.error[0], 12)
+    assert steepening_test((curved([1e-3], noise[0]),), 10) == pytest.approx((tails.curvature[0], p))
+
+
+def test_the_level_of_intervals_does_not_change_the_verdict():
+    table = curved(np.repeat([4e-4, 8e-4, 12e-4, 5e-4], 10)).table
+    strict, lax = (judged(table, level=level).findings[-1] for level in (0.95, 0.8))
+    assert all("cannot be told" in finding and "5% level" in finding for finding in (strict, lax))
+    assert 0.05 < judged(table).named["p_value.control"].estimate < 0.2
+
+
+def test_nothing_is_concluded_before_the_control_has_run():
+    summary = WEON.summary_among(as_inputs(simulated_table(KANNISTO)), WeonSettings())
+    assert summary.pending and "evidence" not in " ".join(summary.findings)
+
+
+def test_the_bundled_tables_beside_their_control_and_under_other_choices():
+    result = analyse("weon")
+    assert result["control.told_apart"].estimate == 0
+    labels = [layer.label for layer in result.figures["omega_against_beta2"].layers]
+    assert f"Limitless tables: limit {result['control.ultimate_limit'].text}" in labels
+    for name, value in (
+        ("to_year", 1980),
+        ("from_year", 1960),
+        ("combine_sexes", "true"),
+        ("top_age", 100),
+        ("gap", 3),
+    ):
+        alone = analyse("weon", **{name: value})["ultimate_limit"]
+        assert result[f"ultimate_limit@{name}={value}"].estimate == pytest.approx(alone.estimate)
+    assert any("118.0 (sexes combined) to 128.3 (years to 1980)" in finding for finding in result.findings)
+
+
+def test_a_loose_limit_is_kept_but_is_no_headline():
+    result = analyse("weon", combine_sexes=True)
+    assert result["ultimate_limit"].lower < 110 < result["ultimate_limit"].estimate
+    assert not any("ultimate" in quantity.name for _, quantity in result.summary.headlines)
+    assert not any(result["ultimate_limit"].text in finding for finding in result.summary.findings)

@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+from mortality import TRUE_LIMIT, simulated_pool
+from scipy import linalg, optimize, stats
+
+from lifespanlab.engine.analyses.weon.interval import Resampled, block_counts, resampled, variance_kept
+from lifespanlab.engine.analyses.weon.ultimate import Pool, Ultimate, fit_ultimate, refit_limits
+
+RNG = np.random.default_rng(1)
+BETA2 = RNG.uniform(-0.004, -0.0003, 300)
+POOL = Pool(np.arange(300.0), BETA2, 124 + 183 * np.exp(BETA2 / 4e-4) + RNG.normal(0, 2, 300), 110)
+
+
+def test_pooled_fit_matches_scipy_and_its_bootstrap_has_the_right_spread():
+    best, covariance = optimize.curve_fit(lambda x, a, b, c: a + b * np.exp(x / c), BETA2, POOL.omega, [120, 150, 5e-4])
+    fit = fit_ultimate(POOL)
+    assert [fit.limit, fit.amplitude, fit.decay] == pytest.approx(best, rel=1e-3)
+    assert fit.r_squared == pytest.approx(np.corrcoef(fit.at(BETA2), POOL.omega)[0, 1] ** 2)
+    limit = resampled(POOL, 5, 400, 1).quantity("limit", 0.95)
+    assert limit.std_error == pytest.approx(np.sqrt(covariance[0, 0]), rel=0.25)
+
+
+def test_a_batch_of_resamples_equals_fits_to_the_repeated_tables():
+    pool = Pool(np.arange(300) // 3 * 1.0, POOL.beta2, POOL.omega)
+    counts = block_counts(100, 7, 5, seed=1)
+    assert (counts.sum(axis=1) == 100).all()
+    repeated = [Pool(*(np.repeat(v, row.repeat(3)) for v in (pool.years, pool.beta2, pool.omega))) for row in counts]
+    assert refit_limits(pool, counts) == pytest.approx([fit_ultimate(each).limit for each in repeated], abs=0.002)
+
+
+@pytest.mark.parametrize(
+    ("omega", "failure"),
+    [
+        (150 + 5000 * BETA2, "boundary"),
+        (np.where(BETA2.max() == BETA2, 150.0, 120), "boundary"),
+        (150 - 30 * np.exp(BETA2 / 1e-3), "does not fall"),
+        (105 + 60 * np.exp(BETA2 / 2e-3), "below 110"),
+    ],
+)
+def test_a_fit_that_does_not_level_off_sensibly_gives_no_limit(omega, failure):
+    fit = fit_ultimate(Pool(POOL.years, BETA2, omega, 110))
+    assert np.isnan(fit.limit) and failure in fit.failure
+
+
+def test_eight_tables_are_needed_and_three_blocks_for_an_interval():
+    assert "needs 8" in fit_ultimate(POOL.between(1, 7)).failure
+    assert not fit_ultimate(POOL.between(1, 8)).failure
+    assert [len(resampled(POOL.between(1, last), 10, 50, 1).limits) for last in (29, 30)] == [0, 50]
+    every_fifth = Pool(5 * POOL.years, POOL.beta2, POOL.omega)
+    assert resampled(every_fifth, 10, 50, 1).blocks == 150
+
+
+def test_the_variance_that_blocks_keep_is_that_of_an_autoregression():
+    correlations = linalg.toeplitz(0.8 ** np.arange(10))
+    assert variance_kept(0.8, 10) == pytest.approx(correlations.sum() / 10 / (1.8 / 0.2))
+
+
+def test_normal_resamples_give_students_interval():
+    limits = 124 + stats.norm.ppf((np.arange(4000) + 0.5) / 4000)
+    limit = Resampled(Ultimate(124), limits, 110, blocks=5, variance_kept=0.5).quantity("limit", 0.9)
+    assert (limit.lower, limit.upper) == pytest.approx(stats.t.interval(0.9, 4, 124, np.sqrt(2.5)), abs=0.01)
+    assert limit.std_error == pytest.approx(np.sqrt(2.5), rel=0.01)
+
+
+def test_a_loose_limit_is_not_stable():
+    def stable(spread, failures):
+        limits = np.append(124 + np.linspace(-spread, spread, 100 - failures), [np.nan] * failures)
+        return Resampled(Ultimate(124), limits, 110, blocks=1000).stable
+
+    assert [stable(14, 0), stable(16, 0), stable(1, 24), stable(1, 25)] == [True, False, True, False]
+
+
+def test_the_interval_covers_when_neighbouring_years_are_alike():
+    limits = [resampled(simulated_pool(seed, 0.8), 10, 100, 1).quantity("limit", 0.95) for seed in range(150)]
+    assert 0.89 <= np.mean([limit.lower < TRUE_LIMIT < limit.upper for limit in limits]) <= 0.99
