@@ -16,6 +16,7 @@ _SHIPPED = (
     ("usa_males.txt.gz", "United States, males", "life_tables", _HMD),
     ("usa_total.txt.gz", "United States, both sexes", "life_tables", _HMD),
     ("wpp2024.csv.gz", "UN WPP 2024", "populations", "United Nations, World Population Prospects 2024, CC BY 3.0 IGO"),
+    ("deaths_at_110.csv", "Deaths registered at 110 and over", "registered_deaths", _HMD),
 )
 
 

@@ -12,6 +12,7 @@ COMPARE = Analysis(
         Slot("Records", ("lifetimes",), follows=("survival", "Records")),
         Slot("Windows", ("windows",), follows=("survival", "Windows")),
         Slot("Population", ("trajectories", "populations"), follows=("mrad", "Population")),
+        Slot("Deaths", ("death_counts", "registered_deaths"), "Bundled register", ("mrad", "Deaths"), "deaths_at_110"),
         Slot("Life tables", ("life_tables",), follows=("weon", "Life tables")),
     ),
     Section("Summary", summary.summarise),

@@ -10,6 +10,7 @@ MRAD = Analysis(
         Slot("Population", ("trajectories", "populations")),
         Slot("Records", ("lifetimes",), otherwise="Published rate", follows=("survival", "Records")),
         Slot("Windows", ("windows",), follows=("survival", "Windows")),
+        Slot("Deaths", ("death_counts", "registered_deaths"), otherwise="Bundled register", reference="deaths_at_110"),
     ),
     Section("Summary", summary.summarise),
     (

@@ -10,7 +10,10 @@ from lifespanlab.engine.analyses.mrad.posterior import Posterior
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
 from lifespanlab.engine.framework.arrays import Array, weighted_quantiles
 
+# Trajectories are averaged within this many groups, which moves no probability by 0.1%.
 _GROUPS = 100
+# Quantiles are sought up to this age, to a thousandth of a year.
+_SEARCH_TOP, _HALVINGS = 366.0, 18
 
 
 def entrants_per_head(rate: Array | float) -> Array:
@@ -27,12 +30,16 @@ def condensed(counts: Array, groups: int = _GROUPS) -> tuple[Array, Array]:
 
 @dataclass(frozen=True, eq=False)
 class Maximum:
-    """The highest age among `counts[trajectory]` × `multipliers[node]` people, given a posterior of their survival."""
+    """The highest age among `counts[trajectory]` × `multipliers[node]` people, given a posterior of their survival.
+
+    None of them can be older than `oldest` by the horizon, however long they go on to live.
+    """
 
     posterior: Posterior
     counts: Array
     multipliers: Array
     factor: float = 1.0
+    oldest: float = np.inf
 
     @cached_property
     def _groups(self) -> tuple[Array, Array]:
@@ -41,7 +48,8 @@ class Maximum:
 
     def _chances(self, age: float) -> Array:
         survival = self.posterior.survival(np.array([age - SUPERCENTENARIAN_AGE]), self.factor)
-        return -np.expm1(self._groups[0] * np.log1p(-np.minimum(survival, 1 - 1e-16)))
+        log_nobody = self._groups[0] * np.log1p(-np.minimum(survival, 1 - 1e-16))
+        return -np.expm1(log_nobody) * (age <= self.oldest)
 
     def reach(self, ages: Array) -> Array:
         """The chance that someone reaches each age."""
@@ -52,12 +60,12 @@ class Maximum:
         return weighted_quantiles(self._chances(age), self._groups[1], probabilities)
 
     def quantiles(self, probabilities: tuple[float, ...]) -> Array:
-        low, high = np.full(len(probabilities), SUPERCENTENARIAN_AGE), np.full(len(probabilities), 366.0)
-        for _ in range(18):
+        low, high = np.full(len(probabilities), SUPERCENTENARIAN_AGE), np.full(len(probabilities), _SEARCH_TOP)
+        for _ in range(_HALVINGS):
             middle = (low + high) / 2
             short = 1 - self.reach(middle) < probabilities
             low, high = np.where(short, middle, low), np.where(short, high, middle)
-        return np.where(high < 366, (low + high) / 2, np.inf)
+        return np.where(high < min(_SEARCH_TOP, self.oldest), (low + high) / 2, self.oldest)
 
     def variance_parts(self) -> dict[str, float]:
         """For a flat hazard: the law of total variance, with the exact moments of an exponential maximum."""
@@ -76,4 +84,4 @@ class Maximum:
         node = rng.choice(len(self.multipliers), draws, p=self.posterior.weights)
         people = np.maximum(self.multipliers[node] * rng.choice(self.counts, draws), 1e-9)
         excess = -np.log(-np.expm1(np.log(1 - rng.random(draws)) / people)) / (self.factor * self.posterior.rates[node])
-        return SUPERCENTENARIAN_AGE + excess
+        return np.minimum(SUPERCENTENARIAN_AGE + excess, self.oldest)

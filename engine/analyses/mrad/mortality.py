@@ -1,5 +1,7 @@
 """The UN's death rates as a smooth surface over age and time, closed by a Kannisto curve."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from lifespanlab.engine.datasets.populations import Grid, Populations
@@ -8,6 +10,8 @@ from lifespanlab.engine.framework.errors import InputError
 
 AGES = np.arange(0.5, 130)
 _KANNISTO_AGES = (80, 100)
+# Logarithms need a rate above zero, and logits one under 1, which the tables of high mortality can pass.
+_LOWEST_RATE, _HIGHEST_RATE = 1e-7, 0.95
 
 
 def country_values(dataset: Populations, table: str, country: str) -> tuple[Grid, Array]:
@@ -22,6 +26,7 @@ def interpolation(x: Array, known: Array) -> Array:
     return np.array([np.interp(x, known, column) for column in np.eye(len(known))]).T
 
 
+@lru_cache(maxsize=64)
 def log_hazards(dataset: Populations, country: str) -> tuple[Array, Array]:
     """Times, and the log hazard by sex, time and `AGES`.
 
@@ -37,9 +42,10 @@ def log_hazards(dataset: Populations, country: str) -> tuple[Array, Array]:
     old = middles > _KANNISTO_AGES[0]
     if np.isnan(rates).any() or old.sum() < 2:
         raise InputError(f"{dataset.label} lacks some death rates of {country} under age 100.")
-    rates = np.maximum(rates, 1e-7)
-    capped = np.minimum(rates[..., old], 0.95)
-    logits, centred = np.log(capped / (1 - capped)), middles[old] - middles[old].mean()
+    rates = np.maximum(rates, _LOWEST_RATE)
+    capped = np.minimum(rates[..., old], _HIGHEST_RATE)
+    logits = np.log(capped / (1 - capped))
+    centred = middles[old] - middles[old].mean()
     slope = (logits @ centred).mean(axis=0) / (centred @ centred)
     closing = _KANNISTO_AGES[1] < AGES
     line = logits.mean(axis=-1, keepdims=True) + slope[:, None] * (AGES[closing] - middles[old].mean())
@@ -47,7 +53,15 @@ def log_hazards(dataset: Populations, country: str) -> tuple[Array, Array]:
     return grid.times, logs @ interpolation(AGES, np.append(middles, AGES[closing])).T
 
 
+def hazard_paths(dataset: Populations, country: str, base: int, years: int) -> Array:
+    """The UN's medium log hazard by sex, `AGES` and, between them, the middle of each year from `base`."""
+    times, surfaces = log_hazards(dataset, country)
+    return interpolation(base + 0.5 + np.arange(years), times) @ surfaces
+
+
 def life_expectancy(log_hazard: Array) -> Array:
     """At birth, over a last axis of `AGES`."""
     hazard = np.exp(log_hazard)
-    return (np.exp(hazard - np.cumsum(hazard, axis=-1)) * -np.expm1(-hazard) / hazard).sum(axis=-1)
+    alive_at_start = np.exp(hazard - np.cumsum(hazard, axis=-1))
+    time_lived = -np.expm1(-hazard) / hazard
+    return (alive_at_start * time_lived).sum(axis=-1)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from lifespanlab.engine.analyses.mrad.fan import Fan, fan_probabilities
 from lifespanlab.engine.analyses.mrad.maximum import entrants_per_head
-from lifespanlab.engine.analyses.mrad.projection import SPREAD_PROBABILITIES, Projection
+from lifespanlab.engine.analyses.mrad.projection import Projection
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.analyses.mrad.study import study_of
 from lifespanlab.engine.analyses.mrad.summary import POSTERIOR
@@ -13,8 +13,10 @@ from lifespanlab.engine.datasets.populations import Populations
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Line, nth_colour
 from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Quantity, Table
 
+_SPREAD = (0.025, 0.1, 0.5, 0.9, 0.975)
 _BOUNDS = {80: (0.1, 0.9), 95: (0.025, 0.975)}
 
 
@@ -33,9 +35,10 @@ def population(inputs: Inputs, settings: MradSettings) -> Part:
         totals = pd.Series({country: path[counted].sum() for country, path in projection.medium.items()})
         totals = totals.sort_values(ascending=False)
         part.add("people_reaching_110_medium", totals.sum(), "people")
-        variance = projection.shocks.shared + projection.shocks.own
+        shocks = projection.futures.shocks
+        variance = shocks.shared + shocks.own
         part.add("e0_shock_sd", np.median(np.sqrt(5 * variance)), "years in five")
-        part.add("e0_shock_correlation", np.median(projection.shocks.shared / np.maximum(variance, 1e-300)))
+        part.add("e0_shock_correlation", np.median(shocks.shared / np.maximum(variance, 1e-300)))
         years = projection.base + 0.5 + np.arange(projection.entrants.shape[1])
         layers: list[Layer] = [
             Line(years[counted], projection.medium[country][counted], country, nth_colour(index))
@@ -65,7 +68,7 @@ def _un_bounds(dataset: Populations, sex: str, level: int, country: str) -> tupl
 
 def _life_expectancy(part: Part, dataset: Populations, projection: Projection, years: Array, largest: str) -> None:
     """With the UN's e0 bounds among the inputs, compare the widths of the intervals."""
-    low, _, median, _, high = projection.expectancy[largest][0]
+    low, _, median, _, high = projection.futures.expectancy(largest, _SPREAD)[0]
     layers: list[Layer] = [Band(years, low, high, "95% of trajectories"), Line(years, median, "Median")]
     if bounds := _un_bounds(dataset, "F", 95, largest):
         layers += [
@@ -75,11 +78,13 @@ def _life_expectancy(part: Part, dataset: Populations, projection: Projection, y
     title, caption = f"Life expectancy of women: {largest}", "The spread is fitted to past gains in the IDL countries."
     part.figures.append(Figure("life_expectancy", title, "Year", "Life expectancy at birth (years)", layers, caption))
     rows = []
-    for country, quantiles in projection.expectancy.items():
+    compared = list(projection.medium) if any(name.startswith("e0") for name in dataset.grids) else []
+    for country in tracked(compared, "Comparing with the UN's bounds"):
+        quantiles = projection.futures.expectancy(country, _SPREAD)
         for sex, letter in enumerate("FM"):
             for level, probabilities in _BOUNDS.items():
                 if bounds := _un_bounds(dataset, letter, level, country):
-                    lower, upper = (quantiles[sex, SPREAD_PROBABILITIES.index(p)] for p in probabilities)
+                    lower, upper = (quantiles[sex, _SPREAD.index(p)] for p in probabilities)
                     ours = np.interp(bounds[0], years, upper - lower, left=np.nan, right=np.nan)
                     rows += [(level, *cells) for cells in zip(bounds[0], ours, bounds[2] - bounds[1], strict=True)]
     if len(frame := pd.DataFrame(rows, columns=["Interval (%)", "Year", "Width", "UN width"]).dropna()):

@@ -1,7 +1,7 @@
 """Posteriors of survival past 110, by quadrature."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from lifespanlab.engine.inference.distributions import EXPONENTIAL, PARETO
 from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes
 
 PUBLISHED_RATE, PUBLISHED_ERROR = 0.733, 0.024
-_REACH = 6.0
+# The nodes of the rate, in standard errors from its estimate.
+_NODES = np.linspace(-6, 6, 61)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,21 +45,27 @@ def _normalised(log_weights: Array) -> Array:
     return weights / weights.sum()
 
 
-@lru_cache(maxsize=4)
+@cache
+def published_rate() -> Rate:
+    """As a normal law."""
+    rates, weights = PUBLISHED_RATE + PUBLISHED_ERROR * _NODES, _normalised(-(_NODES**2) / 2)
+    return Rate(PUBLISHED_RATE, PUBLISHED_ERROR, Posterior(rates, np.zeros_like(rates), weights))
+
+
+@lru_cache(maxsize=12)
 def rate_from(data: Observations | None) -> Rate | None:
-    """Without data, the published estimate as a normal law. None if the fit does not converge."""
-    z = np.linspace(-_REACH, _REACH, 61)
+    """Without data, the published estimate. None if the fit does not converge."""
     if data is None:
-        rates = PUBLISHED_RATE + PUBLISHED_ERROR * z
-        return Rate(PUBLISHED_RATE, PUBLISHED_ERROR, Posterior(rates, 0 * z, _normalised(-(z**2) / 2)))
+        return published_rate()
     fit = fit_lifetimes(EXPONENTIAL, data)
     spread = fit.std_error(np.ones(1)) / fit["scale"]
     if not spread < 1:
         return None
     # The prior is flat in the logarithm of the rate, so on this grid the weights are the likelihood.
-    rates = np.exp(spread * z) / fit["scale"]
+    rates = np.exp(spread * _NODES) / fit["scale"]
     log_weights = np.array([fit.model.objective(np.array([1 / rate]))[0] for rate in rates])
-    return Rate(1 / fit["scale"], spread / fit["scale"], Posterior(rates, 0 * z, _normalised(log_weights)))
+    posterior = Posterior(rates, np.zeros_like(rates), _normalised(log_weights))
+    return Rate(1 / fit["scale"], spread / fit["scale"], posterior)
 
 
 @lru_cache(maxsize=2)

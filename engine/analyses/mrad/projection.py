@@ -1,4 +1,4 @@
-"""A cohort-component projection of the people who reach 110. All of them are alive today, so it needs no births."""
+"""A probabilistic cohort-component projection of the people who reach 110."""
 
 import zlib
 from dataclasses import dataclass
@@ -6,169 +6,128 @@ from functools import lru_cache
 
 import numpy as np
 
-from lifespanlab.engine.analyses.mrad.mortality import AGES, country_values, interpolation, life_expectancy, log_hazards
-from lifespanlab.engine.analyses.mrad.shocks import Shocks, fit_shocks, wander
+from lifespanlab.engine.analyses.mrad.calibration import Calibration
+from lifespanlab.engine.analyses.mrad.cohorts import ENTRY_AGE, cohort_hazards, cohort_sizes, medium_entrants
+from lifespanlab.engine.analyses.mrad.countries import seed_name
+from lifespanlab.engine.analyses.mrad.mortality import hazard_paths, life_expectancy, log_hazards
+from lifespanlab.engine.analyses.mrad.shocks import Shocks, past_shocks, teachers, wander
 from lifespanlab.engine.datasets.populations import Populations
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.framework.errors import InputError, listed
-from lifespanlab.engine.framework.progress import tracked
+from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.framework.progress import checkpoint, tracked
 
-IDL_COUNTRIES = (
-    "Austria", "Belgium", "Canada", "Denmark", "Finland", "France", "Germany", "Japan", "Norway", "Spain", "Sweden",
-    "United Kingdom", "United States",
-)  # fmt: skip
-SPREAD_PROBABILITIES = (0.025, 0.1, 0.5, 0.9, 0.975)
-_ALIASES = {"united states of america": "united states", "usa": "united states", "uk": "united kingdom"}
-_TABLES = ("popF", "popM", "mxF", "mxM")
-# Later figures in UN tables are themselves projections.
-_LAST_ESTIMATE = 2024
-# Single years outside this span show the catch-up after the war and the pandemic, which do not accumulate.
-_ORDINARY_YEARS = (1952, 2020)
+# Shifts of the log hazard at which life expectancy is tabulated: close together near none, and wide enough for all.
 _SHIFTS = np.sinh(np.linspace(-2, 2, 17))
+_NO_SHIFT = len(_SHIFTS) // 2
+# The pattern of decline averages 1 at these ages, where most future gains in life expectancy lie.
+_PATTERN_AGES = slice(60, 90)
+# A little decline at every age, so that a table in which the UN foresees none can still stray.
+_LEAST_DECLINE = 0.02
+# Child mortality falls so fast that, unchecked, it would slow the series of `cohort_hazards` and add nothing.
+_STEEPEST_DECLINE = 1.5
+# Where the tables start after the base year, the last observed rates are taken to be this many years old.
+_AGE_OF_MISSING_RATES = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Futures:
+    """What the simulated futures of all countries share. `shared[trajectory, k]` is in years of life expectancy."""
+
+    dataset: Populations
+    base: int
+    seed: int
+    shocks: Shocks
+    elapsed: Array
+    shared: Array
+
+    def deviations(self, country: str) -> Array:
+        """Of life expectancy from the medium path, by [trajectory, year]."""
+        rng = np.random.default_rng([self.seed, zlib.crc32(seed_name(country).encode())])
+        return self.shared + wander(self.shocks.own, self.shocks.span, self.elapsed, rng)
+
+    def paths(self, country: str) -> Array:
+        return hazard_paths(self.dataset, country, self.base, len(self.elapsed))
+
+    def straying(self, country: str, sex: int, path: Array, deviations: Array) -> tuple[Array, Array]:
+        """An age pattern, and the shifts along it by [row, year] that move life expectancy by `deviations`."""
+        # Straying follows the UN's own age pattern of decline, which fades at the highest ages.
+        first, last = path[0], log_hazards(self.dataset, country)[1][sex, -1]
+        decline = np.maximum(first - last, 0) + _LEAST_DECLINE * np.maximum(1 - np.exp(first), 0)
+        pattern = np.minimum(decline / decline[_PATTERN_AGES].mean(), _STEEPEST_DECLINE)
+        expectancy = life_expectancy(path - _SHIFTS[:, None, None] * pattern)
+        gains = expectancy - expectancy[_NO_SHIFT]
+        shifts = [np.interp(wanted, gain, _SHIFTS) for wanted, gain in zip(deviations.T, gains.T, strict=True)]
+        return pattern, np.array(shifts).T
+
+    def expectancy(self, country: str, probabilities: tuple[float, ...]) -> Array:
+        """Quantiles of life expectancy at birth, by [sex, probability, year]."""
+        spread, quantiles = np.quantile(self.deviations(country), probabilities, axis=0), []
+        for sex, path in enumerate(self.paths(country)):
+            pattern, shifts = self.straying(country, sex, path, spread)
+            quantiles.append(life_expectancy(path - shifts[..., None] * pattern))
+        return np.array(quantiles)
 
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """`entrants[trajectory, k]` people reach 110 in the year from `base + k`.
+    """`entrants[trajectory, k]` people reach 110 in the year from `base + k`, and `medium[country][k]` at its centre.
 
-    `expectancy[country][sex, probability, k]` holds quantiles of life expectancy at birth in that year.
+    `uncalibrated` is `entrants` by the paper's method; without a calibration the two are the same.
     """
 
     base: int
     entrants: Array
+    uncalibrated: Array
     medium: dict[str, Array]
-    expectancy: dict[str, Array]
-    shocks: Shocks
+    futures: Futures
+    calibration: Calibration | None
 
 
-def _key(name: str) -> str:
-    return _ALIASES.get(name.casefold(), name.casefold())
+@lru_cache(maxsize=2)
+def _futures(dataset: Populations, shocks: Shocks, base: int, years: int, seed: int) -> Futures:
+    middles, known = base + 0.5 + np.arange(years), dataset.grids["mxF"].times
+    # Uncertainty starts to grow at the last death rates that were observed, not at the base year.
+    last_observed = known[known <= middles[0]].max(initial=base - _AGE_OF_MISSING_RATES)
+    elapsed = middles - last_observed
+    shared = wander(shocks.shared, shocks.span, elapsed, np.random.default_rng([seed, 1]))
+    return Futures(dataset, base, seed, shocks, elapsed, shared)
 
 
-def is_idl_country(name: str) -> bool:
-    return _key(name) in map(_key, IDL_COUNTRIES)
-
-
-def available_countries(dataset: Populations) -> tuple[str, ...]:
-    if missing := [table for table in _TABLES if table not in dataset.grids]:
-        raise InputError(f"The projection needs popF, popM, mxF and mxM; {dataset.label} lacks {listed(missing)}.")
-    return dataset.grids["popF"].countries
-
-
-def choose_countries(dataset: Populations, wanted: tuple[str, ...]) -> tuple[str, ...]:
-    present = {_key(name): name for name in available_countries(dataset)}
-    if [name.casefold() for name in wanted] == ["all"]:
-        return tuple(present.values())
-    for name in wanted:
-        if _key(name) not in present:
-            raise InputError(
-                f"Setting countries: {dataset.label} has no '{name}'. It has {listed(list(present.values()))}."
-            )
-    chosen = sorted({present[_key(name)] for name in wanted or IDL_COUNTRIES if _key(name) in present})
-    if not chosen:
-        raise InputError(
-            f"{dataset.label} has none of the IDL countries by name. Name others in the setting countries."
-        )
-    return tuple(chosen)
-
-
-def base_year(dataset: Populations, from_year: int) -> int:
-    years = np.intersect1d(dataset.grids["popF"].times, dataset.grids["popM"].times)
-    if not (usable := years[years <= min(from_year, _LAST_ESTIMATE)]).size:
-        raise InputError(
-            f"{dataset.label} has no population for both sexes in {min(from_year, _LAST_ESTIMATE)} or before."
-        )
-    return int(usable[-1])
-
-
-def _past_shocks(dataset: Populations, chosen: tuple[str, ...], draws: int, seed: int) -> Shocks:
-    """From the IDL countries where the data has them: wars and famines elsewhere say little about the very old."""
-    teachers = [name for name in dataset.grids["mxF"].countries if is_idl_country(name)] or list(chosen)
-    surfaces = [log_hazards(dataset, country) for country in teachers]
-    times = surfaces[0][0]
-    # Single years are thinned to five, since year-to-year noise does not accumulate.
-    past = np.flatnonzero((times > _ORDINARY_YEARS[0]) & (times < _ORDINARY_YEARS[1]))
-    past = past[:: -max(1, round(5 / np.diff(times, append=np.inf)[0]))][::-1]
-    if len(past) < 5:
-        raise InputError(f"{dataset.label} needs death rates for at least five periods before 2020 to learn from.")
-    expectancy = np.array([life_expectancy(logs[:, past]) for _, logs in surfaces])
-    return fit_shocks(times[past], expectancy, draws, np.random.default_rng([seed, 0]))
-
-
-def _single_ages(dataset: Populations, table: str, country: str, base: int, log_hazard: Array) -> Array:
-    """Each age group is shared out by the life table's survivors, bent until neighbouring groups join smoothly."""
-    grid, values = country_values(dataset, table, country)
-    groups = values[list(grid.times).index(base)]
-    if np.isnan(groups[grid.ages <= 95]).any():
-        raise InputError(f"The table {table} of {dataset.label} lacks some ages of {country} in {base}.")
-    hazard = np.exp(log_hazard)
-    survivors = np.exp(hazard / 2 - np.cumsum(hazard))
-    group = np.searchsorted(grid.ages, AGES) - 1
-    totals = 1000 * np.nan_to_num(groups)
-    for _ in range(4):
-        sums = np.bincount(group, survivors)
-        middles, misfit = np.bincount(group, survivors * AGES) / sums, np.log(np.maximum(totals, 1e-3) / sums)
-        # Past the last group's middle, cohorts go on shrinking at the same pace.
-        beyond = (misfit[-1] - misfit[-2]) / (middles[-1] - middles[-2]) * np.maximum(AGES - middles[-1], 0)
-        survivors = survivors * np.exp(np.interp(AGES, middles, misfit) + np.minimum(beyond, 0))
-    return totals[group] * survivors / np.bincount(group, survivors)[group]
-
-
-def _along_cohorts(by_year_and_age: Array) -> Array:
-    """Values by [year, cohort], at the age that the cohort reaching 110 in year k has at the year's middle."""
-    year, cohort = np.indices((len(by_year_and_age), len(by_year_and_age)))
-    age = np.minimum(110 - cohort + year, 110)
-    return (by_year_and_age[year, age - 1] + by_year_and_age[year, age]) / 2
-
-
-def cohort_hazards(log_hazard: Array, pattern: Array, shifts: Array) -> Array:
-    """Cumulative hazard to 110 by [trajectory, cohort], when the log hazard is lowered by pattern × shift.
-
-    Expanding the exponential as a series turns the sum over years into matrix products.
-    """
-    years = len(log_hazard)
-    term = np.exp(_along_cohorts(log_hazard)) * (np.triu(np.ones((years, years)), 1) + 0.5 * np.eye(years))
-    lowering, power = -_along_cohorts(np.tile(pattern, (years, 1))), np.ones_like(shifts)
-    total = power @ term
-    for order in range(1, 40):
-        term, power = term * lowering / order, power * shifts
-        if (np.abs(power).max(axis=0) @ np.abs(term)).max() < 1e-4:
-            break
-        total += power @ term
-    return total
+# Kept by country, so that a change of countries projects only the new ones.
+@lru_cache(maxsize=28)
+def _entrants(futures: Futures, country: str) -> Array:
+    deviations, paths = futures.deviations(country), futures.paths(country)
+    sizes, entrants = cohort_sizes(futures.dataset, country, futures.base, paths), np.zeros_like(deviations)
+    for sex, path in enumerate(paths):
+        checkpoint()
+        pattern, shifts = futures.straying(country, sex, path, deviations)
+        entrants += sizes[sex] * np.exp(-cohort_hazards(path, pattern, shifts))
+    return entrants
 
 
 @lru_cache(maxsize=2)
 def project(
-    dataset: Populations, countries: tuple[str, ...], base: int, last_year: int, draws: int, seed: int
+    dataset: Populations,
+    countries: tuple[str, ...],
+    base: int,
+    last_year: int,
+    draws: int,
+    seed: int,
+    calibration: Calibration | None = None,
 ) -> Projection:
     years = last_year - base
-    if years > 109:
-        raise InputError(f"From a population of {base}, the projection reaches {base + 109} at most; lower to_year.")
-    shocks = _past_shocks(dataset, countries, draws, seed)
-    middles, known = base + 0.5 + np.arange(years), dataset.grids["mxF"].times
-    # Uncertainty starts to grow at the last death rates that were observed, not at the base year.
-    elapsed = middles - known[known <= middles[0]].max(initial=base - 10)
-    shared = wander(shocks.shared, shocks.span, elapsed, np.random.default_rng([seed, 1]))
-    entrants, medium, expectancy = np.zeros((draws, years)), {}, {}
+    if years >= ENTRY_AGE:
+        reach = base + ENTRY_AGE - 1
+        raise InputError(f"From a population of {base}, the projection reaches {reach} at most; lower to_year.")
+    futures = _futures(dataset, past_shocks(dataset, teachers(dataset, countries), draws, seed), base, years, seed)
+    uncalibrated, expected, medium = np.zeros((draws, years)), np.zeros((draws, years)), {}
     for country in tracked(countries, "Projecting each country"):
-        own = np.random.default_rng([seed, zlib.crc32(_key(country).encode())])
-        deviation = (shared + wander(shocks.own, shocks.span, elapsed, own)).T
-        spread = np.quantile(deviation, SPREAD_PROBABILITIES, axis=1)
-        times, surfaces = log_hazards(dataset, country)
-        paths = interpolation(middles, times) @ surfaces
-        medium[country], expectancy[country] = np.zeros(years), np.empty((2, *spread.shape))
-        for sex, table in enumerate(("popF", "popM")):
-            path = paths[sex]
-            # Straying follows the UN's own age pattern of decline, which fades at the highest ages.
-            pattern = np.maximum(path[0] - surfaces[sex, -1], 0) + 0.02 * np.maximum(1 - np.exp(path[0]), 0)
-            pattern = np.minimum(pattern / pattern[60:90].mean(), 1.5)
-            reached = life_expectancy(path - _SHIFTS[:, None, None] * pattern).T
-            gains = reached - reached[:, [len(_SHIFTS) // 2]]
-            shifts = np.array([np.interp(row, gain, _SHIFTS) for row, gain in zip(deviation, gains, strict=True)]).T
-            middle = [np.interp(row, gain, _SHIFTS) for row, gain in zip(spread.T, gains, strict=True)]
-            expectancy[country][sex] = life_expectancy(path - np.array(middle).T[..., None] * pattern)
-            cohorts = _single_ages(dataset, table, country, base, path[0])[109 - np.arange(years)]
-            entrants += cohorts * np.exp(-cohort_hazards(path, pattern, shifts))
-            medium[country] += cohorts * np.exp(-cohort_hazards(path, pattern, np.zeros((1, years)))[0])
-    return Projection(base, entrants, medium, expectancy, shocks)
+        entrants, medium[country] = _entrants(futures, country), medium_entrants(dataset, country, base, years)
+        uncalibrated += entrants
+        if calibration:
+            ratios, typical = calibration.ratios(country, base, base + np.arange(years))
+            expected += ratios * entrants
+            medium[country] = typical * medium[country]
+    # Whole people, since chance alone matters in a small country.
+    entrants = np.random.default_rng([seed, 2]).poisson(expected).astype(float) if calibration else uncalibrated
+    return Projection(base, entrants, uncalibrated, medium, futures, calibration)

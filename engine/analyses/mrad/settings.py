@@ -25,6 +25,7 @@ class MradSettings:
         low=2025,
         high=2120,
         step=5,
+        main=True,
     )
     record_age: float | None = age_to_beat_setting("Period")
     countries: tuple[str, ...] = setting(
@@ -35,6 +36,28 @@ class MradSettings:
         group="Population",
         blank="IDL countries",
         from_data=True,
+        main=True,
+    )
+    calibration: str = setting(
+        "registered",
+        "choice",
+        "Calibration",
+        "Correct the projection by how far it missed the deaths registered at 110, or keep the paper's method.",
+        group="Population",
+        choices={"registered": "To registered deaths", "none": "None, as in the paper"},
+        main=True,
+        formerly="none",
+    )
+    calibrate_through: int | None = setting(
+        None,
+        "int",
+        "Calibrate through",
+        "The last year of deaths used. A five-year total that ends later is left out whole.",
+        group="Population",
+        low=1996,
+        high=2100,
+        step=5,
+        blank="latest",
     )
     trajectories: int = setting(
         1000,
@@ -71,6 +94,7 @@ class MradSettings:
         low=0.5,
         high=2,
         step=0.05,
+        main=True,
     )
     level: float = level_setting("Uncertainty")
     seed: int = seed_setting("Uncertainty")

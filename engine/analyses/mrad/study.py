@@ -1,13 +1,17 @@
 """The rate and the population behind the forecast."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lifespanlab.engine.analyses.mrad.calibration import calibrate
+from lifespanlab.engine.analyses.mrad.cohorts import base_year
+from lifespanlab.engine.analyses.mrad.countries import choose_countries
 from lifespanlab.engine.analyses.mrad.maximum import Maximum, condensed, entrants_per_head
 from lifespanlab.engine.analyses.mrad.mortality import interpolation
 from lifespanlab.engine.analyses.mrad.posterior import Posterior, Rate, rate_from
-from lifespanlab.engine.analyses.mrad.projection import Projection, base_year, choose_countries, project
+from lifespanlab.engine.analyses.mrad.projection import Projection, project
+from lifespanlab.engine.analyses.mrad.register import register_of
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.analyses.survival.records import FEWEST_DEATHS, Excesses, Records, Selection, beyond, select
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
@@ -17,15 +21,18 @@ from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.inputs import Inputs
 
+# The paper counts those who reach 110 this long before the horizon, by which nearly all of them have died.
 YEARS_TO_DIE = 20
+# Results by year average over this many groups of similar trajectories.
+_GROUPS_BY_YEAR = 40
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`totals[trajectory, i]` counts people from `from_year` up to `years[i]`.
+    """`totals[trajectory, i]` counts people from the first of `years` up to `years[i]`.
 
-    From a projection they are people reaching 110. From a file they are the five-yearly populations aged 110-114,
-    which equation 5 turns into such people. `records` and `excesses` are None with the published rate.
+    They are people reaching 110, or `from_file` the five-yearly populations aged 110-114, which equation 5 turns into
+    such people. `records` and `excesses` are None with the published rate.
     """
 
     rate: Rate
@@ -36,9 +43,22 @@ class Study:
     projection: Projection | None
     last_entry: int
     factor: float
+    from_file: bool = False
+
+    @property
+    def oldest_possible(self) -> float:
+        """The age at the horizon of someone who reached 110 on the first day."""
+        return float(SUPERCENTENARIAN_AGE + self.last_entry + YEARS_TO_DIE - self.years[0])
+
+    def uncalibrated(self) -> "Study":
+        """By the paper's method."""
+        if not self.projection:
+            return self
+        skipped = int(self.years[0]) - self.projection.base
+        return replace(self, totals=running_totals(self.projection.uncalibrated[:, skipped:]))
 
     def multipliers(self, posterior: Posterior) -> Array:
-        if self.projection:
+        if not self.from_file:
             return np.ones(len(posterior.rates))
         flat = (posterior.shapes == 0).all()
         return entrants_per_head(posterior.rates if flat else np.full(len(posterior.rates), self.rate.estimate))
@@ -51,29 +71,46 @@ class Study:
     def maximum(self, posterior: Posterior | None = None, factor: float | None = None) -> Maximum:
         posterior = posterior or self.rate.posterior
         counts = self.total_by(np.array([self.last_entry]))[:, 0]
-        return Maximum(posterior, counts, self.multipliers(posterior), factor or self.factor)
+        return Maximum(posterior, counts, self.multipliers(posterior), factor or self.factor, self.oldest_possible)
 
     def passing_by(self, years: Array, age: float, since: float) -> tuple[Array, Array]:
         """The expected number, by [node, group, year], who reach `age` by then, among those 110 after `since`."""
         posterior, wait = self.rate.posterior, age - SUPERCENTENARIAN_AGE
         totals = self.total_by(np.append(since, years - wait))
-        counts, weights = condensed(np.maximum(totals[:, 1:] - totals[:, :1], 0), 40)
+        counts, weights = condensed(np.maximum(totals[:, 1:] - totals[:, :1], 0), _GROUPS_BY_YEAR)
         each = self.multipliers(posterior) * posterior.survival(np.array([wait]), self.factor)[:, 0]
         return each[:, None, None] * counts, posterior.weights[:, None] * weights
 
+    def reached_by(self, years: Array, age: float) -> Array:
+        """The chance that someone has reached `age` by each year, among all who have had the time."""
+        expected, weights = self.passing_by(years, age, self.years[0])
+        return np.tensordot(weights, -np.expm1(-expected), 2)
 
-def _supercentenarians(inputs: Inputs, settings: MradSettings) -> tuple[Records, Excesses] | tuple[None, None]:
+
+def running_totals(counts: Array) -> Array:
+    """By [trajectory, date], starting from none."""
+    return np.column_stack([np.zeros(len(counts)), np.cumsum(counts, axis=1)])
+
+
+def real_records(inputs: Inputs, settings: MradSettings) -> Records | None:
+    """With the Survival tab's windows and dates, but not its filters."""
     dataset, survival = inputs.find(Lifetimes), settings.survival
-    if dataset is None or dataset.simulated or settings.rate_source == "published":
-        return None, None
+    if dataset is None or dataset.simulated:
+        return None
     selection = Selection(
         survival.windows,
         survival.infer_windows,
         survival.year_only_date,
         survival.whole_years,
         survival.include_calment,
+        survival.include_us_under_110,
     )
-    records = select(dataset, inputs.find(Windows), selection)
+    return select(dataset, inputs.find(Windows), selection)
+
+
+def supercentenarians(inputs: Inputs, settings: MradSettings) -> tuple[Records, Excesses] | tuple[None, None]:
+    if settings.rate_source == "published" or not (records := real_records(inputs, settings)):
+        return None, None
     excesses = beyond(records, SUPERCENTENARIAN_AGE)
     return (records, excesses) if excesses.deaths >= FEWEST_DEATHS else (None, None)
 
@@ -82,27 +119,31 @@ def study_of(inputs: Inputs, settings: MradSettings) -> Study:
     first, last_entry = settings.from_year, settings.to_year - YEARS_TO_DIE
     if last_entry < first + 5 or (last_entry - first) % 5:
         raise InputError("Setting to_year must be 25 years or more after from_year, in steps of five.")
-    records, excesses = _supercentenarians(inputs, settings)
+    records, excesses = supercentenarians(inputs, settings)
     rate = rate_from(excesses.data if excesses else None)
     if rate is None:
         raise InputError(
             f"The rate past 110 did not converge on {inputs.need(Lifetimes).label}; use the published one."
         )
-    projection = None
     if file := inputs.find(Trajectories):
-        years, totals = _from_file(file, first, last_entry)
-        totals = totals * (1000 if settings.unit == "thousands" else 1)
-    else:
-        dataset = inputs.need(Populations)
-        countries = choose_countries(dataset, settings.countries)
-        base = base_year(dataset, first)
-        projection = project(dataset, countries, base, settings.to_year, settings.trajectories, settings.seed)
-        years, totals = (
-            np.arange(first, settings.to_year + 1.0),
-            np.cumsum(projection.entrants[:, first - base :], axis=1),
-        )
-    totals = np.column_stack([np.zeros(len(totals)), totals])
+        years, alive = _from_file(file, first, last_entry)
+        totals = running_totals(alive) * (1000 if settings.unit == "thousands" else 1)
+        return Study(rate, records, excesses, years, totals, None, last_entry, settings.hazard_factor, from_file=True)
+    projection = _projection(inputs, settings)
+    years, totals = (
+        np.arange(first, settings.to_year + 1.0),
+        running_totals(projection.entrants[:, first - projection.base :]),
+    )
     return Study(rate, records, excesses, years, totals, projection, last_entry, settings.hazard_factor)
+
+
+def _projection(inputs: Inputs, settings: MradSettings) -> Projection:
+    dataset = inputs.need(Populations)
+    countries, base = choose_countries(dataset, settings.countries), base_year(dataset, settings.from_year)
+    draws, seed, calibration = settings.trajectories, settings.seed, None
+    if settings.calibration != "none":
+        calibration = calibrate(dataset, register_of(inputs, settings.calibrate_through), base, draws, seed)
+    return project(dataset, countries, base, settings.to_year, draws, seed, calibration)
 
 
 def _from_file(file: Trajectories, first: int, last_entry: int) -> tuple[Array, Array]:
@@ -111,4 +152,4 @@ def _from_file(file: Trajectories, first: int, last_entry: int) -> tuple[Array, 
     if missing := dates[~present & (dates <= last_entry)].astype(int).tolist():
         raise InputError(f"{file.label} has no rows for {listed(missing)}. Add them, or change from_year and to_year.")
     dates = dates[np.logical_and.accumulate(present)]
-    return np.append(first, dates), np.cumsum(file.counts[:, np.searchsorted(file.years, dates)], axis=1)
+    return np.append(first, dates), file.counts[:, np.searchsorted(file.years, dates)]

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.mrad.countries import IDL_COUNTRIES, available_countries, is_idl_country
 from lifespanlab.engine.analyses.mrad.fan import Fan, fan_probabilities
 from lifespanlab.engine.analyses.mrad.maximum import Maximum
-from lifespanlab.engine.analyses.mrad.projection import IDL_COUNTRIES, available_countries, is_idl_country
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.analyses.mrad.study import Study, study_of
 from lifespanlab.engine.analyses.survival.cautions import warn_about_sampling

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from lifespanlab.engine.analyses.mrad.cohorts import cohort_hazards
 from lifespanlab.engine.analyses.mrad.maximum import Maximum
 from lifespanlab.engine.analyses.mrad.mortality import AGES, log_hazards
 from lifespanlab.engine.analyses.mrad.posterior import Posterior, pareto_posterior, rate_from
-from lifespanlab.engine.analyses.mrad.projection import cohort_hazards, project
+from lifespanlab.engine.analyses.mrad.projection import project
 from lifespanlab.engine.analyses.mrad.shocks import fit_shocks
 from lifespanlab.engine.datasets.populations import Grid, Populations
 from lifespanlab.engine.framework.errors import InputError

@@ -1,0 +1,126 @@
+"""How far the projection errs, learnt by starting it in the past on the same UN tables.
+
+Its error depends on how far ahead it looks. In the first decade those who reach 110 were centenarians in the base
+year, whose number and ages are least certain; later ones pass through the whole Kannisto closure. So each decade of
+lead is calibrated on past projections that looked as far ahead.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+
+from lifespanlab.engine.analyses.mrad.cohorts import base_years, medium_entrants
+from lifespanlab.engine.analyses.mrad.countries import by_key, country_key
+from lifespanlab.engine.analyses.mrad.ratios import BLOCKS, Cells, RatioPosterior, block_of, fit_ratios
+from lifespanlab.engine.analyses.mrad.register import Period, Register
+from lifespanlab.engine.datasets.populations import Populations
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.framework.progress import checkpoint
+
+DECADE = 10
+# Past the third decade of lead the base year no longer shows: everyone was under 90 in it.
+LEADS = 3
+# A cell in which the projection expects almost nobody cannot measure a ratio.
+_FEWEST_EXPECTED = 1e-3
+
+
+def lead_of(base: int, years: Array) -> Array:
+    return np.clip((years - base) // DECADE, 0, LEADS - 1)
+
+
+@lru_cache(maxsize=256)
+def _past_projections(dataset: Populations, country: str, phase: int) -> dict[tuple[int, int], float]:
+    """People reaching 110 by (lead, year), projected from the base years that end in the digit `phase`."""
+    checkpoint()
+    projected: dict[tuple[int, int], float] = {}
+    for base in base_years(dataset):
+        if base % DECADE == phase:
+            try:
+                entrants = medium_entrants(dataset, country, base, LEADS * DECADE)
+            except InputError:
+                continue  # A gap in the tables costs the calibration those years, and is no fault of the forecast.
+            projected |= {(ahead // DECADE, base + ahead): people for ahead, people in enumerate(entrants)}
+    return projected
+
+
+def projected_in_past(dataset: Populations, country: str, base: int, lead: int, years: Array) -> Array:
+    """From base years a whole number of decades from `base`, `lead` decades ahead. NaN where there is none."""
+    projected = _past_projections(dataset, country, base % DECADE)
+    return np.array([projected.get((lead, year), np.nan) for year in years])
+
+
+def _cells(dataset: Populations, periods: tuple[Period, ...], base: int, lead: int) -> tuple[Cells, list[Period]]:
+    """With the periods that went into them."""
+    names, used = by_key(dataset), []
+    sums: dict[tuple[str, int], Array] = defaultdict(lambda: np.zeros(2))
+    for period in periods:
+        if period.country in names:
+            years = period.entry_years
+            projected = projected_in_past(dataset, names[period.country], base, lead, years).sum()
+            if projected > _FEWEST_EXPECTED:
+                sums[period.country, int(block_of(years[len(years) // 2]))] += period.deaths, projected
+                used.append(period)
+    deaths, projected = np.reshape(list(sums.values()), (-1, 2)).T
+    return Cells(np.array([key[0] for key in sums]), np.array([key[1] for key in sums]), deaths, projected), used
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """`cells[lead]` is what each decade of lead learns from. `periods` are the counts that were used."""
+
+    cells: tuple[Cells, ...]
+    periods: tuple[Period, ...]
+    draws: int
+    seed: int
+    _fitted: dict[Cells, RatioPosterior] = field(default_factory=dict)
+
+    @property
+    def countries(self) -> set[str]:
+        return {period.country for period in self.periods}
+
+    @property
+    def years(self) -> tuple[int, int]:
+        return min(period.first_year for period in self.periods), max(period.last_year for period in self.periods)
+
+    @property
+    def deaths(self) -> float:
+        return sum(period.deaths for period in self.periods)
+
+    def posterior(self, lead: int) -> RatioPosterior:
+        if (cells := self.cells[lead]) not in self._fitted:
+            self._fitted[cells] = fit_ratios(cells, self.draws, self.seed)
+        return self._fitted[cells]
+
+    def ratios(self, country: str, base: int, years: Array) -> tuple[Array, Array]:
+        """True over projected people reaching 110, by [draw, year], and its median by year."""
+        pairs, where = np.unique(lead_of(base, years) * BLOCKS + block_of(years), return_inverse=True)
+        drawn, median = _ratios(self, country_key(country), tuple(pairs))
+        return drawn[:, where], median[where]
+
+
+@lru_cache(maxsize=64)
+def _ratios(calibration: Calibration, country: str, pairs: tuple[int, ...]) -> tuple[Array, Array]:
+    """Each of the sorted `pairs` is lead × BLOCKS + block."""
+    leads, blocks = np.divmod(pairs, BLOCKS)
+    by_lead = [calibration.posterior(lead).log_ratios(country, blocks[leads == lead]) for lead in np.unique(leads)]
+    logs = np.hstack(by_lead)
+    return np.exp(logs), np.exp(logs.mean(axis=0))
+
+
+def calibrate(dataset: Populations, register: Register, base: int, draws: int, seed: int) -> Calibration | None:
+    """None if no past projection from these tables meets any of the register's counts."""
+    return _calibrate(dataset, register, base % DECADE, draws, seed)
+
+
+@lru_cache(maxsize=8)
+def _calibrate(dataset: Populations, register: Register, phase: int, draws: int, seed: int) -> Calibration | None:
+    found = [_cells(dataset, register.periods, phase, lead) for lead in range(LEADS)]
+    if not (filled := [lead for lead, (_, used) in enumerate(found) if used]):
+        return None
+    # Tables that start late have no old projections; the nearest lead that they do have stands in.
+    nearest = [filled[np.abs(np.subtract(filled, lead)).argmin()] for lead in range(LEADS)]
+    periods = sorted({period for _, used in found for period in used})
+    return Calibration(tuple(found[lead][0] for lead in nearest), tuple(periods), draws, seed)

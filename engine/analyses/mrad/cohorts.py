@@ -1,0 +1,105 @@
+"""Following the people alive in a base year to age 110. All of them are born already, so no births are needed."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from lifespanlab.engine.analyses.mrad.mortality import AGES, country_values, hazard_paths
+from lifespanlab.engine.datasets.populations import Populations
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.errors import InputError
+
+ENTRY_AGE = 110
+# Later figures in UN tables are themselves projections.
+_LAST_ESTIMATE = 2024
+# Early tables end with an open group under 100, so only the groups up to this age must be filled in.
+_LAST_NEEDED_GROUP = 95
+# Each round removes most of the steps that are left between age groups; four leave none that can be seen.
+_SMOOTHING_ROUNDS = 4
+# Stands in for an empty age group, whose logarithm is needed.
+_FEWEST_PEOPLE = 1e-3
+# The series stops when a term moves no cohort's survivors by more than this fraction. Forty terms always suffice.
+_SERIES_TOLERANCE, _MOST_TERMS = 1e-4, 40
+
+
+def base_years(dataset: Populations) -> Array:
+    """The years with an observed population of both sexes."""
+    years = np.intersect1d(dataset.grids["popF"].times, dataset.grids["popM"].times)
+    return years[years <= _LAST_ESTIMATE].astype(int)
+
+
+def base_year(dataset: Populations, from_year: int) -> int:
+    years = base_years(dataset)
+    if not (usable := years[years <= from_year]).size:
+        raise InputError(
+            f"{dataset.label} has no population for both sexes in {min(from_year, _LAST_ESTIMATE)} or before."
+        )
+    return int(usable[-1])
+
+
+def _single_ages(dataset: Populations, table: str, country: str, base: int, log_hazard: Array) -> Array:
+    """Each age group is shared out by the life table's survivors, bent until neighbouring groups join smoothly."""
+    grid, values = country_values(dataset, table, country)
+    thousands = values[list(grid.times).index(base)]
+    if np.isnan(thousands[grid.ages <= _LAST_NEEDED_GROUP]).any():
+        raise InputError(f"The table {table} of {dataset.label} lacks some ages of {country} in {base}.")
+    hazard = np.exp(log_hazard)
+    survivors = np.exp(hazard / 2 - np.cumsum(hazard))
+    group = np.searchsorted(grid.ages, AGES) - 1
+    people = 1000 * np.nan_to_num(thousands)
+    for _ in range(_SMOOTHING_ROUNDS):
+        sums = np.bincount(group, survivors)
+        mean_ages = np.bincount(group, survivors * AGES) / sums
+        misfit = np.log(np.maximum(people, _FEWEST_PEOPLE) / sums)
+        # Past the last group's middle, cohorts go on shrinking at the same pace.
+        pace = (misfit[-1] - misfit[-2]) / (mean_ages[-1] - mean_ages[-2])
+        beyond = np.minimum(pace * np.maximum(AGES - mean_ages[-1], 0), 0)
+        survivors = survivors * np.exp(np.interp(AGES, mean_ages, misfit) + beyond)
+    return people[group] * survivors / np.bincount(group, survivors)[group]
+
+
+def cohort_sizes(dataset: Populations, country: str, base: int, paths: Array) -> Array:
+    """By sex, the people in the base year who would reach 110 in each year of `paths[sex, year, age]`."""
+    ages = ENTRY_AGE - 1 - np.arange(paths.shape[1])
+    tables = zip(("popF", "popM"), paths, strict=True)
+    return np.array([_single_ages(dataset, table, country, base, path[0])[ages] for table, path in tables])
+
+
+def _along_cohorts(by_year_and_age: Array) -> Array:
+    """Values by [year, cohort], at the age that the cohort reaching 110 in year k has at the year's middle."""
+    year, cohort = np.indices((len(by_year_and_age), len(by_year_and_age)))
+    age = np.minimum(ENTRY_AGE - cohort + year, ENTRY_AGE)
+    return (by_year_and_age[year, age - 1] + by_year_and_age[year, age]) / 2
+
+
+def _yearly_hazards(log_hazard: Array) -> Array:
+    """The hazard that each cohort meets, by [year, cohort]. It spends half of its last year under 110."""
+    years = len(log_hazard)
+    time_lived = np.triu(np.ones((years, years)), 1) + 0.5 * np.eye(years)
+    return np.exp(_along_cohorts(log_hazard)) * time_lived
+
+
+def cohort_hazards(log_hazard: Array, pattern: Array, shifts: Array) -> Array:
+    """Cumulative hazard to 110 by [trajectory, cohort], when the log hazard is lowered by pattern × shift.
+
+    Expanding the exponential as a series turns the sum over years into matrix products.
+    """
+    term = _yearly_hazards(log_hazard)
+    lowering = -_along_cohorts(np.tile(pattern, (len(log_hazard), 1)))
+    largest_shifts, power = np.abs(shifts).max(axis=0), np.ones_like(shifts)
+    total = np.tile(term.sum(axis=0), (len(shifts), 1))
+    for order in range(1, _MOST_TERMS):
+        term = term * lowering / order
+        if (largest_shifts**order @ np.abs(term)).max() < _SERIES_TOLERANCE:
+            break
+        power *= shifts
+        total += power @ term
+    return total
+
+
+@lru_cache(maxsize=512)
+def medium_entrants(dataset: Populations, country: str, base: int, years: int) -> Array:
+    """The people who reach 110 in each year from `base`, at the UN's own death rates."""
+    paths = hazard_paths(dataset, country, base, years)
+    survival = np.exp([-_yearly_hazards(path).sum(axis=0) for path in paths])
+    return (cohort_sizes(dataset, country, base, paths) * survival).sum(axis=0)

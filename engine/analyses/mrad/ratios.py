@@ -1,0 +1,150 @@
+"""A hierarchical model of registered over projected deaths, by country and five-year block.
+
+    deaths ~ Poisson(projected × ratio)
+    log ratio = common level + country's level + common walk + country's walk + country's noise in that block
+
+Every term is normal around zero, so a country with few deaths stays near the common value, and one with none gets
+that value with the whole spread between countries. The walks let the error of the future differ from the past's.
+The Poisson likelihood is replaced by its normal approximation at the mode, and the four unknown standard deviations
+are integrated out by importance sampling from their priors.
+"""
+
+import zlib
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+from scipy import special
+
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.progress import checkpoint
+
+# Blocks of years of reaching 110: from 1970, the first with a projection 20 years old, to the farthest horizon.
+FIRST_YEAR, BLOCK_YEARS, BLOCKS = 1970, 5, 31
+# The walks start from the block 2005-2009, amid the register, so that a level means the level of those years.
+_ANCHOR = 7
+# Before any deaths are seen, the projection may well be out by a factor of two.
+_COMMON_LEVEL_SD = 0.7
+# Scales of the half-normal priors of the other terms' standard deviations, in the order above. Countries may differ
+# by half, and five years may move the ratio by a tenth or two.
+_PRIOR_SCALES = np.array([0.4, 0.15, 0.1, 0.2])
+# So many sets of standard deviations are weighed, and so many of them carry the draws; more change no result by 2%.
+_WEIGHED, _KEPT = 192, 20
+# Newton's method, damped to steps of at most 1 in the log ratio.
+_MOST_STEPS, _TOLERANCE = 40, 1e-3
+
+
+def block_of(years: Array) -> Array:
+    return np.clip((years - FIRST_YEAR) // BLOCK_YEARS, 0, BLOCKS - 1).astype(int)
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """One entry for each country and block with a count."""
+
+    countries: Array
+    blocks: Array
+    deaths: Array
+    projected: Array
+
+
+def _covariances(countries: Array, blocks: Array, cells: Cells) -> Array:
+    """Of each term at unit variance, by [term, given country and block, cell]."""
+    same_country, same_block = countries[:, None] == cells.countries, blocks[:, None] == cells.blocks
+    here, there = blocks[:, None] - _ANCHOR, cells.blocks - _ANCHOR
+    steps_shared = (np.abs(here) + np.abs(there) - np.abs(here - there)) / 2
+    everywhere = np.ones_like(steps_shared)
+    return np.array([everywhere, same_country, steps_shared, same_country * steps_shared, same_country * same_block])
+
+
+@lru_cache(maxsize=32)
+def _unit_terms(name: str, draws: int, seed: int) -> tuple[Array, Array, Array]:
+    """A level, a walk and noise by [draw, block], from their priors at unit variance."""
+    rng = np.random.default_rng([seed, 3, zlib.crc32(name.encode())])
+    level, steps, noise = rng.standard_normal((draws, 1)), *rng.standard_normal((2, draws, BLOCKS))
+    walk = np.cumsum(steps, axis=1)
+    return level, walk - walk[:, [_ANCHOR]], noise
+
+
+def _prior_draws(country: str, blocks: Array, sds: Array, seed: int) -> Array:
+    common_level, common_walk, _ = _unit_terms("", len(sds), seed)
+    level, walk, noise = _unit_terms(country, len(sds), seed)
+    terms = common_level, level, common_walk[:, blocks], walk[:, blocks], noise[:, blocks]
+    return np.asarray(sum(sd[:, None] * term for sd, term in zip(sds.T, terms, strict=True)))
+
+
+@dataclass(frozen=True, eq=False)
+class RatioPosterior:
+    """Posterior draws: each is a draw from the prior, corrected by kriging its misfit to the cells (Matheron's rule).
+
+    `sds[draw, term]` are the standard deviations, and `pulls[draw, cell]` the misfits times the inverse covariance.
+    """
+
+    cells: Cells
+    sds: Array
+    pulls: Array
+    seed: int
+
+    def log_ratios(self, country: str, blocks: Array) -> Array:
+        """By [draw, block], for any country, with counts or without."""
+        covariances = _covariances(np.full(len(blocks), country), blocks, self.cells)
+        corrections = self.sds.T[..., None] ** 2 * (self.pulls @ covariances.transpose(0, 2, 1))
+        return _prior_draws(country, blocks, self.sds, self.seed) + corrections.sum(axis=0)
+
+
+@cache
+def _prior_sds() -> Array:
+    """A Latin hypercube, by [set, term]. It is sorted by the common walk, which matters most far ahead."""
+    rng = np.random.default_rng(0)
+    probabilities = (np.array([rng.permutation(_WEIGHED) for _ in _PRIOR_SCALES]).T + 0.5) / _WEIGHED
+    sds = np.column_stack([np.full(_WEIGHED, _COMMON_LEVEL_SD), _PRIOR_SCALES * special.ndtri((1 + probabilities) / 2)])
+    return sds[np.argsort(sds[:, 2])]
+
+
+def _normal_approximation(cells: Cells, covariance: Array) -> tuple[Array, Array]:
+    """Log ratios and their variances that stand in for the counts, even for counts of zero."""
+    mode = np.log((cells.deaths + 0.5) / (cells.projected + 0.5))
+    for _ in range(_MOST_STEPS):
+        expected = cells.projected * np.exp(mode)
+        working = mode + (cells.deaths - expected) / expected
+        step = covariance @ np.linalg.solve(covariance + np.diag(1 / expected), working) - mode
+        if np.abs(step).max() < _TOLERANCE:
+            break
+        mode = mode + np.clip(step, -1, 1)
+    return working, 1 / expected
+
+
+def _log_evidence(covariance: Array, observed: Array) -> Array:
+    """The normal log density for each of a stack of covariances, less its constant."""
+    size = len(observed)
+    # The Cholesky factor of the matrix bordered by the observations has them, standardised, in its last row.
+    bordered = np.full((len(covariance), size + 1, size + 1), 1e30)
+    bordered[:, :size, :size] = covariance
+    bordered[:, size, :size] = bordered[:, :size, size] = observed
+    root = np.linalg.cholesky(bordered)
+    half_log_determinant = np.log(np.diagonal(root, axis1=1, axis2=2)[:, :size]).sum(axis=1)
+    return -half_log_determinant - (root[:, size, :size] ** 2).sum(axis=1) / 2
+
+
+def fit_ratios(cells: Cells, draws: int, seed: int) -> RatioPosterior:
+    candidates, terms = _prior_sds(), _covariances(cells.countries, cells.blocks, cells)
+    typical = np.tensordot(np.median(candidates, axis=0) ** 2, terms, 1)
+    observed, variances = _normal_approximation(cells, typical)
+
+    def covariance(sds: Array) -> Array:
+        checkpoint()
+        return np.tensordot(sds**2, terms, 1) + np.diag(variances)
+
+    evidence = np.concatenate([_log_evidence(covariance(some), observed) for some in np.array_split(candidates, 24)])
+    cumulative = np.cumsum(np.exp(evidence - evidence.max()))
+    kept = np.searchsorted(cumulative / cumulative[-1], (np.arange(_KEPT) + 0.5) / _KEPT)
+    chosen = kept[np.arange(draws) % _KEPT]
+    sds = candidates[chosen]
+    misfits = observed - np.sqrt(variances) * np.random.default_rng([seed, 4]).standard_normal((draws, len(observed)))
+    for country in np.unique(cells.countries):
+        own = cells.countries == country
+        misfits[:, own] -= _prior_draws(country, cells.blocks[own], sds, seed)
+    pulls = np.empty_like(misfits)
+    for index in np.unique(chosen):
+        pulls[chosen == index] = misfits[chosen == index] @ np.linalg.inv(covariance(candidates[index]))
+    return RatioPosterior(cells, sds, pulls, seed)
