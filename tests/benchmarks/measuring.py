@@ -31,7 +31,7 @@ def forget():
             if hasattr(value, "cache_clear") and value.__name__ != "bundled_sources":
                 value.cache_clear()
     for analysis in ANALYSES.values():
-        for section in (analysis.summary, *analysis.sections):
+        for section in filter(None, (analysis.summary, analysis.verdict, *analysis.sections)):
             section._recent.clear()
 
 

@@ -63,18 +63,23 @@ def _in_rows(figures: Sequence[Figure], numbers: Iterator[int]) -> Iterator[Figu
         yield Figures(tuple(waiting))
 
 
+def _exhibits(part: Part, figures: Iterator[int], tables: Iterator[int]) -> Iterator[Block]:
+    yield from _in_rows(part.figures, figures)
+    yield from (_table(table, next(tables)) for table in part.tables)
+
+
 def _chapter(result: Result, figures: Iterator[int], tables: Iterator[int]) -> Iterator[Block]:
     yield Heading(ANALYSES[result.analysis].title, 2)
     yield paragraph(f"Data: {'; '.join(source.name for source in result.inputs)}.", "caption")
     yield from _words(result.summary)
     yield from _headlines(result)
+    yield from _exhibits(result.summary, figures, tables)
     yield Heading("Method", 3)
     yield from (paragraph(text, "small") for text in help_section(result.analysis, "Method"))
     for title, part in result.sections.items():
         yield Heading(title, 3)
         yield from _words(part)
-        yield from _in_rows(part.figures, figures)
-        yield from (_table(table, next(tables)) for table in part.tables)
+        yield from _exhibits(part, figures, tables)
 
 
 def _reproduction(results: Sequence[Result]) -> Iterator[Block]:

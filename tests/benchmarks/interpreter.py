@@ -1,0 +1,77 @@
+"""What each measure in gui/shell/interpreter.py buys: the window with all of them, and without each in turn."""
+
+import gc
+import os
+import statistics
+import subprocess
+import sys
+import threading
+
+from measuring import print_row, seconds
+from shiboken6 import Shiboken
+from window import home, opened_window
+
+from lifespanlab.gui.drawing.export import figure_image
+from lifespanlab.gui.shell import interpreter
+
+RUNS = 3
+VARIANTS = {
+    "all": "As shipped",
+    "switch": "Python's own switch interval",
+    "pause": "No pause while drawing",
+    "collector": "Python's own garbage collection",
+}
+
+
+def count_qt_objects_freed_by_engine():
+    """The collector is told to keep what it finds, which would otherwise be destroyed on the wrong thread."""
+    found = []
+
+    def after_collection(phase, _):
+        if phase == "stop":
+            if threading.current_thread().name == "engine":
+                found.extend(each for each in gc.garbage if isinstance(each, Shiboken.Object))
+            kept.extend(gc.garbage)
+            gc.garbage.clear()
+
+    kept = []
+    gc.set_debug(gc.DEBUG_SAVEALL)
+    gc.callbacks.append(after_collection)
+    return found
+
+
+def measure(variant):
+    if variant == "switch":
+        interpreter._SWITCH_INTERVAL = sys.getswitchinterval()
+    if variant == "pause":
+        interpreter.SharedInterpreter.wait_for_drawing = lambda _: None
+    watch, freed = opened_window(), []
+    if variant == "collector":
+        watch.window.engine.interpreter.restore()
+        freed = count_qt_objects_freed_by_engine()
+    watch.drawn()
+    watch.idle()
+    redraw = statistics.mean(watch.latency(name) for name in ("record", "evt", "survival"))
+    stall = max(*watch.first_visits[1:], watch.take_longest_stall())
+    # An exported figure leaves Qt objects behind that only the collector can free.
+    for step in range(7, 17):
+        figure_image(watch.window.tabs.currentWidget().section.part.figures[0])
+        watch.change("survival", step)
+    print(redraw, stall, len(freed), flush=True)
+
+
+def main():
+    print_row("The window", "Redraw", "Longest stall", "Qt objects freed by the engine thread", header=True)
+    for variant, title in VARIANTS.items():
+        command = [sys.executable, __file__, variant]
+        runs = [map(float, subprocess.check_output(command, text=True).split()) for _ in range(RUNS)]
+        redraw, stall, freed = map(statistics.median, zip(*runs, strict=True))
+        print_row(title, seconds(redraw), seconds(stall), f"{freed:.0f}")
+
+
+if __name__ == "__main__":
+    if sys.argv[1:]:
+        measure(sys.argv[1])
+        home.cleanup()
+        os._exit(0)
+    main()
