@@ -1,4 +1,15 @@
-from lifespanlab.engine.analyses.evt import diagnostics, influence, summary, threshold, trend
+from lifespanlab.engine.analyses.evt import (
+    cohorts,
+    diagnostics,
+    influence,
+    plateau,
+    profiles,
+    summary,
+    tables,
+    threshold,
+    trend,
+    verdict,
+)
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
 
@@ -6,15 +17,21 @@ EVT = Analysis(
     "evt",
     "Extreme values",
     EvtSettings,
-    (Slot("Ages", ("titleholders", "lifetimes")),),
+    (
+        Slot("Ages", ("titleholders", "lifetimes")),
+        Slot("Windows", ("windows",), otherwise="Default windows", follows=("survival", "Windows")),
+    ),
     Section("Summary", summary.summarise),
     (
         Section("Diagnostics", diagnostics.diagnostics),
-        Section("Models", summary.compare_models),
-        Section("Profiles", diagnostics.profiles),
+        Section("Limit", verdict.limit, on_demand=True),
+        Section("Models", tables.compare_models),
+        Section("Profiles", profiles.profiles),
         Section("Threshold", threshold.threshold_choice),
         Section("Trend", trend.over_time),
-        Section("Cohorts", trend.cohorts),
+        Section("Break", plateau.find_break, on_demand=True),
+        Section("Cohorts", cohorts.cohorts),
         Section("Influence", influence.influence),
     ),
+    verdict=Section("Test for a limit", verdict.verdict),
 )

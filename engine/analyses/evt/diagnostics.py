@@ -1,34 +1,40 @@
-"""Probability, quantile, density and return-level plots, and the profile likelihoods, of the model shown."""
+"""Probability, quantile, density and return-level plots of the model shown."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.analyses.evt.gev import gumbel_quantile
-from lifespanlab.engine.analyses.evt.models import Maxima, Tail, fit_named
+from lifespanlab.engine.analyses.evt.gev_starts import evenly_drawn
+from lifespanlab.engine.analyses.evt.models import Maxima, Tail, excesses_over, fit_named
 from lifespanlab.engine.analyses.evt.sample import Sample, sample_of
 from lifespanlab.engine.analyses.evt.settings import MODEL_TITLES, EvtSettings
-from lifespanlab.engine.analyses.evt.summary import endpoint_target
 from lifespanlab.engine.datasets.holders import hover_notes
 from lifespanlab.engine.framework.arrays import Array, tails, thinned
 from lifespanlab.engine.framework.figures import Band, Figure, Layer, Line, Points, histogram
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part
 from lifespanlab.engine.framework.wording import percent
-from lifespanlab.engine.inference.presenting import add_profiled, endpoint_figure, profile_figure
-from lifespanlab.engine.inference.profile import Target, parameter_target
+from lifespanlab.engine.inference.likelihood import uniform_scores
 
 _SIMULATIONS = 999
 _MOST_POINTS = 400
+_MOST_PEOPLE = 200_000
+# Keeps the quantiles finite for a death on the very edge of its window.
+_EDGE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
 class _Fitted:
-    """The deaths on the model's own scale: ages, or standard Gumbel residuals where there is a trend."""
+    """The deaths on the model's own scale: ages, or standard Gumbel residuals where the law differs by year.
+
+    `rows` gives the row of `people` behind each value.
+    """
 
     people: pd.DataFrame
+    rows: Array
     values: Array
     probabilities: Array
     quantile: Callable[[Array], Array]
@@ -36,7 +42,7 @@ class _Fitted:
     share: float = 1.0
 
 
-def _shown_model(sample: Sample, settings: EvtSettings, part: Part) -> Maxima | Tail | None:
+def shown_model(sample: Sample, settings: EvtSettings, part: Part) -> Maxima | Tail | None:
     model = fit_named(sample, settings.model, settings.covariate, settings.threshold)
     if model and model.fit.converged:
         return model
@@ -46,22 +52,46 @@ def _shown_model(sample: Sample, settings: EvtSettings, part: Part) -> Maxima | 
 
 
 def _fitted(sample: Sample, model: Maxima | Tail) -> _Fitted:
-    theta = model.fit.theta
-    if isinstance(model, Tail):
-        people = sample.people[~sample.living & (sample.ages > model.threshold)]
-        ages, law, start = people["age"].to_numpy(), model.distribution, model.threshold
-        below = 1 - law.survival(theta, ages - start)
-        return _Fitted(people, ages, below, lambda p: start + law.outlived_by(theta, 1 - p), "age (years)", model.share)
-    gev, dead = model.gev, ~sample.living
-    residuals = gev.gumbel_residuals(theta, sample.ages, gev.covariate)[dead]
-    below = np.exp(-np.exp(-residuals))
-    if gev.form.degree:
-        return _Fitted(sample.people[dead], residuals, below, gumbel_quantile, "residual (Gumbel scale)")
+    """Counted deaths become individuals, spread over their interval of age as the model would spread them."""
+    return _fitted_tail(sample, model) if isinstance(model, Tail) else _fitted_maxima(sample, model)
+
+
+def _spread(people: pd.DataFrame, lower: Array, upper: Array) -> tuple[Array, Array]:
+    """Each individual's row and model probability, from those at the two ends of each row's interval."""
+    rows, through = evenly_drawn(people["count"].to_numpy(), _MOST_PEOPLE)
+    return rows, np.clip(lower[rows] + through * (upper - lower)[rows], _EDGE, 1 - _EDGE)
+
+
+def _fitted_tail(sample: Sample, model: Tail) -> _Fitted:
+    law, theta, excesses = model.distribution, model.fit.theta, excesses_over(sample, model.threshold)
+    dead = np.isfinite(excesses.data.latest)
+    people, data = sample.people.loc[excesses.people.index[dead]], excesses.data.subset(dead)
+    lower, upper = (uniform_scores(law, theta, replace(data, earliest=end)) for end in (data.earliest, data.latest))
+    rows, below = _spread(people, lower, upper)
+
+    def quantile(probability: Array) -> Array:
+        return model.threshold + law.outlived_by(theta, 1 - probability)
+
+    ages = quantile(below) if sample.records or not data.exact.all() else people["age"].to_numpy()[rows]
+    return _Fitted(people, rows, ages, below, quantile, "age (years)", model.share)
+
+
+def _fitted_maxima(sample: Sample, model: Maxima) -> _Fitted:
+    gev, theta, dead = model.gev, model.fit.theta, ~sample.living
+    ends = [
+        gev.gumbel_residuals(theta, end, gev.covariate, gev.sizes)[dead] for end in (gev.ages, gev.ages + gev.widths)
+    ]
+    people = sample.people[dead]
+    with np.errstate(over="ignore"):
+        rows, below = _spread(people, *(np.exp(-np.exp(-residuals)) for residuals in ends))
+    residuals = np.where(gev.widths[dead][rows] > 0, gumbel_quantile(below), ends[0][rows])
+    if gev.form.degree or sample.unequal_blocks:
+        return _Fitted(people, rows, residuals, below, gumbel_quantile, "residual (Gumbel scale)")
 
     def quantile(probability: Array) -> Array:
         return gev.from_gumbel(theta, gumbel_quantile(probability), np.zeros(len(probability)))
 
-    return _Fitted(sample.people[dead], sample.ages[dead], below, quantile, "age (years)")
+    return _Fitted(people, rows, gev.from_gumbel(theta, residuals, 0 * residuals), below, quantile, "age (years)")
 
 
 def _envelope(ranks: Array, count: int, level: float, seed: int) -> Array:
@@ -73,12 +103,12 @@ def _envelope(ranks: Array, count: int, level: float, seed: int) -> Array:
 
 def diagnostics(inputs: Inputs, settings: EvtSettings) -> Part:
     sample, part = sample_of(inputs, settings), Part()
-    if not (model := _shown_model(sample, settings, part)):
+    if not (model := shown_model(sample, settings, part)):
         return part
     fitted, title = _fitted(sample, model), MODEL_TITLES[settings.model]
     count, kept = len(fitted.values), thinned(len(fitted.values), _MOST_POINTS)
     order = np.argsort(fitted.values)[kept]
-    people, values, expected = fitted.people.iloc[order], fitted.values[order], (kept + 1) / (count + 1)
+    people, values, expected = fitted.people.iloc[fitted.rows[order]], fitted.values[order], (kept + 1) / (count + 1)
     low, high = _envelope(kept + 1, count, settings.level, settings.seed)
     envelope, axis = f"{percent(settings.level)} simulation envelope", fitted.axis
 
@@ -112,7 +142,8 @@ def diagnostics(inputs: Inputs, settings: EvtSettings) -> Part:
             axis[0].upper() + axis[1:],
             "Density",
             density,
-            "The living are in the fit but not in these four plots.",
+            "The living are in the fit but not in these four plots."
+            + (" Ages are adjusted for their windows." if sample.records and isinstance(model, Tail) else ""),
             x_range=span,
         ),
         Figure(
@@ -134,37 +165,3 @@ def diagnostics(inputs: Inputs, settings: EvtSettings) -> Part:
         ),
     ]
     return part
-
-
-def profiles(inputs: Inputs, settings: EvtSettings) -> Part:
-    sample, part, level, name = sample_of(inputs, settings), Part(), settings.level, settings.model
-    for stationary in ("gev", "gp"):
-        each = fit_named(sample, stationary, settings.covariate, settings.threshold)
-        for period in settings.return_periods:
-            if each and (target := _return_level(each, period)):
-                add_profiled(part, f"{stationary}.return_level_{period:g}", each.fit, target, level, "years")
-    if not (model := _shown_model(sample, settings, part)):
-        return part
-    fit, title = model.fit, MODEL_TITLES[name]
-    if name in ("gev", "gp"):
-        figure = endpoint_figure("profile_endpoint", f"{title}: endpoint", fit, endpoint_target(model), level)
-        part.figures.append(figure)
-    for parameter, free in reversed(list(zip(fit.model.parameters, fit.free, strict=True))):
-        if free:
-            word = parameter.name
-            target = model.gev.coefficient(word) if isinstance(model, Maxima) else parameter_target(fit, word)
-            axis = word.replace("_", " ").capitalize() + (" (years)" if word in ("location", "scale") else "")
-            heading = f"{title}: {word.replace('_', ' ')}"
-            part.figures.append(profile_figure(f"profile_{word}", heading, axis, fit, target, level))
-    period = max(settings.return_periods)
-    if target := _return_level(model, period):
-        latest = isinstance(model, Maxima) and model.gev.form.degree
-        heading = f"{title}: 1-in-{period:g} level{' in the last year' if latest else ''}"
-        part.figures.append(profile_figure("profile_return_level", heading, "Return level (years)", fit, target, level))
-    return part
-
-
-def _return_level(model: Maxima | Tail, period: float) -> Target | None:
-    if isinstance(model, Tail):
-        return model.return_level(period) if period * model.share > 1.5 else None
-    return None if model.gev.form.scale_link else model.gev.return_level(period, model.gev.covariate.max())

@@ -5,7 +5,6 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.evt.gev import Gev
 from lifespanlab.engine.analyses.evt.models import Maxima, fit_maxima
 from lifespanlab.engine.analyses.evt.sample import Sample, sample_of
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
@@ -21,12 +20,11 @@ _MOST_REFITS = 150
 
 def _without(model: Maxima, position: int) -> tuple[float, float]:
     """The shape, and for a stationary model the endpoint."""
-    whole = model.gev
-    gev = Gev(whole.form, *(np.delete(values, position) for values in (whole.ages, whole.censored, whole.covariate)))
+    gev = model.gev.without(position)
     fit = gev.fit()
     if not fit.converged:
         return np.nan, np.nan
-    if whole.form.degree:
+    if gev.form.degree:
         return fit["shape"], np.nan
     target = gev.endpoint()
     return fit["shape"], target.shown(target.measure(fit.theta)[0])
@@ -74,7 +72,7 @@ def influence(inputs: Inputs, settings: EvtSettings) -> Part:
             endpoint = in_unit(refits["GEV endpoint"].iloc[top], "years")
             part.findings.append(
                 f"{names[top]} has the most influence: without that one life the GEV shape goes from "
-                f"{number(full, 2)} to {number(shapes[top], 2)}, and the endpoint is {endpoint}."
+                f"{number(full, 2)} to {number(shapes[top], 2)}, and its endpoint is {endpoint}."
             )
     frame = pd.concat([people[["name", "age"]].set_axis(["Left out", "Age"], axis=1), refits], axis=1).iloc[::-1]
     caption = "A blank is a fit that did not converge."

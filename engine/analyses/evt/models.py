@@ -7,10 +7,11 @@ import numpy as np
 
 from lifespanlab.engine.analyses.evt.gev import Form, Gev
 from lifespanlab.engine.analyses.evt.sample import FEWEST, Sample, years_of
+from lifespanlab.engine.analyses.survival.records import Excesses, beyond
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.inference.distributions import EXPONENTIAL, PARETO, Distribution, bent_exp
 from lifespanlab.engine.inference.fitting import Fit
-from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes
+from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes, pareto_endpoint
 from lifespanlab.engine.inference.profile import Target
 
 FORMS = {
@@ -58,7 +59,7 @@ class Tail:
 
 def has_trend(sample: Sample, covariate: str) -> bool:
     years = years_of(sample.people, covariate)
-    return bool(np.isfinite(years).all() and len(np.unique(years)) >= 4 and len(years) >= 8)
+    return bool(np.isfinite(years).all() and len(np.unique(years)) >= 4 and sample.counts.sum() >= 8)
 
 
 def fit_maxima(sample: Sample, name: str, covariate: str) -> Maxima | None:
@@ -72,26 +73,36 @@ def fit_maxima(sample: Sample, name: str, covariate: str) -> Maxima | None:
 def _fit_maxima(sample: Sample, name: str, covariate: str) -> Maxima:
     form = FORMS[name]
     years = years_of(sample.people, covariate) if covariate else np.zeros(len(sample.people))
-    gev = Gev(form, sample.ages, sample.living, years - years.min())
+    ages, widths, sizes = (sample.people[column].to_numpy() for column in ("earliest", "width", "size"))
+    gev = Gev(form, ages, sample.living, years - years.min(), widths, sample.counts, sizes)
     return Maxima(gev, gev.fit(), years.min())
 
 
-def excesses_over(sample: Sample, threshold: float) -> Observations:
-    above = sample.ages > threshold
-    excess = sample.ages[above] - threshold
-    return Observations.of(excess, np.where(sample.living[above], np.inf, excess))
+def excesses_over(sample: Sample, threshold: float) -> Excesses:
+    """Records with sampling windows are taken exactly as the survival analysis takes them."""
+    if sample.records:
+        return beyond(sample.records, threshold)
+    earliest, width = sample.people["earliest"], sample.people["width"]
+    people = sample.people[(earliest > threshold) | ((earliest == threshold) & (width > 0))]
+    excess = people["earliest"].to_numpy() - threshold
+    latest = np.where(people["living"], np.inf, excess + people["width"])
+    return Excesses(people, Observations.of(excess, latest, weights=people["count"].to_numpy()))
 
 
 @lru_cache(maxsize=8)
 def fit_tail(sample: Sample, name: str, threshold: float) -> Tail | None:
     """None where too few deaths lie above the threshold."""
-    excesses = excesses_over(sample, threshold)
-    if excesses.exact.sum() < FEWEST:
+    excesses = excesses_over(sample, threshold).data
+    if excesses.weights[np.isfinite(excesses.latest)].sum() < FEWEST:
         return None
     fit = fit_lifetimes(TAILS[name], excesses)
     fit = replace(fit, converged=False) if fit.on_bound.any() else fit
-    return Tail(TAILS[name], excesses, fit, threshold, excesses.size / len(sample.people))
+    return Tail(TAILS[name], excesses, fit, threshold, excesses.size / sample.counts.sum())
 
 
 def fit_named(sample: Sample, name: str, covariate: str, threshold: float) -> Maxima | Tail | None:
     return fit_tail(sample, name, threshold) if name in TAILS else fit_maxima(sample, name, covariate)
+
+
+def endpoint_target(model: Maxima | Tail) -> Target:
+    return pareto_endpoint(model.excesses, model.threshold) if isinstance(model, Tail) else model.gev.endpoint()

@@ -1,31 +1,63 @@
 """The ages that the models are fitted to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.evt import collection
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
-from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, day_number, year_of
+from lifespanlab.engine.analyses.survival import records as survival
+from lifespanlab.engine.datasets.dates import year_of
 from lifespanlab.engine.datasets.holders import distinct_names, holders_through
-from lifespanlab.engine.datasets.people import Lifetimes, Titleholders
+from lifespanlab.engine.datasets.people import Lifetimes, Titleholders, Windows
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.inputs import Inputs
 
 FEWEST = 5
-_MOST_EXPANDED = 5_000_000
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The settings that decide the sample."""
+
+    through: date | None
+    from_year: int | None
+    include_living: bool
+    maxima: str
+    exclude: tuple[str, ...]
+    allow_for_sampling: bool
+    whole_years: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """`people` has name, born, died, until, age and living, in order of time. `everyone` adds those left out."""
+    """`people` are in order of time, and `everyone` adds those left out.
+
+    Both have name, born, died, until, living and count. A death lies within `width` years after `earliest`; `age` is
+    the age to draw. `size` is that of a maximum's block, relative to the median one.
+
+    Yearly maxima have `deaths_that_year`, from the age `counted_from`. Those of years with none are
+    `unfitted`. `records` hold the sampling windows, where those are allowed for.
+    """
 
     everyone: pd.DataFrame
     people: pd.DataFrame
-    noun: str
+    kind: Literal["titleholders", "yearly maxima", "records", "ages"]
+    simulated: bool = False
+    in_succession: bool = False
+    counted_from: float = np.nan
+    unfitted: pd.DataFrame = field(default_factory=pd.DataFrame)
+    young_us_left_out: int = 0
+    records: survival.Records | None = None
+
+    @property
+    def noun(self) -> str:
+        return f"simulated {self.kind}" if self.simulated else self.kind
 
     @property
     def ages(self) -> Array:
@@ -34,6 +66,14 @@ class Sample:
     @property
     def living(self) -> Array:
         return self.people["living"].to_numpy()
+
+    @property
+    def counts(self) -> Array:
+        return self.people["count"].to_numpy()
+
+    @property
+    def unequal_blocks(self) -> bool:
+        return bool((self.people["size"] != 1).any())
 
     @property
     def left_out(self) -> pd.DataFrame:
@@ -46,29 +86,75 @@ def years_of(people: pd.DataFrame, covariate: str) -> Array:
 
 
 def sample_of(inputs: Inputs, settings: EvtSettings) -> Sample:
-    dataset = inputs.find(Titleholders) or inputs.need(Lifetimes)
-    return select(dataset, settings.through, settings.include_living, settings.maxima, settings.exclude)
+    choice = Choice(**{item.name: getattr(settings, item.name) for item in fields(Choice)})
+    if holders := inputs.find(Titleholders):
+        return select(holders, None, choice)
+    return select(inputs.need(Lifetimes), inputs.find(Windows), choice)
 
 
 @lru_cache(maxsize=8)
-def select(
-    dataset: Titleholders | Lifetimes, through: date | None, living: bool, maxima: str, exclude: tuple[str, ...]
-) -> Sample:
+def select(dataset: Titleholders | Lifetimes, windows: Windows | None, choice: Choice) -> Sample:
     if isinstance(dataset, Titleholders):
-        everyone, noun = holders_through(dataset, through), "titleholders"
+        holders = holders_through(dataset, choice.through).assign(count=1.0, width=0.0)
+        sample = Sample(holders, holders, "titleholders", in_succession=not dataset.faults)
     else:
-        everyone, noun = _records(dataset, through, maxima)
-    everyone = everyone.assign(name=distinct_names(everyone)).reset_index(drop=True)
-    excluded = [find_person(everyone["name"], name, dataset.label) for name in exclude]
-    everyone = everyone[everyone["age"].notna() & (living | ~everyone["living"])]
+        sample = replace(_from_records(dataset, windows, choice), simulated=dataset.simulated)
+    everyone = sample.everyone.assign(name=distinct_names(sample.everyone)).reset_index(drop=True)
+    excluded = [find_person(everyone["name"], name, dataset.label) for name in choice.exclude]
+    everyone = everyone[everyone["age"].notna() & (choice.include_living | ~everyone["living"])]
+    if choice.from_year:
+        if everyone["until"].isna().any():
+            raise InputError(f"Setting from_year needs years of death, and {dataset.label} lacks some.")
+        everyone = everyone[years_of(everyone, "death_year") >= choice.from_year]
+    everyone = _with_intervals(everyone, choice).assign(size=1.0)
+    if sample.kind == "yearly maxima" and choice.allow_for_sampling:
+        empty = everyone["deaths_that_year"] == 0
+        sample = replace(sample, unfitted=everyone[empty & ~everyone["name"].isin(excluded)])
+        everyone = everyone[~empty]
+        everyone = everyone.assign(size=everyone["deaths_that_year"] / everyone["deaths_that_year"].median())
     people = everyone[~everyone["name"].isin(excluded)]
-    deaths = people["age"][~people["living"]]
-    if len(deaths) < FEWEST or deaths.nunique() < 3:
+    _check_enough(people[~people["living"]], dataset.label)
+    records = sample.records and collection.narrowed(sample.records, people, choice.from_year, choice.through)
+    return replace(sample, everyone=everyone, people=people, records=records)
+
+
+def _from_records(dataset: Lifetimes, windows: Windows | None, choice: Choice) -> Sample:
+    people, collected = dataset.people, collection.is_collected(dataset)
+    if choice.maxima == "yearly" or (choice.maxima == "auto" and collected and people["died"].notna().any()):
+        young_us = survival.young_us(people) & choice.allow_for_sampling
+        known = collection.as_of(people[~young_us], choice.through, dataset.label)
+        maxima, start = collection.yearly_maxima(known, dataset.label)
+        return Sample(maxima, maxima, "yearly maxima", counted_from=start, young_us_left_out=int(young_us.sum()))
+    records = None
+    in_intervals = (np.isfinite(people["age_upper"]) & (people["age_upper"] > people["age"])).any()
+    if choice.allow_for_sampling and (collected or windows or in_intervals or choice.whole_years):
+        records = survival.select(dataset, windows, survival.Selection(whole_years=choice.whole_years))
+        people = records.people.assign(position=np.arange(len(records.people)))
+    people = collection.as_of(people, choice.through, dataset.label)
+    people = people.sort_values(["until", "age"] if people["until"].notna().all() else "row", kind="stable")
+    every_death = collected or (people["count"] != 1).any() or (records and (people["source"] != "none").any())
+    return Sample(people, people, "records" if every_death else "ages", records=records)
+
+
+def _with_intervals(people: pd.DataFrame, choice: Choice) -> pd.DataFrame:
+    earliest, width = people["age"], people["width"]
+    middle = earliest + width / 2
+    if choice.whole_years:
+        cut = ~people["living"] & (width == 0)
+        middle = middle + 0.5 * (cut & bool((earliest[cut] % 1 == 0).all()))
+        earliest, width = earliest.mask(cut, np.floor(earliest)), width.mask(cut, 1.0)
+    elif not choice.allow_for_sampling:
+        earliest, width = middle, 0 * width
+    return people.assign(age=middle, earliest=earliest, width=width)
+
+
+def _check_enough(dead: pd.DataFrame, label: str) -> None:
+    deaths, ages = dead["count"].sum(), dead["earliest"].nunique()
+    if deaths < FEWEST or ages < 3:
         raise InputError(
-            f"{dataset.label} leaves {len(deaths)} deaths at {deaths.nunique()} different ages; "
+            f"{label} leaves {deaths:.0f} deaths at {ages} different ages; "
             f"the fit needs at least {FEWEST} deaths and three ages."
         )
-    return Sample(everyone, people, f"simulated {noun}" if getattr(dataset, "simulated", False) else noun)
 
 
 def find_person(names: pd.Series, wanted: str, label: str) -> str:
@@ -79,26 +165,3 @@ def find_person(names: pd.Series, wanted: str, label: str) -> str:
         cause = f"could be {listed(found.tolist())}" if len(found) else f"is not in the sample from {label}"
         raise InputError(f"Setting exclude: '{wanted}' {cause}.")
     return str(found.iloc[0])
-
-
-def _records(dataset: Lifetimes, through: date | None, maxima: str) -> tuple[pd.DataFrame, str]:
-    people = dataset.people
-    living = np.isinf(people["age_upper"])
-    until = people["died"].fillna(people["born"] + np.round(people["age"] * DAYS_PER_YEAR))
-    age = people["age"].mask(~living, (people["age"] + people["age_upper"]) / 2)
-    people = people.assign(living=living, until=until, age=age)
-    if through:
-        if until.isna().any():
-            raise InputError(f"Setting through needs dates of death, and {dataset.label} lacks some.")
-        people = people[living | (until <= day_number(through))]
-        people = people.assign(age=people["age"] - np.maximum(people["until"] - day_number(through), 0) / DAYS_PER_YEAR)
-    collected = (people["layout"] != "list") | people["ltrunc"].notna() | people["rtrunc"].notna()
-    if maxima == "yearly" or (maxima == "auto" and collected.any() and people["died"].notna().any()):
-        dead = people[people["died"].notna()]
-        if dead.empty:
-            raise InputError(f"Yearly maxima need years of death, and {dataset.label} has none.")
-        return dead.loc[dead["age"].groupby(year_of(dead["died"].to_numpy())).idxmax()], "yearly maxima"
-    if (people["count"] % 1).any() or people["count"].sum() > _MOST_EXPANDED:
-        raise InputError(f"{dataset.label}: counts must be whole and total at most {_MOST_EXPANDED:,} here.")
-    people = people.loc[people.index.repeat(people["count"].astype(int))].reset_index(drop=True)
-    return people.sort_values(["until", "age"] if until.notna().all() else "row", kind="stable"), "ages"

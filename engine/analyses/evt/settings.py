@@ -35,6 +35,7 @@ class EvtSettings:
         "maxima of IDL files and of files with truncation bounds.",
         group="Sample",
         choices={"auto": "Automatic", "yearly": "Yearly maxima", "all": "Every record"},
+        main=True,
     )
     exclude: tuple[str, ...] = setting(
         (),
@@ -44,6 +45,7 @@ class EvtSettings:
         group="Sample",
         blank="nobody",
         from_data=True,
+        main=True,
     )
     model: str = setting(
         "gev",
@@ -52,6 +54,7 @@ class EvtSettings:
         "The model whose diagnostics and profiles are drawn. All are fitted.",
         group="Models",
         choices=MODEL_TITLES,
+        main=True,
     )
     covariate: str = setting(
         "birth_year",
@@ -71,6 +74,7 @@ class EvtSettings:
         low=-1e12,
         high=1e12,
         step=0.1,
+        main=True,
     )
     return_periods: tuple[float, ...] = setting(
         (10.0, 50.0, 100.0),
@@ -94,3 +98,52 @@ class EvtSettings:
     record_age: float | None = age_to_beat_setting("Forecast")
     level: float = level_setting("Uncertainty")
     seed: int = seed_setting("Uncertainty")
+    from_year: int | None = setting(
+        None,
+        "int",
+        "Deaths from",
+        "Leave out those who died before this year.",
+        group="Sample",
+        low=1000,
+        high=3000,
+        blank="first",
+    )
+    allow_for_sampling: bool = setting(
+        True,
+        "bool",
+        "Allow for sampling",
+        "For individual records: allow for the number of deaths behind each yearly maximum, for sampling windows and "
+        "for ages known only as intervals, and leave out the US records under 110.",
+        group="Sample",
+        formerly="false",
+    )
+    whole_years: bool = setting(
+        False,
+        "bool",
+        "Completed years only",
+        "Use only completed years of age, as Dong et al. did. The models then take x as a death from x to x + 1.",
+        group="Sample",
+    )
+    break_year: int | None = setting(
+        None,
+        "int",
+        "Break year",
+        "The first year of the second line through the yearly highest ages. Blank takes the year that fits best.",
+        group="Models",
+        low=1000,
+        high=3000,
+        blank="best",
+        main=True,
+    )
+    fastest_ageing: float = setting(
+        0.11,
+        "float",
+        "Fastest ageing",
+        "The test for a limit allows a limitless hazard to rise this fast. The default, a doubling in 6.3 years, is "
+        "about as fast as it rises in adult life. Zero allows only a flat hazard, and takes any ageing for a limit.",
+        group="Models",
+        unit="per year",
+        low=0,
+        high=0.3,
+        step=0.01,
+    )

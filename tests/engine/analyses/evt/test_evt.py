@@ -32,7 +32,8 @@ def test_the_thesis_is_reproduced(thesis):
         "return_level_100@1901": 124.01,
     }
     assert {name: thesis[name].estimate for name in expected} == pytest.approx(expected, rel=3e-4)
-    assert "support a limit" in thesis.findings[0] and "changes with a trend" in thesis.findings[1]
+    assert "no evidence of a limit" in thesis.findings[0]
+    assert "ends at 126.1" in thesis.findings[1] and "which the data favour" in thesis.findings[1]
 
 
 def test_endpoint_interval_is_the_true_profile(thesis):
@@ -123,6 +124,6 @@ def test_an_idl_file_is_reduced_to_yearly_maxima():
     file = source(simulated_idl(seed=2, scale=0.2))
     frame = file.dataset.frame()
     maxima = frame.groupby(frame["died"].str[:4])["age"].max()
-    result = analyse("evt", file, covariate="death_year")
+    result = analyse("evt", file, covariate="death_year", allow_for_sampling=False)
     assert result["n"].estimate == len(maxima)
     assert result["gumbel.location"].estimate == pytest.approx(stats.gumbel_r.fit(maxima)[0], abs=1e-3)

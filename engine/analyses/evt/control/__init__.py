@@ -1,0 +1,1 @@
+"""The test for a limit: the data among limitless histories like them."""

@@ -1,0 +1,162 @@
+"""The GEV likelihood, with trends, censoring, counts and blocks of unequal size.
+
+With z = (age - location) / scale, the age on the Gumbel scale is g = log(1 + shape z) / shape. A block expects
+`intensity` = size × exp(-g) deaths above that age, so its maximum has the distribution function exp(-intensity).
+With size 1 this is the GEV of the thesis.
+
+Ages are centred and divided by their spread, and the covariate likewise, so that the fitter always meets
+parameters of about one.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lifespanlab.engine.analyses.evt.gev_starts import GUMBEL_QUARTILE_RANGE, evenly_drawn, starting_points
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.inference.distributions import SHAPE, bent_log
+from lifespanlab.engine.inference.fitting import Fit, Model, Parameter, maximise
+
+LOCATION_NAMES = ("location", "slope", "curvature")
+# An end of an interval outside the support is moved to where 1 + shape z is this: the same probability, and finite.
+_JUST_INSIDE = 1e-9
+# exp(-500) is zero to every purpose, and exp(500) does not overflow.
+_CERTAIN = 500.0
+_ENOUGH_TO_START = 2000
+
+
+@dataclass(frozen=True)
+class Form:
+    """`degree` is that of the location's polynomial; `scale_link` is blank, "log" or "identity"."""
+
+    degree: int = 0
+    scale_link: str = ""
+    gumbel: bool = False
+
+
+class GevLikelihood:
+    """Parameters are the location's coefficients, the scale's one or two, and the shape.
+
+    A `censored` person is alive at their age. Any other died within `widths` years after it, at once by default.
+    Each row stands for `weights` people, and is the maximum of a block of the relative size in `sizes`.
+    """
+
+    def __init__(
+        self,
+        form: Form,
+        ages: Array,
+        censored: Array,
+        covariate: Array,
+        widths: Array | None = None,
+        weights: Array | None = None,
+        sizes: Array | None = None,
+    ) -> None:
+        self.form, self.ages, self.censored, self.covariate = form, ages, censored, covariate
+        self.widths = np.zeros(len(ages)) if widths is None else widths
+        self.weights = np.ones(len(ages)) if weights is None else weights
+        self.sizes = np.ones(len(ages)) if sizes is None else sizes
+        self._locations = form.degree + 1
+        self._middle, self._width = float(covariate.mean()), float(covariate.std()) or 1.0
+        self._standardise()
+        # The likelihood is evaluated at each row's age, and then at the upper end of each interval.
+        self._intervals = np.flatnonzero(~censored & (self.widths > 0))
+        self._inexact = np.concatenate([self._intervals, np.flatnonzero(censored)])
+        rows = np.concatenate([np.arange(len(ages)), self._intervals])
+        ends = np.concatenate([ages, (ages + self.widths)[self._intervals]])
+        self._x = (ends - self.centre) / self.unit
+        self._design, self._size = self._powers(covariate[rows]), self.sizes[rows]
+        self._exact = np.zeros(len(rows))
+        self._exact[: len(ages)] = self.weights
+        self._exact[self._inexact] = 0
+        self._constant = self._exact @ np.log(self._size / self.unit)
+
+    def _standardise(self) -> None:
+        """The centre, a least-squares trend, and as the unit the scale of a Gumbel law with the same quartiles."""
+        ages, covariate = self.ages + self.widths / 2, self.covariate
+        if (self.weights != 1).any():
+            rows, through = evenly_drawn(self.weights, _ENOUGH_TO_START)
+            ages, covariate = self.ages[rows] + through * self.widths[rows], covariate[rows]
+        self.centre = float(ages.mean())
+        centred, powers = ages - self.centre, self._powers(covariate)
+        self._trend = np.linalg.lstsq(powers.T, centred, rcond=None)[0] if self.form.degree else np.zeros(1)
+        self._residuals = np.sort(centred - self._trend @ powers)
+        quartile_range = self._residuals[3 * len(ages) // 4] - self._residuals[len(ages) // 4]
+        self.unit = float(quartile_range / GUMBEL_QUARTILE_RANGE or self._residuals.std() or 1.0)
+
+    def _powers(self, covariate: Array) -> Array:
+        """Rows of 1, t and t², as far as the degree goes."""
+        t = (covariate - self._middle) / self._width
+        return t ** np.arange(self._locations)[:, None]
+
+    def _scale(self, theta: Array, powers: Array) -> Array:
+        if not self.form.scale_link:
+            return theta[self._locations]
+        line = theta[self._locations : -1] @ powers[:2]
+        return np.exp(line) if self.form.scale_link == "log" else line
+
+    def objective(self, theta: Array) -> tuple[float, Array]:
+        """The log-likelihood and its gradient. `by_x` is the derivative of each term with respect to x."""
+        location = theta[: self._locations] @ self._design
+        scale, shape = self._scale(theta, self._design), theta[-1]
+        z = (self._x - location) / scale
+        if len(self._inexact):
+            self._move_inside(z, shape)
+        gumbel, gumbel_by_shape = bent_log(shape, z)
+        intensity = self._size * np.exp(-gumbel)
+        if len(self._inexact):
+            intensity[self._inexact] = np.minimum(intensity[self._inexact], _CERTAIN)
+        log_density = -np.log(scale) - (1 + shape) * gumbel - intensity
+        value = self._exact @ log_density + self._constant
+        by_gumbel = self._exact * (intensity - (1 + shape))
+        if len(self._inexact):
+            value += self._add_intervals(intensity, by_gumbel)
+        by_location = -by_gumbel / (scale * (1 + shape * z))
+        by_scale = by_location * z - self._exact / scale
+        gradient = np.empty(len(theta))
+        gradient[: self._locations] = self._design @ by_location
+        if self.form.scale_link:
+            by_line = by_scale * scale if self.form.scale_link == "log" else by_scale
+            gradient[self._locations : -1] = self._design[:2] @ by_line
+        else:
+            gradient[-2] = by_scale.sum()
+        gradient[-1] = by_gumbel @ gumbel_by_shape - self._exact @ gumbel
+        return value, gradient
+
+    def _move_inside(self, z: Array, shape: float) -> None:
+        """An interval may begin below the lowest possible age, and may end above the highest."""
+        if shape > 0:
+            z[self._inexact] = np.maximum(z[self._inexact], (_JUST_INSIDE - 1) / shape)
+        elif shape < 0 and len(self._intervals):
+            z[len(self.ages) :] = np.minimum(z[len(self.ages) :], (_JUST_INSIDE - 1) / shape)
+
+    def _add_intervals(self, intensity: Array, by_gumbel: Array) -> float:
+        """The log of exp(-upper) - exp(-lower), from the intensities at the two ends. Fills in its derivatives."""
+        weights, count = self.weights[self._inexact], len(self._intervals)
+        lower, upper = intensity[self._inexact], np.zeros(len(weights))
+        upper[:count] = intensity[len(self.ages) :]
+        log_probability = -upper + np.log(-np.expm1(upper - lower))
+        by_lower = 1 / np.expm1(lower - upper)
+        by_gumbel[self._inexact] = -weights * by_lower * lower
+        by_gumbel[len(self.ages) :] = (weights * (1 + by_lower) * upper)[:count]
+        return float(weights @ log_probability)
+
+    def _start(self, offset: float, scale: float, shape: float) -> Array:
+        location = self._trend / self.unit
+        location[0] += offset
+        scales = {"": [scale], "log": [np.log(scale), 0], "identity": [scale, 0]}[self.form.scale_link]
+        return np.array([*location, *scales, shape])
+
+    @cached_property
+    def model(self) -> Model:
+        parameters = [Parameter(name, 0.5) for name in LOCATION_NAMES[: self._locations]]
+        parameters.append(Parameter("scale", 0.3, -np.inf if self.form.scale_link == "log" else 1e-6))
+        if self.form.scale_link:
+            parameters.append(Parameter("scale_slope", 0.2))
+        starts = tuple(self._start(*point) for point in starting_points(self._residuals / self.unit))
+        return Model((*parameters, SHAPE), self.objective, starts, float(self.weights.sum()))
+
+    def fit(self, start: Array | None = None) -> Fit:
+        """On a bound there is no regular maximum, so that counts as not converged."""
+        fit = maximise(self.model, start, {"shape": 0.0} if self.form.gumbel else None)
+        return fit if not fit.on_bound.any() else Fit(fit.model, fit.theta, fit.log_likelihood, False, fit.free)
