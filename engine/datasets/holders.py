@@ -9,6 +9,10 @@ import pandas as pd
 from lifespanlab.engine.datasets.dates import CALMENT_AGE, age_between, day_number, iso_dates
 from lifespanlab.engine.datasets.people import Titleholders
 
+# Published lists differ by a few days on the same person's dates.
+DAYS_APART = 3
+_CALMENT_BORN = day_number(date(1875, 2, 21))
+
 
 @lru_cache(maxsize=16)
 def holders_through(dataset: Titleholders, through: date | None) -> pd.DataFrame:
@@ -29,6 +33,12 @@ def holders_through(dataset: Titleholders, through: date | None) -> pd.DataFrame
 
 def age_to_beat(chosen: float | None, ages: pd.Series) -> float:
     return chosen or max(CALMENT_AGE, float(ages.max()))
+
+
+def calment_position(people: pd.DataFrame) -> int | None:
+    """Found by her date of birth, however the list spells her name."""
+    found = np.flatnonzero(np.abs(people["born"].to_numpy() - _CALMENT_BORN) <= DAYS_APART)
+    return int(found[0]) if len(found) else None
 
 
 def hover_notes(people: pd.DataFrame) -> list[str]:

@@ -1,4 +1,4 @@
-from lifespanlab.engine.analyses.record import checks, forecast, reigns, sensitivity, summary
+from lifespanlab.engine.analyses.record import checks, forecast, reigns, sensitivity, summary, track_record
 from lifespanlab.engine.analyses.record.settings import RecordSettings
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
 
@@ -15,9 +15,10 @@ RECORD = Analysis(
         Section("Age process", summary.age_process),
         Section("Forecast", forecast.age_forecast),
         Section("Record falls", forecast.record_falls),
-        Section("Backtest", checks.backtest),
-        Section("Goodness of fit", checks.goodness_of_fit),
+        Section("Backtest", track_record.backtest),
+        Section("Goodness of fit", checks.goodness_of_fit, on_demand=True),
         Section("Reigns", reigns.homogeneous_model),
-        Section("Parameters", sensitivity.parameters),
+        Section("Parameters", sensitivity.parameters, on_demand=True),
     ),
+    verdict=Section("Track record", track_record.verdict),
 )

@@ -13,6 +13,7 @@ from lifespanlab.engine.datasets.holders import age_to_beat
 from lifespanlab.engine.framework.arrays import tails
 from lifespanlab.engine.framework.figures import Band, Colour, Family, Figure, Layer, Line, Rule
 from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import chance, percent
 from lifespanlab.engine.inference.presenting import DRAWN
@@ -29,7 +30,9 @@ def age_forecast(inputs: Inputs, settings: RecordSettings) -> Part:
     mean, sd = law.mean, law.sd
     # What parameter uncertainty and the fixed point add changes slowly, so it is found at a few years only.
     knots = np.linspace(years[0], years[-1], _KNOTS)
+    checkpoint()
     drawn, centre = age_law(study.draws(settings.seed, 2), knots), age_law(process, knots).mean
+    checkpoint()
 
     def between_knots(values: np.ndarray) -> np.ndarray:
         return mean + np.interp(years, knots, values - centre)

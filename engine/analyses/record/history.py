@@ -1,6 +1,6 @@
 """The observed age process."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import lru_cache
 
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.datasets.dates import age_between, decimal_year
-from lifespanlab.engine.datasets.holders import holders_through
+from lifespanlab.engine.datasets.holders import calment_position, holders_through
 from lifespanlab.engine.datasets.people import Titleholders
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import InputError
@@ -20,13 +20,15 @@ FEWEST_TRANSITIONS = 5
 class History:
     """Holder i was last seen at `ends[i]`, aged `ages[i]`, and was succeeded by someone aged `successors[i]`.
 
-    Every holder but the last has died; the last has too unless `living`.
+    Every holder but the last has died; the last has too unless `living`. The life of the holder at position `struck`
+    is left out of the likelihood, though what that reign shows of everyone else stays in.
     """
 
     ends: Array
     ages: Array
     successors: Array
     living: bool
+    struck: int | None = None
 
     @property
     def transitions(self) -> int:
@@ -47,6 +49,17 @@ class History:
     def years_to(self, last: int) -> Array:
         """Whole years that cover the history, and go on to `last` if that is later."""
         return np.arange(np.floor(self.ends[0]), max(last, np.ceil(self.ends[-1])) + 1)
+
+    def holder_at(self, time: float) -> int:
+        return min(int(np.searchsorted(self.ends, time, side="right")), len(self.ends) - 1)
+
+    def until(self, time: float) -> "History":
+        """What was known at an earlier time."""
+        if time >= self.ends[-1]:
+            return self
+        holder = self.holder_at(time)
+        ends, ages = np.append(self.ends[:holder], time), np.append(self.ages[:holder], time - self.born[holder])
+        return History(ends, ages, self.successors[:holder], True)
 
     def age_at(self, times: Array) -> Array:
         holder = np.minimum(np.searchsorted(self.ends, times, side="right"), len(self.ends) - 1)
@@ -72,3 +85,10 @@ def observed(dataset: Titleholders, through: date | None) -> tuple[pd.DataFrame,
     born, until = people["born"].to_numpy(), people["until"].to_numpy()
     successors = age_between(born[1:], until[:-1])
     return people, History(decimal_year(until), people["age"].to_numpy(), successors, bool(people["living"].iloc[-1]))
+
+
+@lru_cache(maxsize=16)
+def without_calment(dataset: Titleholders, through: date | None) -> History:
+    people, history = observed(dataset, through)
+    position = calment_position(people)
+    return history if position is None else replace(history, struck=position)

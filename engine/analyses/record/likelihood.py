@@ -31,7 +31,9 @@ def record_model(history: History, births: Births, ageing_rate: float = _USUAL_R
     x = np.concatenate([history.ages, between.ravel()]) - births.entry_age
     cohort = born + births.entry_age - REFERENCE_YEAR
     expected_births = np.exp(births.log_rate(born[count:])) * (gaps * _WEIGHTS).ravel()
-    constant = births.log_rate(history.ends[:-1] - history.successors).sum()
+    # Lives are points of a Poisson process, so one can be struck out and leave the terms of all others as they are.
+    counted = (np.arange(count) != history.struck).astype(float)
+    constant = births.log_rate(history.ends[:-1] - history.successors) @ counted[1:]
 
     def objective(theta: Array) -> tuple[float, Array]:
         alpha, log_k, gamma, rate, makeham = theta
@@ -44,20 +46,21 @@ def record_model(history: History, births: Births, ageing_rate: float = _USUAL_R
         cumulative = senescent + makeham * x
         alive = expected_births * np.exp(-cumulative[count:])
         # How much the log-likelihood gains for each unit of cumulative hazard at each point.
-        pull = np.concatenate([np.full(count, -1.0), alive])
+        pull = np.concatenate([-counted, alive])
         by_level = pull * individual * damping
         ageing = frailest[:deaths] * damping[:deaths]
         hazard = ageing + makeham
-        share = ageing / hazard * damping[:deaths]
+        share = counted[:deaths] * ageing / hazard * damping[:deaths]
         by_level[:deaths] += share
         gradient = [
             -(by_level @ cohort),
             by_level.sum(),
             pull @ by_gamma - share @ individual[:deaths],
             pull @ (by_rate * damping) + share @ (x[:deaths] / damping[:deaths] - gamma * by_rate[:deaths]),
-            pull @ x + (1 / hazard).sum(),
+            pull @ x + counted[:deaths] @ (1 / hazard),
         ]
-        return constant + np.log(hazard).sum() - cumulative[:count].sum() - alive.sum(), np.array(gradient)
+        own_lives = counted[:deaths] @ np.log(hazard) - counted @ cumulative[:count]
+        return constant + own_lives - alive.sum(), np.array(gradient)
 
     starts = tuple(_start(history, births, ageing_rate, gamma) for gamma in (max(1.4 * ageing_rate - 0.04, 0.01), 0.02))
     return Model(PARAMETERS, objective, starts, history.transitions)

@@ -4,13 +4,12 @@ import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.analyses.record.study import Study
+from lifespanlab.engine.datasets.holders import DAYS_APART
 from lifespanlab.engine.datasets.people import Titleholders
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.wording import chance
 
-# Published lists differ by a few days on the same person's dates.
-_DAYS_APART = 3
 # Over all its successions, a whole list raises a false alarm this often.
 _FALSE_ALARMS = 0.05
 _MOST_WARNINGS = 5
@@ -20,7 +19,7 @@ def _positions_in(known: pd.DataFrame, people: pd.DataFrame) -> Array:
     """Where each person stands among the known, by their dates; NaN for a stranger. The living match by birth."""
     born, died = (np.abs(people[name].to_numpy()[:, None] - known[name].to_numpy()) for name in ("born", "died"))
     apart = np.fmax(born, died)
-    return np.where(apart.min(axis=1) <= _DAYS_APART, apart.argmin(axis=1), np.nan)
+    return np.where(apart.min(axis=1) <= DAYS_APART, apart.argmin(axis=1), np.nan)
 
 
 def _by_bundled_list(known: pd.DataFrame, people: pd.DataFrame) -> dict[int, str]:

@@ -12,7 +12,15 @@ from lifespanlab.engine.framework.settings import (
 
 @dataclass(frozen=True)
 class RecordSettings:
-    through: date | None = through_setting("Model")
+    through: date | None = through_setting("Model", main=True)
+    include_calment: bool = setting(
+        True,
+        "bool",
+        "Include Calment",
+        "Untick to fit the process without her life. The age to beat stays as it is.",
+        group="Model",
+        main=True,
+    )
     entry_age: int = setting(
         0,
         "choice",
@@ -55,9 +63,17 @@ class RecordSettings:
         high=0.1,
         blank="auto",
     )
-    record_age: float | None = age_to_beat_setting("Forecast")
+    record_age: float | None = age_to_beat_setting("Forecast", main=True)
     to_year: int = setting(
-        2100, "int", "Forecast to", "The last year of the forecast.", group="Forecast", low=2030, high=2200, step=10
+        2100,
+        "int",
+        "Forecast to",
+        "The last year of the forecast.",
+        group="Forecast",
+        low=2030,
+        high=2200,
+        step=10,
+        main=True,
     )
     density_years: tuple[float, ...] = setting(
         (1960.0, 1980.0, 2000.0, 2020.0, 2040.0, 2060.0, 2080.0, 2100.0),

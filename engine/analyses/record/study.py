@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.record.history import History, observed
+from lifespanlab.engine.analyses.record.history import History, observed, without_calment
 from lifespanlab.engine.analyses.record.likelihood import fit_process
 from lifespanlab.engine.analyses.record.process import PUBLISHED_BIRTHS, Births, Process
 from lifespanlab.engine.analyses.record.settings import RecordSettings
@@ -19,6 +19,14 @@ from lifespanlab.engine.inference.fitting import Fit
 
 _DRAWS = 200
 _PIVOT_YEAR = 1900
+# Below this hazard at age 60, nobody would die before 100.
+_DEGENERATE_HAZARD = 1e-4
+
+
+def drawn_processes(births: Births, fit: Fit, seed: int, axes: int) -> Process:
+    """The normal approximation fails for the ageing rate and the Makeham term, so they stay at their estimates."""
+    held = replace(fit, free=np.array([True, True, True, False, False]))
+    return Process.of(births, held.draws(_DRAWS, seed), axes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +41,14 @@ class Study:
         return Process.of(self.births, self.fit.theta)
 
     def draws(self, seed: int, axes: int) -> Process:
-        """The normal approximation fails for the ageing rate and the Makeham term, so they stay at their estimates."""
-        held = replace(self.fit, free=np.array([True, True, True, False, False]))
-        return Process.of(self.births, held.draws(_DRAWS, seed), axes)
+        return drawn_processes(self.births, self.fit, seed, axes)
+
+    @property
+    def degenerate(self) -> bool:
+        """The fit was stopped by a bound, or its free ageing rate describes no real lifespan."""
+        free_rate = self.fit.free[self.fit.model.index("ageing_rate")]
+        empty_youth = self.process.hazard(self.history.born.mean(), 60) < _DEGENERATE_HAZARD
+        return bool(not self.fit.usable or (free_rate and empty_youth))
 
     def transforms(self, process: Process) -> tuple[Array, Array]:
         """For each death and each succession, the chance of a younger age. Uniform if the model is right."""
@@ -62,6 +75,8 @@ def births_of(inputs: Inputs, settings: RecordSettings) -> Births:
 def study_through(inputs: Inputs, settings: RecordSettings, through: date | None) -> Study:
     dataset = inputs.need(Titleholders)
     people, history = observed(dataset, through)
+    if not settings.include_calment:
+        history = without_calment(dataset, through)
     births = births_of(inputs, settings)
     cohort_sizes = births.log_rate(history.born) / np.log(10)
     if cohort_sizes.min() < 2 or cohort_sizes.max() > 12:

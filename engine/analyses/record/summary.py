@@ -8,13 +8,14 @@ from lifespanlab.engine.analyses.record.falling import holder_chance, record_cha
 from lifespanlab.engine.analyses.record.omissions import omission_warnings
 from lifespanlab.engine.analyses.record.settings import RecordSettings
 from lifespanlab.engine.analyses.record.study import Study, study_of
-from lifespanlab.engine.datasets.dates import iso_dates
+from lifespanlab.engine.datasets.dates import date_at, iso_dates
 from lifespanlab.engine.datasets.holders import age_to_beat, distinct_names, hover_notes
 from lifespanlab.engine.datasets.people import Titleholders
 from lifespanlab.engine.framework.arrays import first_crossing, tails
 from lifespanlab.engine.framework.figures import Band, Colour, Figure, Label, Layer, Line, Points
 from lifespanlab.engine.framework.inputs import Inputs
-from lifespanlab.engine.framework.results import Part, Quantity, Table
+from lifespanlab.engine.framework.progress import checkpoint
+from lifespanlab.engine.framework.results import Part, Pending, Quantity, Table
 from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.inference.presenting import DRAWN, add_parameter, add_profiled
 from lifespanlab.engine.inference.profile import parameter_target
@@ -22,8 +23,6 @@ from lifespanlab.engine.inference.profile import parameter_target
 AGE_AXIS = "Age of the oldest person (years)"
 _RECENT_YEARS = 10
 _FAR_YEAR = 2300
-# Below this hazard at age 60, nobody would die before 100.
-_DEGENERATE_HAZARD = 1e-4
 
 
 def summarise(inputs: Inputs, settings: RecordSettings) -> Part:
@@ -43,26 +42,32 @@ def summarise(inputs: Inputs, settings: RecordSettings) -> Part:
     part.add("birth_growth", study.births.growth, "per year")
     part.add("observed_mean_reign", history.mean_reign, "years")
     age = part.add("record_age", age_to_beat(settings.record_age, study.people["age"]), "years").estimate
+    checkpoint()
     year, own = _add_falling(part, study, age, settings)
+    checkpoint()
     first, now, last = age_law(study.process, np.array([history.ends[0], history.ends[-1], settings.to_year])).mean
     rise = part.add("mean_age_per_decade", 10 * (now - first) / (history.ends[-1] - history.ends[0]), "years")
-    name = study.people["name"].iloc[-1]
-    part.findings.append(
-        f"Over {history.transitions} changes of title, the oldest person's expected age "
-        f"{'rose' if rise.estimate > 0 else 'fell'} by {abs(rise.estimate):.2f} years a decade; at that pace it is "
-        f"{last:.1f} in {settings.to_year}. "
-        + (
-            f"Someone reaches {age:.2f} by {year.text} with even odds."
-            if np.isfinite(year.estimate)
-            else f"The odds are against anyone reaching {age:.2f} before {_FAR_YEAR}."
+    part.as_of = date_at(history.ends[-1])
+    part.add("recent_gap", _recent_gap(study), "years")
+    if study.degenerate:
+        part.findings.append("The fit ends on a boundary or describes no real lifespan, so it gives no forecast.")
+    else:
+        part.findings.append(
+            f"Over {history.transitions} changes of title{'' if history.struck is None else ', without Calment'}, the "
+            f"oldest person's expected age {'rose' if rise.estimate > 0 else 'fell'} by {abs(rise.estimate):.2f} years "
+            f"a decade; the model has it at {last:.1f} in {settings.to_year}. "
+            + (
+                f"Someone reaches {age:.2f} by {year.text} with even odds."
+                if np.isfinite(year.estimate)
+                else f"The odds are against anyone reaching {age:.2f} before {_FAR_YEAR}."
+            )
         )
-    )
-    part.feature(f"Age {age:.2f} is reached", year)
-    if history.living:
-        part.feature(f"By {name}", own)
-    part.feature("Yearly fall in mortality, α", alpha)
-    part.feature("Rise in age, years a decade", rise)
-    _add_recent_gap(part, study)
+        part.feature(f"Age {age:.2f} is reached", year)
+        if history.living:
+            part.feature(f"By {study.people['name'].iloc[-1]}", own)
+        part.feature("Yearly fall in mortality, α", alpha)
+        part.feature("Rise in age, years a decade", rise)
+        part.findings.append(Pending("Trying the forecast on the past…"))
     _warn(part, study, settings)
     for warning in omission_warnings(study, inputs.reference(Titleholders)):
         part.warn(warning)
@@ -70,6 +75,8 @@ def summarise(inputs: Inputs, settings: RecordSettings) -> Part:
 
 
 def _add_falling(part: Part, study: Study, age: float, settings: RecordSettings) -> tuple[Quantity, Quantity]:
+    if study.degenerate:
+        return part.add("record_year", np.nan, "calendar year"), part.add("p_holder_reaches", np.nan, "probability")
     history, draws, ends = study.history, study.draws(settings.seed, 1), tails(settings.level)
     years = np.arange(history.ends[-1], max(_FAR_YEAR, history.ends[-1] + 1), 0.25)
     median = first_crossing(years, record_chance_by(study.process, history, age, years), 0.5)
@@ -81,26 +88,20 @@ def _add_falling(part: Part, study: Study, age: float, settings: RecordSettings)
     return part.keep(year), part.keep(Quantity("p_holder_reaches", own, np.nan, lower, upper, "probability", DRAWN))
 
 
-def _add_recent_gap(part: Part, study: Study) -> None:
+def _recent_gap(study: Study) -> float:
+    """The model's mean less the holders' real age, over the last years."""
     history = study.history
     times = np.linspace(max(history.ends[-1] - _RECENT_YEARS, history.ends[0]), history.ends[-1], 1001)
-    law = age_law(study.process, times[::250])
-    gap = part.add("recent_gap", law.mean.mean() - history.age_at(times).mean(), "years").estimate
-    if abs(gap) > 0.5 * law.sd.mean():
-        part.findings.append(
-            f"The model runs {'ahead of' if gap > 0 else 'behind'} the data: over the last {_RECENT_YEARS} years its "
-            f"mean was {abs(gap):.1f} years {'above' if gap > 0 else 'below'} the holders' real age."
-        )
+    return float(age_law(study.process, times[::250]).mean.mean() - history.age_at(times).mean())
 
 
 def _warn(part: Part, study: Study, settings: RecordSettings) -> None:
     fit = study.fit
     if settings.ageing_rate is None:
-        empty_youth = study.process.hazard(study.history.born.mean(), 60) < _DEGENERATE_HAZARD
         part.warn(
             f"With the ageing rate free the fit degenerates (b = {fit['ageing_rate']:.3g}): it describes no real "
             "lifespan. Fix the rate."
-            if empty_youth or fit.on_bound[fit.model.index("ageing_rate")]
+            if study.degenerate
             else "The data hardly identify the ageing rate; forecast bands hold it at its estimate.",
             "ageing_rate",
         )

@@ -1,0 +1,112 @@
+"""Track records as figures, tables and words, for this tab and for Compare."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.analyses.record.hindcast import SPANS
+from lifespanlab.engine.analyses.record.scoring import TrackRecord, independent_outcomes
+from lifespanlab.engine.datasets.holders import distinct_names
+from lifespanlab.engine.framework.arrays import segments
+from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Whiskers
+from lifespanlab.engine.framework.progress import checkpoint
+from lifespanlab.engine.framework.results import Part, Table
+from lifespanlab.engine.framework.wording import percent
+
+LINE = "Straight line"
+# The forecasts from one origin are drawn this many years apart.
+_SIDE_STEP = 0.8
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A method on the scoreboard. `name` starts its quantities' names. The yardstick is the last entry of a list."""
+
+    name: str
+    title: str
+    colour: Colour
+    track: TrackRecord
+
+
+def few_outcomes(track: TrackRecord, people: pd.DataFrame) -> str:
+    holder, count = Counter(period.holder for period in track.forecasts).most_common(1)[0]
+    independent = independent_outcomes(track.forecasts)
+    repeated = f", and {distinct_names(people).iloc[holder]} alone sets {count}" if count > 1 else ""
+    return (
+        f"Of the {len(track)} outcomes forecast from past dates, only {independent} {'is' if independent == 1 else 'are'} independent: periods "
+        f"overlap{repeated}. So few can expose a poor method, but hardly rank good ones."
+    )
+
+
+def hindcast_figures(entries: Sequence[Entry], people: pd.DataFrame, level: float) -> list[Figure]:
+    return [_figure(entries, distinct_names(people), span, level) for span in SPANS if entries[-1].track.over(span)]
+
+
+def _figure(entries: Sequence[Entry], names: pd.Series, span: int, level: float) -> Figure:
+    layers: list[Layer] = []
+    for place, entry in enumerate(entries):
+        if forecasts := entry.track.over(span).forecasts:
+            rows = [(period.origin, each.quantile(0.5), *each.interval(level)) for period, each in forecasts.items()]
+            origins, medians, lower, upper = np.array(rows).T
+            notes = ["{}, from {}\n{:.1f} ({:.1f} to {:.1f})".format(entry.title, *row) for row in rows]
+            beside = origins + _SIDE_STEP * (place - (len(entries) - 1) / 2)
+            layers.append(Whiskers(beside, medians, lower, upper, entry.title, entry.colour, notes=notes))
+    periods = list(entries[-1].track.over(span).forecasts)
+    origins, outcomes = np.array([(period.origin, period.outcome) for period in periods]).T
+    half_width = _SIDE_STEP * len(entries) / 2 + 0.3
+    notes = [
+        f"{each.origin} to {each.origin + span}\n{names.iloc[each.holder]}, {each.outcome:.2f}" for each in periods
+    ]
+    layers += [
+        Line(segments(origins - half_width, origins + half_width), segments(outcomes, outcomes), "Outcome", Colour.INK),
+        Points(origins, outcomes, notes=notes, size=2),
+    ]
+    title = f"Highest age in the next {span} years"
+    caption = f"Medians with {percent(level)} intervals, each from the list as it stood when that year began."
+    return Figure(f"hindcast_{span}", title, "Forecast made in", "Age (years)", layers, caption)
+
+
+def _score_row(entry: Entry, track: TrackRecord, yardstick: TrackRecord, level: float) -> dict[str, object]:
+    periods = list(track.forecasts)
+    return {
+        "Method": entry.title,
+        "Origins": f"{periods[0].origin} to {periods[-1].origin}",
+        "Years ahead": periods[0].span,
+        "Independent": independent_outcomes(periods),
+        "CRPS": round(track.scores.mean(), 2),
+        "Line's CRPS": round(yardstick.among(periods).scores.mean(), 2),
+        f"{percent(level)} interval held": track.tally(level),
+        "Median less outcome": round(track.errors.mean(), 2),
+    }
+
+
+def add_scores(part: Part, entries: Sequence[Entry], level: float) -> None:
+    """Where a method starts later than the rest, all are scored again from its first origin."""
+    rows, yardstick = [], entries[-1].track
+    for entry, span in product(entries, SPANS):
+        if track := entry.track.over(span):
+            part.add(f"{entry.name}.crps@{span}", track.scores.mean(), "years")
+            part.add(f"{entry.name}.coverage@{span}", track.held(level).mean(), "probability")
+            part.add(f"{entry.name}.independent@{span}", independent_outcomes(track.forecasts), "outcomes")
+    starts = sorted({entries[-1].track.first_origin, max(entry.track.first_origin for entry in entries)})
+    for start, span, entry in product(starts, SPANS, entries):
+        checkpoint()
+        track = entry.track.over(span).since(start)
+        if track and (start == starts[-1] or entry.track.first_origin < starts[-1]):
+            rows.append(_score_row(entry, track, yardstick, level))
+    caption = (
+        "CRPS is the error of the whole forecast, in years; lower is better. The line's is taken on the same "
+        "periods. A positive last column means that the method forecast too high."
+    )
+    part.tables.append(Table("hindcast_scores", "Scores on the past", pd.DataFrame(rows), caption))
+    cases = [
+        (entry.title, period.origin, period.span, each.quantile(0.5), *each.interval(level), period.outcome, score)
+        for entry in entries
+        for (period, each), score in zip(entry.track.forecasts.items(), entry.track.scores, strict=True)
+    ]
+    columns = ["Method", "Origin", "Years ahead", "Median", "Lower", "Upper", "Outcome", "CRPS"]
+    part.tables.append(Table("hindcasts", "Every forecast from a past date", pd.DataFrame(cases, columns=columns)))

@@ -1,0 +1,95 @@
+"""The record process on lists simulated from it, and from a world whose mortality stopped falling."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from checking import Rate
+from lifespanlab.engine.analyses.record import checks, summary
+from lifespanlab.engine.analyses.record.falling import holder_chance
+from lifespanlab.engine.analyses.record.hindcast import process_record
+from lifespanlab.engine.analyses.record.history import observed
+from lifespanlab.engine.analyses.record.process import PUBLISHED_BIRTHS, Process
+from lifespanlab.engine.analyses.record.settings import RecordSettings
+from lifespanlab.engine.analyses.record.simulation import simulate, simulate_future
+from lifespanlab.engine.datasets.dates import date_at
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.inference.verdicts import Verdict
+from support import csv_text, source
+
+BIRTHS = PUBLISHED_BIRTHS[0]
+# The fit to the bundled list.
+TRUTH = Process.of(BIRTHS, np.array([0.01152, np.log(3.541e-5), 0.08717, 0.09, 0.0]))
+START, END = 1955.0, 2025.6
+SETTINGS = RecordSettings()
+
+
+def list_text(history):
+    born, ends = ([date_at(year) for year in years] for years in (history.born, history.ends))
+    names = [f"Holder {number}" for number in range(len(born))]
+    died, alive = [*ends[:-1], ""], [*[""] * (len(born) - 1), ends[-1]]
+    return csv_text("name,born,died,last_known_alive", names, born, died, alive)
+
+
+def as_inputs(history):
+    return Inputs((source(list_text(history)).dataset,))
+
+
+def lists(count, seed, draw=lambda rng: simulate(TRUTH, START, END, rng)):
+    """Two births or deaths on one day make a list that is refused, and another is drawn."""
+    rng = np.random.default_rng(seed)
+    while count:
+        inputs = as_inputs(draw(rng))
+        if not inputs.datasets[0].faults:
+            count -= 1
+            yield inputs, observed(inputs.datasets[0], None)[1], rng
+
+
+def interval_rates(count):
+    held = {"`alpha`": [], "`p_holder_reaches`": [], "`record_year`": []}
+    for inputs, history, rng in lists(count, 1):
+        found = summary.summarise(inputs, SETTINGS).named
+        age, future = found["record_age"].estimate, simulate_future(TRUTH, history, 2130, rng)
+        truths = TRUTH.alpha, holder_chance(TRUTH, history, age), np.min(future.born[future.ages >= age] + age)
+        for (name, outcomes), truth in zip(held.items(), truths, strict=True):
+            outcomes.append(found[name.strip("`")].lower <= truth <= found[name.strip("`")].upper)
+    return [Rate(f"Record: {name} interval covers", "The process", "95%", each) for name, each in held.items()]
+
+
+def hindcast_rates(count):
+    tracks = [process_record(history, BIRTHS, 0.09, False, 1) for _, history, _ in lists(count, 2)]
+    for span in (5, 10):
+        # One period of each list, in turn, so that the outcomes are independent.
+        held = [each[at % len(each)] for at, track in enumerate(tracks) for each in [track.over(span).held(0.95)]]
+        yield Rate(f"Record: interval for the highest age in {span} years covers", "The process", "95%", held)
+
+
+def _stalled(rng):
+    """Cohorts born after 1885 have the mortality of that one."""
+    past = simulate(TRUTH, START, 2000, rng)
+    flat = replace(TRUTH, alpha=0.0, log_k=np.log(TRUTH.level(1885)))
+    future = simulate_future(flat, past, END, rng)
+    return replace(
+        future,
+        ends=np.append(past.ends[:-1], future.ends),
+        ages=np.append(past.ages[:-1], future.ages),
+        successors=np.append(past.successors, future.successors),
+    )
+
+
+def verdict_rates(count):
+    settings = replace(SETTINGS, score_from=date_at(2000.0))
+    for truth, target, drawn in (
+        ("The process", "at most 5%", lists(count, 3)),
+        ("Mortality stops falling in 2000", "high", lists(count // 3, 4, _stalled)),
+    ):
+        found = [checks.goodness_of_fit(inputs, settings).named for inputs, _, _ in drawn]
+        for name in ("deaths", "successions", "score"):
+            rejects = [Verdict(each[f"p_value.{name}"].estimate).rejects for each in found]
+            yield Rate(f"Record: `p_value.{name}` rejects", truth, target, rejects)
+
+
+def rates():
+    yield from interval_rates(400)
+    yield from hindcast_rates(300)
+    yield from verdict_rates(180)
