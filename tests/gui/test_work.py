@@ -158,10 +158,10 @@ def test_lines_keep_their_width_in_proportion_at_any_resolution(qapp):
 
 def test_table_folder_report_and_command_exports(user, tmp_path):
     tab = user.tab("compare")
-    user.answer(ask_save_path=tmp_path / "limits.csv")
+    user.answer(ask_save_path=tmp_path / "saved.csv")
     tab.section.table_cards[0].save.click()
     user.choose("Export all", ask_folder=tmp_path / "all")
-    assert (tmp_path / "limits.csv").read_bytes() == (tmp_path / "all" / "compare" / "limits.csv").read_bytes()
+    assert (tmp_path / "saved.csv").read_bytes() == (tmp_path / "all" / "compare" / "chances_by_year.csv").read_bytes()
     assert len(list(tmp_path.glob("all/*/results.csv"))) == 6 and len(list(tmp_path.glob("all/*/*.png"))) > 70
     user.choose("Export report", run=1, ask_save_path=tmp_path / "report.pdf")
     assert len(pypdf.PdfReader(tmp_path / "report.pdf").pages) > 20

@@ -1,6 +1,10 @@
-"""One event under three methods: someone reaches an age after the present holder was last known alive."""
+"""One event under three methods: someone reaches an age after the present holder was last known alive.
+
+Each method gives its chance in two ways: of one age by each year, and of each age by one year.
+"""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -8,17 +12,29 @@ from lifespanlab.engine.analyses.evt.models import Maxima
 from lifespanlab.engine.analyses.mrad import study as mrad
 from lifespanlab.engine.analyses.mrad.summary import chance_bands
 from lifespanlab.engine.analyses.record import study as record
-from lifespanlab.engine.analyses.record.falling import chance_by, later_cohorts, record_chance_by
+from lifespanlab.engine.analyses.record.falling import (
+    chance_by,
+    chance_of_ages,
+    holder_in_time,
+    later_cohorts,
+    record_chance_by,
+    record_chance_of_ages,
+)
 from lifespanlab.engine.analyses.record.history import History
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
 from lifespanlab.engine.framework.arrays import Array, tails
+from lifespanlab.engine.framework.figures import Colour
 
+TITLES = {"record": "Record process", "gev": "GEV with trend", "mrad": "MRAD forecast"}
+COLOURS = {"record": Colour.BLUE, "gev": Colour.ORANGE, "mrad": Colour.GREEN}
 _DRAWS = 200
+# The trend is fitted to whole years of birth, which lie on average this far below the dates.
+_MID_YEAR = 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class Chances:
-    """By year. `predictive` averages over the parameters; `estimate` is what the method's own tab reports."""
+    """`predictive` averages over the parameters; `estimate` is what the method's own tab reports."""
 
     estimate: Array
     lower: Array
@@ -31,39 +47,108 @@ def _over_draws(estimate: Array, drawn: Array, level: float) -> Chances:
     return Chances(estimate, lower, upper, drawn.mean(axis=0))
 
 
-def by_record_process(study: record.Study, age: float, years: Array, level: float, seed: int) -> Chances:
-    processes = study.process, study.draws(seed, 1)
-    estimate, drawn = (record_chance_by(process, study.history, age, years) for process in processes)
-    return _over_draws(estimate, drawn, level)
+@dataclass(frozen=True, eq=False)
+class ByProcess:
+    study: record.Study
+    seed: int
+
+    def by_year(self, age: float, years: Array, level: float) -> Chances:
+        processes = self.study.process, self.study.draws(self.seed, 1)
+        estimate, drawn = (record_chance_by(each, self.study.history, age, years) for each in processes)
+        return _over_draws(estimate, drawn, level)
+
+    def by_age(self, ages: Array, end: float, level: float) -> Chances:
+        processes = self.study.process, self.study.draws(self.seed, 2)
+        estimate, drawn = (record_chance_of_ages(each, self.study.history, ages, end) for each in processes)
+        return _over_draws(estimate, drawn, level)
 
 
-def gev_chance(model: Maxima, theta: Array, history: History, rate: float, age: float, years: Array) -> Array:
-    """Later holders are a Poisson process along the years of birth, each with the GEV of their cohort.
+@dataclass(frozen=True, eq=False)
+class ByTrend:
+    """Later holders are a Poisson process along the years of birth, each with the GEV of their cohort."""
 
-    A holder born a year later dies 1 + slope years later, so `rate` changes of title a calendar year make
-    rate × (1 + slope) holders a year of birth.
-    """
-    gev, cohorts = model.gev, later_cohorts(history, age, years[-1])
-    covariate = np.floor(cohorts + 0.125) - model.first_year
-    slope = np.diff(gev.location(theta, np.array([0.0, 1.0])))[0]
-    own_cohort = np.full(2, np.floor(history.born[-1]) - model.first_year)
-    now, then = gev.exceedance(theta, np.array([history.ages[-1], max(age, history.ages[-1])]), own_cohort)
-    own = then / now * history.living if now > 0 else 0.0
-    return chance_by(years, age, history, own, cohorts, rate * (1 + slope) * gev.exceedance(theta, age, covariate))
+    model: Maxima
+    history: History
+    title_changes: float
+    seed: int
+
+    @cached_property
+    def _parameters(self) -> Array:
+        """Rows of intercepts, slopes, scales and shapes, in years: first the estimate, then the draws."""
+        gev, fit = self.model.gev, self.model.fit
+        theta = np.vstack([fit.theta, fit.draws(_DRAWS, self.seed)])
+        intercept, a_year_on = gev.location(theta, np.array([0.0, 1.0])).T
+        shape = np.where(theta[:, -1] == 0, 1e-12, theta[:, -1])
+        return np.array([intercept, a_year_on - intercept, gev.unit * theta[:, -2], shape])[..., None, None]
+
+    def _exceedance(self, birth_year: Array, age: Array | float) -> Array:
+        """The chance that a holder passes an age, by parameter set and then two axes of the arguments."""
+        intercept, slope, scale, shape = self._parameters
+        z = (age - intercept - slope * (birth_year - self.model.first_year)) / scale
+        with np.errstate(divide="ignore", over="ignore"):
+            return -np.expm1(-np.exp(-np.log1p(np.maximum(shape * z, -1)) / shape))
+
+    def _passing(self, birth_year: Array, age: Array | float) -> Array:
+        """A holder born a year later dies 1 + slope years later, so a year of birth has that many years' holders."""
+        slope = self._parameters[1]
+        return self.title_changes * np.maximum(1 + slope, 0) * self._exceedance(birth_year, age)
+
+    def _own(self, ages: Array) -> Array:
+        birth_year, now = np.floor(self.history.born[-1]), self.history.ages[-1]
+        so_far, then = self._exceedance(birth_year, now), self._exceedance(birth_year, np.maximum(ages, now))
+        return (then / np.maximum(so_far, 1e-300))[:, 0] * self.history.living
+
+    def by_year(self, age: float, years: Array, level: float) -> Chances:
+        cohorts = later_cohorts(self.history, age, years[-1])
+        middles = cohorts + (cohorts[1] - cohorts[0]) / 2
+        passing = self._passing(np.floor(middles), age)[:, 0]
+        chances = chance_by(years, age, self.history, self._own(np.array([age])), cohorts, passing)
+        return _over_draws(chances[0], chances[1:], level)
+
+    def by_age(self, ages: Array, end: float, level: float) -> Chances:
+        chances = self._of_ages(ages, end)
+        return _over_draws(chances[0], chances[1:], level)
+
+    def reach(self, ages: Array, end: float) -> Array:
+        return self._of_ages(ages, end)[1:].mean(axis=0)
+
+    def _of_ages(self, ages: Array, end: float) -> Array:
+        own = self._own(ages)
+        return chance_of_ages(self.history, ages, end, own, lambda born, age: self._passing(born - _MID_YEAR, age))
 
 
-def by_trend_gev(
-    model: Maxima, history: History, rate: float, age: float, years: Array, level: float, seed: int
-) -> Chances:
-    thetas = [model.fit.theta, *model.fit.draws(_DRAWS, seed)]
-    estimate, *drawn = (gev_chance(model, theta, history, rate, age, years) for theta in thetas)
-    return _over_draws(estimate, np.array(drawn), level)
-
-
-def by_mrad(study: mrad.Study, history: History, age: float, years: Array, level: float) -> Chances:
+@dataclass(frozen=True, eq=False)
+class ByMrad:
     """Everyone born after the present holder, and the holder, with the flat hazard."""
-    born, posterior = history.born[-1], study.rate.posterior
-    expected, weights = study.passing_by(years, age, born + SUPERCENTENARIAN_AGE)
-    own = posterior.survival(np.array([age - history.ages[-1]]), study.factor)[..., None] * history.living
-    mean, lower, upper = chance_bands(1 - (1 - own * (years >= born + age)) * np.exp(-expected), weights, level)
-    return Chances(mean, lower, upper, mean)
+
+    study: mrad.Study
+    history: History
+
+    def _given_rate_and_population(self, ages: Array, years: Array) -> tuple[Array, Array]:
+        """For pairs of an age and a year: chances by [rate, population, pair], and the weights of the first two."""
+        study, history = self.study, self.history
+        posterior, waits = study.rate.posterior, ages - SUPERCENTENARIAN_AGE
+        # Those who passed the age before today and have died since do not count.
+        since = max(history.born[-1] + SUPERCENTENARIAN_AGE, history.ends[-1] - waits.max())
+        entrants, weights = study.passing_by(years - waits, SUPERCENTENARIAN_AGE, since)
+        expected = entrants * posterior.survival(waits, study.factor)[:, None]
+        own = posterior.survival(ages - history.ages[-1], study.factor)[:, None] * history.living
+        return 1 - (1 - own * holder_in_time(history, ages, years)) * np.exp(-expected), weights
+
+    def _chances(self, ages: Array, years: Array, level: float) -> Chances:
+        mean, lower, upper = chance_bands(*self._given_rate_and_population(ages, years), level)
+        return Chances(mean, lower, upper, mean)
+
+    def by_year(self, age: float, years: Array, level: float) -> Chances:
+        return self._chances(np.full(len(years), age), years, level)
+
+    def by_age(self, ages: Array, end: float, level: float) -> Chances:
+        return self._chances(ages, np.full(len(ages), end), level)
+
+    def reach(self, ages: Array, end: float) -> Array:
+        """The predictive chance alone, which needs no sorting."""
+        chances, weights = self._given_rate_and_population(ages, np.full(len(ages), end))
+        return np.tensordot(weights, chances, 2)
+
+
+Forecaster = ByProcess | ByTrend | ByMrad

@@ -1,4 +1,4 @@
-from lifespanlab.engine.analyses.compare import summary
+from lifespanlab.engine.analyses.compare import forest, hindcast, side_by_side, summary, without_calment
 from lifespanlab.engine.analyses.compare.settings import CompareSettings
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
 
@@ -16,5 +16,12 @@ COMPARE = Analysis(
         Slot("Life tables", ("life_tables",), follows=("weon", "Life tables")),
     ),
     Section("Summary", summary.summarise),
-    (Section("Side by side", summary.side_by_side), Section("Why they differ", summary.why_they_differ)),
+    (
+        Section("Side by side", side_by_side.side_by_side),
+        Section("Track record", hindcast.track_record),
+        Section("A limit?", forest.a_limit),
+        Section("Without Calment", without_calment.without_calment, on_demand=True),
+        Section("Why they differ", side_by_side.why_they_differ),
+    ),
+    verdict=Section("Controls and track records", summary.verdict),
 )

@@ -1,4 +1,4 @@
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
@@ -10,7 +10,7 @@ from lifespanlab.engine.framework.settings import age_to_beat_setting, level_set
 
 @dataclass(frozen=True)
 class CompareSettings:
-    record_age: float | None = age_to_beat_setting("Question")
+    record_age: float | None = age_to_beat_setting("Question", main=True)
     title_changes: float | None = setting(
         None,
         "float",
@@ -23,11 +23,17 @@ class CompareSettings:
         high=20,
         step=0.1,
         blank="observed",
+        main=True,
     )
-    level: float = level_setting("Uncertainty")
+    level: float = level_setting("Uncertainty", main=True)
     seed: int = seed_setting("Uncertainty")
     record: RecordSettings = field(default_factory=RecordSettings)
     evt: EvtSettings = field(default_factory=EvtSettings)
     mrad: MradSettings = field(default_factory=MradSettings)
     survival: SurvivalSettings = field(default_factory=SurvivalSettings)
     weon: WeonSettings = field(default_factory=WeonSettings)
+
+
+def plain(settings: CompareSettings) -> CompareSettings:
+    """The settings themselves, from the stand-in that a section is given, so that they can key a cache."""
+    return CompareSettings(**{item.name: getattr(settings, item.name) for item in fields(CompareSettings)})

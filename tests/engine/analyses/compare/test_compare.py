@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from lifespanlab.engine.analyses.compare.chances import by_mrad, gev_chance
+from lifespanlab.engine.analyses.compare.chances import ByMrad, ByTrend
 from lifespanlab.engine.analyses.evt.models import fit_maxima
 from lifespanlab.engine.analyses.evt.sample import sample_of
 from lifespanlab.engine.analyses.mrad.study import study_of
@@ -11,7 +11,7 @@ from lifespanlab.engine.workspace.workspace import Workspace
 from support import TITLEHOLDERS, analyse, csv_text, source
 
 HISTORY = observed(source(TITLEHOLDERS).dataset, None)[1]
-YEARS, AGE, RUNS = np.array([2033.0, 2040, 2050, 2060]), 122.45, 4000
+YEARS, AGE, RUNS = np.array([2033.0, 2040, 2050, 2060]), 122.45, 12_000
 
 
 def test_gev_curve_matches_simulated_titleholders_who_change_at_the_stated_rate():
@@ -30,9 +30,10 @@ def test_gev_curve_matches_simulated_titleholders_who_change_at_the_stated_rate(
     assert (np.abs(births + ages - 2080) < 20).sum() / RUNS / 40 == pytest.approx(rate, rel=0.02)
     own = law(born).isf(rng.random(RUNS) * law(born).sf(HISTORY.ages[-1]))
     first = np.where(own >= AGE, born, np.where(ages >= AGE, births, np.inf).min(axis=1)) + AGE
-    assert gev_chance(model, theta, HISTORY, rate, AGE, YEARS) == pytest.approx(
-        (first[:, None] <= YEARS).mean(axis=0), abs=0.02
-    )
+    simulated, trend = (first[:, None] <= YEARS).mean(axis=0), ByTrend(model, HISTORY, rate, 1)
+    assert trend.by_year(AGE, YEARS, 0.95).estimate == pytest.approx(simulated, abs=0.02)
+    by_age = [trend.by_age(np.array([AGE]), year, 0.95).estimate[0] for year in YEARS]
+    assert by_age == pytest.approx(simulated, abs=0.02)
 
 
 def test_mrad_curve_matches_simulated_supercentenarians():
@@ -45,7 +46,9 @@ def test_mrad_curve_matches_simulated_supercentenarians():
         own = HISTORY.ages[-1] + rng.exponential(1 / rate) >= AGE
         first.append(born + AGE if own else reached.min(initial=np.inf))
     simulated = (np.array(first)[:, None] <= YEARS).mean(axis=0)
-    assert by_mrad(study, HISTORY, AGE, YEARS, 0.95).estimate == pytest.approx(simulated, abs=0.02)
+    forecast = ByMrad(study, HISTORY)
+    assert forecast.by_year(AGE, YEARS, 0.95).estimate == pytest.approx(simulated, abs=0.02)
+    assert [forecast.reach(np.array([118, AGE]), year)[1] for year in YEARS] == pytest.approx(simulated, abs=0.02)
 
 
 def test_it_follows_the_other_tabs():

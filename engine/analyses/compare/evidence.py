@@ -1,0 +1,133 @@
+"""What the evidence for a limit can bear, as a whole.
+
+Models of the same data are one piece of evidence, and it counts only through a test against data without a limit.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from lifespanlab.engine.analyses.compare.limits import Limits
+from lifespanlab.engine.analyses.evt.definition import EVT
+from lifespanlab.engine.analyses.survival.definition import SURVIVAL
+from lifespanlab.engine.analyses.survival.records import excesses_of
+from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
+from lifespanlab.engine.analyses.weon.definition import WEON
+from lifespanlab.engine.datasets.people import Lifetimes
+from lifespanlab.engine.framework.errors import listed
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.results import Quantity
+from lifespanlab.engine.framework.wording import p_value
+from lifespanlab.engine.inference.distributions import GOMPERTZ, PARETO
+from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes
+from lifespanlab.engine.inference.verdicts import Verdict
+
+DATA = {"evt": "titleholders", "survival": "records", "weon": "life tables"}
+_ANALYSES = {"evt": EVT, "survival": SURVIVAL, "weon": WEON}
+_TESTS = {"evt": "p_value.limit", "survival": "p_value.limit", "weon": "p_value.control"}
+# A test that finds a true limit this often would hardly have missed one.
+_AMPLE_POWER = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """One body of data. `p` tests it against having no limit, and `power` is by the age of a true limit.
+
+    `numbers` are all those of its own tab's verdict. `only_rising` means that the hazard rises, but might never end.
+    """
+
+    data: str
+    p: float
+    power: dict[float, float]
+    numbers: dict[str, Quantity]
+    simulated: bool = False
+    only_rising: bool = False
+
+
+def evidence_of(inputs: Inputs, limits: Limits) -> dict[str, Evidence]:
+    """By analysis. This runs their simulated controls."""
+    evidence = {}
+    for name, settings in limits.settings.items():
+        numbers = _ANALYSES[name].summary_among(inputs, settings, with_verdict=True).named
+        p = numbers[_TESTS[name]].estimate if _TESTS[name] in numbers else np.nan
+        power = {
+            float(key.removeprefix("power@")): each.estimate
+            for key, each in numbers.items()
+            if key.startswith("power@") and np.isfinite(each.estimate)
+        }
+        simulated = only_rising = False
+        if isinstance(settings, SurvivalSettings):
+            # A limit must beat both ways of having none: a flat hazard, and one that rises for ever.
+            rises, simulated = Verdict(p).rejects, inputs.need(Lifetimes).simulated
+            p = max(p, p_against_gompertz(excesses_of(inputs, settings).data)) if rises else p
+            only_rising = rises and not Verdict(p).rejects
+        evidence[name] = Evidence(DATA[name], p, power, numbers, simulated, only_rising)
+    return evidence
+
+
+def p_against_gompertz(data: Observations) -> float:
+    """At most this often does a Pareto law beat a true Gompertz by so much.
+
+    The two are not nested. If they lie δ standard errors apart, twice the gain in log-likelihood is about normal with
+    mean −δ² and variance 4δ², and its chance of passing z² is highest at δ = z, where it is Φ(−z).
+    """
+    pareto, gompertz = fit_lifetimes(PARETO, data), fit_lifetimes(GOMPERTZ, data)
+    if not (pareto.usable and gompertz.usable):
+        return 1.0
+    gain = 2 * (pareto.log_likelihood - gompertz.log_likelihood)
+    return float(special.ndtr(-np.sign(gain) * np.sqrt(abs(gain))))
+
+
+def tested(evidence: dict[str, Evidence]) -> list[Evidence]:
+    return [each for each in evidence.values() if Verdict(each.p).known and not each.simulated]
+
+
+def overall_p(tests: list[Evidence]) -> float:
+    """Bonferroni's, which holds although the same people are in several of the data."""
+    return min(1.0, len(tests) * min(each.p for each in tests)) if tests else np.nan
+
+
+def finding(evidence: dict[str, Evidence], limits: Limits) -> str:
+    tests = tested(evidence)
+    if not tests:
+        return "None of these data can be tested for a limit, so the estimates of one show nothing."
+    whole, everything = Verdict(overall_p(tests)), listed([each.data for each in tests])
+    for_limit = [each for each in tests if Verdict(each.p).rejects]
+    if whole.rejects:
+        others = [each.data for each in tests if each not in for_limit]
+        return (
+            f"The evidence as a whole supports a limit {whole.evidence}. It comes from the "
+            f"{listed([each.data for each in for_limit])}{_where(for_limit, limits)}"
+            + (f"; the {listed(others)} do not show it." if others else ".")
+        )
+    if for_limit:
+        return (
+            f"A limit is not established {whole.evidence}: the {for_limit[0].data} alone would suggest one "
+            f"({p_value(for_limit[0].p)}), but they are the best of {len(tests)} tests."
+        )
+    opening = f"The {everything} give no evidence of a limit {whole.evidence}"
+    if any(each.only_rising for each in tests):
+        return f"{opening}. The records' hazard rises, as before a limit, but a limitless Gompertz law fits them too."
+    return opening + _what_could_be_missed(tests)
+
+
+def _where(for_limit: list[Evidence], limits: Limits) -> str:
+    """Only the records' endpoint is the parameter that its test is about."""
+    rows = [row for row in limits.rows if row.analysis == "survival" and np.isfinite(row.age.estimate)]
+    if rows and any(each.data == DATA["survival"] for each in for_limit):
+        return f", {'which' if len(for_limit) == 1 else 'of which the records'} put it at {rows[0].age.phrase}"
+    if [each.data for each in for_limit] == [DATA["weon"]]:
+        return " alone, where a publisher's rule for closing a table can look the same"
+    return ""
+
+
+def _what_could_be_missed(tests: list[Evidence]) -> str:
+    """The lowest limit that even the best of the tests would often miss."""
+    ages = sorted({age for each in tests for age in each.power})
+    if not ages:
+        return ", which does not rule one out."
+    best = {age: max(each.power.get(age, 0) for each in tests) for age in ages}
+    if (missed := next((age for age in ages if best[age] < _AMPLE_POWER), None)) is None:
+        return f". They would have found one up to {ages[-1]:g}, but cannot rule out a higher one."
+    return f", nor rule one out: the best test finds a true limit at {missed:g} only {best[missed]:.0%} of the time."

@@ -1,0 +1,95 @@
+"""The estimates of a limit, each beside its control or its power."""
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.analyses.compare.evidence import Evidence, evidence_of, overall_p, tested
+from lifespanlab.engine.analyses.compare.limits import SIMULATED, Limit, limits_of
+from lifespanlab.engine.analyses.compare.settings import CompareSettings
+from lifespanlab.engine.datasets.dates import CALMENT_AGE
+from lifespanlab.engine.framework.figures import Colour, Figure, Label, Layer, Rule, Whiskers
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.results import Part, Quantity, Table
+from lifespanlab.engine.framework.wording import p_value, percent
+from lifespanlab.engine.inference.verdicts import AT_SIZE, Verdict
+
+# Estimates outside these ages leave the scale.
+_YOUNGEST, _OLDEST = 100, 160
+
+
+def a_limit(inputs: Inputs, settings: CompareSettings) -> Part:
+    limits, part = limits_of(inputs, settings), Part()
+    evidence = evidence_of(inputs, limits)
+    if not (rows := [row for row in limits.rows if not np.isnan(row.age.estimate)]):
+        part.findings.append("No model gives an estimate of a limit on these data.")
+        return part
+    part.figures.append(_forest(rows, evidence, settings.level))
+    cells = [
+        (row.title, age.estimate, age.lower, age.upper, age.interval, own.p, _control(row, own))
+        for row in rows
+        for age, own in [(row.age, evidence[row.analysis])]
+    ]
+    columns = ["Model and data", "Limit", "Lower", "Upper", "Interval", "p-value", "Control or power"]
+    tests = tested(evidence)
+    caption = "Rows on the same data share one test against data without a limit. " + (
+        f"The smallest of the {len(tests)} p-values of real data, times {len(tests)}, gives "
+        f"{p_value(overall_p(tests))} for the whole."
+        if len(tests) > 1
+        else ""
+    )
+    part.tables.append(Table("limits", "Estimates of a limit", pd.DataFrame(cells, columns=columns), caption.strip()))
+    return part
+
+
+def _limitless_estimate(evidence: Evidence) -> Quantity | None:
+    control = evidence.numbers.get("control.ultimate_limit")
+    return control if control and not np.isnan(control.estimate) else None
+
+
+def _control(row: Limit, evidence: Evidence) -> str:
+    """What the same method does where the truth is known."""
+    if control := _limitless_estimate(evidence):
+        return f"Limitless tables give {control.phrase}"
+    if row.age.name == "limit.gev" and (bounded := evidence.numbers.get("control.gev_finds_limit")):
+        return f"Bounded in {bounded.estimate:.0%} of limitless histories"
+    if evidence.power:
+        return "Power " + ", ".join(f"{power:.0%} at {age:g}" for age, power in sorted(evidence.power.items())[:3])
+    return "No control could be run"
+
+
+def _test(evidence: Evidence) -> str:
+    verdict = Verdict(evidence.p)
+    if not verdict.known:
+        return "Not tested"
+    outcome = "A limit" if verdict.rejects else "Only a rising hazard" if evidence.only_rising else "No sign of a limit"
+    return f"{outcome} ({p_value(verdict.p)})"
+
+
+def _whisker(position: float, age: Quantity, title: str, colour: Colour, label: str) -> Whiskers:
+    place, estimate, lower, upper = np.array([[position], [age.estimate], [age.lower], [age.upper]])
+    return Whiskers(place, estimate, lower, upper, label, colour, True, [f"{title}\n{age.phrase}"])
+
+
+def _forest(rows: list[Limit], evidence: dict[str, Evidence], level: float) -> Figure:
+    ages = np.array([(CALMENT_AGE, row.age.estimate, row.age.lower, row.age.upper) for row in rows])
+    ages = ages[np.isfinite(ages)]
+    first, last = max(ages.min(), _YOUNGEST) - 3, min(ages.max(), _OLDEST) + 3
+    layers: list[Layer] = [Rule(CALMENT_AGE, "Calment", Colour.RED)]
+    for position, row in enumerate(rows):
+        own = evidence[row.analysis]
+        layers.append(
+            _whisker(position, row.age, row.title, Colour.GREY if row.age.name == SIMULATED else Colour.BLUE, "")
+        )
+        if control := _limitless_estimate(own):
+            title = "The same method on limitless tables"
+            layers.append(_whisker(position + 0.22, control, title, Colour.ORANGE, title))
+        words = f"{row.age.phrase[0].upper()}{row.age.phrase[1:]}.  {_test(own)}.  {_control(row, own)}."
+        layers.append(Label(CALMENT_AGE, position - 0.3, words))
+    caption = (
+        f"With {percent(level)} intervals; an arrow runs off the scale or has no end. Tests are {AT_SIZE}, and power "
+        "is how often one finds a true limit at that age."
+    )
+    titles = [row.title for row in rows]
+    return Figure(
+        "forest", "Estimates of a limit", "Age (years)", "", layers, caption, (first, last), categories=titles
+    )

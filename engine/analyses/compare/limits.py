@@ -1,0 +1,96 @@
+"""Each model's estimate of a limit to life."""
+
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+from lifespanlab.engine.analyses.compare.asking import Notes, evt_on_titleholders
+from lifespanlab.engine.analyses.compare.settings import CompareSettings, plain
+from lifespanlab.engine.analyses.evt.definition import EVT
+from lifespanlab.engine.analyses.evt.models import Maxima, fit_maxima
+from lifespanlab.engine.analyses.evt.sample import sample_of
+from lifespanlab.engine.analyses.survival.definition import SURVIVAL
+from lifespanlab.engine.analyses.weon.definition import WEON
+from lifespanlab.engine.datasets.people import Lifetimes
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.results import Part, Quantity
+from lifespanlab.engine.inference.presenting import add_profiled
+
+SIMULATED = "limit.gp_simulated"
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A row of the forest plot. `analysis` is the tab whose data and control it rests on."""
+
+    title: str
+    analysis: str
+    age: Quantity
+
+
+@dataclass(eq=False)
+class Limits:
+    """`settings` are those with which each analysis that answered was asked."""
+
+    rows: list[Limit] = field(default_factory=list)
+    settings: dict[str, object] = field(default_factory=dict)
+    notes: Notes = field(default_factory=Notes)
+
+    def add(self, title: str, analysis: str, name: str, age: Quantity) -> None:
+        self.rows.append(Limit(title, analysis, replace(age, name=name)))
+
+
+def limits_of(inputs: Inputs, settings: CompareSettings) -> Limits:
+    return _limits(inputs, replace(plain(settings), record_age=None, title_changes=None))
+
+
+@lru_cache(maxsize=4)
+def _limits(inputs: Inputs, settings: CompareSettings) -> Limits:
+    limits = Limits()
+    for method, ask in (
+        ("Extreme value analysis", _ask_extreme_values),
+        ("Survival analysis", _ask_survival),
+        ("Weon's method", _ask_weon),
+    ):
+        with limits.notes.asking(method):
+            ask(limits, inputs, settings)
+    return limits
+
+
+@lru_cache(maxsize=4)
+def _trend_endpoint(model: Maxima, level: float) -> Quantity:
+    return add_profiled(Part(), "limit.trend", model.fit, model.gev.endpoint(), level, "years")
+
+
+def _ask_extreme_values(limits: Limits, inputs: Inputs, settings: CompareSettings) -> None:
+    own = evt_on_titleholders(inputs, settings, limits.notes)
+    sample, summary = sample_of(inputs, own), EVT.summary_among(inputs, own)
+    limits.settings["evt"] = own
+    limits.notes.populations["evt"] = f"Ages of {len(sample.people)} titleholders"
+    limits.notes.pass_on(EVT, summary.cautions, "limit.gev")
+    limits.add("GEV, titleholders", "evt", "limit.gev", summary.named["gev.endpoint"])
+    if pareto := summary.named.get("gp.endpoint"):
+        limits.add("Pareto, titleholders", "evt", "limit.gp_titleholders", pareto)
+    trend = fit_maxima(sample, "trend", own.covariate)
+    if trend and trend.fit.usable:
+        title = f"GEV with trend, born {trend.first_year + trend.gev.covariate.max():.0f}"
+        limits.add(title, "evt", "limit.trend", _trend_endpoint(trend, settings.level))
+
+
+def _ask_survival(limits: Limits, inputs: Inputs, settings: CompareSettings) -> None:
+    own = replace(settings.survival, level=settings.level)
+    summary, simulated = SURVIVAL.summary_among(inputs, own), inputs.need(Lifetimes).simulated
+    name, kind = (SIMULATED, "SIMULATED") if simulated else ("limit.gp_records", "individual")
+    limits.settings["survival"] = own
+    limits.notes.populations["survival"] = f"{summary.named['n'].text} {kind} records"
+    limits.notes.pass_on(SURVIVAL, summary.cautions, name)
+    title = f"Pareto, {'SIMULATED ' * simulated}records past {own.threshold:g}"
+    limits.add(title, "survival", name, summary.named["gp.endpoint"])
+
+
+def _ask_weon(limits: Limits, inputs: Inputs, settings: CompareSettings) -> None:
+    own = replace(settings.weon, level=settings.level)
+    summary = WEON.summary_among(inputs, own)
+    limits.settings["weon"] = own
+    limits.notes.populations["weon"] = f"{summary.named['ultimate.n'].text} national life tables"
+    limits.notes.pass_on(WEON, [each for each in summary.cautions if each.about == "ultimate_limit"], "limit.weon")
+    limits.add("Weon, life tables", "weon", "limit.weon", summary.named["ultimate_limit"])
