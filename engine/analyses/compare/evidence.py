@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from lifespanlab.engine.analyses.compare.limits import Limits
+from lifespanlab.engine.analyses.compare.limits import RECORDS, Limits
 from lifespanlab.engine.analyses.evt.definition import EVT
 from lifespanlab.engine.analyses.survival.definition import SURVIVAL
 from lifespanlab.engine.analyses.survival.records import excesses_of
@@ -88,46 +88,55 @@ def overall_p(tests: list[Evidence]) -> float:
     return min(1.0, len(tests) * min(each.p for each in tests)) if tests else np.nan
 
 
+def establishes_limit(tests: list[Evidence]) -> bool:
+    """Life tables cannot do it alone, as their oldest ages are their publisher's model."""
+    return any(Verdict(len(tests) * each.p).rejects for each in tests if each.data != DATA["weon"])
+
+
 def finding(evidence: dict[str, Evidence], limits: Limits) -> str:
-    tests = tested(evidence)
-    if not tests:
+    if not (tests := tested(evidence)):
         return "None of these data can be tested for a limit, so the estimates of one show nothing."
-    whole, everything = Verdict(overall_p(tests)), listed([each.data for each in tests])
-    for_limit = [each for each in tests if Verdict(each.p).rejects]
+    whole = Verdict(overall_p(tests))
+    for_limit = sorted((each for each in tests if Verdict(each.p).rejects), key=lambda each: each.p)
+    # Only the records' endpoint is the very parameter that its test is about.
+    endpoint = next((row.age for row in limits.rows if row.age.name == RECORDS), Quantity(RECORDS, np.nan))
+    if establishes_limit(tests):
+        sentence = f"The evidence as a whole supports a limit {whole.evidence}: it is in the {_names(for_limit)}"
+        if others := [each for each in tests if each not in for_limit]:
+            sentence += f", though not in the {_names(others)}"
+        placed = evidence.get("survival") in for_limit
+        return f"{sentence}." + (f" The records put it at {endpoint.phrase}." if placed else "")
     if whole.rejects:
-        others = [each.data for each in tests if each not in for_limit]
         return (
-            f"The evidence as a whole supports a limit {whole.evidence}. It comes from the "
-            f"{listed([each.data for each in for_limit])}{_where(for_limit, limits)}"
-            + (f"; the {listed(others)} do not show it." if others else ".")
+            f"The life tables point to a limit {whole.evidence}, but a publisher's rule for closing a table can look "
+            "the same, so it is not established."
         )
     if for_limit:
         return (
             f"A limit is not established {whole.evidence}: the {for_limit[0].data} alone would suggest one "
-            f"({p_value(for_limit[0].p)}), but they are the best of {len(tests)} tests."
+            f"({p_value(for_limit[0].p)}), but theirs is the best of {len(tests)} tests."
         )
-    opening = f"The {everything} give no evidence of a limit {whole.evidence}"
     if any(each.only_rising for each in tests):
-        return f"{opening}. The records' hazard rises, as before a limit, but a limitless Gompertz law fits them too."
-    return opening + _what_could_be_missed(tests)
+        return (
+            f"A limit is not established {whole.evidence}. The records' hazard rises, as it would before a limit at "
+            f"{endpoint.text}, but a Gompertz law without one fits them too."
+        )
+    floor = f" The records put any limit above {endpoint.lower:.1f}." if np.isfinite(endpoint.lower) else ""
+    return f"The {_names(tests)} give no evidence of a limit {whole.evidence}{_what_could_be_missed(tests)}{floor}"
 
 
-def _where(for_limit: list[Evidence], limits: Limits) -> str:
-    """Only the records' endpoint is the parameter that its test is about."""
-    rows = [row for row in limits.rows if row.analysis == "survival" and np.isfinite(row.age.estimate)]
-    if rows and any(each.data == DATA["survival"] for each in for_limit):
-        return f", {'which' if len(for_limit) == 1 else 'of which the records'} put it at {rows[0].age.phrase}"
-    if [each.data for each in for_limit] == [DATA["weon"]]:
-        return " alone, where a publisher's rule for closing a table can look the same"
-    return ""
+def _names(tests: list[Evidence]) -> str:
+    return listed([each.data for each in tests])
 
 
 def _what_could_be_missed(tests: list[Evidence]) -> str:
     """The lowest limit that even the best of the tests would often miss."""
-    ages = sorted({age for each in tests for age in each.power})
-    if not ages:
+    powers = [pair for each in tests for pair in each.power.items()]
+    if not powers:
         return ", which does not rule one out."
-    best = {age: max(each.power.get(age, 0) for each in tests) for age in ages}
-    if (missed := next((age for age in ages if best[age] < _AMPLE_POWER), None)) is None:
-        return f". They would have found one up to {ages[-1]:g}, but cannot rule out a higher one."
-    return f", nor rule one out: the best test finds a true limit at {missed:g} only {best[missed]:.0%} of the time."
+    for age in sorted(dict(powers)):
+        # A test finds a limit at least as often as it finds a higher one.
+        best = max(power for limit, power in powers if limit >= age)
+        if best < _AMPLE_POWER:
+            return f", nor rule one out: the best test finds a true limit at {age:g} only {best:.0%} of the time."
+    return f". They would have found one up to {age:g}, but cannot rule out a higher one."

@@ -15,6 +15,13 @@ from lifespanlab.engine.inference.verdicts import AT_SIZE, Verdict
 
 # Estimates outside these ages leave the scale.
 _YOUNGEST, _OLDEST = 100, 160
+# Where a row's own tab has the estimate that the same method makes from data without a limit.
+_CONTROLS = {
+    "limit.gev": "control.gev.endpoint",
+    "limit.gp_titleholders": "control.gp.endpoint",
+    "limit.weon": "control.ultimate_limit",
+}
+_LIMITLESS = "The same method on data without a limit"
 
 
 def a_limit(inputs: Inputs, settings: CompareSettings) -> Part:
@@ -41,17 +48,15 @@ def a_limit(inputs: Inputs, settings: CompareSettings) -> Part:
     return part
 
 
-def _limitless_estimate(evidence: Evidence) -> Quantity | None:
-    control = evidence.numbers.get("control.ultimate_limit")
+def _limitless_estimate(row: Limit, evidence: Evidence) -> Quantity | None:
+    control = evidence.numbers.get(_CONTROLS.get(row.age.name, ""))
     return control if control and not np.isnan(control.estimate) else None
 
 
 def _control(row: Limit, evidence: Evidence) -> str:
     """What the same method does where the truth is known."""
-    if control := _limitless_estimate(evidence):
-        return f"Limitless tables give {control.phrase}"
-    if row.age.name == "limit.gev" and (bounded := evidence.numbers.get("control.gev_finds_limit")):
-        return f"Bounded in {bounded.estimate:.0%} of limitless histories"
+    if control := _limitless_estimate(row, evidence):
+        return f"Limitless data give {control.phrase}"
     if evidence.power:
         return "Power " + ", ".join(f"{power:.0%} at {age:g}" for age, power in sorted(evidence.power.items())[:3])
     return "No control could be run"
@@ -71,7 +76,9 @@ def _whisker(position: float, age: Quantity, title: str, colour: Colour, label: 
 
 
 def _forest(rows: list[Limit], evidence: dict[str, Evidence], level: float) -> Figure:
-    ages = np.array([(CALMENT_AGE, row.age.estimate, row.age.lower, row.age.upper) for row in rows])
+    controls = filter(None, (_limitless_estimate(row, evidence[row.analysis]) for row in rows))
+    drawn = [*(row.age for row in rows), *controls]
+    ages = np.array([(CALMENT_AGE, each.estimate, each.lower, each.upper) for each in drawn])
     ages = ages[np.isfinite(ages)]
     first, last = max(ages.min(), _YOUNGEST) - 3, min(ages.max(), _OLDEST) + 3
     layers: list[Layer] = [Rule(CALMENT_AGE, "Calment", Colour.RED)]
@@ -80,9 +87,9 @@ def _forest(rows: list[Limit], evidence: dict[str, Evidence], level: float) -> F
         layers.append(
             _whisker(position, row.age, row.title, Colour.GREY if row.age.name == SIMULATED else Colour.BLUE, "")
         )
-        if control := _limitless_estimate(own):
-            title = "The same method on limitless tables"
-            layers.append(_whisker(position + 0.22, control, title, Colour.ORANGE, title))
+        if control := _limitless_estimate(row, own):
+            named = any(getattr(layer, "label", "") == _LIMITLESS for layer in layers)
+            layers.append(_whisker(position + 0.22, control, _LIMITLESS, Colour.ORANGE, "" if named else _LIMITLESS))
         words = f"{row.age.phrase[0].upper()}{row.age.phrase[1:]}.  {_test(own)}.  {_control(row, own)}."
         layers.append(Label(CALMENT_AGE, position - 0.3, words))
     caption = (

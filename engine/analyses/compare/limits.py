@@ -15,7 +15,7 @@ from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity
 from lifespanlab.engine.inference.presenting import add_profiled
 
-SIMULATED = "limit.gp_simulated"
+RECORDS, SIMULATED = "limit.gp_records", "limit.gp_simulated"
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def _ask_extreme_values(limits: Limits, inputs: Inputs, settings: CompareSetting
 def _ask_survival(limits: Limits, inputs: Inputs, settings: CompareSettings) -> None:
     own = replace(settings.survival, level=settings.level)
     summary, simulated = SURVIVAL.summary_among(inputs, own), inputs.need(Lifetimes).simulated
-    name, kind = (SIMULATED, "SIMULATED") if simulated else ("limit.gp_records", "individual")
+    name, kind = (SIMULATED, "SIMULATED") if simulated else (RECORDS, "individual")
     limits.settings["survival"] = own
     limits.notes.populations["survival"] = f"{summary.named['n'].text} {kind} records"
     limits.notes.pass_on(SURVIVAL, summary.cautions, name)

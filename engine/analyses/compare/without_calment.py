@@ -1,12 +1,12 @@
 """How far each headline rests on one life."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.analyses.compare.chances import TITLES
-from lifespanlab.engine.analyses.compare.evidence import evidence_of, overall_p, tested
+from lifespanlab.engine.analyses.compare.evidence import establishes_limit, evidence_of, overall_p, tested
 from lifespanlab.engine.analyses.compare.forecasts import FAR_AGE, forecasts_of
 from lifespanlab.engine.analyses.compare.limits import limits_of
 from lifespanlab.engine.analyses.compare.settings import CompareSettings, plain
@@ -16,7 +16,7 @@ from lifespanlab.engine.datasets.people import Titleholders
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import signed_change
-from lifespanlab.engine.inference.verdicts import Verdict
+from lifespanlab.engine.inference.verdicts import AT_SIZE, Verdict
 
 _WHOLE = "p_value.limit"
 
@@ -34,21 +34,33 @@ def _with_her(settings: CompareSettings, name: str | None, included: bool) -> Co
     )
 
 
-def _headlines(inputs: Inputs, settings: CompareSettings) -> dict[str, tuple[str, Quantity]]:
+@dataclass(frozen=True)
+class _Headlines:
+    """`rows` have a title and a quantity, by the quantity's name."""
+
+    rows: dict[str, tuple[str, Quantity]]
+    limit_established: bool
+
+    def __getitem__(self, name: str) -> Quantity:
+        return self.rows[name][1] if name in self.rows else Quantity(name, np.nan)
+
+
+def _headlines(inputs: Inputs, settings: CompareSettings) -> _Headlines:
     forecasts, limits = forecasts_of(inputs, settings), limits_of(inputs, settings)
-    evidence, horizon = evidence_of(inputs, limits), forecasts.years[-1]
-    rows = [(f"{TITLES[each]}: {forecasts.age:.2f} by", forecasts.year(each)) for each in forecasts.by_year]
-    rows += [
-        (f"{TITLES[each]}: {FAR_AGE:g} by {horizon:.0f}", forecasts.reach(each, FAR_AGE)) for each in forecasts.by_age
+    evidence, far = evidence_of(inputs, limits), f"{FAR_AGE:g} by {forecasts.years[-1]:.0f}"
+    tests = tested(evidence)
+    rows = [
+        *((f"{TITLES[each]}: {forecasts.age:.2f} by", forecasts.year(each)) for each in forecasts.by_year),
+        *((f"{TITLES[each]}: {far}", forecasts.reach(each, FAR_AGE)) for each in forecasts.by_age),
+        *((f"Limit: {row.title}", row.age) for row in limits.rows),
+        *(
+            (f"p-value of a limit: {each.data}", Quantity(f"{_WHOLE}.{name}", each.p))
+            for name, each in evidence.items()
+            if each in tests
+        ),
+        ("p-value of a limit: all the evidence", Quantity(_WHOLE, overall_p(tests))),
     ]
-    rows += [(f"Limit: {row.title}", row.age) for row in limits.rows]
-    rows += [
-        (f"p-value of a limit: {each.data}", Quantity(f"{_WHOLE}.{name}", each.p))
-        for name, each in evidence.items()
-        if not each.simulated
-    ]
-    rows.append(("p-value of a limit: all the evidence", Quantity(_WHOLE, overall_p(tested(evidence)))))
-    return {quantity.name: (title, quantity) for title, quantity in rows}
+    return _Headlines({quantity.name: (title, quantity) for title, quantity in rows}, establishes_limit(tests))
 
 
 def without_calment(inputs: Inputs, settings: CompareSettings) -> Part:
@@ -58,11 +70,11 @@ def without_calment(inputs: Inputs, settings: CompareSettings) -> Part:
     name = None if position is None else distinct_names(people).iloc[position]
     before, after = (_headlines(inputs, _with_her(settings, name, included)) for included in (True, False))
     rows = []
-    for key, (title, _) in (before | after).items():
-        old, new = (each.get(key, ("", Quantity(key, np.nan)))[1] for each in (before, after))
+    for key, (title, _) in (before.rows | after.rows).items():
+        old, new = before[key], after[key]
         part.keep(replace(new, name=f"without_calment.{key}"))
         change = "none" if old.text == new.text else signed_change(old.estimate, new.estimate, new.unit)
-        rows.append((title, *(_cell(each) for each in (old, new)), change))
+        rows.append((title, _cell(old), _cell(new), change))
     part.findings += _findings(before, after)
     caption = "Her life is taken out of every fit. The age to beat stays the same, and life tables have no individuals."
     if position is None:
@@ -78,21 +90,20 @@ def _cell(quantity: Quantity) -> str:
     return "no estimate" if np.isnan(quantity.estimate) else quantity.phrase
 
 
-def _findings(before: dict[str, tuple[str, Quantity]], after: dict[str, tuple[str, Quantity]]) -> list[str]:
+def _findings(before: _Headlines, after: _Headlines) -> list[str]:
     findings = []
-    far = [(method, f"{method}.p_reach@{FAR_AGE:g}") for method in TITLES]
-    moves = {TITLES[method]: (before[key][1], after[key][1]) for method, key in far if key in before and key in after}
-    if moves:
-        title = max(moves, key=lambda each: abs(moves[each][0].estimate - moves[each][1].estimate))
-        old, new = moves[title]
+    names = {title: f"{method}.p_reach@{FAR_AGE:g}" for method, title in TITLES.items()}
+    shifts = {title: abs(after[name].estimate - before[name].estimate) for title, name in names.items()}
+    if known := [title for title, shift in shifts.items() if np.isfinite(shift)]:
+        title = max(known, key=shifts.__getitem__)
+        old, new = before[names[title]].text, after[names[title]].text
         findings.append(
-            f"Without her, the chance of {FAR_AGE:g} moves most in the {title}, from {old.text} to {new.text}."
-            if old.text != new.text
+            f"Without her, the chance of {FAR_AGE:g} moves most in the {title}, from {old} to {new}."
+            if old != new
             else f"Without her, no method's chance of {FAR_AGE:g} moves."
         )
-    with_her, without = (Verdict(each[_WHOLE][1].estimate) for each in (before, after))
-    if with_her.known and without.known:
-        outcome = "supports a limit" if without.rejects else "does not establish a limit"
-        link = "still" if with_her.rejects == without.rejects else "then"
-        findings.append(f"The evidence as a whole {link} {outcome} {without.evidence}.")
+    if Verdict(after[_WHOLE].estimate).known:
+        link = "still" if before.limit_established == after.limit_established else "then"
+        outcome = "supports" if after.limit_established else "does not establish"
+        findings.append(f"The evidence as a whole {link} {outcome} a limit {AT_SIZE}.")
     return findings

@@ -37,8 +37,9 @@ def few_outcomes(track: TrackRecord, people: pd.DataFrame) -> str:
     independent = independent_outcomes(track.forecasts)
     repeated = f", and {distinct_names(people).iloc[holder]} alone sets {count}" if count > 1 else ""
     return (
-        f"Of the {len(track)} outcomes forecast from past dates, only {independent} {'is' if independent == 1 else 'are'} independent: periods "
-        f"overlap{repeated}. So few can expose a poor method, but hardly rank good ones."
+        f"Of the {len(track)} outcomes forecast from past dates, only {independent} "
+        f"{'is' if independent == 1 else 'are'} independent: periods overlap{repeated}. So few can expose a poor "
+        "method, but hardly rank good ones."
     )
 
 
