@@ -12,6 +12,7 @@ _CHARACTERISTIC = np.exp(-1)
 FEWEST_AGES = 3
 # Missing ages are harmless once fewer than this share of births survive.
 _EXTINCT = 1e-3
+_OLD_ENOUGH = 100
 ADULT_AGE = 30
 _FARTHEST = 1e5
 
@@ -38,19 +39,23 @@ class Polynomials:
             return shape * logs + np.log(shape / ages + logs * self.slope_at(ages, rows))
 
 
-def least_squares(ages: Array, shapes: Array, used: Array, degree: int) -> Polynomials:
+def least_squares(ages: Array, observed: Array, weights: Array, degree: int) -> Polynomials:
+    """A polynomial for each year, by the normal equations in decades from the middle age. `weights` may be a mask."""
+    used = weights > 0
     centre = float(ages[used.any(axis=0)].mean()) if used.any() else 0.0
     powers = ((ages - centre) / 10) ** np.arange(2 * degree + 1)[:, None]
-    values, count = np.where(used, shapes, 0), used.sum(axis=1)
-    enough = count >= FEWEST_AGES
-    normal = (used @ powers.T)[:, np.add.outer(np.arange(degree + 1), np.arange(degree + 1))]
+    values = np.where(used, observed, 0)
+    weighted, enough = weights * values, used.sum(axis=1) >= FEWEST_AGES
+    normal = (weights @ powers.T)[:, np.add.outer(np.arange(degree + 1), np.arange(degree + 1))]
     normal[~enough] = np.eye(degree + 1)
-    moments = values @ powers[: degree + 1].T
+    moments = weighted @ powers[: degree + 1].T
     local = np.linalg.solve(normal, moments[..., None])[..., 0]
     local[~enough] = np.nan
-    squares = np.einsum("ij,ij->i", values, values)
+    squares = np.einsum("ij,ij->i", weighted, values)
     with np.errstate(invalid="ignore", divide="ignore"):
-        r_squared = 1 - (squares - (local * moments).sum(axis=1)) / (squares - moments[:, 0] ** 2 / count)
+        about_fit = squares - (local * moments).sum(axis=1)
+        about_mean = squares - moments[:, 0] ** 2 / normal[:, 0, 0]
+        r_squared = 1 - about_fit / about_mean
     to_age = np.array([[1, -centre / 10, centre**2 / 100], [0, 0.1, -centre / 50], [0, 0, 0.01]])
     return Polynomials(to_age[: degree + 1, : degree + 1] @ local.T, np.minimum(r_squared, 1), used)
 
@@ -134,18 +139,26 @@ def first_zero_hazard(alpha: Array, coefficients: Array) -> Array:
     return np.where((after > 0) & (end > alpha), root, np.nan)
 
 
-@lru_cache(maxsize=1024)
-def fit_curves(table: LifeTable, gap: float, top_age: int | None) -> Curves:
+@lru_cache(maxsize=256)
+def read_shapes(table: LifeTable) -> tuple[Array, Array, Array]:
+    """α, β = log(−log S) / log(t / α) at every age, and the last age given, for each year."""
     ages, survivors = table.ages, table.survivors
     alpha = characteristic_life(ages, survivors)
     with np.errstate(invalid="ignore", divide="ignore"):
         shapes = np.log(-np.log(survivors)) / (np.log(ages) - np.log(alpha)[:, None])
     shapes[~np.isfinite(shapes) | (ages == 0)] = np.nan
+    return alpha, shapes, np.max(np.where(np.isnan(survivors), 0, ages), axis=1)
+
+
+@lru_cache(maxsize=512)
+def fit_curves(table: LifeTable, gap: float, top_age: int | None) -> Curves:
+    ages, survivors = table.ages, table.survivors
+    alpha, shapes, last = read_shapes(table)
     wanted = ages <= (top_age or np.inf)
     # Where years end at different ages, reaching 100 is enough; a cohort must be followed to its end.
-    last = np.max(np.where(np.isnan(survivors), 0, ages * wanted), axis=1)
-    enough = ages[wanted].max() if table.cohort else min(ages[wanted].max(), 100)
-    incomplete = (last < enough) & ~(np.fmin.reduce(survivors[:, wanted], axis=1) <= _EXTINCT)
+    enough = ages[wanted].max() if table.cohort else min(ages[wanted].max(), _OLD_ENOUGH)
+    incomplete = last < enough
+    incomplete[incomplete] = ~(np.fmin.reduce(survivors[incomplete], axis=1) <= _EXTINCT)
     used = np.isfinite(shapes) & (ages > alpha[:, None] + gap) & wanted & ~incomplete[:, None]
     upper = least_squares(ages, shapes, used, 2)
     omega = first_zero_hazard(alpha, upper.coefficients)

@@ -41,7 +41,7 @@ def ultimate_limit(inputs: Inputs, settings: WeonSettings) -> Part:
     layers = scatter(groups, "vertex", "omega", "omega", settings.max_omega)
     caption = "A later vertex goes with a later limit."
     part.figures.append(Figure("vertex_against_omega", "ν against ω", VERTEX_AXIS, OMEGA_AXIS, layers, caption))
-    best = np.concatenate([limitless_twin(curves).law for curves in fitted])
+    best = np.concatenate([limitless_twin(c.table, c.top_age).law[c.fitted] for c in fitted])
     frame = pd.DataFrame({"Law": [law.title for law in LAWS], "Tables": np.bincount(best[best >= 0], None, len(LAWS))})
     part.tables.append(Table("control_laws", "Laws of the limitless tables", frame, "Each table gets its best law."))
     return part

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from lifespanlab.engine.analyses.weon.curves import Curves
+from lifespanlab.engine.analyses.weon.curves import read_shapes
 from lifespanlab.engine.analyses.weon.ultimate import peak_offset
 from lifespanlab.engine.datasets.life_tables import LifeTable
 from lifespanlab.engine.framework.arrays import Array
@@ -93,24 +93,24 @@ def _fitted_hazards(law: Law, ages: Array, hazards: Array, weights: Array) -> Ar
     return straight**law.power if law.power else np.exp(straight)
 
 
-@lru_cache(maxsize=256)
-def limitless_twin(curves: Curves) -> Twin:
+@lru_cache(maxsize=128)
+def limitless_twin(table: LifeTable, top_age: float) -> Twin:
     """The same tables up to the first age past α, and from there on the limitless law that fits each best."""
-    table, rows = curves.table, np.arange(len(curves.alpha))
-    if not curves.fitted.any():
+    alpha, rows = read_shapes(table)[0], np.arange(len(table.years))
+    if not (alpha <= table.ages[-2:][0]).any():
         return Twin(replace(table, survivors=np.full_like(table.survivors, np.nan)), np.full(len(rows), -1))
-    first = np.searchsorted(table.ages, curves.alpha[curves.fitted].min())
+    first = np.searchsorted(table.ages, np.nanmin(alpha))
     ages, survivors = table.ages[first:], table.survivors[:, first:]
     middles, hazards = mean_hazards(ages, survivors)
-    past_alpha = ages[:-1] >= curves.alpha[:, None]
-    known = past_alpha & (ages[1:] <= curves.top_age) & np.isfinite(hazards)
+    past_alpha = ages[:-1] >= alpha[:, None]
+    known = past_alpha & (ages[1:] <= top_age) & np.isfinite(hazards)
     hazards, deaths = np.where(known, hazards, 1), np.where(known, -np.diff(survivors), 0)
     weights = deaths / (deaths + _NOISY_DEATHS)
     with np.errstate(all="ignore"):
         candidates = np.array([_fitted_hazards(law, middles, hazards, weights) for law in LAWS])
         misfits = np.nan_to_num((weights * np.log(candidates / hazards) ** 2).sum(axis=2), nan=np.inf, posinf=np.inf)
     best = misfits.argmin(axis=0)
-    found = curves.fitted & np.isfinite(misfits[best, rows])
+    found = np.isfinite(misfits[best, rows])
     cumulative = np.cumsum(np.where(past_alpha, candidates[best, rows] * np.diff(ages), 0), axis=1)
     smooth = survivors[rows, past_alpha.argmax(axis=1), None] * np.exp(-cumulative)
     # The last few survivors sway Weon's fit, so the twin is rounded as the table is, or else ends where it does.

@@ -24,6 +24,8 @@ SPAN = 15
 # Hazards are mostly rounding once fewer survive than this many of the table's units, or of 100,000 births.
 _FEWEST_SURVIVORS = 20
 _USUAL_UNIT = 1e-5
+# An age reached by this share of births has half weight, for the chance in its hazard.
+_NOISY_SURVIVORS = 2e-3
 # Chance ends a few tables at the highest age seen. It takes a wall to end this share of them there.
 _WALLED_SHARE = 0.25
 
@@ -58,14 +60,16 @@ def tails_of(curves: Curves) -> Tails:
     known = np.isfinite(hazards) & (survivors[:, :-1] >= fewest) & curves.fitted[:, None]
     oldest = np.max(known * middles, axis=1, keepdims=True, initial=0)
     used = known & (middles > oldest - SPAN)
+    # Weights come from those alive at the start of an age, since its own deaths would favour the high hazards.
+    weights = np.where(used, survivors[:, :-1] / (survivors[:, :-1] + _NOISY_SURVIVORS), 0)
     log_hazards, squares = np.log(hazards), np.broadcast_to(middles**2, used.shape)
-    parabola = least_squares(middles, log_hazards, used, 2)
+    parabola = least_squares(middles, log_hazards, weights, 2)
     residuals = np.where(used, log_hazards - parabola.at(middles), 0)
     # White's standard error, since the oldest ages are the noisiest. `bend` is the part of age² that no line has.
-    bend = np.where(used, squares - least_squares(middles, squares, used, 1).at(middles), 0)
+    bend = np.where(used, squares - least_squares(middles, squares, weights, 1).at(middles), 0)
     count = used.sum(axis=1)
     with np.errstate(all="ignore"):
-        variance = ((bend * residuals) ** 2).sum(axis=1) / (bend**2).sum(axis=1) ** 2
+        variance = ((weights * bend * residuals) ** 2).sum(axis=1) / (weights * bend**2).sum(axis=1) ** 2
         error = np.where(count > 3, 2 * np.sqrt(variance) * count / (count - 3), np.nan)
     wall = _wall(ages, survivors[curves.fitted], fewest)
     return Tails(2 * parabola.coefficients[2], error, count, wall)

@@ -102,5 +102,7 @@ def limit_of(fitted: tuple[Curves, ...], settings: WeonSettings) -> Resampled:
 
 def control_of(fitted: tuple[Curves, ...], settings: WeonSettings) -> tuple[Curves, ...]:
     """Weon's curves for the limitless twin of each population."""
-    twins = [limitless_twin(curves).table for curves in tracked(fitted, "Fitting limitless tables")]
+    twins = [
+        limitless_twin(curves.table, curves.top_age).table for curves in tracked(fitted, "Fitting limitless tables")
+    ]
     return fit_all(twins, settings.gap, settings.top_age)

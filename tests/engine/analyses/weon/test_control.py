@@ -34,14 +34,14 @@ def curved(curvatures, noise=0.0):
 )
 def test_the_twin_of_a_limitless_table_is_that_table(law, found):
     table = simulated_table(LIMITLESS[law], count=10)
-    twin = limitless_twin(curves(table))
+    twin = limitless_twin(table, np.inf)
     assert twin.table.survivors == pytest.approx(table.survivors, rel=0.03)
     assert all(found in LAWS[each].title for each in twin.law)
 
 
 def test_the_twin_of_a_table_with_a_limit_has_none():
     table = simulated_table(LIMITED["Pareto from 90, limit 115"], count=10)
-    twin = limitless_twin(curves(table)).table
+    twin = limitless_twin(table, np.inf).table
     assert (twin.survivors[:, :75] == table.survivors[:, :75]).all()
     # A hazard that grows no faster than exponentially never becomes infinite.
     for each, bounded in ((table, True), (twin, False)):
@@ -51,7 +51,7 @@ def test_the_twin_of_a_table_with_a_limit_has_none():
 
 def test_the_twin_is_rounded_as_the_table_is():
     table = simulated_table(KANNISTO, seed=1, count=5)
-    assert rounding_unit(table) == rounding_unit(limitless_twin(curves(table)).table) == 1e-5
+    assert rounding_unit(table) == rounding_unit(limitless_twin(table, np.inf).table) == 1e-5
     assert rounding_unit(replace(table, survivors=table.survivors.round(3))) == 1e-3
     assert rounding_unit(simulated_table(KANNISTO, count=5)) == 0
 
