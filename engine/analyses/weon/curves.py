@@ -86,6 +86,11 @@ class Curves:
         return np.isfinite(self.upper.coefficients[0])
 
     @property
+    def exact(self) -> Array:
+        """Which years have so few ages that a quadratic passes through them whatever the truth."""
+        return self.upper.used.sum(axis=1) == FEWEST_AGES
+
+    @property
     def vertex(self) -> Array:
         """Where the quadratic has its maximum, if it has one."""
         _, linear, quadratic = self.upper.coefficients
@@ -166,7 +171,7 @@ def fit_curves(table: LifeTable, gap: float, top_age: int | None) -> Curves:
         "no survivors at birth are given": np.isnan(survivors[:, 0]),
         f"incomplete {'cohort' if table.cohort else 'table'}: the oldest ages are missing": incomplete,
         f"survival never falls to 1/e, since over 37% outlive the last age given, {ages[-1]:.0f}": np.isnan(alpha),
-        "too few ages above α: the quadratic needs three": used.sum(axis=1) < FEWEST_AGES,
+        "too few ages above α for a quadratic": used.sum(axis=1) < FEWEST_AGES,
         "no root: the fitted hazard never reaches zero": np.isnan(omega),
     }
     reasons = np.array(["", *causes], dtype=object)[np.select(list(causes.values()), range(1, len(causes) + 1))]

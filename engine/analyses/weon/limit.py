@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.analyses.weon.curves import Curves
-from lifespanlab.engine.analyses.weon.limitless import LAWS, limitless_twin
+from lifespanlab.engine.analyses.weon.limitless import LAWS, limitless_twin, mean_hazards
+from lifespanlab.engine.analyses.weon.one_table import table_title
 from lifespanlab.engine.analyses.weon.populations import (
     BETA2_AXIS,
     OMEGA_AXIS,
@@ -17,8 +18,8 @@ from lifespanlab.engine.analyses.weon.populations import (
 from lifespanlab.engine.analyses.weon.sensitivity import add_sensitivity
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
 from lifespanlab.engine.analyses.weon.steepening import LIMITLESS_CURVATURE, SPAN, tails_of
-from lifespanlab.engine.analyses.weon.study import admitted, control_of, curves_of
-from lifespanlab.engine.analyses.weon.ultimate import fit_ultimate
+from lifespanlab.engine.analyses.weon.study import admitted, control_of, curves_of, shown_population, shown_row
+from lifespanlab.engine.analyses.weon.ultimate import FEWEST_TABLES, fit_ultimate
 from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Rule
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
@@ -30,17 +31,18 @@ _PER_DECADE_SQUARED = 100
 
 def ultimate_limit(inputs: Inputs, settings: WeonSettings) -> Part:
     fitted, groups, part = curves_of(inputs, settings), groups_of(inputs, settings), Part()
-    pool, curvature = admitted(fitted, settings.max_omega), _curvature_figure(groups)
-    if not len(pool.omega):
-        part.findings.append(f"No table has ω below {settings.max_omega:g}.")
-        part.figures += curvature
-        return part
-    part.figures.append(_pooled_figure(fitted, control_of(fitted, settings), settings.max_omega))
+    pool = admitted(fitted, settings.max_omega)
+    if len(pool.omega) < FEWEST_TABLES:
+        part.findings.append(f"Too few tables have ω below {settings.max_omega:g} for a pooled fit.")
+        part.figures += _hazard_figure(shown_population(inputs, settings), settings)
+    if len(pool.omega) > 1:
+        part.figures.append(_pooled_figure(fitted, control_of(fitted, settings), settings.max_omega))
     add_sensitivity(part, inputs, settings, fit_ultimate(pool).limit)
-    part.figures += curvature
-    layers = scatter(groups, "vertex", "omega", "omega", settings.max_omega)
-    caption = "A later vertex goes with a later limit."
-    part.figures.append(Figure("vertex_against_omega", "ν against ω", VERTEX_AXIS, OMEGA_AXIS, layers, caption))
+    part.figures += _curvature_figure(groups)
+    if len(pool.omega) > 1:
+        layers = scatter(groups, "vertex", "omega", "omega", settings.max_omega)
+        caption = "A later vertex goes with a later limit."
+        part.figures.append(Figure("vertex_against_omega", "ν against ω", VERTEX_AXIS, OMEGA_AXIS, layers, caption))
     best = np.concatenate([limitless_twin(c.table, c.top_age).law[c.fitted] for c in fitted])
     frame = pd.DataFrame({"Law": [law.title for law in LAWS], "Tables": np.bincount(best[best >= 0], None, len(LAWS))})
     part.tables.append(Table("control_laws", "Laws of the limitless tables", frame, "Each table gets its best law."))
@@ -51,7 +53,7 @@ def _pooled_figure(fitted: tuple[Curves, ...], controls: tuple[Curves, ...], max
     dots: list[Layer] = []
     lines: list[Layer] = []
     caption = "There is no pooled fit."
-    for group in (Group("These tables", Colour.BLUE, fitted), Group("Limitless tables", Colour.ORANGE, controls)):
+    for group in (Group("These tables", Colour.BLUE, fitted), Group("Limitless tables", Colour.RED, controls)):
         pool, control = admitted(group.members, max_omega), group.members is controls
         fit = fit_ultimate(pool)
         if not fit.failure:
@@ -68,19 +70,36 @@ def _pooled_figure(fitted: tuple[Curves, ...], controls: tuple[Curves, ...], max
     return Figure("omega_against_beta2", title, BETA2_AXIS, OMEGA_AXIS, [*dots, *lines], caption)
 
 
+def _hazard_figure(shown: Curves, settings: WeonSettings) -> list[Figure]:
+    """The control for one table: Weon's hazard falls to zero whether or not the table has a limit."""
+    row, (control,) = shown_row(shown, settings.year), control_of((shown,), settings)
+    if not shown.fitted[row]:
+        return []
+    rows, layers = np.array([row]), list[Layer]()
+    for curves, label, colour in ((shown, "This table", Colour.BLUE), (control, "Limitless table", Colour.RED)):
+        middles, (hazards,) = mean_hazards(curves.table.ages, curves.table.survivors[rows])
+        past = (middles > shown.alpha[row]) & np.isfinite(hazards)
+        layers.append(Points(middles[past], hazards[past], label, colour, size=5, hollow=curves is control))
+        if curves.omega[row] < settings.max_omega:
+            ages = np.linspace(shown.alpha[row], curves.omega[row], 200)
+            fit = np.nan_to_num(np.exp(curves.upper.log_hazard(curves.alpha, ages, rows)[0]))
+            layers.append(Line(ages, fit, f"Its fit: ω = {curves.omega[row]:.1f}", colour, dashed=curves is control))
+    title, caption = f"Beside its control: {table_title(shown, row)}", "The limitless table's hazard never falls."
+    return [Figure("control_hazard", title, "Age (years)", "Hazard (per year)", layers, caption)]
+
+
 def _curvature_figure(groups: list[Group]) -> list[Figure]:
-    layers: list[Layer] = []
+    dots = []
     for group in groups:
         years = np.concatenate([curves.table.years for curves in group.members])
         curvature = _PER_DECADE_SQUARED * np.concatenate([tails_of(curves).curvature for curves in group.members])
         drawn = np.flatnonzero(np.isfinite(curvature) & (years > 0))[:: 1 + len(years) // _MOST_CURVATURES]
         if len(drawn):
-            layers.append(
-                Points(years[drawn], curvature[drawn], group.label, group.colour, size=3 if group.crowd else 4)
-            )
-    if not layers:
+            dots.append(Points(years[drawn], curvature[drawn], group.label, group.colour, size=3 if group.crowd else 4))
+    if sum(len(layer.x) for layer in dots) < 2:
         return []
-    layers.append(Rule(_PER_DECADE_SQUARED * LIMITLESS_CURVATURE, "A limit lies above", Colour.RED, vertical=False))
+    layers: list[Layer] = [*dots]
+    layers.append(Rule(_PER_DECADE_SQUARED * LIMITLESS_CURVATURE, "Most without a limit", Colour.RED, vertical=False))
     caption = f"Over each table's last {SPAN} reliable ages. Before a limit the log hazard must curve upwards."
     return [
         Figure("tail_curvature", "Do the oldest hazards steepen?", "Year", "Curvature (per decade²)", layers, caption)

@@ -102,7 +102,7 @@ def limitless_twin(table: LifeTable, top_age: float) -> Twin:
     first = np.searchsorted(table.ages, np.nanmin(alpha))
     ages, survivors = table.ages[first:], table.survivors[:, first:]
     middles, hazards = mean_hazards(ages, survivors)
-    past_alpha = ages[:-1] >= alpha[:, None]
+    past_alpha = np.logical_or.accumulate((ages >= alpha[:, None]) & np.isfinite(survivors), axis=1)[:, :-1]
     known = past_alpha & (ages[1:] <= top_age) & np.isfinite(hazards)
     hazards, deaths = np.where(known, hazards, 1), np.where(known, -np.diff(survivors), 0)
     weights = deaths / (deaths + _NOISY_DEATHS)

@@ -119,6 +119,9 @@ def all_years(inputs: Inputs, settings: WeonSettings) -> Part:
     part.figures.append(
         Figure("shape_family", title, "Age (years)", "Shape parameter β", [family], caption, y_range=span)
     )
+    if len(table.years) == 1:
+        part.findings.append(f"{table.label} has only one table.")
+        return part
     layers: list[Layer] = [
         HeatMap(table.years, table.ages, shapes, "β", (0, span[1] / 1.15)),
         Line(table.years, curves.alpha, "α", Colour.RED),

@@ -72,7 +72,8 @@ def other_laws(inputs: Inputs, settings: WeonSettings) -> Part:
         errors.append(Line(ages, error, name, colour, dashed=index > 0, width=1.8))
     frame = pd.DataFrame(rows, columns=["Law", "Parameters", "Deviance per 10,000 deaths", "RMS error of log survival"])
     by_deaths, by_tail = (frame["Law"][frame[column].idxmin()] for column in frame.columns[2:])
-    part.findings.append(f"For {title}, {by_deaths} fits the bulk of deaths best, and {by_tail} the log survival.")
+    also = "also" if by_tail == by_deaths else by_tail
+    part.findings.append(f"For {title}, {by_deaths} fits the bulk of deaths best, and {also} the log survival.")
     hazards.append(Rule(ages[-1], "Last age fitted", Colour.GREY))
     part.figures += [
         Figure(

@@ -79,11 +79,11 @@ def shown_population(inputs: Inputs, settings: WeonSettings) -> Curves:
 
 
 def shown_row(curves: Curves, year: int | None) -> int:
-    """The nearest year, or the latest that could be fitted."""
+    """The nearest year, or the latest that has a quadratic, or failing that an α."""
     if year is not None:
         return int(np.abs(curves.table.years - year).argmin())
-    fitted = np.flatnonzero(curves.fitted)
-    return int(fitted[-1]) if len(fitted) else len(curves.alpha) - 1
+    usable = curves.fitted if curves.fitted.any() else np.isfinite(curves.alpha)
+    return int(np.flatnonzero(usable)[-1]) if usable.any() else len(usable) - 1
 
 
 @lru_cache(maxsize=32)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lifespanlab.engine.analyses.weon.curves import FEWEST_AGES, Curves
+from lifespanlab.engine.analyses.weon.curves import Curves
 from lifespanlab.engine.analyses.weon.interval import FEWEST_BLOCKS, FEWEST_RESAMPLES
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
 from lifespanlab.engine.analyses.weon.study import admitted, curves_of, limit_of, shown_population, shown_row
@@ -13,7 +13,7 @@ from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Pending, Quantity
 
 _LIMIT = "ultimate_limit"
-# Cutting the United States' tables at 100 lowers their limit by three years, and at 105 by one.
+# Cutting the United States' tables at 100 lowers their limit by three years, and at 105 by less than one.
 _SHORT_TABLE = 105
 _LONG_EXTRAPOLATION = 5
 _NOTABLE_FAILURES = 0.02
@@ -32,7 +32,7 @@ def summarise(inputs: Inputs, settings: WeonSettings) -> Part:
     reasons = np.concatenate([curves.reasons for curves in fitted])
     part.add("n", len(reasons), "tables")
     if failed := int(part.add("n_without_omega", (reasons != "").sum(), "tables").estimate):
-        part.warn(f"{failed} of {len(reasons)} tables give no ω; the section Trends lists why.", "n_without_omega")
+        part.warn(f"{failed:,} of {len(reasons):,} tables give no ω; the section Trends lists why.", "n_without_omega")
     _warn_of_ages(part, fitted)
     if settings.combine_sexes and not any(curves.table.sex == "Combined" for curves in fitted):
         part.warn("No population has both a female and a male table to combine.")
@@ -41,21 +41,24 @@ def summarise(inputs: Inputs, settings: WeonSettings) -> Part:
 
 def _add_latest(part: Part, shown: Curves, settings: WeonSettings, alone: bool) -> None:
     row, table = shown_row(shown, None), shown.table
-    when = f" {'born ' if table.cohort else ''}in {table.years[row]:.0f}" if table.years[row] else ""
+    when = f" {'born in' if table.cohort else 'in'} {table.years[row]:.0f}" if table.years[row] else ""
+    on_card = when.replace(" born in", ", born")
     alpha, omega = Quantity("alpha", shown.alpha[row], unit="years"), Quantity("omega", shown.omega[row], unit="years")
     if alone:
         part.quantities += [alpha, omega]
     if np.isnan(alpha.estimate):
         part.findings.append(f"No table of {table.label} can be fitted: {shown.reasons[row]}.")
         return
-    part.feature(f"α{when}".replace(" born in", ", born"), alpha)
+    part.feature(f"α{on_card}", alpha)
     trend, pace = "", per_decade(table.years, shown.alpha)
     if np.ptp(table.years[np.isfinite(shown.alpha)]) >= _SHORTEST_TREND:
         trend = f", {'up' if pace > 0 else 'down'} {abs(pace):.2f} years a decade"
-        part.feature("α, years a decade", Quantity("alpha_per_decade", pace, unit="years"))
     if omega.estimate < settings.max_omega:
         ending = f"the fitted hazard reaches zero at ω = {omega.text}"
-        part.feature(f"ω{when}".replace(" born in", ", born"), omega)
+        if shown.exact[row]:
+            ending += ", judging by only three ages"
+        else:
+            part.feature(f"ω{on_card}", omega)
     elif np.isfinite(omega.estimate):
         ending = f"the fitted hazard does not reach zero before {settings.max_omega:g}"
     else:
@@ -80,7 +83,7 @@ def _add_ultimate(part: Part, fitted: tuple[Curves, ...], settings: WeonSettings
         part.warn(f"The fit of Weon's limit, {limit.text}, is too loose to be quoted: {why}.", _LIMIT)
     else:
         part.findings.append(f"Over {count:,} tables, ω levels off at {limit.phrase}: Weon's “ultimate limit”.")
-        part.feature("Ultimate limit", limit)
+        part.feature("Weon's limit", limit)
         if not limit.span and settings.bootstrap >= FEWEST_RESAMPLES:
             part.warn(f"The years make fewer than {FEWEST_BLOCKS} bootstrap blocks, so there is no interval.", _LIMIT)
         if found.failed > _NOTABLE_FAILURES:
@@ -107,10 +110,10 @@ def _warn_of_ages(part: Part, fitted: tuple[Curves, ...]) -> None:
     usable = [curves for curves in fitted if curves.fitted.any()]
     if any(np.diff(curves.table.ages).max(initial=0) > 1 for curves in fitted):
         part.warn("In an abridged table α is interpolated across a group of ages, and ω rests on few of them.", "omega")
-    if any((curves.upper.used.sum(axis=1) == FEWEST_AGES).any() for curves in usable):
+    if any(curves.exact.any() for curves in usable):
         part.warn("Some quadratics rest on only three ages, which they fit exactly whatever the truth.", "omega")
     if (last := min((curves.table.ages[-1] for curves in usable), default=np.inf)) < _SHORT_TABLE:
         part.warn(
-            f"Tables that end at {last:.0f} give an ω that cannot be compared with that of tables to 110, as in Weon.",
+            f"ω depends on the last age fitted: here tables end at {last:.0f}, and Weon's at 110.",
             "omega",
         )

@@ -39,7 +39,7 @@ def per_decade(years: Array, values: Array) -> float:
 def trends(inputs: Inputs, settings: WeonSettings) -> Part:
     fitted, groups, part = curves_of(inputs, settings), groups_of(inputs, settings), Part()
     slopes = [_add_quantities(part, curves, len(fitted) > 1) for curves in tracked(fitted, "Trends")]
-    if any(curves.table.years.any() for curves in fitted):
+    if any(len(curves.table.years) > 1 for curves in fitted):
         for name, axis, title, highest, caption in (
             ("alpha", ALPHA_AXIS, "α", np.inf, _SLOPES),
             ("omega", OMEGA_AXIS, "ω", settings.max_omega, f"Years with ω below {settings.max_omega:g}."),
@@ -48,10 +48,11 @@ def trends(inputs: Inputs, settings: WeonSettings) -> Part:
             layers = [_over_time(group, name, highest) for group in groups]
             part.figures.append(Figure(f"{name}_by_year", f"{title} over time", "Year", axis, layers, caption))
     else:
-        part.findings.append("The tables are not dated, so there are no trends.")
-    layers = scatter(groups, "vertex", "alpha", "vertex", settings.max_omega)
-    caption = "Weon's complementarity: as α rises, the vertex tends to fall."
-    part.figures.append(Figure("alpha_against_vertex", "α against ν", VERTEX_AXIS, ALPHA_AXIS, layers, caption))
+        part.findings.append("Trends need tables of more than one year.")
+    if sum(np.isfinite(curves.vertex).sum() for curves in fitted) > 1:
+        layers = scatter(groups, "vertex", "alpha", "vertex", settings.max_omega)
+        caption = "Weon's complementarity: as α rises, the vertex tends to fall."
+        part.figures.append(Figure("alpha_against_vertex", "α against ν", VERTEX_AXIS, ALPHA_AXIS, layers, caption))
     columns = ["Population", "From", "To", "alpha per decade", "beta2 per decade"]
     part.tables.append(Table("slopes", "Slopes", pd.DataFrame(slopes, columns=columns)))
     frame = gathered(fitted, *_MEASURES)

@@ -25,23 +25,20 @@ def verdict(inputs: Inputs, settings: WeonSettings) -> Part:
     omega = part.add("control.omega", twin.omega[row], "years")
     differ = False
     if found.stable and found_in_control.stable:
-        part.feature("The same, with no limit", control)
+        part.feature("Limitless control", control)
         opening = f"Limitless tables fitted to these give {control.phrase}."
         differ = _apart(found.judged, found_in_control.judged)
     elif found.stable:
         loosely = "no ultimate limit" if found_in_control.fit.failure else f"{control.text}, though loosely"
         opening = f"Limitless tables fitted to these give {loosely}."
-    elif shown.omega[row] < settings.max_omega and omega.estimate < settings.max_omega:
-        part.feature("ω with no limit", omega)
-        opening = f"A limitless table fitted to that of {_name(shown, row)} gives ω = {omega.text}."
+    elif np.maximum(shown.omega[row], omega.estimate) < settings.max_omega and not shown.exact[row]:
+        year = shown.table.years[row]
+        part.feature("ω, limitless control", omega)
+        opening = f"A limitless table fitted to {f'that of {year:.0f}' if year else 'it'} gives ω = {omega.text}."
     else:
         opening = ""
     part.findings.append(f"{opening} {_conclusion(part, fitted, settings, bool(opening), differ)}".strip())
     return part
-
-
-def _name(curves: Curves, row: int) -> str:
-    return f"{curves.table.years[row]:.0f}" if curves.table.years[row] else curves.table.label
 
 
 def _apart(real: Quantity, control: Quantity) -> bool:
@@ -76,8 +73,7 @@ def _conclusion(part: Part, fitted: tuple[Curves, ...], settings: WeonSettings, 
             f"{subject} can be told {rival} {test.evidence}: the oldest hazards steepen, as they would before a limit."
         )
     part.warn(
-        "Life tables cannot show a limit that leaves their ages untouched, and the HMD smooths its oldest ages with a "
-        "limitless curve.",
+        "Tables may not show a limit beyond their last age, and the HMD smooths its oldest ages with a limitless law.",
         "ultimate_limit",
     )
     if differ:
