@@ -10,6 +10,7 @@ from lifespanlab.engine.framework.arrays import Array
 
 _CHARACTERISTIC = np.exp(-1)
 FEWEST_AGES = 3
+TOO_FEW_AGES = "too few ages above α for a quadratic"
 # Missing ages are harmless once fewer than this share of births survive.
 _EXTINCT = 1e-3
 _OLD_ENOUGH = 100
@@ -171,7 +172,7 @@ def fit_curves(table: LifeTable, gap: float, top_age: int | None) -> Curves:
         "no survivors at birth are given": np.isnan(survivors[:, 0]),
         f"incomplete {'cohort' if table.cohort else 'table'}: the oldest ages are missing": incomplete,
         f"survival never falls to 1/e, since over 37% outlive the last age given, {ages[-1]:.0f}": np.isnan(alpha),
-        "too few ages above α for a quadratic": used.sum(axis=1) < FEWEST_AGES,
+        TOO_FEW_AGES: used.sum(axis=1) < FEWEST_AGES,
         "no root: the fitted hazard never reaches zero": np.isnan(omega),
     }
     reasons = np.array(["", *causes], dtype=object)[np.select(list(causes.values()), range(1, len(causes) + 1))]

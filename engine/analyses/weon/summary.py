@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lifespanlab.engine.analyses.weon.curves import Curves
+from lifespanlab.engine.analyses.weon.curves import FEWEST_AGES, TOO_FEW_AGES, Curves
 from lifespanlab.engine.analyses.weon.interval import FEWEST_BLOCKS, FEWEST_RESAMPLES
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
 from lifespanlab.engine.analyses.weon.study import admitted, curves_of, limit_of, shown_population, shown_row
@@ -63,6 +63,9 @@ def _add_latest(part: Part, shown: Curves, settings: WeonSettings, alone: bool) 
         ending = f"the fitted hazard does not reach zero before {settings.max_omega:g}"
     else:
         ending = f"there is no ω ({shown.reasons[row]})"
+        above = (table.ages > alpha.estimate) & (table.ages <= shown.top_age) & np.isfinite(shown.shapes[row])
+        if shown.reasons[row] == TOO_FEW_AGES and above.sum() >= FEWEST_AGES:
+            ending += ", unless the gap is made smaller"
     part.findings.append(f"For {table.label}{when}, the characteristic life α is {alpha.text}{trend}; {ending}.")
 
 

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from mortality import AGES, LIMITLESS, as_inputs, simulated_table
 
 from lifespanlab.engine.analyses.weon.definition import WEON
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
 from lifespanlab.engine.framework.errors import InputError
-from mortality import AGES, LIMITLESS, as_inputs, simulated_table
 
 KANNISTO = LIMITLESS["Kannisto"]
 ABRIDGED = np.r_[0, 1, 5:101:5].astype(float)
@@ -39,7 +39,9 @@ def test_one_table_to_100_gets_its_own_control():
 
 
 def test_an_abridged_table_has_its_alpha_but_no_headline_omega_and_no_test():
-    result = run(latest(simulated_table(KANNISTO, ages=ABRIDGED)))
+    table = latest(simulated_table(KANNISTO, ages=ABRIDGED))
+    assert "unless the gap is made smaller" in run(table).findings[0]
+    result = run(table, gap=0.5)
     assert result["alpha"].estimate == pytest.approx(run(latest(simulated_table(KANNISTO)))["alpha"].estimate, abs=0.3)
     assert headlines(result) == ["alpha"] and "only three ages" in result.findings[0]
     assert np.isnan(result["control.told_apart"].estimate) and "too few ages" in result.summary.findings[-1]
@@ -48,7 +50,7 @@ def test_an_abridged_table_has_its_alpha_but_no_headline_omega_and_no_test():
 
 def test_tables_that_end_at_85_give_what_they_can():
     table = simulated_table(KANNISTO, ages=ABRIDGED[:-3])
-    assert "there is no ω (too few ages" in run(table).findings[0]
+    assert "there is no ω (too few ages above α for a quadratic)." in run(table).findings[0]
     with pytest.raises(InputError, match="outlive the last age given, 85"):
         run(latest(table))
 
@@ -57,9 +59,10 @@ def test_unfinished_cohorts_stay_out_of_the_fit_and_of_its_control():
     table = simulated_table(KANNISTO)
     seen = np.where(table.years[:, None] + AGES <= 2100, table.survivors, np.nan)
     result = run(replace(table, survivors=seen, cohort=True))
-    assert "born in 1990" in result.findings[0] and result["ultimate.n"].estimate == 41
+    finished = table.years[np.nanmin(seen, axis=1) <= 1e-3]
+    assert f"born in {finished[-1]:.0f}" in result.findings[0] and result["ultimate.n"].estimate == len(finished) < 70
     assert result["control.ultimate_limit"].estimate == pytest.approx(result["ultimate_limit"].estimate, abs=0.3)
-    assert result.tables["control_laws"]["Tables"].sum() == 41
+    assert result.tables["control_laws"]["Tables"].sum() == len(finished)
 
 
 def test_pooling_a_total_with_its_parts_or_cohorts_with_periods_is_warned_of():
