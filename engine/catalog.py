@@ -1,6 +1,7 @@
 """Every analysis, in the order of the tabs."""
 
 from lifespanlab.engine.analyses.compare.definition import COMPARE
+from lifespanlab.engine.analyses.counts.definition import COUNTS
 from lifespanlab.engine.analyses.evt.definition import EVT
 from lifespanlab.engine.analyses.mrad.definition import MRAD
 from lifespanlab.engine.analyses.record.definition import RECORD
@@ -9,7 +10,7 @@ from lifespanlab.engine.analyses.weon.definition import WEON
 from lifespanlab.engine.framework.analysis import Analysis
 from lifespanlab.engine.framework.errors import InputError, listed
 
-ANALYSES = {analysis.name: analysis for analysis in (RECORD, EVT, SURVIVAL, MRAD, WEON, COMPARE)}
+ANALYSES = {analysis.name: analysis for analysis in (RECORD, EVT, SURVIVAL, MRAD, WEON, COUNTS, COMPARE)}
 
 
 def analysis_named(name: str) -> Analysis:

@@ -1,0 +1,1 @@
+"""What national death counts show at the highest ages."""

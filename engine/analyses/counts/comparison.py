@@ -1,0 +1,142 @@
+"""Every open country side by side."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.analyses.counts import exaggeration, extinct, highest
+from lifespanlab.engine.analyses.counts.countries import (
+    PEOPLE,
+    Country,
+    countries_of,
+    shown_country,
+    span,
+    trusted_country,
+)
+from lifespanlab.engine.analyses.counts.settings import CountsSettings
+from lifespanlab.engine.analyses.counts.shares import Shares, decade_name
+from lifespanlab.engine.analyses.counts.summary import topics
+from lifespanlab.engine.analyses.counts.trend import highest_ages
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.errors import listed
+from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Rule, Whiskers, nth_colour
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.progress import tracked
+from lifespanlab.engine.framework.results import Part, Quantity, Table
+from lifespanlab.engine.inference.verdicts import AT_SIZE
+
+# As many as the palette has clear colours for, and as many rows as a figure has room for.
+_MOST_COLOURED = 6
+_MOST_ROWS = 12
+_COLUMNS = {
+    "Highest age, years a decade": highest.PACE,
+    "q at 100": "extinct.q@100",
+    "Year of laws": "laws.year",
+    "Kannisto level": "kannisto.level",
+    "Kannisto slope": "kannisto.slope",
+    "105+ / 100+": exaggeration.RATIO,
+    "Times trusted": exaggeration.RELATIVE,
+}
+
+
+def _mean_highest_age(country: Country, sex: str) -> Shares:
+    """A decade's mean is its sum of ages out of its number of years."""
+    return Shares.known(country.years, highest_ages(country, sex), np.ones(len(country.years))).by_decade()
+
+
+def _curves(countries: list[Country], named: list[Country], decades_of: Callable[[Country], Shares]) -> list[Layer]:
+    """The `named` countries in colour, over the others in grey. Pointing at a dot names any of them."""
+    layers: list[Layer] = []
+    for country in sorted(countries, key=lambda country: country in named):
+        decades = decades_of(country)
+        values = decades.some / decades.of
+        rows = zip(decades.years, values, strict=True)
+        notes = [f"{country.place}, {decade_name(year)}: {value:.4g}" for year, value in rows]
+        if not notes:
+            continue
+        if country in named:
+            colour = nth_colour(named.index(country))
+            layers += [
+                Line(decades.years, values, country.place, colour),
+                Points(decades.years, values, "", colour, notes, 5),
+            ]
+        else:
+            layers.append(Line(decades.years, values, "Other countries", Colour.GREY, width=0.8, opacity=0.5))
+            layers.append(Points(decades.years, values, "", Colour.GREY, notes, 2))
+    return layers
+
+
+def _over_time(countries: list[Country], named: list[Country], sex: str) -> list[Figure]:
+    people, fewest = PEOPLE[sex], extinct.FEWEST_PEOPLE
+    highest_age = _curves(countries, named, lambda each: _mean_highest_age(each, sex))
+    ratio = _curves(countries, named, lambda each: exaggeration.chosen_shares(each, sex).by_decade(fewest))
+    dying = _curves(countries, named, lambda each: extinct.dying_at(each, sex, extinct.HEADLINE_AGE).by_decade(fewest))
+    enough = f"Decades with more than {fewest} centenarians."
+    capped = "Means of decades. Larger countries reach higher ages, and the open group caps them."
+    figures = [
+        Figure("countries_ratio", f"Dying at 105 or over: {people}", "Year", exaggeration.RATIO_AXIS, ratio, enough),
+        Figure("countries_highest_age", f"Highest age: {people}", "Year", highest.AGE_AXIS, highest_age, capped),
+        Figure("countries_extinct", f"Dying at 100: {people}", "Year", extinct.CHANCE_AXIS, dying, enough),
+    ]
+    return [figure for figure in figures if figure.layers]
+
+
+def _ranking(relatives: dict[str, Quantity], shown: Country, trusted: Country) -> Figure:
+    places = sorted(relatives, key=lambda place: -relatives[place].estimate)
+    caption = "Within the years that each shares with the trusted country. Red marks suspect ages."
+    if len(places) > _MOST_ROWS:
+        caption += f" The highest of {len(places)}, the lowest and the country shown; the table has them all."
+        places = [place for at, place in enumerate(places) if at < _MOST_ROWS - 2 or place in (places[-1], shown.place)]
+    layers: list[Layer] = [Rule(1, trusted.place), Rule(exaggeration.SUSPECT_MULTIPLE, colour=Colour.RED)]
+    for colour, suspect in ((Colour.BLUE, False), (Colour.RED, True)):
+        rows = [at for at, place in enumerate(places) if exaggeration.is_suspect(relatives[place]) == suspect]
+        if chosen := [relatives[places[at]] for at in rows]:
+            estimate, lower, upper = np.array([(each.estimate, each.lower, each.upper) for each in chosen]).T
+            layers.append(Whiskers(np.array(rows), estimate, lower, upper, "", colour, horizontal=True))
+    title, axis = f"The ratio against that of {trusted.place}", "Multiple of the trusted country's ratio"
+    return Figure("countries_relative_ratio", title, axis, "", layers, caption, log_x=True, categories=places)
+
+
+def _describe(part: Part, relatives: dict[str, Quantity], trusted: Country, countries: list[Country]) -> None:
+    suspects = [place for place, relative in relatives.items() if exaggeration.is_suspect(relative)]
+    suspects.sort(key=lambda place: -relatives[place].estimate)
+    sign = f"at least {exaggeration.SUSPECT_MULTIPLE:g} times that of {trusted.place}, and higher {AT_SIZE}"
+    if suspects:
+        part.findings.append(f"Ages look exaggerated in {listed(suspects, 6)}: the ratio is {sign}.")
+    elif relatives:
+        part.findings.append(f"No country's ratio is {sign}.")
+    if untested := [each.place for each in countries if each is not trusted and each.place not in relatives]:
+        part.warn(f"Too few deaths at 105 or over in the years shared with {trusted.place}: {listed(untested)}.")
+    if len({span(country.years) for country in countries}) > 1:
+        first, last = max(each.years[0] for each in countries), min(each.years[-1] for each in countries)
+        shared = f"all cover {span(np.array([first, last]))}" if first <= last else "no year is in all of them"
+        part.warn(f"The table's rows rest on different years; {shared}. Set From and To to compare like periods.")
+    if without := [country.place for country in countries if country.exposures is None]:
+        part.warn(f"Without exposures, no law is fitted for {listed(without)}.")
+
+
+def section(inputs: Inputs, settings: CountsSettings) -> Part:
+    countries, part = countries_of(inputs, settings), Part()
+    shown, trusted = shown_country(inputs, settings), trusted_country(inputs, settings)
+    rows, relatives = [], {}
+    for country in tracked(countries, "Comparing the countries"):
+        assessed = topics(country, trusted, settings)
+        part.quantities += [quantity for topic in assessed for quantity in topic.quantities]
+        own = {name: quantity for topic in assessed for name, quantity in topic.part.named.items()}
+        numbers: Array = np.array([own[name].estimate if name in own else np.nan for name in _COLUMNS.values()])
+        remarks = " ".join(caution.text for topic in assessed for caution in topic.part.cautions)
+        rows.append((country.place, span(country.years), *numbers, remarks))
+        if np.isfinite(numbers[-1]):
+            relatives[country.place] = own[exaggeration.RELATIVE]
+    if len(countries) > 1:
+        named = countries if len(countries) <= _MOST_COLOURED else list(dict.fromkeys([shown, trusted]))
+        part.figures += [_ranking(relatives, shown, trusted)] if relatives else []
+        part.figures += _over_time(countries, named, settings.sex)
+        _describe(part, relatives, trusted, countries)
+    else:
+        part.findings.append("Open the deaths of more countries to compare them here.")
+    frame = pd.DataFrame(rows, columns=["Country", "Years", *_COLUMNS, "Warnings"])
+    caption = f"For {PEOPLE[settings.sex]}, but the highest age, which is the latest pace of both sexes."
+    part.tables.append(Table("countries", "Every country", frame, caption))
+    return part

@@ -1,0 +1,132 @@
+"""Each open country's deaths and exposures, and the years chosen of them."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from lifespanlab.engine.analyses.counts.settings import CountsSettings
+from lifespanlab.engine.datasets.counts import CountTable, DeathCounts
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.errors import InputError, listed
+from lifespanlab.engine.framework.inputs import Inputs
+
+PEOPLE = {"female": "women", "male": "men", "total": "both sexes"}
+_WHAT_TO_DOWNLOAD = (
+    "No death counts are open, and none are bundled. Download a country's Deaths_1x1.txt from the Human Mortality "
+    "Database (www.mortality.org, free account), with its Exposures_1x1.txt for the mortality laws, and open them."
+)
+# Its ages have been checked against parish registers since the 1860s (Wilmoth et al., 2000).
+_MOST_TRUSTED = "Sweden"
+
+
+@dataclass(frozen=True, eq=False)
+class Country:
+    """`years` are the chosen ones that the deaths cover. `prefix` goes before its quantities' names."""
+
+    deaths: CountTable
+    exposures: CountTable | None
+    years: Array
+    prefix: str
+
+    @property
+    def place(self) -> str:
+        return self.deaths.place
+
+    @property
+    def open_age(self) -> int:
+        return int(self.deaths.ages[-1])
+
+
+def cells(table: CountTable, sex: str, years: Array, ages: Array) -> Array:
+    """The counts at these years and ages, which broadcast against each other. NaN where the table has none."""
+    rows = np.searchsorted(table.years, years).clip(max=len(table.years) - 1)
+    columns = np.searchsorted(table.ages, ages).clip(max=len(table.ages) - 1)
+    present = (table.years[rows] == years) & (table.ages[columns] == ages)
+    return np.where(present, table.by_sex[sex][rows, columns], np.nan)
+
+
+def deaths_from(country: Country, sex: str, age: int, years: Array) -> Array:
+    """Each year's deaths at this age and over; NaN if a cell is missing, or the open group starts lower."""
+    ages = np.arange(age, max(country.open_age, age) + 1)
+    return cells(country.deaths, sex, years[:, None], ages).sum(axis=1)
+
+
+def span(years: Array) -> str:
+    first, last = int(min(years)), int(max(years))
+    return str(first) if first == last else f"{first}–{last}"
+
+
+def runs(years: Array) -> str:
+    """'1914–1918 and 1940'."""
+    years = np.unique(years)
+    return listed([span(run) for run in np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)], 4)
+
+
+@lru_cache(maxsize=4)
+def _paired(dataset: DeathCounts, first: int | None, last: int | None) -> tuple[Country, ...]:
+    deaths = [table for table in dataset.tables if table.measure == "deaths"]
+    exposures = {table.place: table for table in dataset.tables if table.measure == "exposures"}
+    if not deaths:
+        raise InputError(
+            f"Only exposures are open, for {listed(list(exposures))}. Every result here needs the deaths: "
+            "download Deaths_1x1.txt from the Human Mortality Database, and open it too."
+        )
+    countries = []
+    for table in deaths:
+        chosen = (table.years >= (first or 0)) & (table.years <= (np.inf if last is None else last))
+        prefix = f"{table.place}." if len(deaths) > 1 else ""
+        countries.append(Country(table, exposures.get(table.place), table.years[chosen].astype(int), prefix))
+    if not any(len(country.years) for country in countries):
+        covered = listed([f"{table.place} has {span(table.years)}" for table in deaths], 3)
+        raise InputError(f"There are no deaths from {first or 'the start'} to {last or 'the end'}: {covered}.")
+    return tuple(countries)
+
+
+def _all_countries(inputs: Inputs, settings: CountsSettings) -> tuple[Country, ...]:
+    dataset = inputs.find(DeathCounts)
+    if dataset is None:
+        raise InputError(_WHAT_TO_DOWNLOAD)
+    return _paired(dataset, settings.from_year, settings.to_year)
+
+
+def countries_of(inputs: Inputs, settings: CountsSettings) -> list[Country]:
+    """Those with deaths in the chosen years."""
+    return [country for country in _all_countries(inputs, settings) if len(country.years)]
+
+
+def left_out(inputs: Inputs, settings: CountsSettings) -> list[str]:
+    """A sentence for each reason why an open file is not used."""
+    countries = _all_countries(inputs, settings)
+    with_deaths = {country.place for country in countries}
+    alone = [table.place for table in inputs.need(DeathCounts).tables if table.place not in with_deaths]
+    outside = [f"{country.place} ({span(country.deaths.years)})" for country in countries if not len(country.years)]
+    reasons = {"Left out, since only exposures are open": alone, "Left out, with none of the chosen years": outside}
+    return [f"{reason}: {listed(places)}." for reason, places in reasons.items() if places]
+
+
+def _named(inputs: Inputs, settings: CountsSettings, setting: str) -> Country:
+    countries, given = _all_countries(inputs, settings), ", ".join(getattr(settings, setting))
+    exact = [country for country in countries if country.place.casefold() == given.casefold()]
+    found = exact or [country for country in countries if given.casefold() in country.place.casefold()]
+    if len(found) != 1:
+        places = listed([country.place for country in found or countries], 8)
+        raise InputError(f"Setting {setting}: '{given}' should name one of {places}.")
+    return found[0]
+
+
+def shown_country(inputs: Inputs, settings: CountsSettings) -> Country:
+    if not settings.population:
+        return countries_of(inputs, settings)[0]
+    country = _named(inputs, settings, "population")
+    if not len(country.years):
+        raise InputError(f"{country.place} has deaths for {span(country.deaths.years)}, none of the chosen years.")
+    return country
+
+
+def trusted_first(inputs: Inputs, settings: CountsSettings) -> list[Country]:
+    return sorted(countries_of(inputs, settings), key=lambda country: country.place != _MOST_TRUSTED)
+
+
+def trusted_country(inputs: Inputs, settings: CountsSettings) -> Country:
+    return _named(inputs, settings, "standard") if settings.standard else trusted_first(inputs, settings)[0]

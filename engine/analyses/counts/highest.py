@@ -1,0 +1,161 @@
+"""The highest age at death and its trend, in words and figures."""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from lifespanlab.engine.analyses.counts.countries import PEOPLE, Country, cells, runs, shown_country, span
+from lifespanlab.engine.analyses.counts.settings import CountsSettings
+from lifespanlab.engine.analyses.counts.topic import Topic
+from lifespanlab.engine.analyses.counts.trend import Trend, change_of_pace, highest_ages, maxima_of, trends_of
+from lifespanlab.engine.framework.arrays import Array, tails
+from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Rule
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.results import Part, Quantity, Table
+from lifespanlab.engine.framework.wording import number
+from lifespanlab.engine.inference.verdicts import Verdict
+
+PACE = "maximum.per_decade"
+AGE_AXIS = "Highest age at death (years)"
+_COLOURS = {"female": Colour.ORANGE, "male": Colour.BLUE}
+# With more of its ages in the open group than this, a least-squares line mostly describes the ceiling.
+_MOST_OPEN = 0.25
+# Sharing out deaths of unknown age moves a count less than this; a larger fraction was estimated.
+_NEARLY_WHOLE = 0.1
+
+
+def _add_estimates(part: Part, pattern: str, trend: Trend, level: float) -> None:
+    """A line that goes through every point says nothing of its own error."""
+    errors = trend.std_errors if trend.residual_squares else np.full(len(trend.names), np.nan)
+    reach = special.stdtrit(trend.degrees, tails(level)[1]) * errors
+    for name, estimate, error, half in zip(trend.names, trend.coefficients, errors, reach, strict=True):
+        unit = "years a year" if name.startswith("slope") else "years"
+        part.keep(Quantity(pattern + name, estimate, error, estimate - half, estimate + half, unit, "least squares"))
+
+
+def _add_censored(part: Part, trend: Trend, level: float) -> None:
+    fit = trend.censored
+    for name in [name for name in trend.names if name.startswith("slope")]:
+        if fit is None:
+            part.add(f"maximum.censored.{name}", np.nan, "years a year")
+            continue
+        # Maximum likelihood divides by the number of ages, where least squares divides by the degrees of freedom.
+        error = fit.std_error(np.eye(len(fit.theta))[fit.model.index(name)]) * np.sqrt(fit.model.size / trend.degrees)
+        half = special.stdtrit(trend.degrees, tails(level)[1]) * error
+        ends = fit[name] - half, fit[name] + half
+        part.keep(Quantity(f"maximum.censored.{name}", fit[name], error, *ends, "years a year", "censored regression"))
+
+
+def _moved(slope: Quantity) -> str:
+    return f"{'fell' if slope.estimate < 0 else 'rose'} by {abs(10 * slope.estimate):.2f} years a decade"
+
+
+def assess(country: Country, settings: CountsSettings) -> Topic:
+    topic, trends = Topic(country.prefix), trends_of(country, settings.from_year, settings.break_year)
+    part, maxima = topic.part, maxima_of(country)
+    part.add("maximum.n", len(maxima.ages), "maxima")
+    part.add("maximum.n_open", maxima.in_open_group.sum(), "maxima")
+    if not trends:
+        topic.brief = f"{country.place}, {span(country.years)}: a trend in the highest age needs more years."
+        return topic
+    trend = trends[-1]
+    _add_estimates(part, "maximum.", trend, settings.level)
+    if maxima.in_open_group.any():
+        _add_censored(part, trend, settings.level)
+    if trend.break_year is not None:
+        statistic, p = change_of_pace(*trends)
+        part.add("test.change_of_pace", statistic)
+        part.add("p_value.change_of_pace", p, "probability")
+    elif settings.break_year is not None:
+        part.findings.append(f"The break year {settings.break_year} is not inside these years, so one line is fitted.")
+    _describe(topic, country, trend)
+    return topic
+
+
+def _describe(topic: Topic, country: Country, trend: Trend) -> None:
+    """The latest pace is the headline. It is the least-squares one unless the open group flattens that."""
+    maxima, part, group = trend.maxima, topic.part, f"{country.open_age}+"
+    latest, since = ("slope", maxima.years.min()) if trend.break_year is None else ("slope_after", trend.break_year)
+    flattened = maxima.in_open_group[maxima.years >= since].mean() > _MOST_OPEN
+    stem = "maximum.censored." if flattened else "maximum."
+    slope, opening = topic[stem + latest], f"{country.place}, {span(maxima.years)}: the highest age at death"
+    in_open = f"{maxima.in_open_group.sum()} of the {len(maxima.ages)} highest ages"
+    per_decade = (10 * each for each in (slope.estimate, slope.std_error, slope.lower, slope.upper))
+    pace = part.keep(Quantity(PACE, *per_decade, "years a decade", slope.interval))  # type: ignore[call-arg]
+    if np.isnan(slope.estimate):
+        topic.brief = f"{opening} is too often in the open group {group} to show a trend."
+        part.warn(f"{in_open} are only known to be {group}: the lines describe that ceiling.", f"maximum.{latest}")
+        return
+    topic.headline = f"Highest age since {since}, years a decade", pace
+    if trend.break_year is None:
+        topic.brief = f"{opening} {_moved(slope)}."
+    else:
+        before = topic[stem + "slope_before"]
+        topic.brief = f"{opening} {_moved(before)} until {since}, then {_moved(slope).removesuffix(' years a decade')}."
+        verdict = Verdict(topic["p_value.change_of_pace"].estimate)
+        changed = verdict.says("changed", "shows no change", "cannot be tested for a change")
+        part.findings.append(f"In {since}, the pace {changed}.")
+    if np.isfinite(shift := topic["maximum.male"].estimate):
+        part.findings.append(
+            f"Men's highest age is {abs(shift):.1f} years {'above' if shift > 0 else 'below'} women's."
+        )
+    if flattened:
+        plain = f"least squares gives {number(10 * topic['maximum.' + latest].estimate, 2)}"
+        part.warn(f"{in_open} are in the open group {group}. This pace takes them as 'at least'; {plain}.", PACE)
+    elif np.isfinite(censored := topic[f"maximum.censored.{latest}"].estimate):
+        part.findings.append(
+            f"The open group {group} holds {in_open}; taken as 'at least', they make the latest pace "
+            f"{number(10 * censored, 3)} years a decade."
+        )
+
+
+def _remarks(country: Country, sex: str, ages: Array) -> Array:
+    """Why a highest age is not a registered one, or nothing."""
+    count = cells(country.deaths, sex, country.years, np.floor(ages))
+    estimated = np.abs(count - np.maximum(count.round(), 1)) > _NEARLY_WHOLE
+    return np.select([np.isnan(ages), ages > country.open_age, estimated], ["missing", "open group", "estimated"], "")
+
+
+def _lines(country: Country, sex: str, trend: Trend) -> list[Layer]:
+    known = trend.maxima.years[trend.maxima.male == (sex == "male")]
+    if not len(known):
+        return []
+    years = np.unique([known.min(), trend.break_year or known.min(), known.max()])
+    design = trend.design_at(years, np.full(len(years), sex == "male"))
+    lines: list[Layer] = [Line(years, design @ trend.coefficients, "", _COLOURS[sex])]
+    if trend.maxima.in_open_group.mean() > _MOST_OPEN / 5 and trend.censored:
+        lines.append(Line(years, design @ trend.censored.theta[:-1], "", _COLOURS[sex], dashed=True, width=1.4))
+    return lines
+
+
+def section(inputs: Inputs, settings: CountsSettings) -> Part:
+    country = shown_country(inputs, settings)
+    part, trends = assess(country, settings).section(), trends_of(country, settings.from_year, settings.break_year)
+    layers: list[Layer] = []
+    frame = pd.DataFrame({"Year": country.years})
+    for sex, colour in _COLOURS.items():
+        ages, people = highest_ages(country, sex), PEOPLE[sex].capitalize()
+        remarks = _remarks(country, sex, ages)
+        frame[people], frame[f"{people}: remark"] = ages, remarks
+        for hollow in (False, True):
+            if (chosen := np.isfinite(ages) & ((remarks != "") == hollow)).any():
+                rows = zip(country.years[chosen], ages[chosen], remarks[chosen], strict=True)
+                notes = [f"{people}, {year}: {int(age)}{f' ({why})' if why else ''}" for year, age, why in rows]
+                label = f"{people}, estimated or {country.open_age}+" if hollow else people
+                layers.append(Points(country.years[chosen], ages[chosen], label, colour, notes, 5, hollow))
+        layers += _lines(country, sex, trends[-1]) if trends else []
+    if len(estimated := country.years[(frame.filter(like="remark") == "estimated").any(axis=1)]) > len(frame) / 10:
+        part.warn(
+            f"In {len(estimated)} years ({runs(estimated)}) the oldest deaths are fractions, so they were estimated, "
+            "not registered at that age."
+        )
+    if trends and trends[-1].break_year is not None:
+        layers.append(Rule(trends[-1].break_year, "Break", setting="break_year"))
+    caption = (
+        "Least-squares lines with a shift between the sexes, after Wilmoth et al. (2000). Dashed lines, if any, take "
+        "the open group as 'at least'. The test holds for a break year that was chosen before looking."
+    )
+    title = f"{country.place}: highest age at death"
+    part.figures.append(Figure("highest_age", title, "Year", AGE_AXIS, layers or [Line(country.years, ages)], caption))
+    part.tables.append(Table("highest_ages", "Highest age by year", frame, "The middle of the highest whole age."))
+    return part

@@ -1,0 +1,77 @@
+"""Shares of deaths: their intervals, their course by decade, and the ratio of two of them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.results import Quantity
+from lifespanlab.engine.inference.profile import critical_root
+
+
+@dataclass(frozen=True, eq=False)
+class Shares:
+    """In each of `years`, `some` people out of `of`."""
+
+    years: Array
+    some: Array
+    of: Array
+
+    @classmethod
+    def known(cls, years: Array, some: Array, of: Array) -> "Shares":
+        return cls(years, some, of).subset(np.isfinite(some + of))
+
+    def subset(self, chosen: Array) -> "Shares":
+        return Shares(self.years[chosen], self.some[chosen], self.of[chosen])
+
+    def pooled(self, name: str, level: float) -> Quantity:
+        """Summed over the years first."""
+        if not self.of.sum() > 0:
+            return Quantity(name, np.nan, unit="probability")
+        share, lower, upper = (float(each) for each in wilson(self.some.sum(), self.of.sum(), level))
+        std_error = float(np.sqrt(share * (1 - share) / self.of.sum()))
+        return Quantity(name, share, std_error, lower, upper, "probability", "Wilson's score method")
+
+    def excess_over(self, other: "Shares", multiple: float) -> float:
+        """The p-value for a share of more than `multiple` times the other's.
+
+        The events of both fall to this side with a binomial chance; taking them as Poisson errs on the safe side.
+        """
+        own_part = multiple * self.of.sum() / (multiple * self.of.sum() + other.of.sum())
+        return float(special.betainc(self.some.sum(), other.some.sum() + 1, own_part)) if self.some.sum() else 1.0
+
+    def by_decade(self, fewest: float = 0) -> "Shares":
+        """Each decade of more than `fewest` people, placed at the mean of its years."""
+        decade = np.unique(self.years // 10, return_inverse=True)[1]
+        middles = np.bincount(decade, self.years) / np.bincount(decade)
+        decades = Shares(middles, np.bincount(decade, self.some), np.bincount(decade, self.of))
+        return decades.subset(decades.of > fewest)
+
+
+def decade_name(year: float) -> str:
+    return f"{year // 10 * 10:.0f}s"
+
+
+def wilson(some: Array, of: Array, level: float) -> tuple[Array, Array, Array]:
+    """The share and the ends of its score interval, which also suits counts that are fractions."""
+    z = critical_root(level)
+    share = np.minimum(some / of, 1)
+    centre = (some + z**2 / 2) / (of + z**2)
+    half_width = z * np.sqrt(of * share * (1 - share) + z**2 / 4) / (of + z**2)
+    return share, np.clip(centre - half_width, 0, share), np.clip(centre + half_width, share, 1)
+
+
+def relative_share(name: str, own: Shares, standard: Shares, level: float) -> Quantity:
+    """The Mantel-Haenszel ratio of two shares within the same years, with Greenland and Robins's (1985) variance."""
+    own, standard = own.subset(own.of > 0), standard.subset(standard.of > 0)
+    own, standard = own.subset(np.isin(own.years, standard.years)), standard.subset(np.isin(standard.years, own.years))
+    everyone = own.of + standard.of
+    above = np.sum(own.some * standard.of / everyone)
+    below = np.sum(standard.some * own.of / everyone)
+    if not (above > 0 and below > 0):
+        return Quantity(name, np.nan)
+    spread = own.of * standard.of * (own.some + standard.some) - own.some * standard.some * everyone
+    log_error = np.sqrt(np.sum(spread / everyone**2) / (above * below))
+    ratio, factor = above / below, np.exp(critical_root(level) * log_error)
+    return Quantity(name, ratio, ratio * log_error, ratio / factor, ratio * factor, "", "Mantel-Haenszel")
