@@ -51,7 +51,7 @@ def _described(result: Result) -> dict[str, object]:
         "version": VERSION,
         "analysis": result.analysis,
         "settings": as_text(result.settings),
-        "seed": result.settings.seed,
+        "seed": getattr(result.settings, "seed", None),
         "inputs": [asdict(source) for source in result.inputs],
         "findings": result.findings,
         "warnings": result.warnings,

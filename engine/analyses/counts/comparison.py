@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.counts import exaggeration, extinct, highest
+from lifespanlab.engine.analyses.counts import exaggeration, extinct, highest, ratios
 from lifespanlab.engine.analyses.counts.countries import (
     PEOPLE,
     Country,
@@ -15,7 +15,7 @@ from lifespanlab.engine.analyses.counts.countries import (
     trusted_country,
 )
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
-from lifespanlab.engine.analyses.counts.shares import Shares, decade_name
+from lifespanlab.engine.analyses.counts.shares import FEWEST_PEOPLE, Shares, decade_name
 from lifespanlab.engine.analyses.counts.summary import topics
 from lifespanlab.engine.analyses.counts.trend import highest_ages
 from lifespanlab.engine.framework.arrays import Array
@@ -68,14 +68,14 @@ def _curves(countries: list[Country], named: list[Country], decades_of: Callable
 
 
 def _over_time(countries: list[Country], named: list[Country], sex: str) -> list[Figure]:
-    people, fewest = PEOPLE[sex], extinct.FEWEST_PEOPLE
+    people, fewest = PEOPLE[sex], FEWEST_PEOPLE
     highest_age = _curves(countries, named, lambda each: _mean_highest_age(each, sex))
     ratio = _curves(countries, named, lambda each: exaggeration.chosen_shares(each, sex).by_decade(fewest))
     dying = _curves(countries, named, lambda each: extinct.dying_at(each, sex, extinct.HEADLINE_AGE).by_decade(fewest))
     enough = f"Decades with more than {fewest} centenarians."
     capped = "Means of decades. Larger countries reach higher ages, and the open group caps them."
     figures = [
-        Figure("countries_ratio", f"Dying at 105 or over: {people}", "Year", exaggeration.RATIO_AXIS, ratio, enough),
+        Figure("countries_ratio", f"Dying at 105 or over: {people}", "Year", ratios.RATIO_AXIS, ratio, enough),
         Figure("countries_highest_age", f"Highest age: {people}", "Year", highest.AGE_AXIS, highest_age, capped),
         Figure("countries_extinct", f"Dying at 100: {people}", "Year", extinct.CHANCE_AXIS, dying, enough),
     ]
@@ -98,12 +98,15 @@ def _ranking(relatives: dict[str, Quantity], shown: Country, trusted: Country) -
     return Figure("countries_relative_ratio", title, axis, "", layers, caption, log_x=True, categories=places)
 
 
-def _describe(part: Part, relatives: dict[str, Quantity], trusted: Country, countries: list[Country]) -> None:
+def _describe(part: Part, relatives: dict[str, Quantity], trusted: Country, countries: list[Country], sex: str) -> None:
     suspects = [place for place, relative in relatives.items() if exaggeration.is_suspect(relative)]
     suspects.sort(key=lambda place: -relatives[place].estimate)
     sign = f"at least {exaggeration.SUSPECT_MULTIPLE:g} times that of {trusted.place}, and higher {AT_SIZE}"
+    for country in countries:
+        if country.place not in suspects and (decades := exaggeration.above_trusted(country, trusted, sex)):
+            suspects.append(f"{country.place} ({exaggeration.in_decades(decades)})")
     if suspects:
-        part.findings.append(f"Ages look exaggerated in {listed(suspects, 6)}: the ratio is {sign}.")
+        part.findings.append(f"Ages look exaggerated for {listed(suspects, 6)}: the ratio is {sign}.")
     elif relatives:
         part.findings.append(f"No country's ratio is {sign}.")
     if untested := [each.place for each in countries if each is not trusted and each.place not in relatives]:
@@ -133,7 +136,7 @@ def section(inputs: Inputs, settings: CountsSettings) -> Part:
         named = countries if len(countries) <= _MOST_COLOURED else list(dict.fromkeys([shown, trusted]))
         part.figures += [_ranking(relatives, shown, trusted)] if relatives else []
         part.figures += _over_time(countries, named, settings.sex)
-        _describe(part, relatives, trusted, countries)
+        _describe(part, relatives, trusted, countries, settings.sex)
     else:
         part.findings.append("Open the deaths of more countries to compare them here.")
     frame = pd.DataFrame(rows, columns=["Country", "Years", *_COLUMNS, "Warnings"])

@@ -1,4 +1,4 @@
-from lifespanlab.engine.analyses.counts import comparison, exaggeration, extinct, highest, rates, summary
+from lifespanlab.engine.analyses.counts import comparison, extinct, highest, rates, ratios, summary
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
 
@@ -12,7 +12,7 @@ COUNTS = Analysis(
         Section("Highest age", highest.section),
         Section("Laws", rates.section, on_demand=True),
         Section("Extinct cohorts", extinct.section),
-        Section("Exaggeration", exaggeration.section),
+        Section("Exaggeration", ratios.section),
         Section("Countries", comparison.section, on_demand=True),
     ),
 )

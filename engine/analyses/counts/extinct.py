@@ -7,7 +7,7 @@ import pandas as pd
 
 from lifespanlab.engine.analyses.counts.countries import PEOPLE, Country, cells, shown_country, span
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
-from lifespanlab.engine.analyses.counts.shares import Shares, wilson
+from lifespanlab.engine.analyses.counts.shares import FEWEST_PEOPLE, Shares, wilson
 from lifespanlab.engine.analyses.counts.topic import Topic
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Line, Points, Whiskers, nth_colour
@@ -19,8 +19,6 @@ HEADLINE_AGE = 100
 # Below this age, migration is too common to ignore.
 _YOUNGEST = 80
 _QUOTED_AGES = (90, HEADLINE_AGE, 105)
-# A share of fewer people is too rough to quote or to follow over time.
-FEWEST_PEOPLE = 20
 
 
 @lru_cache(maxsize=512)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from lifespanlab.engine.analyses.counts.countries import PEOPLE, Country, cells, runs, shown_country, span
+from lifespanlab.engine.analyses.counts.countries import PEOPLE, Country, cells, shown_country, span
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
 from lifespanlab.engine.analyses.counts.topic import Topic
 from lifespanlab.engine.analyses.counts.trend import Trend, change_of_pace, highest_ages, maxima_of, trends_of
@@ -22,6 +22,8 @@ _COLOURS = {"female": Colour.ORANGE, "male": Colour.BLUE}
 _MOST_OPEN = 0.25
 # Sharing out deaths of unknown age moves a count less than this; a larger fraction was estimated.
 _NEARLY_WHOLE = 0.1
+# The last few years of a file often are; more than this share of the years can move the lines.
+_MOST_ESTIMATED = 0.1
 
 
 def _add_estimates(part: Part, pattern: str, trend: Trend, level: float) -> None:
@@ -69,6 +71,10 @@ def assess(country: Country, settings: CountsSettings) -> Topic:
     elif settings.break_year is not None:
         part.findings.append(f"The break year {settings.break_year} is not inside these years, so one line is fitted.")
     _describe(topic, country, trend)
+    remarks = np.array([_remarks(country, sex, highest_ages(country, sex)) for sex in _COLOURS])
+    if len(estimated := country.years[(remarks == "estimated").any(axis=0)]) > _MOST_ESTIMATED * len(country.years):
+        years = f"{len(estimated)} years, half of them by {int(np.median(estimated))}"
+        part.warn(f"In {years}, the oldest deaths are fractions: estimated, not registered at that age.", PACE)
     return topic
 
 
@@ -144,11 +150,6 @@ def section(inputs: Inputs, settings: CountsSettings) -> Part:
                 label = f"{people}, estimated or {country.open_age}+" if hollow else people
                 layers.append(Points(country.years[chosen], ages[chosen], label, colour, notes, 5, hollow))
         layers += _lines(country, sex, trends[-1]) if trends else []
-    if len(estimated := country.years[(frame.filter(like="remark") == "estimated").any(axis=1)]) > len(frame) / 10:
-        part.warn(
-            f"In {len(estimated)} years ({runs(estimated)}) the oldest deaths are fractions, so they were estimated, "
-            "not registered at that age."
-        )
     if trends and trends[-1].break_year is not None:
         layers.append(Rule(trends[-1].break_year, "Break", setting="break_year"))
     caption = (

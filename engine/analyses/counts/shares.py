@@ -9,6 +9,9 @@ from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.results import Quantity
 from lifespanlab.engine.inference.profile import critical_root
 
+# A share of fewer people is too rough to quote or to follow over time.
+FEWEST_PEOPLE = 20
+
 
 @dataclass(frozen=True, eq=False)
 class Shares:
@@ -24,6 +27,15 @@ class Shares:
 
     def subset(self, chosen: Array) -> "Shares":
         return Shares(self.years[chosen], self.some[chosen], self.of[chosen])
+
+    def shared_with(self, other: "Shares") -> tuple["Shares", "Shares"]:
+        """Both, in the years in which both have people."""
+        years = np.intersect1d(self.years[self.of > 0], other.years[other.of > 0])
+        return self.subset(np.isin(self.years, years)), other.subset(np.isin(other.years, years))
+
+    @property
+    def share(self) -> float:
+        return float(self.some.sum() / self.of.sum())
 
     def pooled(self, name: str, level: float) -> Quantity:
         """Summed over the years first."""
@@ -64,8 +76,7 @@ def wilson(some: Array, of: Array, level: float) -> tuple[Array, Array, Array]:
 
 def relative_share(name: str, own: Shares, standard: Shares, level: float) -> Quantity:
     """The Mantel-Haenszel ratio of two shares within the same years, with Greenland and Robins's (1985) variance."""
-    own, standard = own.subset(own.of > 0), standard.subset(standard.of > 0)
-    own, standard = own.subset(np.isin(own.years, standard.years)), standard.subset(np.isin(standard.years, own.years))
+    own, standard = own.shared_with(standard)
     everyone = own.of + standard.of
     above = np.sum(own.some * standard.of / everyone)
     below = np.sum(standard.some * own.of / everyone)
