@@ -14,8 +14,9 @@ from lifespanlab.engine.analyses.counts.countries import (
     span,
     trusted_country,
 )
+from lifespanlab.engine.analyses.counts.highest_figures import AGE_AXIS
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
-from lifespanlab.engine.analyses.counts.shares import FEWEST_PEOPLE, Shares, decade_name
+from lifespanlab.engine.analyses.counts.shares import Shares, decade_name
 from lifespanlab.engine.analyses.counts.summary import topics
 from lifespanlab.engine.analyses.counts.trend import highest_ages
 from lifespanlab.engine.framework.arrays import Array
@@ -29,6 +30,8 @@ from lifespanlab.engine.inference.verdicts import AT_SIZE
 # As many as the palette has clear colours for, and as many rows as a figure has room for.
 _MOST_COLOURED = 6
 _MOST_ROWS = 12
+# These curves carry no intervals, so a decade needs enough people to be drawn.
+_FEWEST_DRAWN = 100
 _COLUMNS = {
     "Highest age, years a decade": highest.PACE,
     "q at 100": "extinct.q@100",
@@ -68,7 +71,7 @@ def _curves(countries: list[Country], named: list[Country], decades_of: Callable
 
 
 def _over_time(countries: list[Country], named: list[Country], sex: str) -> list[Figure]:
-    people, fewest = PEOPLE[sex], FEWEST_PEOPLE
+    people, fewest = PEOPLE[sex], _FEWEST_DRAWN
     highest_age = _curves(countries, named, lambda each: _mean_highest_age(each, sex))
     ratio = _curves(countries, named, lambda each: exaggeration.chosen_shares(each, sex).by_decade(fewest))
     dying = _curves(countries, named, lambda each: extinct.dying_at(each, sex, extinct.HEADLINE_AGE).by_decade(fewest))
@@ -76,7 +79,7 @@ def _over_time(countries: list[Country], named: list[Country], sex: str) -> list
     capped = "Means of decades. Larger countries reach higher ages, and the open group caps them."
     figures = [
         Figure("countries_ratio", f"Dying at 105 or over: {people}", "Year", ratios.RATIO_AXIS, ratio, enough),
-        Figure("countries_highest_age", f"Highest age: {people}", "Year", highest.AGE_AXIS, highest_age, capped),
+        Figure("countries_highest_age", f"Highest age: {people}", "Year", AGE_AXIS, highest_age, capped),
         Figure("countries_extinct", f"Dying at 100: {people}", "Year", extinct.CHANCE_AXIS, dying, enough),
     ]
     return [figure for figure in figures if figure.layers]
@@ -84,11 +87,11 @@ def _over_time(countries: list[Country], named: list[Country], sex: str) -> list
 
 def _ranking(relatives: dict[str, Quantity], shown: Country, trusted: Country) -> Figure:
     places = sorted(relatives, key=lambda place: -relatives[place].estimate)
-    caption = "Within the years that each shares with the trusted country. Red marks suspect ages."
+    caption = "Within the years that each shares with the trusted country."
     if len(places) > _MOST_ROWS:
         caption += f" The highest of {len(places)}, the lowest and the country shown; the table has them all."
         places = [place for at, place in enumerate(places) if at < _MOST_ROWS - 2 or place in (places[-1], shown.place)]
-    layers: list[Layer] = [Rule(1, trusted.place), Rule(exaggeration.SUSPECT_MULTIPLE, colour=Colour.RED)]
+    layers: list[Layer] = [Rule(1, trusted.place), Rule(exaggeration.SUSPECT_MULTIPLE, "Suspect", Colour.RED)]
     for colour, suspect in ((Colour.BLUE, False), (Colour.RED, True)):
         rows = [at for at, place in enumerate(places) if exaggeration.is_suspect(relatives[place]) == suspect]
         if chosen := [relatives[places[at]] for at in rows]:
@@ -104,7 +107,7 @@ def _describe(part: Part, relatives: dict[str, Quantity], trusted: Country, coun
     sign = f"at least {exaggeration.SUSPECT_MULTIPLE:g} times that of {trusted.place}, and higher {AT_SIZE}"
     for country in countries:
         if country.place not in suspects and (decades := exaggeration.above_trusted(country, trusted, sex)):
-            suspects.append(f"{country.place} ({exaggeration.in_decades(decades)})")
+            suspects.append(f"{country.place} ({exaggeration.in_decades(decades).removeprefix('in the ')})")
     if suspects:
         part.findings.append(f"Ages look exaggerated for {listed(suspects, 6)}: the ratio is {sign}.")
     elif relatives:
@@ -134,7 +137,7 @@ def section(inputs: Inputs, settings: CountsSettings) -> Part:
             relatives[country.place] = own[exaggeration.RELATIVE]
     if len(countries) > 1:
         named = countries if len(countries) <= _MOST_COLOURED else list(dict.fromkeys([shown, trusted]))
-        part.figures += [_ranking(relatives, shown, trusted)] if relatives else []
+        part.figures += [_ranking(relatives, shown, trusted)] if len(relatives) > 1 else []
         part.figures += _over_time(countries, named, settings.sex)
         _describe(part, relatives, trusted, countries, settings.sex)
     else:

@@ -1,4 +1,4 @@
-from lifespanlab.engine.analyses.counts import comparison, extinct, highest, rates, ratios, summary
+from lifespanlab.engine.analyses.counts import comparison, extinct, highest_figures, rates, ratios, summary
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
 
@@ -9,7 +9,7 @@ COUNTS = Analysis(
     (Slot("Deaths and exposures", ("death_counts",)),),
     Section("Summary", summary.summarise),
     (
-        Section("Highest age", highest.section),
+        Section("Highest age", highest_figures.section),
         Section("Laws", rates.section, on_demand=True),
         Section("Extinct cohorts", extinct.section),
         Section("Exaggeration", ratios.section),

@@ -114,9 +114,7 @@ def _against_trusted(topic: Topic, country: Country, trusted: Country, settings:
     relative = part.keep(relative_share(RELATIVE, own, standard, settings.level))
     opening = f"Year for year, the ratio is {relative.phrase} times that of {trusted.place}"
     if np.isnan(relative.estimate):
-        part.findings.append(
-            f"No multiple of the ratio of {trusted.place} can be given: too few deaths in shared years."
-        )
+        part.findings.append(f"The years shared with {trusted.place} have too few deaths to give a multiple.")
     elif is_higher(relative):
         cause = "and by more than" if is_suspect(relative) else "though overall by no more than"
         part.findings.append(f"{opening}: higher {AT_SIZE}, {cause} lower mortality could explain.")

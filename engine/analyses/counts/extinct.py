@@ -86,10 +86,7 @@ def section(inputs: Inputs, settings: CountsSettings) -> Part:
         notes = [f"Age {row.Age}, {row.Years}: {row.Died:,.0f} of {row.Reached:,.0f}" for row in known.itertuples()]
         columns = (known[name].to_numpy() for name in ("Age", "q", "Lower", "Upper"))
         whiskers = Whiskers(*columns, colour=Colour.BLUE, notes=notes)  # type: ignore[misc]
-        caption = (
-            f"The open group is taken as deaths at {country.open_age}. Each diagonal mixes two birth cohorts, and "
-            "migration is ignored. A chance that falls with age points to exaggerated ages."
-        )
+        caption = f"{country.open_age}+ is taken as {country.open_age}. A fall with age points to exaggerated ages."
         part.figures.append(Figure("extinct_by_age", f"By age: {who}", "Age (years)", CHANCE_AXIS, [whiskers], caption))
     else:
         last = int(country.deaths.years[-1])

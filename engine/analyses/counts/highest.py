@@ -1,23 +1,18 @@
 """The highest age at death and its trend, in words and figures."""
 
 import numpy as np
-import pandas as pd
 from scipy import special
 
-from lifespanlab.engine.analyses.counts.countries import PEOPLE, Country, cells, shown_country, span
+from lifespanlab.engine.analyses.counts.countries import Country, cells, span
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
 from lifespanlab.engine.analyses.counts.topic import Topic
 from lifespanlab.engine.analyses.counts.trend import Trend, change_of_pace, highest_ages, maxima_of, trends_of
 from lifespanlab.engine.framework.arrays import Array, tails
-from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Rule
-from lifespanlab.engine.framework.inputs import Inputs
-from lifespanlab.engine.framework.results import Part, Quantity, Table
+from lifespanlab.engine.framework.results import Part, Quantity
 from lifespanlab.engine.framework.wording import number
 from lifespanlab.engine.inference.verdicts import Verdict
 
 PACE = "maximum.per_decade"
-AGE_AXIS = "Highest age at death (years)"
-_COLOURS = {"female": Colour.ORANGE, "male": Colour.BLUE}
 # With more of its ages in the open group than this, a least-squares line mostly describes the ceiling.
 _MOST_OPEN = 0.25
 # Sharing out deaths of unknown age moves a count less than this; a larger fraction was estimated.
@@ -71,9 +66,9 @@ def assess(country: Country, settings: CountsSettings) -> Topic:
     elif settings.break_year is not None:
         part.findings.append(f"The break year {settings.break_year} is not inside these years, so one line is fitted.")
     _describe(topic, country, trend)
-    remarks = np.array([_remarks(country, sex, highest_ages(country, sex)) for sex in _COLOURS])
+    remarks = np.array([remarks_on(country, sex, highest_ages(country, sex)) for sex in ("female", "male")])
     if len(estimated := country.years[(remarks == "estimated").any(axis=0)]) > _MOST_ESTIMATED * len(country.years):
-        years = f"{len(estimated)} years, half of them by {int(np.median(estimated))}"
+        years = f"{len(estimated)} years, mostly in {span(np.quantile(estimated, [0, 0.9], method='nearest'))}"
         part.warn(f"In {years}, the oldest deaths are fractions: estimated, not registered at that age.", PACE)
     return topic
 
@@ -115,48 +110,8 @@ def _describe(topic: Topic, country: Country, trend: Trend) -> None:
         )
 
 
-def _remarks(country: Country, sex: str, ages: Array) -> Array:
+def remarks_on(country: Country, sex: str, ages: Array) -> Array:
     """Why a highest age is not a registered one, or nothing."""
     count = cells(country.deaths, sex, country.years, np.floor(ages))
     estimated = np.abs(count - np.maximum(count.round(), 1)) > _NEARLY_WHOLE
     return np.select([np.isnan(ages), ages > country.open_age, estimated], ["missing", "open group", "estimated"], "")
-
-
-def _lines(country: Country, sex: str, trend: Trend) -> list[Layer]:
-    known = trend.maxima.years[trend.maxima.male == (sex == "male")]
-    if not len(known):
-        return []
-    years = np.unique([known.min(), trend.break_year or known.min(), known.max()])
-    design = trend.design_at(years, np.full(len(years), sex == "male"))
-    lines: list[Layer] = [Line(years, design @ trend.coefficients, "", _COLOURS[sex])]
-    if trend.maxima.in_open_group.mean() > _MOST_OPEN / 5 and trend.censored:
-        lines.append(Line(years, design @ trend.censored.theta[:-1], "", _COLOURS[sex], dashed=True, width=1.4))
-    return lines
-
-
-def section(inputs: Inputs, settings: CountsSettings) -> Part:
-    country = shown_country(inputs, settings)
-    part, trends = assess(country, settings).section(), trends_of(country, settings.from_year, settings.break_year)
-    layers: list[Layer] = []
-    frame = pd.DataFrame({"Year": country.years})
-    for sex, colour in _COLOURS.items():
-        ages, people = highest_ages(country, sex), PEOPLE[sex].capitalize()
-        remarks = _remarks(country, sex, ages)
-        frame[people], frame[f"{people}: remark"] = ages, remarks
-        for hollow in (False, True):
-            if (chosen := np.isfinite(ages) & ((remarks != "") == hollow)).any():
-                rows = zip(country.years[chosen], ages[chosen], remarks[chosen], strict=True)
-                notes = [f"{people}, {year}: {int(age)}{f' ({why})' if why else ''}" for year, age, why in rows]
-                label = f"{people}, estimated or {country.open_age}+" if hollow else people
-                layers.append(Points(country.years[chosen], ages[chosen], label, colour, notes, 5, hollow))
-        layers += _lines(country, sex, trends[-1]) if trends else []
-    if trends and trends[-1].break_year is not None:
-        layers.append(Rule(trends[-1].break_year, "Break", setting="break_year"))
-    caption = (
-        "Least-squares lines with a shift between the sexes, after Wilmoth et al. (2000). Dashed lines, if any, take "
-        "the open group as 'at least'. The test holds for a break year that was chosen before looking."
-    )
-    title = f"{country.place}: highest age at death"
-    part.figures.append(Figure("highest_age", title, "Year", AGE_AXIS, layers or [Line(country.years, ages)], caption))
-    part.tables.append(Table("highest_ages", "Highest age by year", frame, "The middle of the highest whole age."))
-    return part

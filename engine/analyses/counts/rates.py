@@ -42,7 +42,7 @@ def year_of(country: Country, settings: CountsSettings) -> int:
 def _rates(country: Country, sex: str, year: int, from_age: int) -> Rates | str:
     """The rates, or the reason why no law can be fitted."""
     if country.exposures is None:
-        return f"the exposures of {country.place} are not open"
+        return "the exposures are not open"
     if year not in (both := years_with_both(country, sex)):
         if len(both):
             return f"{year} lacks deaths or exposures; both cover {runs(both)}"
@@ -111,7 +111,7 @@ def section(inputs: Inputs, settings: CountsSettings) -> Part:
     if isinstance(rates, str):
         part.findings.append(f"A law needs the deaths and the exposures of one year, but {rates}.")
         if country.exposures is None:
-            part.findings.append("Download its Exposures_1x1.txt from the Human Mortality Database, and open it too.")
+            part.findings.append("Download Exposures_1x1.txt from the Human Mortality Database, and open it too.")
         part.figures.append(rate_figures.deaths_by_age(country, sex, settings.from_age, who))
     else:
         part.figures += rate_figures.one_year(rates, f"{who}, {year}", settings.level)
