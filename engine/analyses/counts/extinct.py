@@ -10,7 +10,7 @@ from lifespanlab.engine.analyses.counts.settings import CountsSettings
 from lifespanlab.engine.analyses.counts.shares import FEWEST_PEOPLE, Shares, wilson
 from lifespanlab.engine.analyses.counts.topic import Topic
 from lifespanlab.engine.framework.errors import listed
-from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Line, Points, Whiskers, nth_colour
+from lifespanlab.engine.framework.figures import Band, Figure, Layer, Line, Points, Whiskers, nth_colour
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
 
@@ -84,8 +84,8 @@ def section(inputs: Inputs, settings: CountsSettings) -> Part:
     frame = pd.DataFrame(rows, columns=["Age", "Years", "Reached", "Died", "q", "Lower", "Upper"])
     if len(known := frame.dropna()):
         notes = [f"Age {row.Age}, {row.Years}: {row.Died:,.0f} of {row.Reached:,.0f}" for row in known.itertuples()]
-        columns = (known[name].to_numpy() for name in ("Age", "q", "Lower", "Upper"))
-        whiskers = Whiskers(*columns, colour=Colour.BLUE, notes=notes)  # type: ignore[misc]
+        ages, chances, lower, upper = (known[name].to_numpy() for name in ("Age", "q", "Lower", "Upper"))
+        whiskers = Whiskers(ages, chances, lower, upper, notes=notes)
         caption = f"{country.open_age}+ is taken as {country.open_age}. A fall with age points to exaggerated ages."
         part.figures.append(Figure("extinct_by_age", f"By age: {who}", "Age (years)", CHANCE_AXIS, [whiskers], caption))
     else:

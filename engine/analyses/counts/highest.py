@@ -81,8 +81,8 @@ def _describe(topic: Topic, country: Country, trend: Trend) -> None:
     stem = "maximum.censored." if flattened else "maximum."
     slope, opening = topic[stem + latest], f"{country.place}, {span(maxima.years)}: the highest age at death"
     in_open = f"{maxima.in_open_group.sum()} of the {len(maxima.ages)} highest ages"
-    per_decade = (10 * each for each in (slope.estimate, slope.std_error, slope.lower, slope.upper))
-    pace = part.keep(Quantity(PACE, *per_decade, "years a decade", slope.interval))  # type: ignore[call-arg]
+    estimate, error, lower, upper = (10 * each for each in (slope.estimate, slope.std_error, slope.lower, slope.upper))
+    pace = part.keep(Quantity(PACE, estimate, error, lower, upper, "years a decade", slope.interval))
     if np.isnan(slope.estimate):
         topic.brief = f"{opening} is too often in the open group {group} to show a trend."
         part.warn(f"{in_open} are only known to be {group}: the lines describe that ceiling.", f"maximum.{latest}")

@@ -67,7 +67,7 @@ class Rates:
 
     @property
     def can_be_fitted(self) -> bool:
-        return np.count_nonzero(self.deaths) >= FEWEST_AGES
+        return bool(np.count_nonzero(self.deaths) >= FEWEST_AGES)
 
     @cached_property
     def model(self) -> Model:

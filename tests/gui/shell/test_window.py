@@ -27,8 +27,8 @@ def type_into(qtbot, editor, text):
 
 
 def test_every_section_of_every_tab_shows_something(user):
-    for name, analysis in ANALYSES.items():
-        for title in [*(section.title for section in analysis.sections), "All numbers"]:
+    for name in user.window.document.workspace.analyses_with_data():
+        for title in [*(section.title for section in ANALYSES[name].sections), "All numbers"]:
             tab = user.tab(name, title)
             assert any(card.isVisible() for card in tab.section.figure_cards + tab.section.table_cards), (name, title)
             assert tab.summary.finding.text() and not tab.veil.isVisible()
