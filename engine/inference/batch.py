@@ -7,7 +7,8 @@ import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.progress import checkpoint
-from lifespanlab.engine.inference.fitting import FLATTEST, LONGEST_STEP, SHORTENING, Parameter, box_of
+from lifespanlab.engine.inference.fitting import Parameter, box_of
+from lifespanlab.engine.inference.newton import FLATTEST, LONGEST_STEP, SHORTENING
 
 # From theta[row, parameter] and the numbers of the samples in those rows, to log-likelihoods[row] and
 # gradients[row, parameter]. Outside the support the log-likelihood is minus infinity or NaN.

@@ -1,95 +1,22 @@
-"""Lifetime distributions, each given by its cumulative hazard and log hazard with their gradients.
-
-Gradients have one row for each parameter. Outside the support the cumulative hazard is infinite.
-"""
-
-from abc import ABC, abstractmethod
+"""The laws that every tab refits as its settings change. Their gradients are written out, for speed."""
 
 import numpy as np
 
 from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.inference.bends import Curve, bent_exp, bent_log
 from lifespanlab.engine.inference.fitting import Parameter
+from lifespanlab.engine.inference.law import Distribution, Nested, scale_for, slope_for, within_support
 
-Curve = tuple[Array, Array]
-_TINY = 1e-6
-_NUDGE = 1e-8
 # Below -1 the likelihood has no maximum: it grows without bound as the endpoint nears the highest value.
 SHAPE = Parameter("shape", 0.1, -1.0, 5.0)
-
-
-def _off_zero(shapes: Array) -> Array:
-    """A batch has no use for the series below: so small a nudge is lost in its tolerance."""
-    return np.where(np.abs(shapes) < _NUDGE, _NUDGE, shapes)
-
-
-def bent_log(shape: float | Array, z: Array) -> Curve:
-    """log(1 + shape z) / shape and its derivative in the shape, smooth through a shape of zero."""
-    shape = _off_zero(shape) if isinstance(shape, np.ndarray) else shape
-    bend = shape * z
-    if not isinstance(shape, np.ndarray) and abs(shape) < _TINY and np.abs(bend).max(initial=0) < 1e-3:
-        return z * (1 - bend / 2 + bend**2 / 3), z * z * (2 * bend / 3 - 0.5 - 0.75 * bend**2)
-    value = np.log1p(bend) / shape
-    return value, (z / (1 + bend) - value) / shape
-
-
-def bent_exp(shape: float | Array, z: Array) -> Curve:
-    """(exp(shape z) - 1) / shape, the inverse of `bent_log`, and its derivative in the shape."""
-    shape = _off_zero(shape) if isinstance(shape, np.ndarray) else shape
-    bend = shape * z
-    if not isinstance(shape, np.ndarray) and abs(shape) < _TINY and np.abs(bend).max(initial=0) < 1e-3:
-        return z * (1 + bend / 2 + bend**2 / 6), z * z * (0.5 + bend / 3 + bend**2 / 8)
-    grown = np.expm1(bend)
-    return grown / shape, (z * (grown + 1) - grown / shape) / shape
-
-
-class Distribution(ABC):
-    name: str
-    title: str
-
-    @abstractmethod
-    def parameters(self, mean: float) -> tuple[Parameter, ...]:
-        """Scaled for lifetimes of about this mean."""
-
-    @abstractmethod
-    def starts(self, mean: float) -> tuple[Array, ...]: ...
-
-    @abstractmethod
-    def cumulative_hazard(self, theta: Array, t: Array) -> Curve: ...
-
-    @abstractmethod
-    def log_hazard(self, theta: Array, t: Array) -> Curve: ...
-
-    def survival(self, theta: Array, t: Array) -> Array:
-        with np.errstate(all="ignore"):
-            survival = np.exp(-self.cumulative_hazard(theta, np.where(np.isinf(t), 0, t))[0])
-        return np.where(np.isinf(t), 0, np.nan_to_num(survival))
-
-    def hazard(self, theta: Array, t: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return np.exp(self.log_hazard(theta, t)[0])
-
-    def outlived_by(self, theta: Array, share: Array) -> Array:
-        """The time that a given share of people survive, by bisection unless a closed form overrides it."""
-        low, high = np.zeros(len(share)), np.ones(len(share))
-        while (short := self.survival(theta, high) > share).any() and high.max() < 1e12:
-            high[short] *= 4
-        for _ in range(50):
-            middle = (low + high) / 2
-            short = self.survival(theta, middle) > share
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
-        return high
-
-
-def _scale(mean: float) -> Parameter:
-    return Parameter("scale", mean / 2, 1e-6 * mean)
 
 
 class Exponential(Distribution):
     name, title = "exp", "Exponential"
 
     def parameters(self, mean: float) -> tuple[Parameter, ...]:
-        return (_scale(mean),)
+        return (scale_for(mean),)
 
     def starts(self, mean: float) -> tuple[Array, ...]:
         return (np.array([mean]),)
@@ -104,11 +31,15 @@ class Exponential(Distribution):
         return -theta[0] * np.log(share)
 
 
+EXPONENTIAL = Exponential()
+
+
 class GeneralisedPareto(Distribution):
     name, title = "gp", "Generalised Pareto"
+    nested = (Nested(EXPONENTIAL, at=1, value=0.0),)
 
     def parameters(self, mean: float) -> tuple[Parameter, ...]:
-        return _scale(mean), SHAPE
+        return scale_for(mean), SHAPE
 
     def starts(self, mean: float) -> tuple[Array, ...]:
         return (np.array([mean, 0.0]),)
@@ -116,10 +47,10 @@ class GeneralisedPareto(Distribution):
     def cumulative_hazard(self, theta: Array, t: Array) -> Curve:
         scale, shape = theta
         value, by_shape = bent_log(shape, t / scale)
-        gradient = np.array([-t / (scale * (scale + shape * t)), by_shape])
-        if (shape < 0).any() and (beyond := ~np.isfinite(value)).any():
-            value[beyond], gradient[:, beyond] = np.inf, 0
-        return value, gradient
+        return within_support(value, np.array([-t / (scale * (scale + shape * t)), by_shape]))
+
+    def cumulative_hazards(self, thetas: Array, t: Array) -> Curve:
+        return self.cumulative_hazard(thetas.T[:, :, None], t)
 
     def log_hazard(self, theta: Array, t: Array) -> Curve:
         hazard = 1 / (theta[0] + theta[1] * t)
@@ -133,9 +64,10 @@ class Gompertz(Distribution):
     """Hazard exp(slope t) / scale."""
 
     name, title = "gompertz", "Gompertz"
+    nested = (Nested(EXPONENTIAL, at=1, value=0.0),)
 
     def parameters(self, mean: float) -> tuple[Parameter, ...]:
-        return _scale(mean), Parameter("slope", 0.1 / mean, 0.0, may_vanish=True)
+        return scale_for(mean), slope_for(mean)
 
     def starts(self, mean: float) -> tuple[Array, ...]:
         return (np.array([mean, 0.0]),)
@@ -148,10 +80,14 @@ class Gompertz(Distribution):
         return theta[1] * t - np.log(theta[0]), np.array([np.full(len(t), -1 / theta[0]), t])
 
 
+PARETO, GOMPERTZ = GeneralisedPareto(), Gompertz()
+
+
 class GompertzMakeham(Gompertz):
     """The Gompertz hazard plus a constant."""
 
     name, title = "gompertz_makeham", "Gompertz-Makeham"
+    nested = (Nested(GOMPERTZ, at=2, value=0.0),)
 
     def parameters(self, mean: float) -> tuple[Parameter, ...]:
         scale = Parameter("scale", 5 * mean, 1e-6 * mean)
@@ -175,6 +111,7 @@ class GammaGompertz(Gompertz):
     """Gompertz individuals whose frailty is gamma-distributed; the hazard levels off at slope / frailty."""
 
     name, title = "gamma_gompertz", "Gamma-Gompertz"
+    nested = (Nested(GOMPERTZ, at=2, value=0.0),)
 
     def parameters(self, mean: float) -> tuple[Parameter, ...]:
         return *super().parameters(mean), Parameter("frailty", 0.1, 0.0, may_vanish=True)
@@ -195,11 +132,17 @@ class GammaGompertz(Gompertz):
         return value - np.log(selection), np.vstack([gradient, -individual / selection])
 
 
+def past_entry(t: Array) -> Array:
+    """A Weibull hazard at zero is zero or infinite, so a death on the very day of entry is placed at noon."""
+    return np.where(t > 0, t, 0.5 / DAYS_PER_YEAR)
+
+
 class Weibull(Distribution):
     name, title = "weibull", "Weibull"
+    nested = (Nested(EXPONENTIAL, at=1, value=1.0),)
 
     def parameters(self, mean: float) -> tuple[Parameter, ...]:
-        return _scale(mean), Parameter("shape", 0.5, 1e-3)
+        return scale_for(mean), Parameter("shape", 0.5, 1e-3)
 
     def starts(self, mean: float) -> tuple[Array, ...]:
         return (np.array([mean, 1.0]),)
@@ -211,8 +154,7 @@ class Weibull(Distribution):
 
     def log_hazard(self, theta: Array, t: Array) -> Curve:
         scale, shape = theta
-        # The hazard at zero is zero or infinite, so a death on the very day of entry is placed at noon.
-        logs = np.log(np.where(t > 0, t, 0.5 / DAYS_PER_YEAR) / scale)
+        logs = np.log(past_entry(t) / scale)
         return np.log(shape / scale) + (shape - 1) * logs, np.array([np.full(len(t), -shape / scale), 1 / shape + logs])
 
 
@@ -238,30 +180,4 @@ class Kannisto(Distribution):
         return value, -np.expm1(value) * np.array([np.ones(len(t)), t])
 
 
-class Stepwise(Distribution):
-    """A hazard that is constant between `breaks`, which start at zero. The parameters are its logarithms."""
-
-    name, title = "stepwise", "Stepwise hazard"
-
-    def __init__(self, breaks: Array) -> None:
-        self.breaks = breaks
-
-    def parameters(self, mean: float) -> tuple[Parameter, ...]:
-        names = [f"log_hazard_{index}" for index in range(len(self.breaks))]
-        return tuple(Parameter(name, 0.5, -12, 5, may_vanish=True) for name in names)
-
-    def starts(self, mean: float) -> tuple[Array, ...]:
-        return (np.full(len(self.breaks), -np.log(mean)),)
-
-    def cumulative_hazard(self, theta: Array, t: Array) -> Curve:
-        widths = np.diff(self.breaks, append=np.inf)
-        gradient = np.exp(theta)[:, None] * np.clip(t - self.breaks[:, None], 0, widths[:, None])
-        return gradient.sum(axis=0), gradient
-
-    def log_hazard(self, theta: Array, t: Array) -> Curve:
-        piece = np.searchsorted(self.breaks, t, side="right") - 1
-        return theta[piece], (piece == np.arange(len(theta))[:, None]).astype(float)
-
-
-EXPONENTIAL, PARETO, GOMPERTZ = Exponential(), GeneralisedPareto(), Gompertz()
 MAKEHAM, GAMMA_GOMPERTZ, WEIBULL, KANNISTO = GompertzMakeham(), GammaGompertz(), Weibull(), Kannisto()

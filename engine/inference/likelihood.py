@@ -1,17 +1,19 @@
 """One likelihood for every pattern of censoring and truncation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.inference.distributions import GAMMA_GOMPERTZ, GOMPERTZ, MAKEHAM, Distribution
 from lifespanlab.engine.inference.fitting import Fit, Model, maximise
+from lifespanlab.engine.inference.law import Distribution
 from lifespanlab.engine.inference.profile import Target, endpoint_from, parameter_target
 
 UNTRUNCATED = (0.0, np.inf, np.inf, np.inf)
+# Log-likelihoods that differ by less than this belong to the same peak.
+_SAME_PEAK = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,22 @@ class Observations:
         return self.earliest == self.latest
 
     @cached_property
+    def mean(self) -> float:
+        """Time lived for each death, ignoring truncation: a rough scale for a law's parameters."""
+        ended = np.isfinite(self.latest)
+        typical = np.where(ended, (self.earliest + self.latest) / 2, self.earliest)
+        return float(typical @ self.weights / max(self.weights[ended].sum(), 1e-9)) or 1.0
+
+    def sets(self) -> tuple[Array, Array]:
+        """Sets of ages, as rows of windows, and the weights of their log-probabilities in the likelihood.
+
+        Each censored lifetime adds that of the ages it may have ended at; then everyone's windows take theirs away.
+        """
+        censored = ~self.exact
+        possible = np.clip(self.windows[censored], self.earliest[censored, None], self.latest[censored, None])
+        return np.concatenate([possible, self.windows]), np.concatenate([self.weights[censored], -self.weights])
+
+    @cached_property
     def terms(self) -> "_Terms":
         return _Terms(self)
 
@@ -61,15 +79,13 @@ class _Terms:
         exact = data.exact
         codes, self.deaths = pd.factorize(data.earliest[exact])
         self.death_counts = np.bincount(codes, data.weights[exact], len(self.deaths))
-        # A censored lifetime adds the log-probability of a set of ages; truncation takes one away.
-        possible = np.clip(data.windows[~exact], data.earliest[~exact, None], data.latest[~exact, None])
-        sets = np.concatenate([possible, data.windows])
+        sets, weights = data.sets()
         codes, times = pd.factorize(np.append(np.inf, sets))
         corners = codes[1:].reshape(-1, 4)
         groups = np.zeros(len(sets), dtype=np.int64)
         for corner in corners.T:
             groups = pd.factorize(groups * len(times) + corner)[0]
-        self.set_weights = np.bincount(groups, np.concatenate([data.weights[~exact], -data.weights]))
+        self.set_weights = np.bincount(groups, weights)
         example = np.zeros(len(self.set_weights), dtype=int)
         example[groups] = np.arange(len(groups))
         self.corners = np.ascontiguousarray(corners[example].T)
@@ -94,28 +110,28 @@ class _Terms:
 
 
 def lifetime_model(distribution: Distribution, data: Observations) -> Model:
-    ended = np.isfinite(data.latest)
-    typical = np.where(ended, (data.earliest + data.latest) / 2, data.earliest)
-    mean = float(typical @ data.weights / max(data.weights[ended].sum(), 1e-9)) or 1.0
     terms = data.terms
     return Model(
-        distribution.parameters(mean),
+        distribution.parameters(data.mean),
         lambda theta: terms.log_likelihood(distribution, theta),
-        distribution.starts(mean),
+        distribution.starts(data.mean),
         data.size,
     )
 
 
-@lru_cache(maxsize=12)
+@lru_cache(maxsize=32)
 def fit_lifetimes(distribution: Distribution, data: Observations) -> Fit:
-    """Extensions of the Gompertz law start from its fit too, so that they never end below it."""
+    """A law of three parameters can have several peaks, so it also starts from the fit of each law nested in it."""
     model = lifetime_model(distribution, data)
-    fit = maximise(model)
-    if distribution in (MAKEHAM, GAMMA_GOMPERTZ):
-        nested = maximise(model, np.append(fit_lifetimes(GOMPERTZ, data).theta, 0.0))
-        if nested.log_likelihood >= fit.log_likelihood - 1e-6:
-            return nested
-    return fit
+    if len(model.parameters) < 3:
+        return maximise(model)
+    nested = [np.insert(fit_lifetimes(each.law, data).theta, each.at, each.value) for each in distribution.nested]
+    fits = [maximise(replace(model, starts=(start,))) for start in (*nested, *model.starts)]
+    # A peak inside the bounds beats a higher point on their edge, but no fit may lie below a law nested in it.
+    floor = max((fit_lifetimes(each.law, data).log_likelihood for each in distribution.nested), default=-np.inf)
+    fits = [fit for fit in fits if fit.usable and fit.log_likelihood >= floor - _SAME_PEAK] or fits
+    highest = max(fit.log_likelihood for fit in fits)
+    return next(fit for fit in fits if fit.log_likelihood >= highest - _SAME_PEAK)
 
 
 def exponential_rate(fit: Fit) -> Target:

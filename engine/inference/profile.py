@@ -7,7 +7,27 @@ from statistics import NormalDist
 import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.inference.fitting import Fit, climb
+from lifespanlab.engine.inference.fitting import Fit
+from lifespanlab.engine.inference.newton import climb
+
+# An end is found when the root of the deviance is this near its target; one more Newton step then polishes it.
+_ROOT_TOLERANCE = 2e-3
+# In standard errors: a bracket this narrow holds a jump in the profile, which no further step would resolve.
+_NARROWEST_BRACKET = 1e-5
+# Each trial goes at most this many times as far as the last, so that its warm start stays good.
+_LONGEST_STRIDE = 2.5
+# The first trial stays this share of the way to the end of the range, where fits are hardest.
+_FIRST_REACH = 0.8
+# Enough strides to pass any finite end, and enough halvings to reach the edge of the support.
+_MOST_TRIALS, _MOST_HALVINGS = 40, 24
+# Newton steps allowed to a constrained fit: at first, and after many have failed.
+_FIRST_PATIENCE, _LEAST_PATIENCE = 100, 15
+# Without a standard error, this share of the parameter's scale stands in for it.
+_GUESSED_SPREAD = 0.1
+# In standard errors: the shift that differentiates the reported value, and how far an unbounded profile is drawn.
+_DELTA_SHIFT, _FARTHEST_DRAWN = 1e-3, 8
+# A profile is drawn until the root of its deviance is this far past the cut-off.
+_DRAWN_BEYOND = 0.5
 
 
 def critical_root(level: float) -> float:
@@ -58,7 +78,7 @@ class Profile:
 
     def __init__(self, fit: Fit, target: Target) -> None:
         self.fit, self.target, self.reliable = fit, target, fit.converged
-        self._patience = 100
+        self._patience = _FIRST_PATIENCE
         self._rest = fit.free.copy()
         self._rest[target.index] = False
         self._centre, gradient = target.measure(fit.theta)
@@ -66,7 +86,7 @@ class Profile:
         if np.isfinite(spread):
             self._spread, self._tangent = spread, (fit.covariance @ gradient / spread**2)[self._rest]
         else:
-            self._spread = 0.1 * abs(gradient[target.index]) * fit.model.box[0, target.index]
+            self._spread = _GUESSED_SPREAD * abs(gradient[target.index]) * fit.model.box[0, target.index]
             self._tangent = np.zeros(self._rest.sum())
         self._points = [_Point(self._centre, fit.theta[self._rest], fit.log_likelihood, 0.0, fit.converged, None)]
 
@@ -80,8 +100,8 @@ class Profile:
         spread = self.fit.std_error(self.target.measure(self.fit.theta)[1])
         if not np.isfinite(self.estimate + spread):
             return np.nan
-        above, below = (self.target.shown(self._centre + side * 1e-3 * spread) for side in (1, -1))
-        return abs(above - below) / 2e-3
+        above, below = (self.target.shown(self._centre + side * _DELTA_SHIFT * spread) for side in (1, -1))
+        return abs(above - below) / (2 * _DELTA_SHIFT)
 
     def interval(self, level: float) -> tuple[float, float]:
         """The reported values whose deviance is below the chi-squared quantile."""
@@ -100,8 +120,9 @@ class Profile:
 
     def curve(self, level: float, count: int = 41) -> tuple[Array, Array]:
         """Reported values and drops, somewhat beyond the interval on each side."""
-        ends = [self._end(side, critical_root(level) + 0.5, vouch=False) for side in (-1, 1)]
-        low, high = np.nan_to_num(ends, neginf=self._centre - 8 * self._spread, posinf=self._centre + 8 * self._spread)
+        ends = [self._end(side, critical_root(level) + _DRAWN_BEYOND, vouch=False) for side in (-1, 1)]
+        farthest = _FARTHEST_DRAWN * self._spread
+        low, high = np.nan_to_num(ends, neginf=self._centre - farthest, posinf=self._centre + farthest)
         values = np.linspace(low, high, count)
         return np.array([self.target.shown(value) for value in values]), self.drops(values)
 
@@ -111,9 +132,9 @@ class Profile:
         room = side * (limit - self._centre)
         if room <= 0:
             return limit
-        inside, outside, distance = 0.0, np.inf, min(root * self._spread, 0.8 * room)
+        inside, outside, distance = 0.0, np.inf, min(root * self._spread, _FIRST_REACH * room)
         point = None
-        for _ in range(40):
+        for _ in range(_MOST_TRIALS):
             point = self._at(self._centre + side * distance)
             reached = np.sqrt(2 * max(self.fit.log_likelihood - point.log_likelihood, 0)) if point else np.inf
             if reached < root and distance >= room:
@@ -121,14 +142,14 @@ class Profile:
             inside, outside = (distance, outside) if reached < root else (inside, distance)
             fall = -side * point.slope if point else 0.0
             proposal = distance + (root - reached) * reached / fall if fall > 0 and reached > 0 else np.inf
-            if abs(reached - root) < 2e-3 and np.isfinite(proposal):
+            if abs(reached - root) < _ROOT_TOLERANCE and np.isfinite(proposal):
                 distance = min(proposal, room)
                 break
-            if outside - inside < 1e-5 * self._spread:
+            if outside - inside < _NARROWEST_BRACKET * self._spread:
                 break
             if not inside < proposal < outside:
                 proposal = (inside + outside) / 2
-            distance = min(proposal, 2.5 * distance, room)
+            distance = min(proposal, _LONGEST_STRIDE * distance, room)
         else:
             if np.isinf(outside):
                 return limit
@@ -139,7 +160,7 @@ class Profile:
     def _at(self, value: float) -> _Point | None:
         """Walk towards `value` from the nearest solved point, in shorter steps where a start leaves the support."""
         goal = value
-        for _ in range(24):
+        for _ in range(_MOST_HALVINGS):
             near, *others = sorted(self._points, key=lambda point: abs(point.value - goal))
             if near.value == value:
                 return near
@@ -179,6 +200,6 @@ class Profile:
         if not np.isfinite(summit.value):
             return None
         # Where fits keep failing the likelihood is irregular, and more steps would only cost time.
-        self._patience = self._patience if summit.converged else max(self._patience * 2 // 3, 15)
+        self._patience = self._patience if summit.converged else max(self._patience * 2 // 3, _LEAST_PATIENCE)
         slope = slopes[summit.theta.tobytes()]
         return _Point(value, summit.theta, summit.value, slope, summit.converged, summit.information)

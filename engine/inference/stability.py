@@ -9,8 +9,7 @@ from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Li
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.inference.distributions import PARETO
-from lifespanlab.engine.inference.fitting import maximise
-from lifespanlab.engine.inference.likelihood import Observations, lifetime_model
+from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes
 from lifespanlab.engine.inference.profile import Profile, critical_root, parameter_target
 
 _COLUMNS = ["Threshold", "n", "Shape", "Shape lower", "Shape upper", "Scale", "Scale lower", "Scale upper"]
@@ -23,7 +22,7 @@ def stability_frame(excesses: Mapping[float, Observations], level: float) -> pd.
     """
     rows = []
     for threshold in tracked(list(excesses), "Fitting each threshold"):
-        fit = maximise(lifetime_model(PARETO, excesses[threshold]))
+        fit = fit_lifetimes(PARETO, excesses[threshold])
         if fit.usable:
             shape_ends = Profile(fit, parameter_target(fit, "shape")).interval(level)
             carry = np.array([1.0, min(excesses) - threshold])

@@ -15,6 +15,7 @@ from lifespanlab.engine.inference.likelihood import (
     simulate_within,
     uniform_scores,
 )
+from lifespanlab.engine.inference.piecewise import Stepwise
 from lifespanlab.engine.inference.profile import Profile, parameter_target
 from support import numerical_gradient
 
@@ -28,7 +29,7 @@ LAWS = [
     (laws.GAMMA_GOMPERTZ, [1.8, 0.3, 0.2]),
     (laws.WEIBULL, [1.5, 1.2]),
     (laws.KANNISTO, [-0.5, 0.12]),
-    (laws.Stepwise(np.array([0.0, 1, 3])), [-0.5, -0.2, 0.1]),
+    (Stepwise(np.array([0.0, 1, 3])), [-0.5, -0.2, 0.1]),
 ]
 every_law = pytest.mark.parametrize(("law", "theta"), [(law, np.array(theta)) for law, theta in LAWS])
 # A death, a right-censored life, an interval-censored death, and a death truncated to two intervals.

@@ -1,0 +1,74 @@
+"""Forward differentiation, so that a law can be written as its formulas alone."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
+
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.inference.bends import bent_exp, bent_log
+
+# A Varying, an array or a number: whatever may stand in a formula.
+Term = Any
+
+# For each operation, its derivative in each argument, from the result and the arguments.
+_RULES: dict[np.ufunc, tuple[Callable[..., Term], ...]] = {
+    np.add: (lambda y, a, b: 1.0, lambda y, a, b: 1.0),
+    np.subtract: (lambda y, a, b: 1.0, lambda y, a, b: -1.0),
+    np.multiply: (lambda y, a, b: b, lambda y, a, b: a),
+    np.divide: (lambda y, a, b: 1 / b, lambda y, a, b: -y / b),
+    np.power: (
+        lambda y, a, b: b * y / np.where(a == 0, 1, a),
+        lambda y, a, b: y * np.log(np.where(a == 0, 1, a)),
+    ),
+    np.negative: (lambda y, a: -1.0,),
+    np.exp: (lambda y, a: y,),
+    np.log: (lambda y, a: 1 / a,),
+    np.log1p: (lambda y, a: 1 / (1 + a),),
+}
+
+
+class Varying(NDArrayOperatorsMixin):
+    """A row of values with their gradient, which has one row for each parameter."""
+
+    def __init__(self, value: Array, gradient: Array) -> None:
+        self.value, self.gradient = value, gradient
+
+    @classmethod
+    def parameters(cls, theta: Array) -> list["Varying"]:
+        units = np.eye(len(theta))
+        return [cls(theta[index : index + 1], units[:, index : index + 1]) for index in range(len(theta))]
+
+    def __array_ufunc__(self, operation: np.ufunc, method: str, *terms: Term, **options: Any) -> "Varying":
+        if method != "__call__" or options or operation not in _RULES:
+            return NotImplemented
+        values = [_value(term) for term in terms]
+        result = operation(*values)
+        gradients = [
+            term.gradient * rule(result, *values)
+            for term, rule in zip(terms, _RULES[operation], strict=True)
+            if isinstance(term, Varying)
+        ]
+        return Varying(result, sum(gradients[1:], gradients[0]))
+
+
+def _value(term: Term) -> Term:
+    return term.value if isinstance(term, Varying) else term
+
+
+def _chained(value: Array, shape: Varying, by_shape: Array, z: Term, by_z: Array) -> Varying:
+    gradient = shape.gradient * by_shape
+    return Varying(value, gradient + z.gradient * by_z if isinstance(z, Varying) else gradient)
+
+
+def log1p_over(shape: Varying, z: Term) -> Term:
+    """log(1 + shape z) / shape, which is z at a shape of zero."""
+    value, by_shape = bent_log(shape.value[0], _value(z))
+    return _chained(value, shape, by_shape, z, 1 / (1 + shape.value * _value(z)))
+
+
+def expm1_over(slope: Varying, z: Term) -> Term:
+    """(exp(slope z) - 1) / slope, which is z at a slope of zero."""
+    value, by_slope = bent_exp(slope.value[0], _value(z))
+    return _chained(value, slope, by_slope, z, 1 + slope.value * value)

@@ -1,0 +1,76 @@
+"""Proportional hazards under truncation and censoring: each person's hazard is a law's times exp(x · effects)."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.inference.fitting import Model, Parameter
+from lifespanlab.engine.inference.law import Distribution
+from lifespanlab.engine.inference.likelihood import Observations
+
+# A substantial effect changes the log hazard by this much over one standard deviation of its covariate.
+_SUBSTANTIAL = 0.2
+# Beyond this cumulative hazard survival is zero to any precision; the cap keeps infinity out of the gradient.
+_NOBODY_LEFT = 600.0
+
+
+class _PersonalTerms:
+    """As in the plain likelihood, but every death and every set of ages carries its own person's covariates."""
+
+    def __init__(self, data: Observations, covariates: Array) -> None:
+        exact = data.exact
+        self.death_at, self.deaths = pd.factorize(data.earliest[exact])
+        self.death_weights, self.death_covariates = data.weights[exact], np.ascontiguousarray(covariates[:, exact])
+        self.death_counts = np.bincount(self.death_at, self.death_weights, len(self.deaths))
+        sets, self.set_weights = data.sets()
+        self.set_covariates = np.concatenate([covariates[:, ~exact], covariates], axis=1)
+        corners = sets.T[:2] if (sets[:, 2] == sets[:, 3]).all() else sets.T
+        # Nobody survives to infinity, so such a corner counts for nothing.
+        self.signs = np.array([1.0, -1.0, 1.0, -1.0])[: len(corners), None] * np.isfinite(corners)
+        corner_at, self.times = pd.factorize(np.where(np.isfinite(corners), corners, 0).ravel())
+        self.corner_at = corner_at.reshape(corners.shape)
+
+    def of_deaths(self, law: Distribution, theta: Array, effects: Array) -> tuple[float, Array]:
+        """The log densities: log hazard less cumulative hazard."""
+        log_hazard, log_hazard_gradient = law.log_hazard(theta, self.deaths)
+        cumulative, cumulative_gradient = law.cumulative_hazard(theta, self.deaths)
+        log_ratio = effects @ self.death_covariates
+        weighted_ratio = self.death_weights * np.exp(log_ratio)
+        expected = weighted_ratio * cumulative[self.death_at]
+        value = log_hazard @ self.death_counts + log_ratio @ self.death_weights - expected.sum()
+        at_risk = np.bincount(self.death_at, weighted_ratio, len(self.deaths))
+        by_law = log_hazard_gradient @ self.death_counts - cumulative_gradient @ at_risk
+        return value, np.append(by_law, self.death_covariates @ (self.death_weights - expected))
+
+    def of_sets(self, law: Distribution, theta: Array, effects: Array) -> tuple[float, Array]:
+        """The log probabilities of the censored lifetimes, less those of everyone's windows."""
+        cumulative, cumulative_gradient = law.cumulative_hazard(theta, self.times)
+        ratio = np.exp(effects @ self.set_covariates)
+        own_cumulative = np.minimum(ratio * cumulative[self.corner_at], _NOBODY_LEFT)
+        signed_survival = self.signs * np.exp(-own_cumulative)
+        probability = signed_survival.sum(axis=0)
+        # Minus the derivative of the log-likelihood in each person's cumulative hazard at each corner.
+        pull = signed_survival * (self.set_weights / probability)
+        by_time = np.bincount(self.corner_at.ravel(), (pull * ratio).ravel(), len(self.times))
+        felt = cumulative < _NOBODY_LEFT / ratio.min()
+        by_law = np.where(felt, cumulative_gradient, 0) @ by_time
+        by_effect = self.set_covariates @ (pull * own_cumulative).sum(axis=0)
+        return np.log(probability) @ self.set_weights, -np.append(by_law, by_effect)
+
+
+def regression_model(law: Distribution, data: Observations, covariates: Mapping[str, Array]) -> Model:
+    """The law's own parameters, which describe someone whose covariates are all zero, and then the effects."""
+    mean = data.mean
+    own = law.parameters(mean)
+    effects = [Parameter(name, _SUBSTANTIAL / values.std()) for name, values in covariates.items()]
+    terms = _PersonalTerms(data, np.array([*covariates.values()], dtype=float).reshape(-1, len(data.weights)))
+
+    def objective(theta: Array) -> tuple[float, Array]:
+        deaths, deaths_gradient = terms.of_deaths(law, theta[: len(own)], theta[len(own) :])
+        sets, sets_gradient = terms.of_sets(law, theta[: len(own)], theta[len(own) :])
+        return float(deaths + sets), deaths_gradient + sets_gradient
+
+    starts = tuple(np.append(start, np.zeros(len(effects))) for start in law.starts(mean))
+    return Model((*own, *effects), objective, starts, data.size)
