@@ -31,7 +31,10 @@ def warn_about_sampling(part: Part, records: Records, excesses: Excesses, thresh
         )
     if len(inferred := people["country"][people["source"] == "inferred"].unique()):
         places = listed([country or "this list" for country in inferred])
-        part.warn(f"No sampling window is known for {places}; the first to last year of death stands in.", about)
+        text = f"No sampling window is known for {places}; the first to last year of death stands in."
+        if (people["layout"][people["source"] == "inferred"] == "idl_2024").any():
+            text += " Those of IDL v3 do not hold for this release: enter its own under Windows."
+        part.warn(text, about)
     left_out = (records.unrepresentative >= threshold).sum()
     warn_about_young_us(part, about, left_out, young_us(people).sum())
     everyone = records.people

@@ -1,5 +1,6 @@
-from lifespanlab.engine.analyses.survival import groups, hazard, limit, sampling, summary
+from lifespanlab.engine.analyses.survival import bootstrap, groups, hazard, limit, models, sampling, summary, thresholds
 from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
+from lifespanlab.engine.analyses.survival.verdict import verdict
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
 
 SURVIVAL = Analysis(
@@ -10,11 +11,12 @@ SURVIVAL = Analysis(
     Section("Summary", summary.summarise),
     (
         Section("Hazard", hazard.hazards),
-        Section("Models", summary.compare_models),
-        Section("Model check", hazard.model_check),
-        Section("Limit", limit.limit),
+        Section("Limit", limit.limit, on_demand=True),
+        Section("Threshold", thresholds.thresholds, on_demand=True),
+        Section("Models", models.compare_models, on_demand=True),
         Section("Groups", groups.group_tests),
         Section("Sampling", sampling.sampling),
-        Section("Bootstrap", limit.bootstrap),
+        Section("Bootstrap", bootstrap.bootstrap, on_demand=True),
     ),
+    Section("Power", verdict),
 )

@@ -1,26 +1,32 @@
-"""Differences by region, sex and age group."""
+"""Differences by region, sex, age group and any column of the file."""
 
 import numpy as np
 import pandas as pd
 from scipy.special import xlogy
 
-from lifespanlab.engine.analyses.survival.records import Excesses, excesses_of
+from lifespanlab.engine.analyses.survival.columns import SEXES, column_named, groups_by
+from lifespanlab.engine.analyses.survival.description import add_description
+from lifespanlab.engine.analyses.survival.records import FEWEST_DEATHS, Excesses, excesses_of
 from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
 from lifespanlab.engine.analyses.survival.windows import REGIONS
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.framework.figures import Bars, Colour, Figure, Layer, Whiskers
+from lifespanlab.engine.framework.errors import listed
+from lifespanlab.engine.framework.figures import Figure, Whiskers
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import p_value, percent
-from lifespanlab.engine.inference.distributions import EXPONENTIAL, PARETO, Stepwise
+from lifespanlab.engine.inference.distributions import EXPONENTIAL, PARETO
 from lifespanlab.engine.inference.fitting import Fit, maximise
 from lifespanlab.engine.inference.hypotheses import RatioTest, ratio_test
 from lifespanlab.engine.inference.likelihood import Observations, exponential_rate, fit_lifetimes, lifetime_model
+from lifespanlab.engine.inference.piecewise import Stepwise
 from lifespanlab.engine.inference.presenting import add_test
 from lifespanlab.engine.inference.profile import Profile
+from lifespanlab.engine.inference.verdicts import AT_SIZE
 
-_SEXES = {"F": "Females", "M": "Males"}
+# A rate for each group, and their test against one for all.
+_Split = tuple[dict[str, Fit], RatioTest | None]
 _REGION_OF = {country: region for region, countries in REGIONS.items() for country in countries}
 
 
@@ -28,7 +34,7 @@ def _flat(data: Observations, chosen: Array) -> Fit:
     return maximise(lifetime_model(EXPONENTIAL, data.subset(chosen)))
 
 
-def _split(data: Observations, labels: Array) -> tuple[dict[str, Fit], RatioTest | None]:
+def _split(data: Observations, labels: Array) -> _Split:
     """A rate for each label, tested against one for all. Blank labels and groups with no death stay out."""
     groups = sorted(set(labels[np.isfinite(data.latest)]) - {""})
     fits = {group: _flat(data, labels == group) for group in groups}
@@ -54,7 +60,7 @@ def group_tests(inputs: Inputs, settings: SurvivalSettings) -> Part:
     excesses, part = excesses_of(inputs, settings), Part()
     people, data = excesses.people, excesses.data
     regions = people["country"].map(_REGION_OF).fillna("").to_numpy(dtype=object)
-    sexes = people["sex"].map(_SEXES).fillna("").to_numpy(dtype=object)
+    sexes = people["sex"].map(SEXES).fillna("").to_numpy(dtype=object)
     flat = fit_lifetimes(EXPONENTIAL, data)
     (by_region, region_test), (by_sex, sex_test) = _split(data, regions), _split(data, sexes)
     tests = {
@@ -70,59 +76,53 @@ def group_tests(inputs: Inputs, settings: SurvivalSettings) -> Part:
         tests["age_group"] = "Under 110 against 110+", ratio_test(flat, stepped)
         if np.isfinite(data.latest).all():
             tests["age_group_binomial"] = "Under 110 against 110+, binomial", _binomial_test(excesses)
+    by_column = _split_by_columns(part, excesses, settings.group_by)
+    tests |= {f"group@{column}": (f"Groups of {column}", test) for column, (_, test) in by_column.items()}
     rows = []
     for name, (title, test) in tests.items():
         if test:
             add_test(part, name, test)
             rows.append((title, test.size, test.degrees, test.statistic, test.p, test.bic))
+    compared = {"region": region_test, "sex": sex_test} | {column: test for column, (_, test) in by_column.items()}
     verdicts = [
-        f"{'a' if test.p < 1 - settings.level else 'no'} difference by {word} ({p_value(test.p)})"
-        for word, test in (("region", region_test), ("sex", sex_test))
-        if test and np.isfinite(test.p)
+        f"{'a' if test.verdict.rejects else 'no'} difference by {word} ({p_value(test.p)})"
+        for word, test in compared.items()
+        if test and test.verdict.known
     ]
     if verdicts:
-        part.findings.append(f"The hazard shows {' and '.join(verdicts)}.")
-    part.figures += [_ages_by_sex(excesses, sexes), _rates({"All": flat, **by_sex, **by_region}, settings.level)]
+        part.findings.append(f"Tested {AT_SIZE}, the hazard shows {listed(verdicts, len(verdicts))}.")
     frame = pd.DataFrame(rows, columns=["Test", "n", "Degrees of freedom", "LRT", "p-value", "BIC"])
     caption = "Table 1 of Pearce and Raftery, or at threshold 105 their Table A-3. A positive BIC favours one rate."
     part.tables.append(Table("tests", "Tests of the exponential model", frame, caption))
-    counts = data.weights[:, None] * (sexes[:, None] == np.array([*_SEXES.values(), ""], dtype=object))
-    frame = pd.DataFrame(counts, columns=[*_SEXES.values(), "Unknown"]).groupby(people["country"].to_numpy()).sum()
-    frame = frame.loc[:, frame.any()].assign(Total=frame.sum(axis=1)).rename(index={"": "Not given"})
-    frame = pd.concat([frame, frame.sum().to_frame("All").T]).rename_axis("Country").reset_index()
-    part.tables.append(Table("counts", "Records by country and sex", frame))
+    if own := {f"{column}: {label}": fit for column, (fits, _) in by_column.items() for label, fit in fits.items()}:
+        part.figures.append(_rates("rates_by_column", f"Hazard by {listed(list(by_column))}", own, settings.level))
+    part.figures.append(
+        _rates("rates_by_group", "Hazard by group", {"All": flat, **by_sex, **by_region}, settings.level)
+    )
+    add_description(part, excesses, sexes)
     return part
 
 
-def _ages_by_sex(excesses: Excesses, sexes: Array) -> Figure:
-    ages, weights = excesses.people["age"].to_numpy(), excesses.data.weights
-    width = max(0.5, np.ceil(np.ptp(ages) / 60))
-    edges = np.arange(np.floor(ages.min()), ages.max() + width + 1e-9, width)
-    layers: list[Layer] = [
-        Bars(
-            edges,
-            np.histogram(ages[sexes == sex], edges, weights=weights[sexes == sex])[0],
-            sex or "Sex not given",
-            colour,
-        )
-        for sex, colour in (("", Colour.GREY), ("Females", Colour.BLUE), ("Males", Colour.ORANGE))
-        if (sexes == sex).any()
-    ]
-    return Figure(
-        "ages_by_sex",
-        "Ages at death by sex",
-        "Age (years)",
-        "People",
-        layers,
-        "The bars overlap; they are not stacked.",
-    )
+def _split_by_columns(part: Part, excesses: Excesses, wanted: tuple[str, ...]) -> dict[str, _Split]:
+    splits: dict[str, _Split] = {}
+    for column in dict.fromkeys(column_named(excesses.people, name, "group_by") for name in wanted):
+        groups = groups_by(excesses.people, column)
+        fits = {label: _flat(excesses.data, groups.codes == code) for code, label in enumerate(groups.categories)}
+        if len(fits) < 2:
+            part.warn(f"The column {column} does not give two groups of {FEWEST_DEATHS} deaths, so it is not tested.")
+            continue
+        test = ratio_test(_flat(excesses.data, groups.codes >= 0), *fits.values())
+        if not test.verdict.known:
+            part.warn(f"A group of {column} has no regular fit, so the column is not tested.", f"test.group@{column}")
+        splits[column] = fits, test
+    return splits
 
 
-def _rates(fits: dict[str, Fit], level: float) -> Figure:
-    fits = {name: fit for name, fit in fits.items() if fit.converged or name == "All"}
+def _rates(name: str, title: str, fits: dict[str, Fit], level: float) -> Figure:
+    fits = {label: fit for label, fit in fits.items() if fit.usable} or fits
     profiles = [Profile(fit, exponential_rate(fit)) for fit in fits.values()]
     lower, upper = np.array([profile.interval(level) for profile in profiles]).T
-    estimates = np.array([profile.estimate if profile.fit.converged else np.nan for profile in profiles])
+    estimates = np.array([profile.estimate if profile.fit.usable else np.nan for profile in profiles])
     layers = [Whiskers(np.arange(len(fits)), estimates, lower, upper, horizontal=True, notes=list(fits))]
     caption = f"Exponential rates with {percent(level)} profile intervals."
-    return Figure("rates_by_group", "Hazard by group", "Hazard (per year)", "", layers, caption, categories=list(fits))
+    return Figure(name, title, "Hazard (per year)", "", layers, caption, categories=list(fits))

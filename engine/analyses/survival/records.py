@@ -166,7 +166,7 @@ def _observable(ages: Array, upper: Array, windows: Array) -> Array:
     return np.asarray(np.where(ages == upper, within, overlapping).any(axis=1))
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=16)
 def beyond(records: Records, threshold: float) -> Excesses:
     """A death on the birthday counts. An age in days must exceed the threshold, as in R's longevity."""
     people = records.people

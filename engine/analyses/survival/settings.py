@@ -2,8 +2,12 @@ from dataclasses import dataclass
 
 from lifespanlab.engine.framework.settings import level_setting, seed_setting, setting
 from lifespanlab.engine.inference.distributions import EXPONENTIAL, GAMMA_GOMPERTZ, GOMPERTZ, MAKEHAM, PARETO, WEIBULL
+from lifespanlab.engine.inference.extended import EXTENDED_PARETO, EXTENDED_WEIBULL, PERKS
 
-MODELS = {each.name: each for each in (EXPONENTIAL, PARETO, GOMPERTZ, MAKEHAM, WEIBULL, GAMMA_GOMPERTZ)}
+# The first are drawn as soon as a setting changes; the further ones are fitted when the models are compared.
+USUAL_LAWS = EXPONENTIAL, PARETO, GOMPERTZ, MAKEHAM, WEIBULL, GAMMA_GOMPERTZ
+FURTHER_LAWS = EXTENDED_PARETO, EXTENDED_WEIBULL, PERKS
+MODELS = {each.name: each for each in (*USUAL_LAWS, *FURTHER_LAWS)}
 
 
 @dataclass(frozen=True)
@@ -18,6 +22,7 @@ class SurvivalSettings:
         low=0,
         high=130,
         step=0.5,
+        main=True,
     )
     countries: tuple[str, ...] = setting(
         (),
@@ -27,6 +32,7 @@ class SurvivalSettings:
         group="Records",
         blank="all",
         from_data=True,
+        main=True,
     )
     sex: str = setting(
         "all",
@@ -35,12 +41,18 @@ class SurvivalSettings:
         "Use only the records of one sex.",
         group="Records",
         choices={"all": "Both", "female": "Females", "male": "Males"},
+        main=True,
     )
     validated_only: bool = setting(
         False, "bool", "Validated only", "Leave out records that the IDL did not validate one by one.", group="Records"
     )
     include_calment: bool = setting(
-        True, "bool", "Include Calment", "Untick to leave out the record of 122 years and 164 days.", group="Records"
+        True,
+        "bool",
+        "Include Calment",
+        "Untick to leave out the record of 122 years and 164 days.",
+        group="Records",
+        main=True,
     )
     include_us_under_110: bool = setting(
         False,
@@ -81,12 +93,42 @@ class SurvivalSettings:
         "Treat a whole age x as a death somewhere from x to x + 1.",
         group="Sampling",
     )
+    covariates: tuple[str, ...] = setting(
+        (),
+        "names",
+        "Allow for",
+        "Covariates of the test for a plateau: sex, cohort (the year of birth), or any other column of the file.",
+        group="Models",
+        blank="nothing",
+        from_data=True,
+        main=True,
+    )
+    group_by: tuple[str, ...] = setting(
+        (),
+        "names",
+        "Compare groups by",
+        "Columns of the file whose groups are tested for one hazard, besides sex and region.",
+        group="Models",
+        blank="nothing more",
+        from_data=True,
+    )
+    pieces: tuple[float, ...] | None = setting(
+        None,
+        "numbers",
+        "Pareto pieces",
+        "The ages at which the Pareto shape may change, the first being the threshold. Blank takes up to six.",
+        group="Models",
+        unit="years",
+        low=0,
+        high=130,
+        blank="automatic",
+    )
     model: str = setting(
         "exp",
         "choice",
         "Model shown",
         "The model that is checked and bootstrapped. All are fitted.",
-        group="Uncertainty",
+        group="Models",
         choices={name: each.title for name, each in MODELS.items()},
     )
     bootstrap: int = setting(

@@ -35,7 +35,7 @@ IDL_V3 = parse_windows(
 )
 REGIONS = {
     "North America": ("CAN", "USA"),
-    "Northern Europe": ("BEL", "DEU", "DNK", "FIN", "NOR", "SWE", "UK", "GBR"),
+    "Northern Europe": ("BEL", "DEU", "DNK", "FIN", "NOR", "SWE", "UK", "GBR", "EAW"),
     "Southern Europe": ("AUT", "ESP", "FRA", "ITA"),
     "Japan": ("JPN",),
 }

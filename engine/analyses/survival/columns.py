@@ -1,0 +1,93 @@
+"""The groups into which a column of the user's file sorts people."""
+
+import difflib
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.analyses.survival.records import FEWEST_DEATHS
+from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, year_of
+from lifespanlab.engine.datasets.people import OTHER_COLUMN, Lifetimes
+from lifespanlab.engine.framework.arrays import Array, weighted_quantiles
+from lifespanlab.engine.framework.errors import InputError, listed
+
+SEXES = {"F": "Females", "M": "Males"}
+# More than these cannot be told apart in a figure.
+MOST_GROUPS = 15
+_OTHERS = "Others"
+_OWN = ("sex", "cohort", "country", "validated")
+_MISSING = ("", ".", "-", "na", "n/a", "nan", "null")
+# So many rows, spread over the file, are enough to see whether a column varies.
+_ROWS_LOOKED_AT = 2000
+
+
+def birth_years(people: pd.DataFrame) -> Array:
+    """Whole years, from the date of death and the age where there is no date of birth."""
+    born = people["born"].fillna(people["died"] - np.round(people["age"] * DAYS_PER_YEAR))
+    return year_of(born.to_numpy())
+
+
+def _names(people: pd.DataFrame) -> list[str]:
+    others = [name.removeprefix(OTHER_COLUMN) for name in people if name.startswith(OTHER_COLUMN)]
+    return list(dict.fromkeys([*_OWN, *others]))
+
+
+def column_named(people: pd.DataFrame, wanted: str, setting: str) -> str:
+    """The column's own spelling of a name typed in any letter case."""
+    names = _names(people)
+    folded = {name.casefold(): name for name in reversed(names)}
+    if wanted in names or wanted.casefold() in folded:
+        return wanted if wanted in names else folded[wanted.casefold()]
+    close = difflib.get_close_matches(wanted.casefold(), folded, n=1)
+    hint = f"Did you mean {folded[close[0]]}?" if close else f"There are {listed(names, 20)}."
+    raise InputError(f"Setting {setting}: the records have no column '{wanted}'. {hint}")
+
+
+def _texts(people: pd.DataFrame, column: str) -> pd.Series:
+    """Blank where the value is missing."""
+    match column:
+        case "sex":
+            return people["sex"].map(SEXES).fillna("")
+        case "cohort":
+            years = pd.Series(birth_years(people), people.index)
+            return years.map({year: f"{year:.0f}" for year in years.dropna().unique()}).fillna("").astype(str)
+        case "validated":
+            return people["validated"].map({True: "yes", False: "no"})
+    texts = people["country" if column == "country" else OTHER_COLUMN + column].fillna("")
+    return texts.mask(texts.isin([text for text in texts.unique() if text.strip().casefold() in _MISSING]), "")
+
+
+@lru_cache(maxsize=2)
+def varying_columns(dataset: Lifetimes) -> list[str]:
+    """Those worth offering: with at least two values."""
+    people = dataset.people.iloc[:: len(dataset.people) // _ROWS_LOOKED_AT + 1]
+    return [name for name in _names(people) if len(set(_texts(people, name).unique()) - {""}) > 1]
+
+
+def groups_by(people: pd.DataFrame, column: str, ranges: int = 4) -> pd.Categorical:
+    """Each person's group, missing where there is none.
+
+    Years of birth, and numbers with many values, are cut into `ranges` of like size. Groups with too few deaths for a
+    rate are pooled, and so are the smallest where there are too many.
+    """
+    codes, values = pd.factorize(_texts(people, column).replace("", None), sort=True)
+    weights, known = people["count"].to_numpy(), codes >= 0
+    numbers = pd.to_numeric(pd.Series(values, dtype=object).str.replace(",", "."), errors="coerce").to_numpy(float)
+    if len(values) and np.isfinite(numbers).all() and (column == "cohort" or len(values) > MOST_GROUPS):
+        codes[known], values = _in_ranges(numbers[codes[known]], weights[known], ranges)
+    deaths = np.bincount(codes[known], (weights * np.isfinite(people["age_upper"].to_numpy()))[known], len(values))
+    largest = np.argsort(-deaths, kind="stable")[:MOST_GROUPS]
+    kept = np.sort(largest[deaths[largest] >= FEWEST_DEATHS])
+    labels = [str(values[code]) for code in kept]
+    pooled = deaths.sum() - deaths[kept].sum() >= FEWEST_DEATHS and _OTHERS not in labels
+    recoded = np.full(len(values) + 1, len(kept) if pooled else -1)
+    recoded[kept], recoded[-1] = np.arange(len(kept)), -1
+    return pd.Categorical.from_codes(recoded[codes], labels + [_OTHERS] * bool(pooled))
+
+
+def _in_ranges(numbers: Array, weights: Array, ranges: int) -> tuple[Array, list[str]]:
+    cuts = np.unique(weighted_quantiles(numbers, weights, np.arange(1, ranges) / ranges))
+    codes = np.unique(np.searchsorted(cuts, numbers), return_inverse=True)[1]
+    ends = [(numbers[codes == code].min(), numbers[codes == code].max()) for code in range(codes.max() + 1)]
+    return codes, [f"{low:.10g}" if low == high else f"{low:.10g} to {high:.10g}" for low, high in ends]

@@ -1,0 +1,88 @@
+"""Whether these records would have revealed a limit, after Belzile, Davison, Rootzén and Zholud (2021)."""
+
+from functools import lru_cache
+from statistics import NormalDist
+
+import numpy as np
+
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.progress import tracked
+from lifespanlab.engine.framework.results import Quantity
+from lifespanlab.engine.inference.batch import signed_root
+from lifespanlab.engine.inference.cells import cells_like
+from lifespanlab.engine.inference.distributions import EXPONENTIAL, GOMPERTZ, PARETO
+from lifespanlab.engine.inference.fitting import Model, maximise
+from lifespanlab.engine.inference.hypotheses import ratio_test
+from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes, lifetime_model
+from lifespanlab.engine.inference.profile import critical_root
+from lifespanlab.engine.inference.verdicts import TEST_SIZE, Verdict
+
+# The limits that Belzile et al. put to the test.
+LIMITS = (125, 130, 135)
+# Gives a standard error of at most 1.6 points.
+SAMPLES = 1000
+
+
+def rise_test(data: Observations) -> Verdict:
+    """One-sided: the signed root of the likelihood ratio, Pareto against exponential, referred to the normal."""
+    pareto = fit_lifetimes(PARETO, data)
+    statistic = ratio_test(fit_lifetimes(EXPONENTIAL, data), pareto).statistic
+    return Verdict(NormalDist().cdf(np.sign(pareto["shape"]) * np.sqrt(statistic)))
+
+
+def beyond_gompertz_test(data: Observations) -> Verdict:
+    """Whether the rise is faster than Gompertz's, which never ends life.
+
+    Both laws are cases of the extended Pareto, so the Pareto's gain over the Gompertz is at most the likelihood ratio
+    for a negative shape in that family. Taking it for that ratio errs on the side of no limit.
+    """
+    pareto, gompertz = fit_lifetimes(PARETO, data), fit_lifetimes(GOMPERTZ, data)
+    if not (pareto.usable and gompertz.usable):
+        return Verdict(np.nan)
+    gain = pareto.log_likelihood - gompertz.log_likelihood
+    return Verdict(NormalDist().cdf(-np.sqrt(2 * gain)) if gain > 0 and pareto["shape"] < 0 else 1.0)
+
+
+def pareto_ending_at(data: Observations, span: float) -> Array | None:
+    """The likeliest Pareto law under which nobody lives longer than `span`, if the data allow one."""
+    if data.earliest.max() >= span:
+        return None
+    pareto, direction = lifetime_model(PARETO, data), np.array([1, -1 / span])
+
+    def objective(scale: Array) -> tuple[float, Array]:
+        value, gradient = pareto.objective(scale * direction)
+        return value, np.array([gradient @ direction])
+
+    fit = maximise(Model(pareto.parameters[:1], objective, (np.array([data.mean]),), data.size))
+    return fit.theta * direction if fit.usable else None
+
+
+def simulated_roots(data: Observations, theta: Array, count: int, seed: int) -> Array:
+    """The test's statistic in samples drawn from a Pareto law, within the records' own windows."""
+    cells = cells_like(data, PARETO, theta)
+    samples = cells.draw(PARETO, theta, count, np.random.default_rng(seed))
+    flat = cells.fit(PARETO, samples, np.array([cells.mean, 0.0]), {"shape": 0.0})
+    return signed_root(flat, cells.fit(PARETO, samples, flat.theta), "shape")
+
+
+@lru_cache(maxsize=40)
+def power_against(data: Observations, span: float, seed: int) -> float:
+    """The share of samples in which the test finds a rise, if life ends `span` past the threshold."""
+    theta = pareto_ending_at(data, span)
+    if theta is None:
+        return np.nan
+    return float(np.mean(simulated_roots(data, theta, SAMPLES, seed) < NormalDist().inv_cdf(TEST_SIZE)))
+
+
+def powers(data: Observations, threshold: float, limits: tuple[int, ...], seed: int, level: float) -> list[Quantity]:
+    """With Wilson's interval for the error of simulation."""
+    found, z = [], critical_root(level)
+    for limit in tracked(limits, "Simulating records with a limit"):
+        share = power_against(data, limit - threshold, seed)
+        error = np.sqrt(share * (1 - share) / SAMPLES)
+        shrinkage = 1 + z**2 / SAMPLES
+        centre = (share + z**2 / (2 * SAMPLES)) / shrinkage
+        margin = z * np.hypot(error, z / (2 * SAMPLES)) / shrinkage
+        ends = np.clip([centre - margin, centre + margin], 0, 1)
+        found.append(Quantity(f"power@{limit}", share, error, ends[0], ends[1], "probability", "simulation error"))
+    return found

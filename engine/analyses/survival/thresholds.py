@@ -1,0 +1,163 @@
+"""Whether the Pareto's answer depends on the threshold, with Northrop and Coleman's test of a stable shape."""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.analyses.survival.records import FEWEST_DEATHS, Records, beyond, excesses_of, records_of
+from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
+from lifespanlab.engine.framework.errors import InputError, listed
+from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Rule, Whiskers
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.progress import tracked
+from lifespanlab.engine.framework.results import Part, Quantity, Table
+from lifespanlab.engine.framework.wording import p_value, percent
+from lifespanlab.engine.inference.distributions import PARETO
+from lifespanlab.engine.inference.fitting import Fit, maximise
+from lifespanlab.engine.inference.hypotheses import RatioTest, ratio_test
+from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes, lifetime_model, pareto_endpoint
+from lifespanlab.engine.inference.piecewise import PiecewisePareto
+from lifespanlab.engine.inference.presenting import add_log_likelihood, add_profiled, add_test
+from lifespanlab.engine.inference.stability import stability_figure, stability_frame, threshold_rule
+from lifespanlab.engine.inference.verdicts import TEST_SIZE
+
+# A shape from fewer deaths than this is mostly noise.
+_DEATHS_FOR_A_SHAPE = 30
+# Thresholds tried, the highest of them that are drawn, and pieces: by default, and at most.
+_MOST_TRIED, _MOST_DRAWN, _USUAL_PIECES, _MOST_PIECES = 24, 12, 6, 20
+# Endpoints are drawn to this many years above the highest age; farther ones become arrows.
+_AXIS_REACH = 45
+
+
+@lru_cache(maxsize=2)
+def by_threshold(records: Records, level: float) -> tuple[pd.DataFrame, dict[float, Quantity]]:
+    """The Pareto's parameters and its endpoint, at whole thresholds that leave enough deaths."""
+    ages = records.people["age"].to_numpy()
+    first, last = np.floor(ages.min() + 0.01), np.floor(ages.max())
+    step = np.ceil((last - first + 1) / _MOST_TRIED)
+    tried = {age: beyond(records, age) for age in np.arange(first, last, step)}
+    usable = [(age, each.data) for age, each in tried.items() if each.deaths >= _DEATHS_FOR_A_SHAPE]
+    drawn = dict(usable[-_MOST_DRAWN:])
+    frame, endpoints = stability_frame(drawn, level), {}
+    for age in tracked(frame["Threshold"].tolist(), "Profiling each endpoint"):
+        fit, target = fit_lifetimes(PARETO, drawn[age]), pareto_endpoint(drawn[age], age)
+        endpoints[age] = add_profiled(Part(), f"endpoint@{age:g}", fit, target, level, "years")
+    return frame, endpoints
+
+
+@lru_cache(maxsize=_MOST_PIECES)
+def fit_piecewise(data: Observations, pieces: tuple[float, ...]) -> Fit:
+    """`data` are the lives beyond the first piece. Starting from their single Pareto, it never ends below that."""
+    scale, shape = fit_lifetimes(PARETO, data).theta
+    law = PiecewisePareto(np.array(pieces) - pieces[0])
+    return maximise(lifetime_model(law, data), np.append(scale, np.full(len(pieces), shape)))
+
+
+def _pieces(part: Part, data: Observations, threshold: float, chosen: tuple[float, ...] | None) -> tuple[float, ...]:
+    """The threshold, and then the ages above it that leave enough deaths."""
+
+    def deaths_from(age: float) -> float:
+        return data.weights[(data.earliest >= age - threshold) & np.isfinite(data.latest)].sum()
+
+    if not chosen:
+        # About half a mean lifetime, so that each piece holds a fair share of the deaths.
+        step = max(round(data.mean / 2), 1)
+        usual = [threshold + step * count for count in range(1, _USUAL_PIECES)]
+        return threshold, *(age for age in usual if deaths_from(age) >= _DEATHS_FOR_A_SHAPE)
+    if len(chosen) > _MOST_PIECES:
+        raise InputError(f"Setting pieces: give at most {_MOST_PIECES} ages, not {len(chosen)}.")
+    kept = [age for age in chosen if age > threshold and deaths_from(age) >= FEWEST_DEATHS]
+    if left_out := [f"{age:g}" for age in chosen if age != threshold and age not in kept]:
+        part.warn(
+            f"No piece starts at {listed(left_out)}: pieces lie above the threshold, {threshold:g}, and need "
+            f"{FEWEST_DEATHS} deaths beyond them.",
+            "piecewise.log_likelihood",
+        )
+    return threshold, *kept
+
+
+def _add_piecewise(part: Part, records: Records, pieces: tuple[float, ...]) -> dict[float, RatioTest]:
+    whole = fit_piecewise(beyond(records, pieces[0]).data, pieces)
+    add_log_likelihood(part, "piecewise.log_likelihood", "piecewise Pareto", whole)
+    names = ["piecewise.scale", *(f"piecewise.shape@{age:g}" for age in pieces)]
+    estimates = whole.theta if whole.usable else np.full(len(names), np.nan)
+    errors = [whole.std_error(unit) if whole.usable else np.nan for unit in np.eye(len(names))]
+    for name, estimate, error in zip(names, estimates, errors, strict=True):
+        part.keep(Quantity(name, estimate, error, unit="years" if name == names[0] else ""))
+    tests = {}
+    for at, age in enumerate(tracked(pieces[:-1], "Testing each threshold")):
+        data = beyond(records, age).data
+        tests[age] = ratio_test(fit_lifetimes(PARETO, data), fit_piecewise(data, pieces[at:]))
+        add_test(part, f"stable_shape@{age:g}", tests[age])
+    results = [(test.degrees, test.statistic, test.p) for test in tests.values()] + [(np.nan,) * 3]
+    rows = [(*cells, *result) for *cells, result in zip(pieces, estimates[1:], errors[1:], results, strict=True)]
+    frame = pd.DataFrame(rows, columns=["From age", "Shape", "Std. error", "Degrees of freedom", "LRT", "p-value"])
+    caption = "Each test asks whether one shape serves from that age upward, for the lives beyond it alone."
+    part.tables.append(Table("piecewise", "The piecewise Pareto", frame, caption))
+    return {age: test for age, test in tests.items() if test.verdict.known}
+
+
+def _finding(tests: dict[float, RatioTest]) -> str:
+    first, *higher = tests
+    verdict = tests[first].verdict
+    text = f"From {first:g} upward, one Pareto shape {verdict.says('is rejected', 'is enough')}."
+    rejected = [age for age in tests if tests[age].verdict.rejects]
+    if verdict.rejects and (safe := [age for age in higher if age > rejected[-1]]):
+        return f"{text} From {safe[0]:g} it is enough ({p_value(tests[safe[0]].p)})."
+    if rejected and not verdict.rejects:
+        return f"{text} It is rejected from {listed([f'{age:g}' for age in rejected])}, as one of several tests may be."
+    return text
+
+
+def _p_value_figure(tests: dict[float, RatioTest], threshold: float) -> Figure:
+    ages, p = np.array(list(tests)), np.array([test.p for test in tests.values()])
+    notes = [f"{test.size:,.0f} people\n{p_value(test.p)}" for test in tests.values()]
+    layers: list[Layer] = [
+        Line(ages, p, "p-value"),
+        Points(ages, p, colour=Colour.BLUE, notes=notes),
+        Rule(TEST_SIZE, percent(TEST_SIZE), Colour.GREY, vertical=False),
+    ]
+    caption = "Below the line, the shape changes somewhere above that threshold."
+    span = threshold - 0.5, ages[-1] + 0.5
+    return Figure(
+        "stable_shape", "Test of a stable shape", "Threshold (years)", "p-value", layers, caption, span, (0, 1.03)
+    )
+
+
+def _endpoint_figure(endpoints: dict[float, Quantity], oldest: float, threshold: float, level: float) -> Figure:
+    estimate, lower, upper = np.array([(each.estimate, each.lower, each.upper) for each in endpoints.values()]).T
+    notes = [f"From {age:g}\n{each.phrase}" for age, each in endpoints.items()]
+    layers: list[Layer] = [
+        Whiskers(np.array(list(endpoints)), estimate, lower, upper, f"Endpoint, {percent(level)}", notes=notes),
+        Rule(oldest, "Highest age", vertical=False),
+        threshold_rule(threshold),
+    ]
+    caption = "An arrow runs off the scale or has no end. A real limit would stay put as the threshold rises."
+    title, span = "The Pareto endpoint by threshold", (oldest - 5, oldest + _AXIS_REACH)
+    return Figure(
+        "endpoint_by_threshold", title, "Threshold (years)", "Endpoint (years)", layers, caption, y_range=span
+    )
+
+
+def thresholds(inputs: Inputs, settings: SurvivalSettings) -> Part:
+    records, data, part = records_of(inputs, settings), excesses_of(inputs, settings).data, Part()
+    threshold, level = settings.threshold, settings.level
+    frame, endpoints = by_threshold(records, level)
+    pieces = _pieces(part, data, threshold, settings.pieces)
+    tests = _add_piecewise(part, records, pieces) if len(pieces) > 1 else {}
+    if tests:
+        part.findings.append(_finding(tests))
+        part.figures.append(_p_value_figure(tests, threshold))
+    elif len(pieces) > 1:
+        part.findings.append("The piecewise fits did not converge, so a stable shape cannot be tested.")
+    else:
+        part.findings.append("There is no second piece with enough deaths, so a stable shape cannot be tested.")
+    if len(frame):
+        part.quantities += endpoints.values()
+        part.figures.append(_endpoint_figure(endpoints, threshold + data.earliest.max(), threshold, level))
+        part.figures += [stability_figure(frame, parameter, threshold, level) for parameter in ("Shape", "Scale")]
+        ends = [(each.estimate, each.lower, each.upper) for each in endpoints.values()]
+        frame = frame.join(pd.DataFrame(ends, columns=["Endpoint", "Endpoint lower", "Endpoint upper"]))
+        part.tables.append(Table("stability", "The Pareto fit by threshold", frame))
+    return part

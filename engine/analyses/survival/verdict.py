@@ -1,0 +1,60 @@
+"""What the records can bear on a limit, once the test's power is known."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lifespanlab.engine.analyses.survival.power import LIMITS, SAMPLES, beyond_gompertz_test, powers, rise_test
+from lifespanlab.engine.analyses.survival.records import excesses_of
+from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
+from lifespanlab.engine.framework.errors import listed
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.results import Part, Quantity
+from lifespanlab.engine.inference.verdicts import Verdict
+
+_HEADLINE_LIMIT = 130
+# Under this power the test misses a limit more often than it finds one.
+_WEAK = 0.5
+
+
+def verdict(inputs: Inputs, settings: SurvivalSettings) -> Part:
+    data, part = excesses_of(inputs, settings).data, Part()
+    rise = rise_test(data)
+    if not rise.known:
+        return part
+    found = dict(zip(LIMITS, powers(data, settings.threshold, LIMITS, settings.seed, settings.level), strict=True))
+    part.quantities += found.values()
+    known = {limit: power for limit, power in found.items() if np.isfinite(power.estimate)}
+    if _HEADLINE_LIMIT in known:
+        # On a card, the error of simulation would be read as uncertainty about the data.
+        part.feature(
+            f"Power if life ends at {_HEADLINE_LIMIT}", replace(known[_HEADLINE_LIMIT], lower=np.nan, upper=np.nan)
+        )
+    if rise.rejects:
+        faster = beyond_gompertz_test(data)
+        part.add("p_value.limit_against_gompertz", faster.p, "probability")
+        part.findings.append(_after_a_rise(faster))
+    else:
+        part.findings.append(_without_a_rise(known))
+    return part
+
+
+def _after_a_rise(faster: Verdict) -> str:
+    if faster.rejects:
+        return f"That is evidence for a limit: Gompertz's law, which rises without one, is rejected {faster.evidence}."
+    if faster.known:
+        return f"That does not show a limit: Gompertz's law, which rises without one, also fits {faster.evidence}."
+    return "That does not show a limit: a hazard can rise without one, and Gompertz's law could not be fitted."
+
+
+def _without_a_rise(known: dict[int, Quantity]) -> str:
+    if not known:
+        return (
+            f"There is no evidence of a limit. No power is given, since no law ending by {LIMITS[-1]} fits these ages."
+        )
+    shares = [f"{min(power.estimate, 1 - 10 / SAMPLES):.0%} at {limit}" for limit, power in known.items()]
+    weak = max(power.estimate for power in known.values()) < _WEAK
+    return (
+        f"There is no evidence of a limit{', but that says little' if weak else ''}: the chance that these records "
+        f"would reveal one is {listed(shares)}."
+    )
