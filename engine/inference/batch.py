@@ -99,7 +99,7 @@ def _information(
 
 def _newton_steps(information: Array, gradient: Array, moving: Array) -> Array:
     """Newton's directions for the `moving` parameters, turned uphill where the surface is not concave."""
-    measured = np.isfinite(information).all(axis=(1, 2))
+    measured: Array = np.isfinite(information.sum(axis=(1, 2)))
     coupled = moving[:, :, None] & moving[:, None, :] & measured[:, None, None]
     information = np.where(coupled, information, np.eye(gradient.shape[1]))
     spread = np.sqrt(np.abs(np.einsum("rii->ri", information)) + FLATTEST**2)

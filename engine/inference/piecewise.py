@@ -1,4 +1,4 @@
-"""Laws that change at given ages."""
+"""A Pareto law whose shape changes at given ages."""
 
 import numpy as np
 
@@ -7,31 +7,6 @@ from lifespanlab.engine.inference.bends import Curve, bent_log
 from lifespanlab.engine.inference.distributions import SHAPE
 from lifespanlab.engine.inference.fitting import Parameter
 from lifespanlab.engine.inference.law import Distribution, scale_for, within_support
-
-
-class Stepwise(Distribution):
-    """A hazard that is constant between `breaks`, which start at zero. The parameters are its logarithms."""
-
-    name, title = "stepwise", "Stepwise hazard"
-
-    def __init__(self, breaks: Array) -> None:
-        self.breaks = breaks
-
-    def parameters(self, mean: float) -> tuple[Parameter, ...]:
-        names = [f"log_hazard_{index}" for index in range(len(self.breaks))]
-        return tuple(Parameter(name, 0.5, -12, 5, may_vanish=True) for name in names)
-
-    def starts(self, mean: float) -> tuple[Array, ...]:
-        return (np.full(len(self.breaks), -np.log(mean)),)
-
-    def cumulative_hazard(self, theta: Array, t: Array) -> Curve:
-        widths = np.diff(self.breaks, append=np.inf)
-        gradient = np.exp(theta)[:, None] * np.clip(t - self.breaks[:, None], 0, widths[:, None])
-        return gradient.sum(axis=0), gradient
-
-    def log_hazard(self, theta: Array, t: Array) -> Curve:
-        piece = np.searchsorted(self.breaks, t, side="right") - 1
-        return theta[piece], (piece == np.arange(len(theta))[:, None]).astype(float)
 
 
 class PiecewisePareto(Distribution):

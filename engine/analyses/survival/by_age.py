@@ -5,9 +5,9 @@ import pandas as pd
 
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.figures import Colour, Whiskers
+from lifespanlab.engine.inference.distributions import Stepwise
 from lifespanlab.engine.inference.fitting import maximise
 from lifespanlab.engine.inference.likelihood import Observations, lifetime_model
-from lifespanlab.engine.inference.piecewise import Stepwise
 from lifespanlab.engine.inference.profile import critical_root
 
 _FEWEST_IN_STEP = 5

@@ -23,9 +23,9 @@ def warn_about_sampling(part: Part, records: Records, excesses: Excesses, thresh
             f"{listed(outside['row'].tolist(), 3)}). For a newer IDL release, edit the windows.",
             about,
         )
-    if unknown := (people["source"] == "none").sum():
+    if unknown := people["count"][people["source"] == "none"].sum():
         part.warn(
-            f"{unknown:,} records have no known sampling window and are taken as untruncated. If only deaths in "
+            f"{unknown:,.0f} records have no known sampling window and are taken as untruncated. If only deaths in "
             "certain years were collected, that biases the hazard.",
             about,
         )

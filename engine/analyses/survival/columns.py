@@ -50,8 +50,8 @@ def _texts(people: pd.DataFrame, column: str) -> pd.Series:
         case "sex":
             return people["sex"].map(SEXES).fillna("")
         case "cohort":
-            years = pd.Series(birth_years(people), people.index)
-            return years.map({year: f"{year:.0f}" for year in years.dropna().unique()}).fillna("").astype(str)
+            codes, years = pd.factorize(birth_years(people))
+            return pd.Series(np.array([*(f"{year:.0f}" for year in years), ""])[codes], people.index)
         case "validated":
             return people["validated"].map({True: "yes", False: "no"})
     texts = people["country" if column == "country" else OTHER_COLUMN + column].fillna("")

@@ -16,11 +16,10 @@ from lifespanlab.engine.framework.figures import Figure, Whiskers
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import p_value, percent
-from lifespanlab.engine.inference.distributions import EXPONENTIAL, PARETO
+from lifespanlab.engine.inference.distributions import EXPONENTIAL, PARETO, Stepwise
 from lifespanlab.engine.inference.fitting import Fit, maximise
 from lifespanlab.engine.inference.hypotheses import RatioTest, ratio_test
 from lifespanlab.engine.inference.likelihood import Observations, exponential_rate, fit_lifetimes, lifetime_model
-from lifespanlab.engine.inference.piecewise import Stepwise
 from lifespanlab.engine.inference.presenting import add_test
 from lifespanlab.engine.inference.profile import Profile
 from lifespanlab.engine.inference.verdicts import AT_SIZE

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lifespanlab.engine.analyses.survival.power import LIMITS, SAMPLES, beyond_gompertz_test, powers, rise_test
+from lifespanlab.engine.analyses.survival.power import LIMITS, beyond_gompertz_test, powers, rise_test
 from lifespanlab.engine.analyses.survival.records import excesses_of
 from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
 from lifespanlab.engine.framework.errors import listed
@@ -43,8 +43,14 @@ def _after_a_rise(faster: Verdict) -> str:
     if faster.rejects:
         return f"That is evidence for a limit: Gompertz's law, which rises without one, is rejected {faster.evidence}."
     if faster.known:
-        return f"That does not show a limit: Gompertz's law, which rises without one, also fits {faster.evidence}."
+        return (
+            f"That does not show a limit: Gompertz's law, which rises without one, is not rejected {faster.evidence}."
+        )
     return "That does not show a limit: a hazard can rise without one, and Gompertz's law could not be fitted."
+
+
+def _share(power: float) -> str:
+    return "over 99%" if power > 0.99 else f"{power:.0%}"
 
 
 def _without_a_rise(known: dict[int, Quantity]) -> str:
@@ -52,7 +58,7 @@ def _without_a_rise(known: dict[int, Quantity]) -> str:
         return (
             f"There is no evidence of a limit. No power is given, since no law ending by {LIMITS[-1]} fits these ages."
         )
-    shares = [f"{min(power.estimate, 1 - 10 / SAMPLES):.0%} at {limit}" for limit, power in known.items()]
+    shares = [f"{_share(power.estimate)} at {limit}" for limit, power in known.items()]
     weak = max(power.estimate for power in known.values()) < _WEAK
     return (
         f"There is no evidence of a limit{', but that says little' if weak else ''}: the chance that these records "

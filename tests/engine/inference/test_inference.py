@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
 from lifespanlab.engine.inference import distributions as laws
+from lifespanlab.engine.inference.distributions import Stepwise
 from lifespanlab.engine.inference.fitting import Model, Parameter, maximise
 from lifespanlab.engine.inference.hypotheses import uniformity_p
 from lifespanlab.engine.inference.likelihood import (
@@ -15,7 +16,6 @@ from lifespanlab.engine.inference.likelihood import (
     simulate_within,
     uniform_scores,
 )
-from lifespanlab.engine.inference.piecewise import Stepwise
 from lifespanlab.engine.inference.profile import Profile, parameter_target
 from support import numerical_gradient
 
