@@ -18,7 +18,7 @@ from lifespanlab.engine.datasets.people import Lifetimes
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Quantity
-from lifespanlab.engine.framework.wording import p_value
+from lifespanlab.engine.framework.wording import p_value, percent
 from lifespanlab.engine.inference.distributions import GOMPERTZ, PARETO
 from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes
 from lifespanlab.engine.inference.verdicts import Verdict
@@ -93,7 +93,7 @@ def establishes_limit(tests: list[Evidence]) -> bool:
     return any(Verdict(len(tests) * each.p).rejects for each in tests if each.data != DATA["weon"])
 
 
-def finding(evidence: dict[str, Evidence], limits: Limits) -> str:
+def finding(evidence: dict[str, Evidence], limits: Limits, level: float) -> str:
     if not (tests := tested(evidence)):
         return "None of these data can be tested for a limit, so the estimates of one show nothing."
     whole = Verdict(overall_p(tests))
@@ -121,7 +121,8 @@ def finding(evidence: dict[str, Evidence], limits: Limits) -> str:
             f"A limit is not established {whole.evidence}. The records' hazard rises, as it would before a limit at "
             f"{endpoint.text}, but a Gompertz law without one fits them too."
         )
-    floor = f" The records put any limit above {endpoint.lower:.1f}." if np.isfinite(endpoint.lower) else ""
+    floor = f" With {percent(level)} confidence, the records put any limit above {endpoint.lower:.1f}."
+    floor = floor if np.isfinite(endpoint.lower) else ""
     return f"The {_names(tests)} give no evidence of a limit {whole.evidence}{_what_could_be_missed(tests)}{floor}"
 
 

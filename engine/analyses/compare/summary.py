@@ -86,5 +86,5 @@ def verdict(inputs: Inputs, settings: CompareSettings) -> Part:
         part.add(f"p_value.limit.{prefix}", body.p, "probability")
         controls = [each for key, each in body.numbers.items() if key.startswith(("control.", "power@"))]
         part.quantities += [replace(each, name=f"{prefix}.{each.name}") for each in controls]
-    part.findings.append(evidence.finding(bodies, limits))
+    part.findings.append(evidence.finding(bodies, limits, settings.level))
     return part

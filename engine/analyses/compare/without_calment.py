@@ -8,7 +8,7 @@ import pandas as pd
 from lifespanlab.engine.analyses.compare.chances import TITLES
 from lifespanlab.engine.analyses.compare.evidence import establishes_limit, evidence_of, overall_p, tested
 from lifespanlab.engine.analyses.compare.forecasts import FAR_AGE, forecasts_of
-from lifespanlab.engine.analyses.compare.limits import limits_of
+from lifespanlab.engine.analyses.compare.limits import RECORDS, limits_of
 from lifespanlab.engine.analyses.compare.settings import CompareSettings, plain
 from lifespanlab.engine.analyses.record.history import observed
 from lifespanlab.engine.datasets.holders import calment_position, distinct_names
@@ -102,6 +102,9 @@ def _findings(before: _Headlines, after: _Headlines) -> list[str]:
             if old != new
             else f"Without her, no method's chance of {FAR_AGE:g} moves."
         )
+    old_floor, new_floor = (f"{each[RECORDS].lower:.1f}" for each in (before, after))
+    if old_floor != new_floor and np.isfinite(before[RECORDS].lower + after[RECORDS].lower):
+        findings.append(f"The lowest limit that the records allow goes from {old_floor} to {new_floor}.")
     if Verdict(after[_WHOLE].estimate).known:
         link = "still" if before.limit_established == after.limit_established else "then"
         outcome = "supports" if after.limit_established else "does not establish"

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+
+from lifespanlab.engine.analyses.compare import evidence
+from lifespanlab.engine.analyses.compare.evidence import Evidence, p_against_gompertz
+from lifespanlab.engine.analyses.compare.limits import Limits
+from lifespanlab.engine.framework.results import Quantity
+from lifespanlab.engine.inference.likelihood import Observations
+from validation import compare as validation
+
+
+def bodies(evt=np.nan, survival=np.nan, weon=np.nan, power=None, **records):
+    return {
+        "evt": Evidence("titleholders", evt, {120: 0.3, 125: 0.02} if power else {}, {}),
+        "survival": Evidence("records", survival, power or {}, {}, **records),
+        "weon": Evidence("life tables", weon, {}, {}),
+    }
+
+
+def words(found):
+    limits = Limits()
+    limits.add("Records", "survival", "limit.gp_records", Quantity("", 126.0, np.nan, 123.0, 140.0, "years"))
+    return evidence.finding(found, limits, 0.9).replace("\N{NO-BREAK SPACE}", " ")
+
+
+@pytest.mark.parametrize(
+    ("found", "established", "expected"),
+    [
+        (bodies(), False, "None of these data can be tested"),
+        (bodies(0.5, 0.01, 0.9), True, "(p = 0.03): it is in the records, though not in the titleholders and life"),
+        (bodies(0.5, 0.01), True, "The records put it at 126.0 (123.0 to 140.0)."),
+        (bodies(0.04), True, "supports a limit at the 5% level (p = 0.04): it is in the titleholders."),
+        (bodies(0.04, 0.03, 0.9), False, "(p = 0.09): the records alone would suggest one (p = 0.03), but theirs is"),
+        (bodies(0.5, 0.5, 0.001), False, "The life tables point to a limit at the 5% level (p = 0.003), but"),
+        (bodies(0.5, 0.2, only_rising=True), False, "before a limit at 126.0, but a Gompertz law without one fits"),
+        (bodies(0.3, 0.001, simulated=True), False, "The titleholders give no evidence of a limit at the 5% level (p = 0.3)"),
+        (bodies(0.9, 0.6), False, "(p = 1), which does not rule one out. With 90% confidence, the records put any limit above 123.0."),
+        (bodies(0.9, 0.6, power={125: 0.85, 130: 0.6}), False, "finds a true limit at 130 only 60% of the time"),
+        (bodies(0.9, 0.6, power={125: 0.99, 130: 0.8}), False, "would have found one up to 130, but"),
+    ],
+)  # fmt: skip
+def test_the_finding_says_what_the_tests_can_bear(found, established, expected):
+    assert expected in words(found)
+    assert evidence.establishes_limit(evidence.tested(found)) == established == ("supports a limit" in words(found))
+
+
+def test_a_hazard_that_rises_for_ever_seldom_passes_for_a_limit():
+    rng = np.random.default_rng(1)
+
+    def rejected(law):
+        samples = (law(rng.exponential(size=1000)) for _ in range(40))
+        return np.mean([p_against_gompertz(Observations.of(each, each)) < 0.05 for each in samples])
+
+    assert rejected(lambda cumulative: np.log1p(0.4 * cumulative) / 0.25) <= 0.05
+    assert rejected(lambda cumulative: 5 * -np.expm1(-0.4 * cumulative)) >= 0.8
+
+
+@pytest.mark.parametrize(
+    ("law", "limited"), [(validation.flat, False), (validation.gompertz, False), (validation.ending_at(116), True)]
+)
+def test_a_limit_is_claimed_in_a_world_that_has_one_and_only_there(law, limited):
+    claimed, finding = validation.conclusion(validation.world(law, np.random.default_rng(1)))
+    assert claimed == limited == ("supports a limit" in finding)

@@ -1,0 +1,156 @@
+from datetime import date
+
+import numpy as np
+import pytest
+
+from lifespanlab.engine.analyses.compare import hindcast
+from lifespanlab.engine.analyses.compare.definition import COMPARE
+from lifespanlab.engine.analyses.record.scoreboard import Entry
+from lifespanlab.engine.analyses.record.scoring import Forecast, Period, TrackRecord
+from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.framework.figures import Label
+from lifespanlab.engine.workspace.opening import open_inputs
+from lifespanlab.engine.workspace.workspace import Workspace
+from support import SHARED, TITLEHOLDERS, analyse, needs_shared, source
+
+METHODS = ("record", "gev", "mrad")
+
+
+@pytest.fixture(scope="module")
+def result():
+    return analyse("compare")
+
+
+def part(title="Summary", analysis="compare", workspace=None, **settings):
+    workspace = (workspace or Workspace()).with_settings(analysis, settings)
+    section = next(each for each in (ANALYSES[analysis].summary, *ANALYSES[analysis].sections) if each.title == title)
+    return section.part(workspace.inputs(analysis), workspace.settings(analysis))
+
+
+def test_nothing_is_claimed_of_a_limit_until_the_controls_have_run(result):
+    first = part()
+    assert first.pending and not any("evidence" in text for text in first.findings)
+    assert not result.summary.pending and "no evidence of a limit at the 5% level" in result.summary.findings[-1]
+    assert first.as_of == date(2025, 8, 21)
+
+
+def test_the_finding_says_where_the_methods_part(result):
+    chances = [result[f"{method}.p_reach@130"] for method in METHODS]
+    assert [each.estimate for each in chances[:2]] == pytest.approx([0.225, 0.47], abs=0.005)
+    assert f"130 by 2100 runs from {chances[2].text} (MRAD forecast) to 47% (GEV with trend)" in result.findings[1]
+    curves = result.figures["chance_of_each_age"].frame().query("series.str.contains('process|trend|MRAD')")
+    gaps = curves.groupby("x")["y"].agg(np.ptp)
+    assert result["parting_age"].estimate == gaps.index[gaps >= 0.1][0]
+    assert all(each.lower < each.estimate < each.upper for each in chances)
+
+
+def test_the_mrad_chance_is_its_own_tabs_calibrated_one(result):
+    own = part("Highest age", "mrad").named["p_reach@130"].estimate
+    assert result["mrad.p_reach@130"].estimate == pytest.approx(own, rel=0.03)
+    assert part("Side by side", **{"mrad.calibration": "none"}).named["mrad.p_reach@130"].estimate > 1.2 * own
+
+
+def test_each_forecast_has_its_track_record_beside_it(result):
+    cases = result.tables["hindcasts"]
+    cases = cases.assign(held=cases["Outcome"].between(cases["Lower"] - 0.003, cases["Upper"] + 0.003))
+    assert cases.groupby("Method")["Origin"].min().to_dict() == {
+        "Record process": 1980, "GEV with trend": 1980, "MRAD forecast": 2000, "Straight line": 1980
+    }  # fmt: skip
+    table = result.tables["track_records"].set_index("Method")
+    for (caption, _), (title, row) in zip(result.summary.headlines, table.iterrows(), strict=True):
+        own = cases[cases["Method"] == title]
+        line = cases[(cases["Method"] == "Straight line") & cases["Origin"].isin(own["Origin"])]
+        assert caption == f"{title} (held {own['held'].sum()} of {len(own)}): 122.45 by"
+        assert [row["CRPS"], row["Line's CRPS"]] == pytest.approx([own["CRPS"].mean(), line["CRPS"].mean()], abs=0.006)
+        recent = own[own["Origin"] >= 2000]
+        error = (recent["Median"] - recent["Outcome"]).mean()
+        assert any(f"{error:.1f} years too high ({title})" in text for text in result.findings)
+    assert len(result.tables["hindcast_scores"]) == 2 * 3 + 2 * 4
+
+
+def test_the_gev_from_a_past_date_is_the_one_that_compare_would_have_shown(result):
+    then = part("Side by side", **{"record.through": "2015-01-01", "mrad.to_year": 2025, "mrad.from_year": 2000})
+    forecast = hindcast.entries_of(Workspace().inputs("compare"), result.settings)[1].track.over(10).forecasts
+    forecast = list(forecast.values())[-1]
+    for age in (119, 120, 121):
+        shown = then.named[f"gev.p_reach@{age}"].estimate
+        assert 1 - np.interp(age, forecast.ages, forecast.cdf) == pytest.approx(shown, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("errors", "expected"),
+    [
+        ((1, 1), "each beat"),
+        ((3, 3), "none beat"),
+        ((3, 1), "only the B beat"),
+        ((1,), ", the A beat"),
+        ((3,), "the A did not beat"),
+    ],
+)
+def test_a_method_is_said_to_beat_the_line_only_if_it_did(errors, expected):
+    def entry(title, error):
+        forecast = Forecast(np.array([115.0, 116]) + error, np.array([0.0, 1]))
+        return Entry(title, title, 0, TrackRecord({Period(1980, 5, 115.0, 0): forecast}))
+
+    assert expected in hindcast.finding([*map(entry, "AB", errors), entry("Line", 2)], 0.95)
+
+
+def test_a_cut_list_hides_the_future_from_every_forecast():
+    header, *rows = TITLEHOLDERS.splitlines()
+    known = [header, *rows[:63], rows[63].replace("2018-07-22,", ",2018-06-01")]
+    shorter = part(workspace=Workspace().with_sources([source("\n".join(known))])).named
+    cut = part(**{"record.through": "2018-06-01"})
+    for name in ("record.record_year", "gev.record_year", "limit.gev", "limit.gp_titleholders"):
+        assert cut.named[name].estimate == pytest.approx(shorter[name].estimate)
+    settings = {"record.through": "2018-06-01", "mrad.from_year": 2015, "mrad.calibrate_through": 2017}
+    assert cut.named["mrad.record_year"].estimate == part(**settings).named["mrad.record_year"].estimate
+    assert cut.named["mrad.record_year"].estimate != shorter["mrad.record_year"].estimate
+    assert any("MRAD forecast is left out" in each.text for each in part(**{"record.through": "1999-01-01"}).cautions)
+
+
+def test_two_forecasts_beyond_the_horizon_are_not_said_to_agree():
+    assert part(record_age=140).findings[0] == "No method gives even odds that someone reaches 140.00 by 2100."
+    differ = part("Why they differ", record_age=140).findings[0]
+    assert "beyond 2100" in differ and "same time" not in differ
+    assert "for the MRAD forecast that lies beyond 2100" in part(record_age=128).findings[0]
+    assert "reached later than" in part("Why they differ", record_age=128).findings[0]
+    assert "reached earlier than" in part("Why they differ", **{"mrad.hazard_factor": 0.8}).findings[0]
+
+
+def test_every_row_of_the_forest_has_its_control_or_power(result):
+    forest = result.figures["forest"]
+    labels = [layer.text for layer in forest.layers if isinstance(layer, Label)]
+    assert len(labels) == len(forest.categories) == 5
+    assert all("(p" in text and ("Limitless data give" in text or "Power" in text) for text in labels)
+
+
+def test_level_changes_no_verdict(result):
+    workspace = Workspace().with_settings("compare", {"level": 0.5})
+    verdict = COMPARE.verdict.part(workspace.inputs("compare"), workspace.settings("compare"))
+    assert verdict.findings[-1] == result.summary.findings[-1]
+
+
+def test_without_calment_is_what_each_tab_gives_without_her(result):
+    record, evt = part(analysis="record", include_calment=False), part(analysis="evt", exclude="Calment")
+    without = {name: result[f"without_calment.{name}"].estimate for name in ("record.record_year", "limit.gev")}
+    assert without["record.record_year"] == pytest.approx(record.named["record_year"].estimate, abs=0.05)
+    assert without["limit.gev"] == evt.named["gev.endpoint"].estimate
+    table = result.tables["without_calment"]
+    assert table.set_index("Headline").loc["Limit: GEV, titleholders", "Change"] == "−4.9"
+    assert "moves most in the GEV with trend, from 47% to 22%" in result.sections["Without Calment"].findings[0]
+    already = part("Without Calment", **{"evt.exclude": "calment", "record.include_calment": False})
+    assert already.tables[0].frame.equals(table)
+
+
+def test_a_fit_on_its_boundary_is_no_headline():
+    summary = part(**{"record.ageing_rate": "free"})
+    assert [quantity.name for _, quantity in summary.headlines] == ["gev.record_year", "mrad.record_year"]
+    assert "Record process" not in " ".join(summary.findings)
+
+
+@needs_shared
+@pytest.mark.parametrize(("included", "expected"), [(False, "are left out"), (True, "are used")])
+def test_the_warning_about_us_records_under_110_arrives(included, expected):
+    workspace = open_inputs([SHARED / "data" / "idl" / "idl_complete.csv"], {}, "compare")
+    summary = part(workspace=workspace, **{"survival.threshold": 108, "survival.include_us_under_110": included})
+    assert any(f"US records under 110 {expected}" in each.text for each in summary.cautions)
