@@ -6,21 +6,16 @@ Models of the same data are one piece of evidence, and it counts only through a 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from lifespanlab.engine.analyses.compare.limits import RECORDS, Limits
 from lifespanlab.engine.analyses.evt.definition import EVT
 from lifespanlab.engine.analyses.survival.definition import SURVIVAL
-from lifespanlab.engine.analyses.survival.records import excesses_of
-from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
 from lifespanlab.engine.analyses.weon.definition import WEON
 from lifespanlab.engine.datasets.people import Lifetimes
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Quantity
 from lifespanlab.engine.framework.wording import p_value, percent
-from lifespanlab.engine.inference.distributions import GOMPERTZ, PARETO
-from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes
 from lifespanlab.engine.inference.verdicts import Verdict
 
 DATA = {"evt": "titleholders", "survival": "records", "weon": "life tables"}
@@ -56,27 +51,14 @@ def evidence_of(inputs: Inputs, limits: Limits) -> dict[str, Evidence]:
             for key, each in numbers.items()
             if key.startswith("power@") and np.isfinite(each.estimate)
         }
-        simulated = only_rising = False
-        if isinstance(settings, SurvivalSettings):
+        only_rising = False
+        if rival := numbers.get("p_value.limit_against_gompertz"):
             # A limit must beat both ways of having none: a flat hazard, and one that rises for ever.
-            rises, simulated = Verdict(p).rejects, inputs.need(Lifetimes).simulated
-            p = max(p, p_against_gompertz(excesses_of(inputs, settings).data)) if rises else p
-            only_rising = rises and not Verdict(p).rejects
+            p = max(p, np.nan_to_num(rival.estimate, nan=1.0))
+            only_rising = not Verdict(p).rejects
+        simulated = name == "survival" and inputs.need(Lifetimes).simulated
         evidence[name] = Evidence(DATA[name], p, power, numbers, simulated, only_rising)
     return evidence
-
-
-def p_against_gompertz(data: Observations) -> float:
-    """At most this often does a Pareto law beat a true Gompertz by so much.
-
-    The two are not nested. If they lie δ standard errors apart, twice the gain in log-likelihood is about normal with
-    mean −δ² and variance 4δ², and its chance of passing z² is highest at δ = z, where it is Φ(−z).
-    """
-    pareto, gompertz = fit_lifetimes(PARETO, data), fit_lifetimes(GOMPERTZ, data)
-    if not (pareto.usable and gompertz.usable):
-        return 1.0
-    gain = 2 * (pareto.log_likelihood - gompertz.log_likelihood)
-    return float(special.ndtr(-np.sign(gain) * np.sqrt(abs(gain))))
 
 
 def tested(evidence: dict[str, Evidence]) -> list[Evidence]:

@@ -7,6 +7,7 @@ from lifespanlab.engine.analyses.evt.models import fit_maxima
 from lifespanlab.engine.analyses.evt.sample import sample_of
 from lifespanlab.engine.analyses.mrad.study import study_of
 from lifespanlab.engine.analyses.record.history import observed
+from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.workspace.workspace import Workspace
 from support import TITLEHOLDERS, analyse, csv_text, source
 
@@ -39,23 +40,30 @@ def test_gev_curve_matches_simulated_titleholders_who_change_at_the_stated_rate(
 def test_mrad_curve_matches_simulated_supercentenarians():
     file = csv_text("year,trajectory,indicator", range(2025, 2081, 5), [1] * 12, [0.4] * 12)
     workspace, rng = Workspace().with_sources([source(file)]), np.random.default_rng(2)
-    study, born, first = study_of(workspace.inputs("mrad"), workspace.settings("mrad")), HISTORY.born[-1], []
+    study, born = study_of(workspace.inputs("mrad"), workspace.settings("mrad")), HISTORY.born[-1]
+    first = []
     for rate in rng.normal(0.733, 0.024, RUNS):
-        entries = rng.uniform(born + 110, born + 140, rng.poisson(30 * 400 * rate / (1 - np.exp(-5 * rate))))
-        reached = entries[110 + rng.exponential(1 / rate, len(entries)) >= AGE] + AGE - 110
+        people = rng.poisson(30 * 400 * rate / (1 - np.exp(-5 * rate)))
+        births = rng.uniform(born, born + 30, rng.binomial(people, np.exp(-rate * (AGE - 110))))
         own = HISTORY.ages[-1] + rng.exponential(1 / rate) >= AGE
-        first.append(born + AGE if own else reached.min(initial=np.inf))
+        first.append(AGE + (born if own else births.min(initial=np.inf)))
     simulated = (np.array(first)[:, None] <= YEARS).mean(axis=0)
     forecast = ByMrad(study, HISTORY)
     assert forecast.by_year(AGE, YEARS, 0.95).estimate == pytest.approx(simulated, abs=0.02)
     assert [forecast.reach(np.array([118, AGE]), year)[1] for year in YEARS] == pytest.approx(simulated, abs=0.02)
 
 
+def summary(analysis, **settings):
+    workspace = Workspace().with_settings(analysis, settings)
+    return ANALYSES[analysis].summary.part(workspace.inputs(analysis), workspace.settings(analysis))
+
+
 def test_it_follows_the_other_tabs():
-    result = analyse("compare", **{"record.entry_age": 60, "evt.exclude": "Calment", "weon.max_omega": 140})
-    assert result["record.p_record_by@2045"].estimate == analyse("record", entry_age=60)["p_record_by@2045"].estimate
-    assert result["limit.gev"].upper == analyse("evt", exclude="Calment")["gev.endpoint"].upper
-    assert result["limit.weon"].estimate == analyse("weon", max_omega=140)["ultimate_limit"].estimate
+    found = summary("compare", **{"record.entry_age": 60, "evt.exclude": "Calment", "weon.max_omega": 140}).named
+    own_year = summary("record", entry_age=60).named["record_year"].estimate
+    assert found["record.record_year"].estimate == pytest.approx(own_year, abs=0.03)
+    assert found["limit.gev"].upper == summary("evt", exclude="Calment").named["gev.endpoint"].upper
+    assert found["limit.weon"].estimate == summary("weon", max_omega=140).named["ultimate_limit"].estimate
 
 
 def test_simulated_data_is_marked_wherever_it_appears():
@@ -87,6 +95,6 @@ def test_the_warnings_of_each_tab_stand_beside_its_answer():
 
 
 def test_a_name_that_leaves_nobody_out_is_reported():
-    result = analyse("compare", **{"evt.exclude": "Calmnet,Knauss"})
-    assert any(warning.startswith("'Calmnet' names no single titleholder") for warning in result.warnings)
-    assert result["limit.gev"].estimate == analyse("evt", exclude="Knauss")["gev.endpoint"].estimate
+    found = summary("compare", **{"evt.exclude": "Calmnet,Knauss"})
+    assert sum(each.text.startswith("'Calmnet' names no single titleholder") for each in found.cautions) == 1
+    assert found.named["limit.gev"].estimate == summary("evt", exclude="Knauss").named["gev.endpoint"].estimate

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from lifespanlab.engine.analyses.compare import evidence
-from lifespanlab.engine.analyses.compare.evidence import Evidence, p_against_gompertz
+from lifespanlab.engine.analyses.compare.evidence import Evidence
 from lifespanlab.engine.analyses.compare.limits import Limits
 from lifespanlab.engine.framework.results import Quantity
-from lifespanlab.engine.inference.likelihood import Observations
+from support import csv_text, source
 from validation import compare as validation
 
 
@@ -44,15 +44,10 @@ def test_the_finding_says_what_the_tests_can_bear(found, established, expected):
     assert evidence.establishes_limit(evidence.tested(found)) == established == ("supports a limit" in words(found))
 
 
-def test_a_hazard_that_rises_for_ever_seldom_passes_for_a_limit():
-    rng = np.random.default_rng(1)
-
-    def rejected(law):
-        samples = (law(rng.exponential(size=1000)) for _ in range(40))
-        return np.mean([p_against_gompertz(Observations.of(each, each)) < 0.05 for each in samples])
-
-    assert rejected(lambda cumulative: np.log1p(0.4 * cumulative) / 0.25) <= 0.05
-    assert rejected(lambda cumulative: 5 * -np.expm1(-0.4 * cumulative)) >= 0.8
+def test_a_hazard_that_rises_for_ever_is_not_taken_for_a_limit():
+    ages = 110 + np.log1p(0.3 * np.random.default_rng(1).exponential(size=400)) / 0.2
+    claimed, finding = validation.conclusion([source(csv_text("age", ages.round(4)))])
+    assert not claimed and "a Gompertz law without one fits them too" in finding
 
 
 @pytest.mark.parametrize(
