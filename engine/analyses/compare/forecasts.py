@@ -62,6 +62,17 @@ class Forecasts:
         median = first_crossing(self.years, chances.estimate, 0.5)
         return Quantity(name, median, np.nan, early, late, unit, "predictive quantiles")
 
+    def by_horizon(self, method: str) -> Quantity:
+        chances, name = self.by_year[method], f"{method}.p_record_by@{self.years[-1]:.0f}"
+        ends = chances.lower[-1], chances.upper[-1]
+        return Quantity(name, chances.estimate[-1], np.nan, *ends, "probability", OVER_PARAMETERS)
+
+    def headline(self, method: str) -> tuple[str, Quantity]:
+        """The median year with the words that lead up to it, or the chance by the horizon where it lies beyond."""
+        if np.isfinite((year := self.year(method)).estimate):
+            return f"{self.age:.2f} by", year
+        return f"{self.age:.2f} by {self.years[-1]:.0f}", self.by_horizon(method)
+
     def reach(self, method: str, age: float) -> Quantity:
         chances = self.by_age[method]
         estimate, lower, upper = (

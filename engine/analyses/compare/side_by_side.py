@@ -12,7 +12,7 @@ from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Line, Rule
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
-from lifespanlab.engine.framework.wording import chance, percent
+from lifespanlab.engine.framework.wording import percent
 
 _ASSUMPTIONS = {
     "record": ("Record process", "Births grow, and mortality at all ages falls at a steady pace for ever."),
@@ -98,10 +98,10 @@ def why_they_differ(inputs: Inputs, settings: CompareSettings) -> Part:
 def _order(forecasts: Forecasts) -> str:
     process, flat = (forecasts.year(method).estimate for method in ("record", "mrad"))
     if np.isinf(process) and np.isinf(flat):
-        by_process, by_flat = (forecasts.by_year[method].estimate[-1] for method in ("record", "mrad"))
+        by_process, by_flat = (forecasts.by_horizon(method).text for method in ("record", "mrad"))
         return (
             f"Both the record process and the MRAD forecast put {forecasts.age:.2f} beyond {forecasts.years[-1]:.0f}; "
-            f"their chances of it by then are {chance(by_process)} and {chance(by_flat)}."
+            f"their chances of it by then are {by_process} and {by_flat}."
         )
     if abs(flat - process) <= _SAME_YEARS:
         return "The MRAD forecast has the age reached at about the same time as the record process."

@@ -24,10 +24,10 @@ def summarise(inputs: Inputs, settings: CompareSettings) -> Part:
     part.add("record_age", forecasts.age, "years")
     part.add("start", forecasts.years[0], "calendar year")
     part.add("title_changes", forecasts.title_changes, "per year")
-    for method in TITLES:
-        year = part.keep(forecasts.year(method))
-        if method in forecasts.by_year:
-            part.feature(f"{TITLES[method]}: {forecasts.age:.2f} by", year)
+    part.quantities += map(forecasts.year, TITLES)
+    for method in forecasts.by_year:
+        event, answer = forecasts.headline(method)
+        part.feature(f"{TITLES[method]}: {event}", answer)
     if forecasts.by_year:
         part.findings.append(_when(forecasts))
     if len(forecasts.by_age) > 1:
@@ -50,6 +50,8 @@ def _when(forecasts: Forecasts) -> str:
     within = [f"{year.text} ({title})" for title, year in years.items() if np.isfinite(year.estimate)]
     beyond = [title for title, year in years.items() if np.isinf(year.estimate)]
     age, horizon = f"{forecasts.age:.2f}", f"{forecasts.years[-1]:.0f}"
+    if forecasts.history.living and forecasts.history.ages[-1] >= forecasts.age:
+        return f"The present holder is already past {age}."
     if not within:
         return f"No method gives even odds that someone reaches {age} by {horizon}."
     late = f"; for the {listed(beyond)} that lies beyond {horizon}" if beyond else ""
@@ -77,8 +79,8 @@ def verdict(inputs: Inputs, settings: CompareSettings) -> Part:
     if forecasts.by_year:
         part.findings.append(hindcast.finding(entries, settings.level))
     for entry in entries[:-1]:
-        caption = f"{entry.title} (held {entry.track.tally(settings.level)}): {forecasts.age:.2f} by"
-        part.feature(caption, forecasts.year(entry.name))
+        event, answer = forecasts.headline(entry.name)
+        part.feature(f"{entry.title} (held {entry.track.tally(settings.level)}): {event}", answer)
     bodies = evidence.evidence_of(inputs, limits)
     part.add("p_value.limit", evidence.overall_p(evidence.tested(bodies)), "probability")
     for name, body in bodies.items():

@@ -47,11 +47,16 @@ class _Headlines:
 
 def _headlines(inputs: Inputs, settings: CompareSettings) -> _Headlines:
     forecasts, limits = forecasts_of(inputs, settings), limits_of(inputs, settings)
-    evidence, far = evidence_of(inputs, limits), f"{FAR_AGE:g} by {forecasts.years[-1]:.0f}"
+    evidence, horizon = evidence_of(inputs, limits), f"{forecasts.years[-1]:.0f}"
     tests = tested(evidence)
     rows = [
         *((f"{TITLES[each]}: {forecasts.age:.2f} by", forecasts.year(each)) for each in forecasts.by_year),
-        *((f"{TITLES[each]}: {far}", forecasts.reach(each, FAR_AGE)) for each in forecasts.by_age),
+        *(
+            (f"{TITLES[each]}: {forecasts.age:.2f} by {horizon}", forecasts.by_horizon(each))
+            for each in forecasts.by_year
+            if np.isinf(forecasts.year(each).estimate)
+        ),
+        *((f"{TITLES[each]}: {FAR_AGE:g} by {horizon}", forecasts.reach(each, FAR_AGE)) for each in forecasts.by_age),
         *((f"Limit: {row.title}", row.age) for row in limits.rows),
         *(
             (f"p-value of a limit: {each.data}", Quantity(f"{_WHOLE}.{name}", each.p))

@@ -110,6 +110,9 @@ def test_a_cut_list_hides_the_future_from_every_forecast():
 
 def test_two_forecasts_beyond_the_horizon_are_not_said_to_agree():
     assert part(record_age=140).findings[0] == "No method gives even odds that someone reaches 140.00 by 2100."
+    caption, chance = part(record_age=130).headlines[0]
+    assert caption == "Record process: 130.00 by 2100" and chance.estimate == pytest.approx(0.225, abs=0.005)
+    assert part(record_age=112).findings[0] == "The present holder is already past 112.00."
     differ = part("Why they differ", record_age=140).findings[0]
     assert "beyond 2100" in differ and "same time" not in differ
     assert "for the MRAD forecast that lies beyond 2100" in part(record_age=128).findings[0]
