@@ -92,3 +92,32 @@ def weon_limits(table):
 
         limits.append(optimize.brentq(hazard, alpha, 1000) if hazard(1000) < 0 else np.nan)
     return np.array(limits)
+
+
+def regression(data, male, cohort):
+    def minus(p):
+        ratio = np.exp(p[0] + p[2] * male + p[3] * cohort / 10)
+        survival = np.exp(-ratio[:, None] * np.expm1(p[1] * np.minimum(data.windows, 200)) / p[1])
+        density = np.log(ratio) + p[1] * data.earliest - ratio * np.expm1(p[1] * data.earliest) / p[1]
+        return -(density - np.log(survival @ [1, -1, 1, -1])).sum()
+
+    return -optimize.minimize(minus, [-0.5, 0.03, 0, 0], method="BFGS").fun
+
+
+def piecewise(data, breaks):
+    widths = np.diff(breaks, append=200)
+
+    def minus(p):
+        scales = p[0] + np.append(0, np.cumsum(p[1:] * widths))[:-1]
+
+        def cumulative(t):
+            spent = np.clip(t[:, None] - breaks, 0, widths)
+            return (np.log(np.maximum(1 + p[1:] * spent / scales, 1e-300)) / p[1:]).sum(axis=1)
+
+        reciprocal = p[0] + np.clip(data.earliest[:, None] - breaks, 0, widths) @ p[1:]
+        if reciprocal.min() <= 0:
+            return 1e30
+        inside = (np.exp(-cumulative(data.windows.ravel())).reshape(-1, 4)) @ [1, -1, 1, -1]
+        return (np.log(reciprocal) + cumulative(data.earliest) + np.log(inside)).sum()
+
+    return -optimize.minimize(minus, [1.7, *[-0.03] * len(breaks)], method="BFGS").fun

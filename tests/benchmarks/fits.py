@@ -14,7 +14,12 @@ from lifespanlab.engine.analyses.evt.gev import Form, Gev
 from lifespanlab.engine.analyses.record.history import observed
 from lifespanlab.engine.analyses.record.likelihood import fit_process
 from lifespanlab.engine.analyses.record.process import PUBLISHED_BIRTHS
+from lifespanlab.engine.analyses.survival.bootstrap import resample
+from lifespanlab.engine.analyses.survival.columns import birth_years
+from lifespanlab.engine.analyses.survival.power import LIMITS, SAMPLES, pareto_ending_at, power_against, rise_test
 from lifespanlab.engine.analyses.survival.records import Selection, beyond, select
+from lifespanlab.engine.analyses.survival.regression import fit_regression
+from lifespanlab.engine.analyses.survival.thresholds import fit_piecewise
 from lifespanlab.engine.analyses.survival.turnbull import turnbull
 from lifespanlab.engine.analyses.weon.curves import fit_curves
 from lifespanlab.engine.inference.distributions import PARETO
@@ -99,6 +104,40 @@ def truncated_fits():
     compare(title, lambda: turnbull(oldest).masses, "L-BFGS-B", lambda: baselines.nonparametric(oldest), 1e-6)
 
 
+def landmark_fits():
+    records = select(input_file("idl/french_with_bounds.csv").dataset, None, Selection())
+    excesses, pieces = beyond(records, 105), (105, 106, 107, 108, 109, 110)
+    male, cohort = (excesses.people["sex"] == "M").to_numpy(), birth_years(excesses.people) - 1900
+    compare(
+        "Gompertz regression on sex and cohort with its test, French file at 105",
+        lambda: fit_regression(excesses, ("sex", "cohort")).fit.log_likelihood,
+        "BFGS, one fit",
+        lambda: baselines.regression(excesses.data, male, cohort),
+        1e-3,
+    )
+    compare(
+        "Piecewise Pareto, six pieces, French file at 105",
+        lambda: fit_piecewise(replace(excesses.data), pieces).log_likelihood,
+        "BFGS",
+        lambda: baselines.piecewise(excesses.data, np.arange(6.0)),
+        1e-3,
+    )
+    data, spans = beyond(records, 108).data, [limit - 108 for limit in LIMITS]
+
+    def one_by_one(span):
+        theta, rng = pareto_ending_at(data, span), np.random.default_rng(1)
+        return np.mean([rise_test(resample(PARETO, theta, data, rng)).rejects for _ in range(SAMPLES)])
+
+    # Two simulations of 1,000 differ by up to three of their standard errors, which is 0.07.
+    compare(
+        f"Power, {len(spans) * SAMPLES:,} samples refitted, French file at 108",
+        lambda: [power_against(data, span, 1) for span in spans],
+        "this fitter, a sample at a time",
+        lambda: [one_by_one(span) for span in spans],
+        0.07,
+    )
+
+
 def forecasts():
     workspace = Workspace()
     workspace.inputs("mrad")
@@ -121,4 +160,5 @@ def forecasts():
 print_row("Work", "Time", "Peak allocated", "Baseline", "Its time", "Ratio", header=True)
 titleholder_fits()
 truncated_fits()
+landmark_fits()
 forecasts()

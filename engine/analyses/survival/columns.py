@@ -16,7 +16,9 @@ SEXES = {"F": "Females", "M": "Males"}
 # More than these cannot be told apart in a figure.
 MOST_GROUPS = 15
 _OTHERS = "Others"
-_OWN = ("sex", "cohort", "country", "validated")
+# Columns known not to depend on when someone died.
+BLIND_TO_DEATH = ("sex", "cohort", "country")
+_OWN = (*BLIND_TO_DEATH, "validated")
 _MISSING = ("", ".", "-", "na", "n/a", "nan", "null")
 # So many rows, spread over the file, are enough to see whether a column varies.
 _ROWS_LOOKED_AT = 2000

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import xlogy
 
-from lifespanlab.engine.analyses.survival.columns import SEXES, column_named, groups_by
+from lifespanlab.engine.analyses.survival.columns import BLIND_TO_DEATH, SEXES, column_named, groups_by
 from lifespanlab.engine.analyses.survival.description import add_description
 from lifespanlab.engine.analyses.survival.records import FEWEST_DEATHS, Excesses, excesses_of
 from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
@@ -90,6 +90,10 @@ def group_tests(inputs: Inputs, settings: SurvivalSettings) -> Part:
     ]
     if verdicts:
         part.findings.append(f"Tested {AT_SIZE}, the hazard shows {listed(verdicts, len(verdicts))}.")
+    if any(test and test.verdict.rejects for column, (_, test) in by_column.items() if column not in BLIND_TO_DEATH):
+        part.findings.append(
+            "A column that depends on the date or age of death shows a difference even where none exists."
+        )
     frame = pd.DataFrame(rows, columns=["Test", "n", "Degrees of freedom", "LRT", "p-value", "BIC"])
     caption = "Table 1 of Pearce and Raftery, or at threshold 105 their Table A-3. A positive BIC favours one rate."
     part.tables.append(Table("tests", "Tests of the exponential model", frame, caption))
@@ -107,13 +111,14 @@ def _split_by_columns(part: Part, excesses: Excesses, wanted: tuple[str, ...]) -
     for column in dict.fromkeys(column_named(excesses.people, name, "group_by") for name in wanted):
         groups = groups_by(excesses.people, column)
         fits = {label: _flat(excesses.data, groups.codes == code) for code, label in enumerate(groups.categories)}
+        if irregular := [label for label, fit in fits.items() if not fit.usable]:
+            text = f"The test by {column} leaves out {listed(irregular)}, where the rate has no regular fit."
+            part.warn(text, f"test.group@{column}")
+        fits = {label: fit for label, fit in fits.items() if fit.usable}
         if len(fits) < 2:
             part.warn(f"The column {column} does not give two groups of {FEWEST_DEATHS} deaths, so it is not tested.")
-            continue
-        test = ratio_test(_flat(excesses.data, groups.codes >= 0), *fits.values())
-        if not test.verdict.known:
-            part.warn(f"A group of {column} has no regular fit, so the column is not tested.", f"test.group@{column}")
-        splits[column] = fits, test
+        else:
+            splits[column] = fits, ratio_test(_flat(excesses.data, groups.isin(list(fits))), *fits.values())
     return splits
 
 

@@ -43,7 +43,7 @@ def _add_power_curve(part: Part, data: Observations, settings: SurvivalSettings)
     caption = f"The share of {SAMPLES:,} samples, drawn with that limit, whose hazard is found to rise {AT_SIZE}."
     title = "Would a limit have been revealed?"
     part.figures.append(Figure("power", title, "True limit (years)", "Power", layers, caption, y_range=(0, 1.03)))
-    part.tables.append(Table("power", "Power against each limit", frame, caption))
+    part.tables.append(Table("power_by_limit", "Power against each limit", frame, caption))
 
 
 def limit(inputs: Inputs, settings: SurvivalSettings) -> Part:

@@ -129,9 +129,9 @@ def _endpoint_figure(endpoints: dict[float, Quantity], oldest: float, threshold:
     estimate, lower, upper = np.array([(each.estimate, each.lower, each.upper) for each in endpoints.values()]).T
     notes = [f"From {age:g}\n{each.phrase}" for age, each in endpoints.items()]
     layers: list[Layer] = [
-        Whiskers(np.array(list(endpoints)), estimate, lower, upper, f"Endpoint, {percent(level)}", notes=notes),
         Rule(oldest, "Highest age", vertical=False),
         threshold_rule(threshold),
+        Whiskers(np.array(list(endpoints)), estimate, lower, upper, f"Endpoint, {percent(level)}", notes=notes),
     ]
     caption = "An arrow runs off the scale or has no end. A real limit would stay put as the threshold rises."
     title, span = "The Pareto endpoint by threshold", (oldest - 5, oldest + _AXIS_REACH)

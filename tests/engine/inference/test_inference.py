@@ -6,6 +6,7 @@ from scipy import integrate, optimize, stats
 
 from lifespanlab.engine.inference import distributions as laws
 from lifespanlab.engine.inference.distributions import Stepwise
+from lifespanlab.engine.inference.extended import EXTENDED_PARETO, EXTENDED_WEIBULL, PERKS
 from lifespanlab.engine.inference.fitting import Model, Parameter, maximise
 from lifespanlab.engine.inference.hypotheses import uniformity_p
 from lifespanlab.engine.inference.likelihood import (
@@ -16,7 +17,9 @@ from lifespanlab.engine.inference.likelihood import (
     simulate_within,
     uniform_scores,
 )
+from lifespanlab.engine.inference.piecewise import PiecewisePareto
 from lifespanlab.engine.inference.profile import Profile, parameter_target
+from lifespanlab.engine.inference.regression import regression_model
 from support import numerical_gradient
 
 LAWS = [
@@ -28,6 +31,12 @@ LAWS = [
     (laws.MAKEHAM, [2.5, 0.15, 0.2]),
     (laws.GAMMA_GOMPERTZ, [1.8, 0.3, 0.2]),
     (laws.WEIBULL, [1.5, 1.2]),
+    (EXTENDED_PARETO, [1.7, 0.2, 0.3]),
+    (EXTENDED_PARETO, [1.7, 0.02, -0.1]),
+    (EXTENDED_PARETO, [1.7, 0.0, 0.0]),
+    (EXTENDED_WEIBULL, [1.5, 1.1, -0.08]),
+    (PERKS, [1.8, 0.1]),
+    (PiecewisePareto(np.array([0.0, 1, 3])), [1.6, -0.2, 0.1, -0.1]),
     (laws.KANNISTO, [-0.5, 0.12]),
     (Stepwise(np.array([0.0, 1, 3])), [-0.5, -0.2, 0.1]),
 ]
@@ -54,6 +63,38 @@ def test_gradient_matches_differences_under_every_pattern(law, theta):
     with np.errstate(all="ignore"):
         expected = numerical_gradient(lambda each: objective(each)[0], theta, 1e-4)
         assert objective(theta)[1] == pytest.approx(expected, rel=1e-4, abs=1e-6)
+
+
+@every_law
+def test_a_law_becomes_each_law_that_it_calls_nested(law, theta):
+    t = np.array([0.5, 2.0, 4.0])
+    for simpler in law.nested:
+        rest = np.delete(theta, simpler.at)
+        reduced = law.survival(np.insert(rest, simpler.at, simpler.value), t)
+        assert reduced == pytest.approx(simpler.law.survival(rest, t))
+
+
+def test_the_further_laws_have_their_published_survival():
+    t, a = np.array([0.5, 2.0, 9.0]), 1.25
+    extgp = (1 + 0.3 * np.expm1(0.2 * t) / (0.2 * 1.7)) ** (-1 / 0.3)
+    assert EXTENDED_PARETO.survival(np.array([1.7, 0.2, 0.3]), t) == pytest.approx(extgp)
+    extweibull = stats.genpareto(-0.2).sf((t / 1.5) ** 1.1)
+    assert EXTENDED_WEIBULL.survival(np.array([1.5, 1.1, -0.2]), t) == pytest.approx(extweibull)
+    perks = ((1 + a) / (1 + a * np.exp(0.1 * t))) ** (1 / 0.1)
+    assert PERKS.survival(np.array([1 + 1 / a, 0.1]), t) == pytest.approx(perks)
+    piecewise = PiecewisePareto(np.array([0.0, 1, 3])).hazard(np.array([1.6, -0.2, 0.1, -0.1]), t)
+    assert 1 / piecewise == pytest.approx([1.5, 1.5, 1.0])
+
+
+def test_regression_gives_each_person_a_gompertz_law_of_their_own():
+    x, theta = np.array([0.0, 1.0, -2.0, 3.0]), np.array([1.8, 0.1, 0.25])
+    objective = regression_model(laws.GOMPERTZ, MIXED, {"x": x}).objective
+    own = [
+        lifetime_model(laws.GOMPERTZ, MIXED.subset([at])).objective(np.array([1.8 * np.exp(-0.25 * x[at]), 0.1]))[0]
+        for at in range(4)
+    ]
+    assert objective(theta)[0] == pytest.approx(sum(own))
+    assert objective(theta)[1] == pytest.approx(numerical_gradient(lambda each: objective(each)[0], theta), rel=1e-5)
 
 
 def test_likelihood_matches_scipy_under_every_pattern():
