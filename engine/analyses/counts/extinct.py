@@ -21,7 +21,8 @@ _YOUNGEST = 80
 _QUOTED_AGES = (90, HEADLINE_AGE, 105)
 
 
-@lru_cache(maxsize=512)
+# Room for every age of every country in the HMD.
+@lru_cache(maxsize=1600)
 def dying_at(country: Country, sex: str, age: int) -> Shares:
     """D(x, y) out of N(x, y) = Σ D(x + k, y + k), in the years whose diagonal is whole up to the open group."""
     later = np.arange(max(country.open_age - age, 1) + 1)

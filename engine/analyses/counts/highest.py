@@ -13,8 +13,8 @@ from lifespanlab.engine.framework.wording import number
 from lifespanlab.engine.inference.verdicts import Verdict
 
 PACE = "maximum.per_decade"
-# With more of its ages in the open group than this, a least-squares line mostly describes the ceiling.
-_MOST_OPEN = 0.25
+# With more of its ages in the open group than this, a least-squares slope is too low by about its standard error.
+_MOST_OPEN = 0.1
 # Sharing out deaths of unknown age moves a count less than this; a larger fraction was estimated.
 _NEARLY_WHOLE = 0.1
 # The last few years of a file often are; more than this share of the years can move the lines.
@@ -44,7 +44,14 @@ def _add_censored(part: Part, trend: Trend, level: float) -> None:
 
 
 def _moved(slope: Quantity) -> str:
-    return f"{'fell' if slope.estimate < 0 else 'rose'} by {abs(10 * slope.estimate):.2f} years a decade"
+    change = round(10 * slope.estimate, 2)
+    return f"{'fell' if change < 0 else 'rose'} by {abs(change):.2f} years a decade" if change else "stayed level"
+
+
+def _doubt(slope: Quantity, degrees: int) -> str:
+    """A clause for a slope that may well be zero."""
+    verdict = Verdict(2 * special.stdtr(degrees, -abs(slope.estimate / slope.std_error)))
+    return f", which is within chance {verdict.evidence}" if verdict.known and not verdict.rejects else ""
 
 
 def assess(country: Country, settings: CountsSettings) -> Topic:
@@ -88,11 +95,12 @@ def _describe(topic: Topic, country: Country, trend: Trend) -> None:
         part.warn(f"{in_open} are only known to be {group}: the lines describe that ceiling.", f"maximum.{latest}")
         return
     topic.headline = f"Highest age since {since}, years a decade", pace
+    doubt = _doubt(slope, trend.degrees)
     if trend.break_year is None:
-        topic.brief = f"{opening} {_moved(slope)}."
+        topic.brief = f"{opening} {_moved(slope)}{doubt}."
     else:
         before = topic[stem + "slope_before"]
-        topic.brief = f"{opening} {_moved(before)} until {since}, then {_moved(slope).removesuffix(' years a decade')}."
+        topic.brief = f"{opening} {_moved(before)} until {since}, then {_moved(slope)}{doubt}."
         verdict = Verdict(topic["p_value.change_of_pace"].estimate)
         changed = verdict.says("changed", "shows no change", "cannot be tested for a change")
         part.findings.append(f"In {since}, the pace {changed}.")

@@ -18,15 +18,25 @@ DAMPING = {"gompertz": 0.0, "kannisto": 1.0, "beard": None}
 LEVEL_AGE = 80
 TOP_AGE = 109
 FEWEST_AGES = 3
-# A slope beyond one a year is a jump between two ages, not a law.
+# A slope beyond one a year is a jump between two ages, not a law; no lesser slope needs a more extreme level.
+_STEEPEST, _MOST_LOG_LEVEL = 1.0, 50.0
 _PARAMETERS = (
-    Parameter("level", 1.0),
-    Parameter("slope", 0.05, -1, 1),
+    Parameter("level", 1.0, -_MOST_LOG_LEVEL, _MOST_LOG_LEVEL),
+    Parameter("slope", 0.05, -_STEEPEST, _STEEPEST),
     Parameter("damping", 1.0, 0, 50, may_vanish=True),
 )
 _USUAL_SLOPE = 0.1
 # Pearson's residuals are far from normal where fewer deaths than this are expected.
 _FEWEST_EXPECTED = 5
+
+
+def shown_level(log_level: float) -> float:
+    """An interval that reaches a bound of the fit has no end on that side."""
+    return float(np.exp(log_level if abs(log_level) < _MOST_LOG_LEVEL else log_level * np.inf))
+
+
+def shown_slope(slope: float) -> float:
+    return float(slope if abs(slope) < _STEEPEST else slope * np.inf)
 
 
 def death_rate(theta: Array, ages: Array) -> Array:
@@ -117,6 +127,13 @@ def fit_law(rates: Rates, law: str) -> Fit:
     if damping is None:
         return maximise(rates.model, fit_law(rates, "gompertz").theta)
     return maximise(rates.model, fixed={"damping": damping})
+
+
+def is_rising(rates: Rates) -> bool:
+    """Whether Gompertz's slope is significantly above zero; only then can the rise be said to slow."""
+    gompertz = fit_law(rates, "gompertz")
+    flat = maximise(rates.model, fixed={"slope": 0.0, "damping": 0.0})
+    return gompertz["slope"] > 0 and ratio_test(flat, gompertz).verdict.rejects
 
 
 def slowing_test(rates: Rates) -> RatioTest:

@@ -1,11 +1,10 @@
 """The laws of one year and of every year, in words, figures and tables."""
 
-import math
 from functools import lru_cache
 
 import numpy as np
 
-from lifespanlab.engine.analyses.counts import rate_figures
+from lifespanlab.engine.analyses.counts import laws, rate_figures
 from lifespanlab.engine.analyses.counts.countries import PEOPLE, Country, cells, runs, shown_country, span
 from lifespanlab.engine.analyses.counts.laws import DAMPING, FEWEST_AGES, Rates, fit_law, rates_in, slowing_test
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
@@ -17,6 +16,7 @@ from lifespanlab.engine.framework.wording import number
 from lifespanlab.engine.inference.hypotheses import comparison_frame
 from lifespanlab.engine.inference.presenting import add_log_likelihood, add_parameter, add_profiled, add_test
 from lifespanlab.engine.inference.profile import endpoint_from, parameter_target
+from lifespanlab.engine.inference.verdicts import AT_SIZE
 
 _HEADLINE = "kannisto.slope"
 # Chance alone rarely doubles the Poisson variance over some twenty ages.
@@ -69,19 +69,19 @@ def _assess(country: Country, sex: str, year: int, from_age: int, level: float) 
     part.add("laws.deaths", rates.deaths.sum(), "deaths")
     for law in DAMPING:
         fit = fit_law(rates, law)
-        add_parameter(part, f"{law}.level", fit, level, "per year", math.exp)
-        add_parameter(part, f"{law}.slope", fit, level, "per year")
+        add_parameter(part, f"{law}.level", fit, level, "per year", laws.shown_level)
+        add_parameter(part, f"{law}.slope", fit, level, "per year", laws.shown_slope)
         add_log_likelihood(part, f"{law}.log_likelihood", law.capitalize(), fit)
     beard, test = fit_law(rates, "beard"), slowing_test(rates)
     add_profiled(part, "beard.plateau", beard, parameter_target(beard, "damping", endpoint_from(0)), level, "per year")
     add_test(part, "slowing", test)
     if fit_law(rates, "kannisto").usable:
         topic.headline = f"Kannisto slope in {year}", topic[_HEADLINE]
-    if topic["gompertz.slope"].lower > 0:
+    if laws.is_rising(rates):
         slows = test.verdict.says("slows with age", "shows no slowing with age", "cannot be tested for slowing")
         topic.brief = f"In {year}, the rise of mortality after {from_age} {slows}."
     else:
-        topic.brief = f"In {year}, the counts do not show mortality rising after {from_age}."
+        topic.brief = f"In {year}, the counts do not show mortality rising after {from_age} {AT_SIZE}."
     _describe(topic, rates)
     return topic
 
@@ -96,8 +96,8 @@ def _describe(topic: Topic, rates: Rates) -> None:
     if (beard := fit_law(rates, "beard")).usable:
         dispersion = part.add("laws.dispersion", rates.dispersion(beard)).estimate
         if dispersion > _ROUGH:
-            rough = f"The deaths vary about the best law {dispersion:.1f} times as much as chance allows"
-            part.warn(f"{rough}, so the laws' intervals are too narrow.", _HEADLINE)
+            rough = "The deaths scatter more than chance allows"
+            part.warn(f"{rough}, so the laws' intervals should be {dispersion**0.5:.1f} times as wide.", _HEADLINE)
     if len(rates.missing):
         part.warn(f"The laws leave out the ages with a missing cell: {runs(rates.missing)}.", _HEADLINE)
     if rates.unexposed:
