@@ -1,13 +1,13 @@
 """Weon's interval and verdict, on simulated life tables of 70 years whose mortality has good and bad runs."""
 
 import numpy as np
-from mortality import LIMITED, LIMITLESS, TRUE_LIMIT, judged, simulated_pool, simulated_table
 
 from checking import Rate
 from lifespanlab.engine.analyses.weon.curves import fit_curves
 from lifespanlab.engine.analyses.weon.interval import resampled
 from lifespanlab.engine.analyses.weon.study import admitted
 from lifespanlab.engine.analyses.weon.ultimate import Pool, fit_ultimate
+from validation._mortality import LIMITED, LIMITLESS, TRUE_LIMIT, judged, simulated_pool, simulated_table
 
 COVERS = "Weon: the 95% interval covers the method's own long-run limit"
 CLAIMS = "Weon: the tables are told from limitless ones"

@@ -76,15 +76,18 @@ def _hazard_figure(shown: Curves, settings: WeonSettings) -> list[Figure]:
     if not shown.fitted[row]:
         return []
     rows, layers = np.array([row]), list[Layer]()
-    for curves, label, colour in ((shown, "This table", Colour.BLUE), (control, "Limitless table", Colour.RED)):
+    series = (shown, "This table", Colour.BLUE, 8), (control, "Limitless table", Colour.RED, 4)
+    for curves, label, colour, size in series:
         middles, (hazards,) = mean_hazards(curves.table.ages, curves.table.survivors[rows])
         past = (middles > shown.alpha[row]) & np.isfinite(hazards)
-        layers.append(Points(middles[past], hazards[past], label, colour, size=5, hollow=curves is control))
         if curves.omega[row] < settings.max_omega:
             ages = np.linspace(shown.alpha[row], curves.omega[row], 200)
             fit = np.nan_to_num(np.exp(curves.upper.log_hazard(curves.alpha, ages, rows)[0]))
-            layers.append(Line(ages, fit, f"Its fit: ω = {curves.omega[row]:.1f}", colour, dashed=curves is control))
-    title, caption = f"Beside its control: {table_title(shown, row)}", "The limitless table's hazard never falls."
+            layers.append(Line(ages, fit, "", colour, dashed=curves is control))
+            label += f": ω = {curves.omega[row]:.1f}"
+        layers.append(Points(middles[past], hazards[past], label, colour, size=size, hollow=curves is control))
+    title = f"Beside its control: {table_title(shown, row)}"
+    caption = "The lines are Weon's fits. The limitless table comes from a law whose hazard never falls, rounded alike."
     return [Figure("control_hazard", title, "Age (years)", "Hazard (per year)", layers, caption)]
 
 

@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from mortality import AGES, LIMITED, LIMITLESS, as_inputs, judged, simulated_table
 from scipy import stats
 
 from lifespanlab.engine.analyses.weon.curves import fit_curves
@@ -12,6 +11,7 @@ from lifespanlab.engine.analyses.weon.settings import WeonSettings
 from lifespanlab.engine.analyses.weon.steepening import steepening_test, tails_of
 from lifespanlab.engine.datasets.life_tables import LifeTable
 from support import analyse
+from validation._mortality import AGES, LIMITED, LIMITLESS, as_inputs, judged, simulated_table
 
 KANNISTO = LIMITLESS["Kannisto"]
 

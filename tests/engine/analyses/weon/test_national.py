@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from mortality import AGES, LIMITLESS, as_inputs, simulated_table
 
 from lifespanlab.engine.analyses.weon.definition import WEON
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
 from lifespanlab.engine.framework.errors import InputError
+from validation._mortality import AGES, LIMITLESS, as_inputs, simulated_table
 
 KANNISTO = LIMITLESS["Kannisto"]
 ABRIDGED = np.r_[0, 1, 5:101:5].astype(float)
@@ -33,7 +33,7 @@ def test_one_table_to_100_gets_its_own_control():
     assert result["control.omega"].estimate == pytest.approx(result["omega"].estimate, abs=0.1)
     assert np.isnan(result["control.ultimate_limit"].estimate) and result["control.told_apart"].estimate == 0
     assert any("end at 100" in warning for warning in result.warnings)
-    fit = result.figures["control_hazard"].layers[-1]
+    fit = result.figures["control_hazard"].layers[-2]
     assert (fit.x[-1], fit.y[-1]) == pytest.approx((result["control.omega"].estimate, 0), abs=1e-3)
     assert not {"omega_against_beta2", "alpha_by_year", "shape_heat_map"} & result.figures.keys()
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from mortality import TRUE_LIMIT, simulated_pool
 from scipy import linalg, optimize, stats
 
 from lifespanlab.engine.analyses.weon.interval import Resampled, block_counts, resampled, variance_kept
 from lifespanlab.engine.analyses.weon.ultimate import Pool, Ultimate, fit_ultimate, refit_limits
+from validation._mortality import TRUE_LIMIT, simulated_pool
 
 RNG = np.random.default_rng(1)
 BETA2 = RNG.uniform(-0.004, -0.0003, 300)
