@@ -23,25 +23,26 @@ def verdict(inputs: Inputs, settings: WeonSettings) -> Part:
     shown = shown_population(inputs, settings)
     row, twin = shown_row(shown, None), controls[[c.table for c in fitted].index(shown.table)]
     omega = part.add("control.omega", twin.omega[row], "years")
-    differ = False
+    differ, compared = False, True
     if found.stable and found_in_control.stable:
         part.feature("Limitless control", control)
         opening = f"Limitless tables fitted to these give {control.phrase}."
-        differ = _apart(found.judged, found_in_control.judged)
+        differ = limits_differ(found.judged, found_in_control.judged)
     elif found.stable:
-        loosely = "no ultimate limit" if found_in_control.fit.failure else f"{control.text}, though loosely"
+        compared = not found_in_control.fit.failure
+        loosely = f"{control.text}, though loosely" if compared else "no ultimate limit"
         opening = f"Limitless tables fitted to these give {loosely}."
     elif np.maximum(shown.omega[row], omega.estimate) < settings.max_omega and not shown.exact[row]:
         year = shown.table.years[row]
         part.feature("ω, limitless control", omega)
         opening = f"A limitless table fitted to {f'that of {year:.0f}' if year else 'it'} gives ω = {omega.text}."
     else:
-        opening = ""
-    part.findings.append(f"{opening} {_conclusion(part, fitted, settings, bool(opening), differ)}".strip())
+        opening, compared = "", False
+    part.findings.append(f"{opening} {_conclusion(part, fitted, settings, compared, differ)}".strip())
     return part
 
 
-def _apart(real: Quantity, control: Quantity) -> bool:
+def limits_differ(real: Quantity, control: Quantity) -> bool:
     disjoint = real.lower > control.upper or control.lower > real.upper
     return disjoint and abs(real.estimate - control.estimate) > _SAME_LIMIT
 
@@ -77,5 +78,5 @@ def _conclusion(part: Part, fitted: tuple[Curves, ...], settings: WeonSettings, 
         "ultimate_limit",
     )
     if differ:
-        return f"The two differ, but not as a limit would make them {AT_SIZE}, so this is no evidence of a limit."
+        return f"The two differ, but not as a limit would make them, so {AT_SIZE} this is no evidence of one."
     return f"{subject} cannot be told {rival} {AT_SIZE}, so this is no evidence of a limit."

@@ -9,7 +9,10 @@ from lifespanlab.engine.analyses.weon.definition import WEON
 from lifespanlab.engine.analyses.weon.limitless import LAWS, limitless_twin, mean_hazards, rounding_unit
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
 from lifespanlab.engine.analyses.weon.steepening import steepening_test, tails_of
+from lifespanlab.engine.analyses.weon.verdict import limits_differ
 from lifespanlab.engine.datasets.life_tables import LifeTable
+from lifespanlab.engine.framework.results import Quantity
+from lifespanlab.engine.workspace.workspace import Workspace
 from support import analyse
 from validation._mortality import AGES, LIMITED, LIMITLESS, as_inputs, judged, simulated_table
 
@@ -82,7 +85,8 @@ def test_tables_with_a_limit_are_told_apart(law, seed):
 
 
 def test_a_wall_is_not_the_chance_end_of_a_small_population_nor_one_closed_table_among_others():
-    assert np.isnan(tails_of(curves(simulated_table(KANNISTO, seed=1, births=3000))).wall)
+    small = simulated_table(KANNISTO, seed=1, births=150)
+    assert not small.survivors[:, -1].any() and np.isnan(tails_of(curves(small)).wall)
     closed = replace(simulated_table(LIMITED["all die at 105"]), place="Closed")
     summary = judged(simulated_table(KANNISTO), closed, bootstrap=0)
     assert summary.named["control.told_apart"].estimate == 0
@@ -130,6 +134,9 @@ def test_the_bundled_tables_beside_their_control_and_under_other_choices():
     ):
         alone = analyse("weon", **{name: value})["ultimate_limit"]
         assert result[f"ultimate_limit@{name}={value}"].estimate == pytest.approx(alone.estimate)
+    for sex in ("females", "males"):
+        alone = Workspace().with_choice("weon", "Life tables", [f"usa_{sex}"]).run("weon")["ultimate_limit"]
+        assert result[f"ultimate_limit@sex={sex}"].estimate == pytest.approx(alone.estimate)
     assert any("118.0 (sexes combined) to 128.3 (years to 1980)" in finding for finding in result.findings)
 
 
@@ -138,3 +145,22 @@ def test_a_loose_limit_is_kept_but_is_no_headline():
     assert result["ultimate_limit"].lower < 110 < result["ultimate_limit"].estimate
     assert not any("ultimate" in quantity.name for _, quantity in result.summary.headlines)
     assert not any(result["ultimate_limit"].text in finding for finding in result.summary.findings)
+
+
+@pytest.mark.parametrize(
+    ("other", "differ"),
+    [((127, 126, 128), True), ((121, 120, 122), True), ((125.9, 125.5, 127), False), ((127, 124.5, 129), False)],
+)
+def test_limits_differ_when_their_intervals_are_apart_and_they_by_over_two_years(other, differ):
+    estimate, lower, upper = other
+    real, control = Quantity("", 124, lower=123, upper=125), Quantity("", estimate, lower=lower, upper=upper)
+    assert limits_differ(real, control) == differ
+
+
+def test_tables_that_differ_from_their_control_in_another_way_are_no_evidence_of_a_limit():
+    def falling(age, gompertz):
+        return KANNISTO(age, gompertz) * np.exp(-0.3 * np.maximum(age - 105, 0))
+
+    summary = judged(simulated_table(falling))
+    assert "The two differ, but not as a limit would" in summary.findings[-1]
+    assert summary.named["control.told_apart"].estimate == 0

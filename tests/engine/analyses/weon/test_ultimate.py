@@ -68,6 +68,7 @@ def test_a_loose_limit_is_not_stable():
         return Resampled(Ultimate(124), limits, 110, blocks=1000).stable
 
     assert [stable(14, 0), stable(16, 0), stable(1, 24), stable(1, 25)] == [True, False, True, False]
+    assert not Resampled(Ultimate(124), np.array([123, 124, 125, np.nan]), 110, 9).quantity("limit", 0.95).span
 
 
 def test_the_interval_covers_when_neighbouring_years_are_alike():
