@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.mrad.ages import TABLE_AGES
 from lifespanlab.engine.analyses.mrad.posterior import pareto_posterior
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.analyses.mrad.study import study_of
-from lifespanlab.engine.analyses.mrad.summary import PREDICTIVE, TABLE_AGES
+from lifespanlab.engine.analyses.mrad.summary import PREDICTIVE
 from lifespanlab.engine.framework.arrays import tails
 from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Rule, Whiskers
 from lifespanlab.engine.framework.inputs import Inputs
@@ -71,6 +72,7 @@ def what_if(inputs: Inputs, settings: MradSettings) -> Part:
     part.findings.append(
         f"If the hazard need not be flat, the highest age is {highest.phrase}, and the chance of 135 is "
         f"{chance(bent[ages == 135][0])} in place of {chance(flat[ages == 135][0])}."
+        + (f" Nobody counted can be older than {high:.0f} by {settings.to_year}." if high == maximum.oldest else "")
     )
     layers = [Line(ages, flat, "Flat hazard"), Line(ages, bent, "Generalised Pareto", Colour.ORANGE)]
     title, caption = "What the flat hazard is worth", "The Pareto posterior lets the hazard rise or fall with age."

@@ -24,7 +24,7 @@ DECADE = 10
 # Past the third decade of lead the base year no longer shows: everyone was under 90 in it.
 LEADS = 3
 # A cell in which the projection expects almost nobody cannot measure a ratio.
-_FEWEST_EXPECTED = 1e-3
+_FEWEST_EXPECTED = 0.1
 
 
 def lead_of(base: int, years: Array) -> Array:
@@ -54,17 +54,21 @@ def projected_in_past(dataset: Populations, country: str, base: int, lead: int, 
 
 def _cells(dataset: Populations, periods: tuple[Period, ...], base: int, lead: int) -> tuple[Cells, list[Period]]:
     """With the periods that went into them."""
-    names, used = by_key(dataset), []
-    sums: dict[tuple[str, int], Array] = defaultdict(lambda: np.zeros(2))
+    names = by_key(dataset)
+    members: dict[tuple[str, int], dict[Period, float]] = defaultdict(dict)
     for period in periods:
         if period.country in names:
-            years = period.entry_years
-            projected = projected_in_past(dataset, names[period.country], base, lead, years).sum()
-            if projected > _FEWEST_EXPECTED:
-                sums[period.country, int(block_of(years[len(years) // 2]))] += period.deaths, projected
-                used.append(period)
-    deaths, projected = np.reshape(list(sums.values()), (-1, 2)).T
-    return Cells(np.array([key[0] for key in sums]), np.array([key[1] for key in sums]), deaths, projected), used
+            projected = projected_in_past(dataset, names[period.country], base, lead, period.entry_years).sum()
+            if np.isfinite(projected):
+                members[period.country, int(block_of(np.array(period.middle_entry_year)))][period] = projected
+    members = {cell: within for cell, within in members.items() if sum(within.values()) > _FEWEST_EXPECTED}
+    cells = Cells(
+        countries=np.array([country for country, _ in members]),
+        blocks=np.array([block for _, block in members]),
+        deaths=np.array([sum(period.deaths for period in within) for within in members.values()]),
+        projected=np.array([sum(within.values()) for within in members.values()]),
+    )
+    return cells, [period for within in members.values() for period in within]
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,10 +88,6 @@ class Calibration:
     @property
     def years(self) -> tuple[int, int]:
         return min(period.first_year for period in self.periods), max(period.last_year for period in self.periods)
-
-    @property
-    def deaths(self) -> float:
-        return sum(period.deaths for period in self.periods)
 
     def posterior(self, lead: int) -> RatioPosterior:
         if (cells := self.cells[lead]) not in self._fitted:

@@ -10,7 +10,7 @@ IDL_COUNTRIES = (
     "United Kingdom", "United States",
 )  # fmt: skip
 _ALIASES = {"united states of america": "united states", "usa": "united states", "uk": "united kingdom"}
-# Other spellings, the HMD's among them. Unlike the aliases they do not enter a country's random seed.
+# Other spellings, the HMD's and the IDL's among them. Unlike the aliases they do not enter a country's random seed.
 _SPELLINGS = {
     "the united states of america": "united states",
     "u.s.a.": "united states",
@@ -22,7 +22,10 @@ _SPELLINGS = {
     "china, taiwan province of china": "taiwan",
     "china, hong kong sar": "hong kong",
     "the netherlands": "netherlands",
-}
+    "aut": "austria", "bel": "belgium", "can": "canada", "che": "switzerland", "deu": "germany", "dnk": "denmark",
+    "esp": "spain", "fin": "finland", "fra": "france", "gbr": "united kingdom", "ita": "italy", "jpn": "japan",
+    "nld": "netherlands", "nor": "norway", "swe": "sweden",
+}  # fmt: skip
 _TABLES = ("popF", "popM", "mxF", "mxM")
 
 

@@ -1,4 +1,4 @@
-from lifespanlab.engine.analyses.mrad import assumptions, population, summary
+from lifespanlab.engine.analyses.mrad import ages, assumptions, hindcast, population, summary
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
 
@@ -14,9 +14,10 @@ MRAD = Analysis(
     ),
     Section("Summary", summary.summarise),
     (
-        Section("Highest age", summary.chance_of_each_age),
-        Section("By year", summary.horizon),
+        Section("Highest age", ages.chance_of_each_age),
+        Section("By year", ages.horizon),
         Section("Population", population.population),
+        Section("Hindcast", hindcast.hindcast, on_demand=True),
         Section("Uncertainty", assumptions.uncertainty),
         Section("What if", assumptions.what_if),
     ),

@@ -7,7 +7,7 @@ from lifespanlab.engine.analyses.mrad.fan import Fan, fan_probabilities
 from lifespanlab.engine.analyses.mrad.maximum import entrants_per_head
 from lifespanlab.engine.analyses.mrad.projection import Projection
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
-from lifespanlab.engine.analyses.mrad.study import study_of
+from lifespanlab.engine.analyses.mrad.study import Study, study_of
 from lifespanlab.engine.analyses.mrad.summary import POSTERIOR
 from lifespanlab.engine.datasets.populations import Populations
 from lifespanlab.engine.framework.arrays import Array
@@ -20,15 +20,35 @@ _SPREAD = (0.025, 0.1, 0.5, 0.9, 0.975)
 _BOUNDS = {80: (0.1, 0.9), 95: (0.025, 0.975)}
 
 
+def _alive(study: Study, dates: Array, seed: int) -> Array:
+    """People aged 110-114 by [trajectory, date after the first]."""
+    counted, per_head = np.diff(study.total_by(dates)), entrants_per_head(study.rate.estimate)
+    if study.from_file:
+        return counted
+    if not study.calibration:
+        return counted / per_head
+    # Calibrated, the fan also carries the rate's uncertainty and each person's luck.
+    rng, posterior = np.random.default_rng([seed, 6]), study.rate.posterior
+    rates = rng.choice(posterior.rates, (len(counted), 1), p=posterior.weights)
+    return rng.binomial(counted.round().astype(int), 1 / entrants_per_head(rates))
+
+
 def population(inputs: Inputs, settings: MradSettings) -> Part:
     study, part = study_of(inputs, settings), Part()
     dates = np.arange(settings.from_year, study.last_entry + 1.0, 5)
-    alive = np.diff(study.total_by(dates)) / (entrants_per_head(study.rate.estimate) if study.projection else 1)
+    alive = _alive(study, dates, settings.seed)
     fan = Fan(dates[1:], np.quantile(alive, fan_probabilities(settings.level), axis=0), settings.level)
     part.add_by_year("population_110_114", fan.years, fan.series, "people", POSTERIOR)
-    origin = "projected, and thinned by equation 5" if study.projection else f"from the file, read in {settings.unit}"
+    made = "projected, calibrated" if study.calibration else "projected"
+    origin = f"{made}, and thinned by equation 5" if study.projection else f"from the file, read in {settings.unit}"
     caption = f"{len(alive):,} trajectories, {origin}."
-    part.figures.append(Figure("population_fan", "People alive aged 110-114", "Year", "People", fan.layers(), caption))
+    layers = fan.layers()
+    if study.calibration:
+        paper = np.median(np.diff(study.uncalibrated().total_by(dates)), axis=0) / entrants_per_head(
+            study.rate.estimate
+        )
+        layers.append(Line(fan.years, paper, "Uncalibrated median", Colour.ORANGE, dashed=True))
+    part.figures.append(Figure("population_fan", "People alive aged 110-114", "Year", "People", layers, caption))
     part.tables.append(Table("population", "People alive aged 110-114", fan.frame().round()))
     if projection := study.projection:
         counted = slice(settings.from_year - projection.base, study.last_entry - projection.base)
@@ -40,11 +60,12 @@ def population(inputs: Inputs, settings: MradSettings) -> Part:
         part.add("e0_shock_sd", np.median(np.sqrt(5 * variance)), "years in five")
         part.add("e0_shock_correlation", np.median(shocks.shared / np.maximum(variance, 1e-300)))
         years = projection.base + 0.5 + np.arange(projection.entrants.shape[1])
-        layers: list[Layer] = [
+        layers = [
             Line(years[counted], projection.medium[country][counted], country, nth_colour(index))
             for index, country in enumerate(totals.index[:6])
         ]
         title, caption = "People reaching 110 each year", "On the UN's medium path, for the countries with most."
+        caption += " The calibration moves in steps of five years." if study.calibration else ""
         part.figures.append(Figure("entrants_by_country", title, "Year", "People a year", layers, caption, log_y=True))
         frame = totals.round().rename_axis("Country").reset_index(name="People reaching 110")
         part.tables.append(Table("countries", "By country, on the medium path", frame))

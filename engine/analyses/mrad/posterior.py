@@ -1,6 +1,7 @@
 """Posteriors of survival past 110, by quadrature."""
 
 from dataclasses import dataclass
+from datetime import date
 from functools import cache, lru_cache
 
 import numpy as np
@@ -11,6 +12,8 @@ from lifespanlab.engine.inference.distributions import EXPONENTIAL, PARETO
 from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes
 
 PUBLISHED_RATE, PUBLISHED_ERROR = 0.733, 0.024
+# The last day of the sampling windows behind it.
+PUBLISHED_THROUGH = date(2017, 12, 31)
 # The nodes of the rate, in standard errors from its estimate.
 _NODES = np.linspace(-6, 6, 61)
 

@@ -36,16 +36,21 @@ class Period(NamedTuple):
     def entry_years(self) -> Array:
         return np.array(self.years) - YEARS_TO_REGISTER
 
+    @property
+    def middle_entry_year(self) -> int:
+        return (self.first_year + self.last_year + 1) // 2 - YEARS_TO_REGISTER
+
 
 @dataclass(frozen=True)
 class Register:
-    """No two `periods` of a country overlap. `opened` names the countries of the user's files, by their keys."""
+    """No two `periods` of a country overlap. `added` are the user's, from the (key, name) pairs in `opened`."""
 
     periods: tuple[Period, ...]
+    added: frozenset[Period] = frozenset()
     opened: tuple[tuple[str, str], ...] = ()
 
-    def without(self, country: str) -> "Register":
-        return Register(tuple(period for period in self.periods if period.country != country), self.opened)
+    def without(self, *countries: str) -> "Register":
+        return Register(tuple(period for period in self.periods if period.country not in countries))
 
 
 def _periods(dataset: RegisteredDeaths | None) -> list[Period]:
@@ -60,12 +65,12 @@ def _place(table: CountTable) -> str:
 
 
 def _single_years(table: CountTable) -> list[Period]:
-    """None from a table whose open age group starts under 110."""
+    """None from a table whose open age group starts under 110, or that lacks a sex."""
     by_sex, old = table.by_sex, table.ages >= ENTRY_AGE
-    both = by_sex["total"] if "total" in by_sex else by_sex.get("female", np.nan) + by_sex.get("male", np.nan)
-    if ENTRY_AGE not in table.ages:
+    sexes = ["total"] if "total" in by_sex else ["female", "male"]
+    if ENTRY_AGE not in table.ages or not by_sex.keys() >= set(sexes):
         return []
-    deaths = np.asarray(both)[:, old].sum(axis=1)
+    deaths = np.sum([by_sex[sex][:, old] for sex in sexes], axis=(0, 2))
     known = zip(table.years[np.isfinite(deaths)], deaths[np.isfinite(deaths)], strict=True)
     return [Period(country_key(_place(table)), int(year), int(year), float(count)) for year, count in known]
 
@@ -100,7 +105,8 @@ def _combined(bundled: RegisteredDeaths | None, own: RegisteredDeaths | DeathCou
     covered = _country_years(added)
     standing = [period for period in filter(usable, _periods(bundled)) if not _country_years([period]) <= covered]
     opened = {country_key(name): name for name in names}
-    return Register(tuple(sorted(_without_overlap(standing + added))), tuple(opened.items()))
+    periods = sorted(_without_overlap(standing + added))
+    return Register(tuple(periods), frozenset(periods).difference(standing), tuple(opened.items()))
 
 
 def register_of(inputs: Inputs, through: int | None = None) -> Register:

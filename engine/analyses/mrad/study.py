@@ -4,11 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lifespanlab.engine.analyses.mrad.calibration import calibrate
+from lifespanlab.engine.analyses.mrad.calibration import Calibration, calibrate
 from lifespanlab.engine.analyses.mrad.cohorts import base_year
 from lifespanlab.engine.analyses.mrad.countries import choose_countries
 from lifespanlab.engine.analyses.mrad.maximum import Maximum, condensed, entrants_per_head
-from lifespanlab.engine.analyses.mrad.mortality import interpolation
 from lifespanlab.engine.analyses.mrad.posterior import Posterior, Rate, rate_from
 from lifespanlab.engine.analyses.mrad.projection import Projection, project
 from lifespanlab.engine.analyses.mrad.register import register_of
@@ -17,14 +16,17 @@ from lifespanlab.engine.analyses.survival.records import FEWEST_DEATHS, Excesses
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
 from lifespanlab.engine.datasets.people import Lifetimes, Windows
 from lifespanlab.engine.datasets.populations import Populations, Trajectories
-from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.arrays import Array, first_crossing, weighted_quantiles
 from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.progress import checkpoint
 
 # The paper counts those who reach 110 this long before the horizon, by which nearly all of them have died.
 YEARS_TO_DIE = 20
 # Results by year average over this many groups of similar trajectories.
 _GROUPS_BY_YEAR = 40
+# The highest age by a year is found on a grid of this step, up to a cumulative hazard that nobody survives.
+_AGE_STEP, _FATAL_HAZARD = 0.25, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,10 @@ class Study:
         """The age at the horizon of someone who reached 110 on the first day."""
         return float(SUPERCENTENARIAN_AGE + self.last_entry + YEARS_TO_DIE - self.years[0])
 
+    @property
+    def calibration(self) -> Calibration | None:
+        return self.projection.calibration if self.projection else None
+
     def uncalibrated(self) -> "Study":
         """By the paper's method."""
         if not self.projection:
@@ -65,26 +71,40 @@ class Study:
 
     def total_by(self, years: Array) -> Array:
         """Before the first year the count runs on backwards at its first pace; after the last it stays."""
-        first_pace = self.totals[:, [1]] / (self.years[1] - self.years[0])
-        return self.totals @ interpolation(years, self.years).T + first_pace * np.minimum(years - self.years[0], 0)
+        steps = np.minimum((years - self.years[0]) / (self.years[1] - self.years[0]), len(self.years) - 1)
+        before = np.clip(np.floor(steps).astype(int), 0, len(self.years) - 2)
+        earlier, later = self.totals[:, before], self.totals[:, before + 1]
+        return earlier + (steps - before) * (later - earlier)
 
     def maximum(self, posterior: Posterior | None = None, factor: float | None = None) -> Maximum:
         posterior = posterior or self.rate.posterior
         counts = self.total_by(np.array([self.last_entry]))[:, 0]
         return Maximum(posterior, counts, self.multipliers(posterior), factor or self.factor, self.oldest_possible)
 
-    def passing_by(self, years: Array, age: float, since: float) -> tuple[Array, Array]:
-        """The expected number, by [node, group, year], who reach `age` by then, among those 110 after `since`."""
-        posterior, wait = self.rate.posterior, age - SUPERCENTENARIAN_AGE
+    def passing_by(self, years: Array, age: float | Array, since: float) -> tuple[Array, Array]:
+        """The expected number, by [node, group, year], who reach `age` by then, among those 110 after `since`.
+
+        With several ages and one year, the last axis is by age.
+        """
+        posterior, wait = self.rate.posterior, np.atleast_1d(age) - SUPERCENTENARIAN_AGE
         totals = self.total_by(np.append(since, years - wait))
         counts, weights = condensed(np.maximum(totals[:, 1:] - totals[:, :1], 0), _GROUPS_BY_YEAR)
-        each = self.multipliers(posterior) * posterior.survival(np.array([wait]), self.factor)[:, 0]
-        return each[:, None, None] * counts, posterior.weights[:, None] * weights
+        each = self.multipliers(posterior)[:, None] * posterior.survival(wait, self.factor)
+        return each[:, None] * counts, posterior.weights[:, None] * weights
 
-    def reached_by(self, years: Array, age: float) -> Array:
+    def reached_by(self, years: Array, age: float | Array) -> Array:
         """The chance that someone has reached `age` by each year, among all who have had the time."""
         expected, weights = self.passing_by(years, age, self.years[0])
         return np.tensordot(weights, -np.expm1(-expected), 2)
+
+    def highest_by(self, year: float, probabilities: tuple[float, ...]) -> Array:
+        """Quantiles of the highest age that any of them has reached by the year."""
+        checkpoint()
+        lowest_rate = self.factor * weighted_quantiles(self.rate.posterior.rates, self.rate.posterior.weights, 0.001)
+        longest = min(year - self.years[0], _FATAL_HAZARD / lowest_rate)
+        ages = SUPERCENTENARIAN_AGE + np.arange(0, longest + _AGE_STEP, _AGE_STEP)
+        nobody = 1 - self.reached_by(np.array([year]), ages)
+        return np.array([first_crossing(ages, nobody, probability) for probability in probabilities])
 
 
 def running_totals(counts: Array) -> Array:

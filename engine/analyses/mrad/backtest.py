@@ -1,0 +1,85 @@
+"""The projection started in the past, beside the deaths that were then registered."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifespanlab.engine.analyses.mrad.calibration import DECADE, LEADS, Calibration, calibrate
+from lifespanlab.engine.analyses.mrad.cohorts import medium_entrants
+from lifespanlab.engine.analyses.mrad.countries import by_key
+from lifespanlab.engine.analyses.mrad.ratios import block_of
+from lifespanlab.engine.analyses.mrad.register import Register
+from lifespanlab.engine.datasets.populations import Populations
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.progress import tracked
+
+# The ends of a 95% interval then rest on 25 draws each.
+_DRAWS = 1000
+# With more countries than this, several are left out at a time, which is quicker and no easier.
+_MOST_FOLDS = 12
+_SPAN = LEADS * DECADE
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """One entry for each registered period after the base year. `projected[period, year]` is uncalibrated."""
+
+    dataset: Populations
+    base: int
+    seed: int
+    keys: Array
+    countries: Array
+    blocks: Array
+    registered: Array
+    projected: Array
+    years: tuple[int, int]
+
+    @property
+    def uncalibrated(self) -> Array:
+        return self.projected.sum(axis=1)
+
+    def _deaths(self, calibrations: Mapping[str, Calibration | None]) -> Array:
+        expected = np.full((_DRAWS, len(self.keys)), np.nan)
+        ahead = np.flatnonzero(self.projected.any(axis=0))
+        for key, calibration in calibrations.items():
+            if calibration:
+                ratios, _ = calibration.ratios(key, self.base, self.base + ahead)
+                expected[:, self.keys == key] = ratios @ self.projected[self.keys == key][:, ahead].T
+        drawn = np.random.default_rng([self.seed, 5]).poisson(np.nan_to_num(expected))
+        return np.where(np.isnan(expected), np.nan, drawn)
+
+    def _calibrated_on(self, register: Register) -> Calibration | None:
+        return calibrate(self.dataset, register, self.base, _DRAWS, self.seed)
+
+    def calibrated(self, register: Register) -> Array:
+        """Predicted deaths by [draw, period]. NaN where the register has nothing to calibrate on."""
+        return self._deaths(dict.fromkeys(self.keys, self._calibrated_on(register)))
+
+    def left_out(self, register: Register) -> Array:
+        """The same, with each country's calibration blind to that country's deaths."""
+        keys, calibrations = np.unique(self.keys), {}
+        folds = [keys[fold::_MOST_FOLDS] for fold in range(min(len(keys), _MOST_FOLDS))]
+        for fold in tracked(folds, "Leaving out each country"):
+            calibrations |= dict.fromkeys(fold, self._calibrated_on(register.without(*fold)))
+        return self._deaths(calibrations)
+
+
+def backtest(dataset: Populations, register: Register, base: int, seed: int) -> Backtest | None:
+    """None if the register has no period that a projection from `base` covers."""
+    names = by_key(dataset)
+    periods = [
+        period
+        for period in register.periods
+        if period.country in names and base <= period.entry_years[0] and period.entry_years[-1] < base + _SPAN
+    ]
+    if not periods:
+        return None
+    projected = np.zeros((len(periods), _SPAN))
+    for row, period in zip(projected, periods, strict=True):
+        ahead = period.entry_years - base
+        row[ahead] = medium_entrants(dataset, names[period.country], base, _SPAN)[ahead]
+    keys, first_years, last_years, deaths = map(np.array, zip(*periods, strict=True))
+    blocks = block_of(np.array([period.middle_entry_year for period in periods]))
+    countries, years = np.array([names[key] for key in keys]), (first_years.min(), last_years.max())
+    return Backtest(dataset, base, seed, keys, countries, blocks, deaths, projected, years)

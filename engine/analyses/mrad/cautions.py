@@ -1,0 +1,90 @@
+"""What must be said beside the forecast."""
+
+from lifespanlab.engine.analyses.mrad.calibration import Calibration
+from lifespanlab.engine.analyses.mrad.countries import IDL_COUNTRIES, by_key, country_key, is_idl_country
+from lifespanlab.engine.analyses.mrad.projection import Projection
+from lifespanlab.engine.analyses.mrad.register import EXAGGERATED, Register, register_of
+from lifespanlab.engine.analyses.mrad.settings import MradSettings
+from lifespanlab.engine.analyses.mrad.study import Study
+from lifespanlab.engine.analyses.survival.cautions import warn_about_sampling
+from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
+from lifespanlab.engine.datasets.people import Lifetimes
+from lifespanlab.engine.datasets.populations import Populations
+from lifespanlab.engine.framework.errors import listed
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.results import Part
+
+_PEOPLE = "people_reaching_110"
+# From one small country for a few years to the whole world for a century. A wrong unit is out by a thousand.
+_PLAUSIBLE_PEOPLE = (100, 3e7)
+# No country of the bundled register has more deaths than projected. This many times more, in a count too large to be
+# chance, points to its ages.
+_SUSPECT_RATIO, _SUSPECT_DEATHS = 3, 10
+
+
+def warn(part: Part, inputs: Inputs, study: Study, settings: MradSettings) -> None:
+    if study.records and study.excesses:
+        warn_about_sampling(part, study.records, study.excesses, SUPERCENTENARIAN_AGE, "rate")
+    elif (dataset := inputs.find(Lifetimes)) and settings.rate_source == "auto":
+        cause = "is simulated" if dataset.simulated else "has too few deaths past 110"
+        part.warn(f"{dataset.label} {cause}, so the published rate is used.", "rate")
+    if study.factor != 1:
+        part.warn(f"This is a what-if: the hazard past 110 is {study.factor:g} times the estimate.", "mrad")
+    if study.projection:
+        _about_countries(part, list(study.projection.medium), settings)
+        _about_calibration(part, inputs, study.projection, settings)
+    elif not _PLAUSIBLE_PEOPLE[0] < (people := part.named[_PEOPLE].estimate) < _PLAUSIBLE_PEOPLE[1]:
+        amount = "few" if people <= _PLAUSIBLE_PEOPLE[0] else "many"
+        part.warn(f"So {amount} people suggest that the file's unit is wrong.", _PEOPLE)
+
+
+def _about_countries(part: Part, chosen: list[str], settings: MradSettings) -> None:
+    if others := [country for country in chosen if not is_idl_country(country)]:
+        part.warn(f"The rate past 110 was not measured in {listed(others, 3)}; the IDL's is assumed.", "rate")
+    elif not settings.countries and len(chosen) < len(IDL_COUNTRIES):
+        part.warn(f"Only {len(chosen)} of the {len(IDL_COUNTRIES)} IDL countries are in these tables.", _PEOPLE)
+
+
+def _about_calibration(part: Part, inputs: Inputs, projection: Projection, settings: MradSettings) -> None:
+    dataset, calibration = inputs.need(Populations), projection.calibration
+    if settings.calibration == "none":
+        part.warn("The projection is not calibrated. The Hindcast section shows how that has fared.", _PEOPLE)
+    elif calibration is None:
+        part.warn(
+            f"The projection could not be calibrated: {dataset.label} has no past population of a country with "
+            "registered deaths. Open the whole tables.",
+            _PEOPLE,
+        )
+    else:
+        without = [country for country in projection.medium if country_key(country) not in calibration.countries]
+        # Among the usual countries the USA is always so, and the Hindcast section says it.
+        if without and (settings.countries or list(map(country_key, without)) != [EXAGGERATED]):
+            part.warn(
+                f"With no reliable counts of deaths at 110, the common calibration and a wider interval are used for "
+                f"{listed(without, 3)}.",
+                _PEOPLE,
+            )
+        _about_own_counts(part, register_of(inputs, settings.calibrate_through), calibration, dataset)
+
+
+def _about_own_counts(part: Part, register: Register, calibration: Calibration, dataset: Populations) -> None:
+    used = {period.country for period in register.added.intersection(calibration.periods)}
+    unused: dict[str, list[str]] = {}
+    for key, name in register.opened:
+        if key == EXAGGERATED:
+            unused.setdefault("the ages are exaggerated", []).append(name)
+        elif key not in by_key(dataset):
+            unused.setdefault(f"{dataset.label} has no such country", []).append(name)
+        elif key not in used:
+            unused.setdefault("they add no year of deaths at 110, for both sexes, that can be used", []).append(name)
+        else:
+            cells = calibration.cells[0]
+            deaths, projected = (values[cells.countries == key].sum() for values in (cells.deaths, cells.projected))
+            if deaths > max(_SUSPECT_RATIO * projected, _SUSPECT_DEATHS):
+                part.warn(
+                    f"{name} registers {deaths:,.0f} deaths at 110 where {projected:,.0f} are projected. If its ages "
+                    "are exaggerated, close that file: it raises the forecast.",
+                    _PEOPLE,
+                )
+    for cause, names in unused.items():
+        part.warn(f"The death counts of {listed(names, 3)} are not in the calibration: {cause}.", _PEOPLE)

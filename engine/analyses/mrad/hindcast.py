@@ -1,0 +1,182 @@
+"""How the projection has fared against registered deaths, before and after calibration."""
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.analyses.mrad.backtest import Backtest, backtest
+from lifespanlab.engine.analyses.mrad.closure import add_closure
+from lifespanlab.engine.analyses.mrad.cohorts import base_years
+from lifespanlab.engine.analyses.mrad.countries import available_countries
+from lifespanlab.engine.analyses.mrad.ratios import BLOCK_YEARS, FIRST_YEAR
+from lifespanlab.engine.analyses.mrad.register import YEARS_TO_REGISTER, register_of
+from lifespanlab.engine.analyses.mrad.settings import MradSettings
+from lifespanlab.engine.analyses.mrad.summary import PREDICTIVE
+from lifespanlab.engine.datasets.populations import Populations
+from lifespanlab.engine.framework.arrays import Array, tails
+from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Whiskers
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.results import Part, Quantity, Table
+from lifespanlab.engine.framework.wording import percent
+
+# The first start has twenty years of deaths to meet. The second has twenty to learn from, and ten left to forecast.
+_START, _LATER_START = 2000, 2010
+# A logarithmic axis has no zero, so a count of none is drawn here.
+_NONE_AT = 0.5
+_BEFORE, _CREDIT = "Uncalibrated", "Deaths: Human Mortality Database."
+
+
+def hindcast(inputs: Inputs, settings: MradSettings) -> Part:
+    part, dataset = Part(), inputs.find(Populations)
+    if dataset is None:
+        part.findings.append("A trajectories file has no past to check. Choose UN tables to see the hindcast.")
+        return part
+    if test := _started(inputs, dataset, _START, settings.seed):
+        known = register_of(inputs, settings.calibrate_through)
+        calibrated, left_out = test.calibrated(known), test.left_out(known)
+        part.add("hindcast.registered", test.registered.sum(), "people")
+        _by_country(part, test, calibrated, left_out, settings.level)
+        _by_period(part, test, calibrated, _unseen_years(part, inputs, dataset, test, settings), settings.level)
+        _each_count(part, test, calibrated)
+    else:
+        part.findings.append(
+            f"{dataset.label} has no population before {_START + 20} of a country with counts to check."
+        )
+    add_closure(part, inputs, dataset, settings)
+    return part
+
+
+def _started(inputs: Inputs, dataset: Populations, year: int, seed: int) -> Backtest | None:
+    """From the base year nearest to `year`."""
+    available_countries(dataset)
+    bases = base_years(dataset)
+    return (
+        backtest(dataset, register_of(inputs), int(bases[np.abs(bases - year).argmin()]), seed) if len(bases) else None
+    )
+
+
+def _summed(values: Array, groups: Array) -> Array:
+    """Over the last axis, for each distinct group in sorted order."""
+    return np.stack([values[..., groups == group].sum(axis=-1) for group in np.unique(groups)], axis=-1)
+
+
+def _interval(draws: Array, level: float) -> Array:
+    """The median and the ends, as whole numbers of deaths."""
+    return np.quantile(draws, (0.5, *tails(level)), axis=0, method="inverted_cdf")
+
+
+def _predicted(name: str, draws: Array, level: float) -> Quantity:
+    median, lower, upper = _interval(draws.sum(axis=1), level)
+    return Quantity(name, median, np.nan, lower, upper, "people", PREDICTIVE)
+
+
+def _by_country(part: Part, test: Backtest, calibrated: Array, left_out: Array, level: float) -> None:
+    names = np.unique(test.countries)
+    registered, before = _summed(test.registered, test.countries), _summed(test.uncalibrated, test.countries)
+    after = np.median(_summed(calibrated, test.countries), axis=0)
+    median, lower, upper = _interval(_summed(left_out, test.countries), level)
+    held, tried = (lower <= registered.round()) & (registered.round() <= upper), np.isfinite(median)
+    total = part.add("hindcast.uncalibrated", before.sum().round(), "people")
+    fitted = part.keep(_predicted("hindcast.calibrated", calibrated, level))
+    part.add("hindcast.countries", tried.sum())
+    part.add("hindcast.countries_covered", held.sum())
+    part.findings.append(
+        f"Started from {test.base}, the projection gives {total.text} deaths at 110 and over in {test.years[0]}-"
+        f"{test.years[1]}, and calibrated {fitted.text}; the registers have {registered.sum():,.0f}. With each country "
+        f"left out of its own calibration, the {percent(level)} interval holds its count in {held.sum()} of "
+        f"{tried.sum()}."
+    )
+    order = np.argsort(-registered, kind="stable")
+    frame = pd.DataFrame(
+        {
+            "Country": names,
+            "Registered": registered.round(),
+            _BEFORE: before.round(),
+            "Calibrated": after.round(),
+            "Left out": median,
+            "Lower": lower,
+            "Upper": upper,
+            "Holds": np.where(tried, np.where(held, "yes", "no"), ""),
+        }
+    ).iloc[order]
+    rows, listed = np.arange(len(names)), frame["Country"].tolist()
+    drawn = np.maximum([registered, before, median, lower, upper], _NONE_AT)[:, order]
+    label = f"Calibrated on the others, {percent(level)}"
+    layers: list[Layer] = [
+        Whiskers(rows, *drawn[2:], label, horizontal=True, notes=listed),
+        Points(drawn[1], rows, _BEFORE, Colour.ORANGE, listed),
+        Points(drawn[0], rows, "Registered", Colour.INK, listed, size=9, hollow=True),
+    ]
+    title, x_label = f"Projected from {test.base}, by country", f"Deaths at 110+, {test.years[0]}-{test.years[1]}"
+    caption = f"The USA is left out, since its registered ages are exaggerated. {_CREDIT}"
+    part.figures.append(
+        Figure("hindcast_by_country", title, x_label, "", layers, caption, log_x=True, categories=listed)
+    )
+    part.tables.append(Table("hindcast", title, frame.reset_index(drop=True), caption))
+
+
+def _unseen_years(
+    part: Part, inputs: Inputs, dataset: Populations, first: Backtest, settings: MradSettings
+) -> tuple[Backtest, Array] | None:
+    """A later start, calibrated only on the deaths before those that it forecasts."""
+    test = _started(inputs, dataset, _LATER_START, settings.seed)
+    if test is None or test.base <= first.base:
+        return None
+    through = min(test.years[0] - 1, settings.calibrate_through or test.years[0])
+    if np.isnan(draws := test.calibrated(register_of(inputs, through))).any():
+        return None
+    forecast = part.keep(_predicted("hindcast.unseen", draws, settings.level))
+    registered = part.add("hindcast.unseen_registered", test.registered.sum().round(), "people")
+    before = part.add("hindcast.unseen_uncalibrated", test.uncalibrated.sum().round(), "people")
+    part.findings.append(
+        f"Started from {test.base} and knowing deaths only to {through}, it forecasts {forecast.phrase} for "
+        f"{test.years[0]}-{test.years[1]}, against {registered.text} registered and {before.text} uncalibrated."
+    )
+    return test, draws
+
+
+def _middle_years(blocks: Array) -> Array:
+    """Of the deaths in each block."""
+    return FIRST_YEAR + YEARS_TO_REGISTER + BLOCK_YEARS * blocks + BLOCK_YEARS // 2
+
+
+def _by_period(
+    part: Part, test: Backtest, calibrated: Array, unseen: tuple[Backtest, Array] | None, level: float
+) -> None:
+    years = _middle_years(np.unique(test.blocks))
+    layers: list[Layer] = [
+        Line(years, _summed(test.uncalibrated, test.blocks), _BEFORE, Colour.ORANGE),
+        Whiskers(years - 0.4, *_interval(_summed(calibrated, test.blocks), level), f"Calibrated, {percent(level)}"),
+    ]
+    if unseen:
+        later, draws = unseen
+        median, lower, upper = _interval(_summed(draws, later.blocks), level)
+        position = _middle_years(np.unique(later.blocks)) + 0.4
+        layers.append(Whiskers(position, median, lower, upper, f"Forecast from {later.base}", Colour.GREEN))
+    layers.append(Points(years, _summed(test.registered, test.blocks), "Registered", size=9, hollow=True))
+    title, caption = (
+        f"Projected from {test.base}, by period",
+        "All countries with counts. The forecast has not seen its deaths.",
+    )
+    part.figures.append(Figure("hindcast_by_period", title, "Middle of five years", "Deaths at 110+", layers, caption))
+
+
+def _each_count(part: Part, test: Backtest, calibrated: Array) -> None:
+    middles = _middle_years(test.blocks)
+    cells = np.array([f"{name}, {year - 2}-{year + 2}" for name, year in zip(test.countries, middles, strict=True)])
+    values = _summed(np.array([test.registered, test.uncalibrated, calibrated.mean(axis=0)]), cells)
+    registered, before, after = np.maximum(values, _NONE_AT)
+    notes, ends = np.unique(cells).tolist(), np.array([_NONE_AT, max(registered.max(), before.max())])
+    layers: list[Layer] = [
+        Line(ends, ends, "No error", Colour.GREY, dashed=True, width=1.2),
+        Points(registered, before, _BEFORE, Colour.ORANGE, notes),
+        Points(registered, after, "Calibrated", Colour.BLUE, notes),
+    ]
+    title, caption = "Each country in each period", f"A count of none is drawn at {_NONE_AT:g}."
+    part.figures.append(
+        Figure(
+            "hindcast_counts", title, "Registered deaths", "Projected deaths", layers, caption, log_x=True, log_y=True
+        )
+    )
+    frame = pd.DataFrame(dict(zip(("Registered", _BEFORE, "Calibrated"), values.round(1), strict=True)))
+    frame.insert(0, "Country and period", notes)
+    part.tables.append(Table("hindcast_periods", title, frame, _CREDIT))
