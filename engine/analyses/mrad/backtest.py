@@ -58,7 +58,8 @@ class Backtest:
 
     def left_out(self, register: Register) -> Array:
         """The same, with each country's calibration blind to that country's deaths."""
-        keys, calibrations = np.unique(self.keys), {}
+        keys = np.unique(self.keys)
+        calibrations: dict[str, Calibration | None] = {}
         folds = [keys[fold::_MOST_FOLDS] for fold in range(min(len(keys), _MOST_FOLDS))]
         for fold in tracked(folds, "Leaving out each country"):
             calibrations |= dict.fromkeys(fold, self._calibrated_on(register.without(*fold)))

@@ -40,13 +40,12 @@ def _women(everyone: Excesses, dataset: Populations, projected: tuple[str, ...])
 
     The name is the UN's, or blank for records that name none of its countries.
     """
-    known, people, groups = by_key(dataset), everyone.people, {}
-    names = people["country"].map({code: known.get(country_key(code), "") for code in people["country"].unique()})
-    for name in names.unique():
-        chosen = ((names == name) & (people["sex"] != "M")).to_numpy()
+    known, people, groups = by_key(dataset), everyone.people, []
+    for code in people["country"].unique():
+        chosen = ((people["country"] == code) & (people["sex"] != "M")).to_numpy()
         if (_deaths_by_age(data := everyone.data.subset(chosen)) >= FEWEST_DEATHS).all():
-            groups[name] = Excesses(people[chosen], data)
-    return max(groups.items(), key=lambda group: (group[0] in projected, group[1].data.size), default=None)
+            groups.append((known.get(country_key(code), ""), Excesses(people[chosen], data)))
+    return max(groups, key=lambda group: (group[0] in projected, group[1].data.size), default=None)
 
 
 def _closure_hazards(women: Excesses, dataset: Populations, country: str, base: int) -> Array:
@@ -75,8 +74,8 @@ def add_closure(part: Part, inputs: Inputs, dataset: Populations, settings: Mrad
     warn_about_sampling(part, records, women, _AGES[0], _RATIO)
     if not country:
         country = max(projected, key=lambda name: medium_entrants(dataset, name, base, 1)[0])
-        if len(projected) > 1:
-            part.warn(f"The records name no country and are set against {country}. Choose their own.", _RATIO)
+        if len(projected) > 1 or women.people["country"].any():
+            part.warn(f"The records name no UN country and are set against {country}. Choose their own.", _RATIO)
     if np.exp(logs[0]) < _LOWEST_CREDIBLE_HAZARD:
         part.warn("So low a hazard at 105 suggests that these records are a sample favouring higher ages.", _RATIO)
     closure, root = _closure_hazards(women, dataset, country, base), critical_root(settings.level)

@@ -1,6 +1,7 @@
 """Which of the UN's countries a name means."""
 
 import difflib
+from functools import lru_cache
 
 from lifespanlab.engine.datasets.populations import Populations
 from lifespanlab.engine.framework.errors import InputError, listed
@@ -35,11 +36,15 @@ def seed_name(name: str) -> str:
 
 def country_key(name: str) -> str:
     """The same for every spelling of one country."""
-    return _SPELLINGS.get(seed_name(name), seed_name(name))
+    plain = seed_name(name)
+    return _SPELLINGS.get(plain, plain)
+
+
+_IDL_KEYS = frozenset(map(country_key, IDL_COUNTRIES))
 
 
 def is_idl_country(name: str) -> bool:
-    return country_key(name) in map(country_key, IDL_COUNTRIES)
+    return country_key(name) in _IDL_KEYS
 
 
 def available_countries(dataset: Populations) -> tuple[str, ...]:
@@ -48,6 +53,7 @@ def available_countries(dataset: Populations) -> tuple[str, ...]:
     return dataset.grids["popF"].countries
 
 
+@lru_cache(maxsize=2)
 def by_key(dataset: Populations) -> dict[str, str]:
     return {country_key(name): name for name in available_countries(dataset)}
 

@@ -38,9 +38,7 @@ def hindcast(inputs: Inputs, settings: MradSettings) -> Part:
         _by_period(part, test, calibrated, _unseen_years(part, inputs, dataset, test, settings), settings.level)
         _each_count(part, test, calibrated)
     else:
-        part.findings.append(
-            f"{dataset.label} has no population before {_START + 20} of a country with counts to check."
-        )
+        part.findings.append(f"{dataset.label} has no past population of a country with registered deaths.")
     add_closure(part, inputs, dataset, settings)
     return part
 
@@ -99,12 +97,14 @@ def _by_country(part: Part, test: Backtest, calibrated: Array, left_out: Array, 
         }
     ).iloc[order]
     rows, listed = np.arange(len(names)), frame["Country"].tolist()
-    drawn = np.maximum([registered, before, median, lower, upper], _NONE_AT)[:, order]
+    registered, before, median, lower, upper = np.maximum([registered, before, median, lower, upper], _NONE_AT)[
+        :, order
+    ]
     label = f"Calibrated on the others, {percent(level)}"
     layers: list[Layer] = [
-        Whiskers(rows, *drawn[2:], label, horizontal=True, notes=listed),
-        Points(drawn[1], rows, _BEFORE, Colour.ORANGE, listed),
-        Points(drawn[0], rows, "Registered", Colour.INK, listed, size=9, hollow=True),
+        Whiskers(rows, median, lower, upper, label, horizontal=True, notes=listed),
+        Points(before, rows, _BEFORE, Colour.ORANGE, listed),
+        Points(registered, rows, "Registered", Colour.INK, listed, size=9, hollow=True),
     ]
     title, x_label = f"Projected from {test.base}, by country", f"Deaths at 110+, {test.years[0]}-{test.years[1]}"
     caption = f"The USA is left out, since its registered ages are exaggerated. {_CREDIT}"
@@ -143,9 +143,10 @@ def _by_period(
     part: Part, test: Backtest, calibrated: Array, unseen: tuple[Backtest, Array] | None, level: float
 ) -> None:
     years = _middle_years(np.unique(test.blocks))
+    median, lower, upper = _interval(_summed(calibrated, test.blocks), level)
     layers: list[Layer] = [
         Line(years, _summed(test.uncalibrated, test.blocks), _BEFORE, Colour.ORANGE),
-        Whiskers(years - 0.4, *_interval(_summed(calibrated, test.blocks), level), f"Calibrated, {percent(level)}"),
+        Whiskers(years - 0.4, median, lower, upper, f"Calibrated, {percent(level)}"),
     ]
     if unseen:
         later, draws = unseen

@@ -9,6 +9,7 @@ from scipy import special
 from lifespanlab.engine.analyses.mrad.posterior import Posterior
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
 from lifespanlab.engine.framework.arrays import Array, weighted_quantiles
+from lifespanlab.engine.framework.progress import checkpoint
 
 # Trajectories are averaged within this many groups, which moves no probability by 0.1%.
 _GROUPS = 100
@@ -46,18 +47,25 @@ class Maximum:
         counts, weights = condensed(self.counts)
         return self.multipliers[:, None] * counts, self.posterior.weights[:, None] * weights
 
-    def _chances(self, age: float) -> Array:
-        survival = self.posterior.survival(np.array([age - SUPERCENTENARIAN_AGE]), self.factor)
-        log_nobody = self._groups[0] * np.log1p(-np.minimum(survival, 1 - 1e-16))
-        return -np.expm1(log_nobody) * (age <= self.oldest)
+    def _log_dying_before(self, ages: Array) -> Array:
+        """For one person, by [age, node, 1]."""
+        survival = self.posterior.survival(ages - SUPERCENTENARIAN_AGE, self.factor) * (ages <= self.oldest)
+        return np.log1p(-np.minimum(survival, 1 - 1e-16)).T[..., None]
 
     def reach(self, ages: Array) -> Array:
         """The chance that someone reaches each age."""
-        return np.array([np.vdot(self._groups[1], self._chances(age)) for age in ages])
+        people, weights = self._groups
+        chances = []
+        for log_dying in self._log_dying_before(np.asarray(ages)):
+            checkpoint()
+            chances.append(np.vdot(weights, -np.expm1(people * log_dying)))
+        return np.array(chances)
 
     def reach_quantiles(self, age: float, probabilities: tuple[float, ...]) -> Array:
         """Of that chance, over the rate and the population."""
-        return weighted_quantiles(self._chances(age), self._groups[1], probabilities)
+        people, weights = self._groups
+        chances = -np.expm1(people * self._log_dying_before(np.array([age]))[0])
+        return weighted_quantiles(chances, weights, probabilities)
 
     def quantiles(self, probabilities: tuple[float, ...]) -> Array:
         low, high = np.full(len(probabilities), SUPERCENTENARIAN_AGE), np.full(len(probabilities), _SEARCH_TOP)

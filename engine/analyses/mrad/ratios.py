@@ -6,16 +6,16 @@
 Every term is normal around zero, so a country with few deaths stays near the common value, and one with none gets
 that value with the whole spread between countries. The walks let the error of the future differ from the past's.
 The Poisson likelihood is replaced by its normal approximation at the mode, and the four unknown standard deviations
-are integrated out by importance sampling from their priors.
+are integrated out by importance sampling.
 """
 
 import zlib
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
-from scipy import special
 
+from lifespanlab.engine.analyses.mrad.spreads import KEPT, PRIOR_MEDIANS, posterior_spreads
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.progress import checkpoint
 
@@ -25,13 +25,10 @@ FIRST_YEAR, BLOCK_YEARS, BLOCKS = 1970, 5, 31
 _ANCHOR = 7
 # Before any deaths are seen, the projection may well be out by a factor of two.
 _COMMON_LEVEL_SD = 0.7
-# Scales of the half-normal priors of the other terms' standard deviations, in the order above. Countries may differ
-# by half, and five years may move the ratio by a tenth or two.
-_PRIOR_SCALES = np.array([0.4, 0.15, 0.1, 0.2])
-# So many sets of standard deviations are weighed, and so many of them carry the draws; more change no result by 2%.
-_WEIGHED, _KEPT = 192, 20
 # Newton's method, damped to steps of at most 1 in the log ratio.
 _MOST_STEPS, _TOLERANCE = 40, 1e-3
+# Matrices are factored in batches of about this many numbers, which fit the processor's cache.
+_BATCH_NUMBERS = 70_000
 
 
 def block_of(years: Array) -> Array:
@@ -92,15 +89,6 @@ class RatioPosterior:
         return _prior_draws(country, blocks, self.sds, self.seed) + corrections.sum(axis=0)
 
 
-@cache
-def _prior_sds() -> Array:
-    """A Latin hypercube, by [set, term]. It is sorted by the common walk, which matters most far ahead."""
-    rng = np.random.default_rng(0)
-    probabilities = (np.array([rng.permutation(_WEIGHED) for _ in _PRIOR_SCALES]).T + 0.5) / _WEIGHED
-    sds = np.column_stack([np.full(_WEIGHED, _COMMON_LEVEL_SD), _PRIOR_SCALES * special.ndtri((1 + probabilities) / 2)])
-    return sds[np.argsort(sds[:, 2])]
-
-
 def _normal_approximation(cells: Cells, covariance: Array) -> tuple[Array, Array]:
     """Log ratios and their variances that stand in for the counts, even for counts of zero."""
     mode = np.log((cells.deaths + 0.5) / (cells.projected + 0.5))
@@ -126,25 +114,31 @@ def _log_evidence(covariance: Array, observed: Array) -> Array:
     return -half_log_determinant - (root[:, size, :size] ** 2).sum(axis=1) / 2
 
 
+def _with_common_level(spreads: Array) -> Array:
+    return np.insert(spreads, 0, _COMMON_LEVEL_SD, axis=-1)
+
+
 def fit_ratios(cells: Cells, draws: int, seed: int) -> RatioPosterior:
-    candidates, terms = _prior_sds(), _covariances(cells.countries, cells.blocks, cells)
-    typical = np.tensordot(np.median(candidates, axis=0) ** 2, terms, 1)
-    observed, variances = _normal_approximation(cells, typical)
+    terms = _covariances(cells.countries, cells.blocks, cells)
 
-    def covariance(sds: Array) -> Array:
+    def prior_covariance(spreads: Array) -> Array:
         checkpoint()
-        return np.tensordot(sds**2, terms, 1) + np.diag(variances)
+        return np.tensordot(_with_common_level(spreads) ** 2, terms, 1)
 
-    evidence = np.concatenate([_log_evidence(covariance(some), observed) for some in np.array_split(candidates, 24)])
-    cumulative = np.cumsum(np.exp(evidence - evidence.max()))
-    kept = np.searchsorted(cumulative / cumulative[-1], (np.arange(_KEPT) + 0.5) / _KEPT)
-    chosen = kept[np.arange(draws) % _KEPT]
-    sds = candidates[chosen]
+    observed, variances = _normal_approximation(cells, prior_covariance(PRIOR_MEDIANS))
+    chance = np.diag(variances)
+
+    def log_evidence(spreads: Array) -> Array:
+        batches = np.array_split(spreads, min(len(spreads), 1 + len(spreads) * chance.size // _BATCH_NUMBERS))
+        return np.concatenate([_log_evidence(prior_covariance(batch) + chance, observed) for batch in batches])
+
+    kept = posterior_spreads(log_evidence)
+    sds = _with_common_level(kept[np.arange(draws) % KEPT])
     misfits = observed - np.sqrt(variances) * np.random.default_rng([seed, 4]).standard_normal((draws, len(observed)))
     for country in np.unique(cells.countries):
         own = cells.countries == country
         misfits[:, own] -= _prior_draws(country, cells.blocks[own], sds, seed)
     pulls = np.empty_like(misfits)
-    for index in np.unique(chosen):
-        pulls[chosen == index] = misfits[chosen == index] @ np.linalg.inv(covariance(candidates[index]))
+    for index, spreads in enumerate(kept):
+        pulls[index::KEPT] = np.linalg.solve(prior_covariance(spreads) + chance, misfits[index::KEPT].T).T
     return RatioPosterior(cells, sds, pulls, seed)

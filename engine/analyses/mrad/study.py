@@ -101,7 +101,7 @@ class Study:
         """Quantiles of the highest age that any of them has reached by the year."""
         checkpoint()
         lowest_rate = self.factor * weighted_quantiles(self.rate.posterior.rates, self.rate.posterior.weights, 0.001)
-        longest = min(year - self.years[0], _FATAL_HAZARD / lowest_rate)
+        longest = min(year - self.years[0], _FATAL_HAZARD / float(lowest_rate))
         ages = SUPERCENTENARIAN_AGE + np.arange(0, longest + _AGE_STEP, _AGE_STEP)
         nobody = 1 - self.reached_by(np.array([year]), ages)
         return np.array([first_crossing(ages, nobody, probability) for probability in probabilities])

@@ -16,6 +16,7 @@ from lifespanlab.engine.datasets.populations import Populations
 from lifespanlab.engine.framework.arrays import Array, tails, weighted_quantiles
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.framework.results import Part, Quantity
 from lifespanlab.engine.framework.wording import chance, in_unit
 
@@ -35,22 +36,31 @@ def chance_of_reaching(maximum: Maximum, age: float, level: float) -> Quantity:
 
 def chance_bands(chances: Array, weights: Array, level: float) -> tuple[Array, Array, Array]:
     """The mean and interval, for each year, of chances by [node, group, year]."""
-    bounds = [weighted_quantiles(year, weights, tails(level)) for year in np.moveaxis(chances, -1, 0)]
+    bounds = []
+    for in_year in np.moveaxis(chances, -1, 0):
+        checkpoint()
+        bounds.append(weighted_quantiles(in_year, weights, tails(level)))
     lower, upper = np.array(bounds).T
     return np.tensordot(weights, chances, 2), lower, upper
 
 
-def _people(name: str, maximum: Maximum, level: float) -> Quantity:
-    counts = maximum.multipliers[:, None] * maximum.counts
-    weights = np.broadcast_to(maximum.posterior.weights[:, None], counts.shape)
-    median, lower, upper = weighted_quantiles(counts, weights, (0.5, *tails(level)))
+def _people(name: str, study: Study, level: float) -> Quantity:
+    maximum, probabilities = study.maximum(), (0.5, *tails(level))
+    if study.calibration:
+        # Whole people would be shown in full, with digits that are only the simulation's noise.
+        median, lower, upper = (float(f"{count:.3g}") for count in np.quantile(maximum.counts, probabilities))
+    else:
+        # By equation 5, a file's count depends on the rate as well.
+        counts = maximum.multipliers[:, None] * maximum.counts
+        weights = np.broadcast_to(maximum.posterior.weights[:, None], counts.shape)
+        median, lower, upper = weighted_quantiles(counts, weights, probabilities)
     return Quantity(name, median, np.nan, lower, upper, "people", POSTERIOR)
 
 
 def summarise(inputs: Inputs, settings: MradSettings) -> Part:
     study, part, ends = study_of(inputs, settings), Part(), tails(settings.level)
     maximum, record = study.maximum(), settings.record_age or CALMENT_AGE
-    people = part.keep(_people("people_reaching_110", maximum, settings.level))
+    people = part.keep(_people("people_reaching_110", study, settings.level))
     median, lower, upper = maximum.quantiles((0.5, *ends))
     highest = part.keep(Quantity("mrad", median, np.nan, lower, upper, "years", PREDICTIVE))
     among_counted = part.add("p_record", maximum.reach(np.array([record]))[0], "probability")
@@ -58,10 +68,11 @@ def summarise(inputs: Inputs, settings: MradSettings) -> Part:
     fallen = _record_by_horizon(part, study, record, settings)
     opening = f"The chance that someone has reached {record:.2f} by {settings.to_year} is {fallen.text}"
     paper = _papers_method(part, study, record, settings)
-    if paper and (theirs := part.named["uncalibrated.p_record_by"].text) != fallen.text:
-        opening += f" ({theirs} uncalibrated)"
-    median, lower, upper = study.highest_by(settings.to_year, (0.5, *ends))
-    if abs(fallen.estimate - among_counted.estimate) > _CHANCE_GAP or abs(median - highest.estimate) > _AGE_GAP:
+    if paper and abs((theirs := part.named["uncalibrated.p_record_by"]).estimate - fallen.estimate) > _CHANCE_GAP:
+        opening += f" ({theirs.text} uncalibrated)"
+    below, above = study.reached_by(np.array([settings.to_year]), highest.estimate + np.array([-_AGE_GAP, _AGE_GAP]))
+    if abs(fallen.estimate - among_counted.estimate) > _CHANCE_GAP or not below >= 0.5 >= above:
+        median, lower, upper = study.highest_by(settings.to_year, (0.5, *ends))
         by_then = part.keep(Quantity(f"mrad@{settings.to_year}", median, np.nan, lower, upper, "years", PREDICTIVE))
         opening += f", and the highest age reached by then is {by_then.phrase}"
         part.feature(f"{record:.2f} reached by {settings.to_year}", fallen)
@@ -96,7 +107,7 @@ def _papers_method(part: Part, study: Study, record: float, settings: MradSettin
         return ""
     paper = study.uncalibrated()
     maximum, horizon = paper.maximum(), np.array([float(settings.to_year)])
-    people = part.keep(_people("uncalibrated.people_reaching_110", maximum, settings.level))
+    people = part.keep(_people("uncalibrated.people_reaching_110", paper, settings.level))
     part.add("uncalibrated.p_record_by", paper.reached_by(horizon, record)[0], "probability")
     chances = maximum.reach(np.array(_QUOTED_AGES))
     for age, probability in zip(_QUOTED_AGES, chances, strict=True):

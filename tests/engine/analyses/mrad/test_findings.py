@@ -1,0 +1,181 @@
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pytest
+
+from lifespanlab.engine.analyses.mrad.backtest import backtest
+from lifespanlab.engine.analyses.mrad.definition import MRAD
+from lifespanlab.engine.analyses.mrad.hindcast import hindcast
+from lifespanlab.engine.analyses.mrad.mortality import log_hazards
+from lifespanlab.engine.analyses.mrad.population import population
+from lifespanlab.engine.analyses.mrad.register import Register, register_of
+from lifespanlab.engine.analyses.mrad.settings import MradSettings
+from lifespanlab.engine.analyses.mrad.study import study_of
+from lifespanlab.engine.analyses.mrad.summary import summarise
+from lifespanlab.engine.datasets.counts import CountTable, DeathCounts
+from lifespanlab.engine.datasets.populations import Populations, Trajectories
+from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.workspace.bundled import bundled_dataset
+from lifespanlab.engine.workspace.project import load_project
+from lifespanlab.engine.workspace.sources import open_file
+from support import ROOT, SHARED, csv_text, needs_shared, source
+
+TABLES, REGISTER = bundled_dataset("wpp2024"), bundled_dataset("deaths_at_110")
+
+
+def inputs(*datasets):
+    return Inputs(datasets or (TABLES,), references=(REGISTER,))
+
+
+def summary(*datasets, **settings):
+    return summarise(inputs(*datasets), MradSettings(**{"trajectories": 200} | settings))
+
+
+def warnings(part):
+    return " ".join(caution.text for caution in part.cautions)
+
+
+def tables_of(*countries):
+    grids = {
+        name: replace(grid, countries=countries, values=grid.values[list(map(grid.countries.index, countries))])
+        for name, grid in TABLES.grids.items()
+    }
+    return Populations("extract", grids)
+
+
+def test_the_papers_method_stands_beside_the_calibrated_answer():
+    calibrated, paper = summary(), summary(calibration="none")
+    for name in ("people_reaching_110", "p_reach@126", "p_reach@130"):
+        theirs = paper.named[name]
+        assert calibrated.named[f"uncalibrated.{name}"].estimate == pytest.approx(theirs.estimate, rel=0.004)
+        assert calibrated.named[name].estimate < 0.85 * theirs.estimate
+        assert theirs.text in calibrated.findings[0].partition("paper's method")[2]
+        assert calibrated.named[name].text in calibrated.findings[0].partition("paper's method")[0]
+    assert (calibrated.as_of, paper.as_of) == (date(2021, 12, 31), date(2020, 7, 1))
+    assert (warnings(calibrated), "not calibrated" in warnings(paper)) == ("", True)
+
+
+def test_the_fan_carries_the_calibrations_uncertainty():
+    part = population(inputs(), MradSettings(trajectories=200))
+    alive = part.named["population_110_114@2025"]
+    assert alive.upper / alive.lower > 1.6
+    entering = study_of(inputs(), MradSettings(trajectories=200)).total_by(np.array([2025.0]))
+    assert alive.estimate == pytest.approx(np.median(entering) * (1 - np.exp(-5 * 0.733)) / (5 * 0.733), rel=0.04)
+    assert part.named["people_reaching_110_medium"].estimate == pytest.approx(
+        summary().named["people_reaching_110"].estimate, rel=0.2
+    )
+
+
+def test_a_short_horizon_leads_with_everyone_who_has_had_the_time():
+    part, study = summary(to_year=2045), study_of(inputs(), MradSettings(to_year=2045, trajectories=200))
+    rng = np.random.default_rng(1)
+    highest = []
+    for totals in np.tile(study.totals, (8, 1)):
+        entered = np.repeat(study.years[:-1], np.diff(totals).astype(int))
+        lives = rng.exponential(1 / rng.normal(0.733, 0.024), len(entered))
+        highest.append(110 + np.minimum(lives, 2045 - entered - rng.random(len(entered))).max())
+    (_, fallen), (_, by_then) = part.headlines[:2]
+    assert fallen.estimate == pytest.approx(np.mean(np.array(highest) > 122.45), abs=0.04)
+    assert (by_then.estimate, by_then.lower) == pytest.approx(np.quantile(highest, (0.5, 0.025)), abs=0.2)
+    assert f"by 2045 is {fallen.text} ({part.named['uncalibrated.p_record_by'].text} uncalibrated)" in part.findings[0]
+    assert summary().headlines[0][1].name == "mrad"
+
+
+def test_no_interval_reaches_an_impossible_age():
+    part = summary(to_year=2045, hazard_factor=0.5)
+    assert part.named["mrad"].upper == 135
+    assert part.headlines[1][1].upper < 135
+    reach = study_of(inputs(), MradSettings(to_year=2045, trajectories=200)).maximum().reach(np.array([135, 135.1]))
+    assert reach[0] > reach[1] == 0
+
+
+def test_a_scaled_hazard_is_not_called_published():
+    part = summary(hazard_factor=1.3)
+    assert "0.953 a year, 1.3 times the published 0.733" in part.findings[0]
+    assert part.headlines[-1][1].upper == pytest.approx(1.3 * part.named["rate"].upper)
+
+
+def test_a_trajectories_file_is_used_as_it_is():
+    file = Trajectories("file", np.arange(2025, 2081, 5), np.full((2, 12), 3.0), frozenset("4"))
+    part = summary(file)
+    assert "used as it is" in part.findings[0]
+    assert part.named["mrad"].estimate == summary(file, calibration="none").named["mrad"].estimate
+    assert "no past" in hindcast(inputs(file), MradSettings()).findings[0]
+
+
+def test_countries_and_tables_that_cannot_be_calibrated_are_told():
+    assert "wider interval are used for Italy and United States" in warnings(
+        summary(countries=("Italy", "USA", "Spain"))
+    )
+    alone = summary(tables_of("Italy"), countries=("Italy",))
+    assert "could not be calibrated" in warnings(alone)
+    assert "By the paper's method" in alone.findings[0]
+    assert not hindcast(inputs(tables_of("Italy")), MradSettings()).figures
+    assert hindcast(inputs(tables_of("France")), MradSettings()).named["hindcast.countries"].estimate == 0
+    with pytest.raises(InputError, match=r"Did you mean Germany\?"):
+        summary(countries=("Germny",))
+
+
+def test_open_counts_are_named_when_used_unused_or_suspect():
+    def table(place, each):
+        return CountTable(place, "deaths", np.arange(2000, 2010), np.array([110]), {"total": np.full((10, 1), each)})
+
+    tables = table("Italy", 5.0), table("Russia", 90.0), table("West Germany", 3.0), table("United States", 80.0)
+    part = summary(TABLES, DeathCounts("own", tables), countries=("Italy",))
+    assert "the open counts of Italy and Russia among them" in part.findings[0]
+    assert "Italy registers" not in warnings(part)
+    for words in ("Russia registers 900", "West Germany are not in", "United States are not in"):
+        assert words in warnings(part)
+
+
+def test_a_project_of_format_1_keeps_the_papers_method():
+    assert load_project(ROOT / "tests/fixtures/version1.lifespan").settings("mrad").calibration == "none"
+
+
+def test_the_hindcast_meets_the_register():
+    section = next(each for each in MRAD.sections if each.title == "Hindcast")
+    part = section.part(inputs(), MradSettings())
+    found = {name.removeprefix("hindcast."): quantity.estimate for name, quantity in part.named.items()}
+    later = REGISTER.periods.query("first_year >= 2002 and country != 'United States'")
+    assert found["registered"] == later["deaths"].sum()
+    assert found["unseen_registered"] == later.query("first_year >= 2012")["deaths"].sum()
+    assert found["uncalibrated"] == pytest.approx(3666, rel=0.01)
+    assert found["calibrated"] == pytest.approx(found["registered"], rel=0.05)
+    assert found["unseen"] == pytest.approx(found["unseen_registered"], rel=0.15)
+    assert "only to 2011" in part.findings[1]
+    table = part.tables[0].frame
+    assert found["countries_covered"] == table["Registered"].between(table["Lower"], table["Upper"]).sum() >= 10
+
+
+def test_a_country_left_out_is_blind_to_its_own_deaths():
+    few = tuple(each for each in register_of(inputs()).periods if each.country in ("france", "japan", "spain"))
+    inflated = tuple(each._replace(deaths=20 * each.deaths) if each.country == "spain" else each for each in few)
+    test = backtest(TABLES, Register(few), 2000, 1)
+    usual, other = (test.left_out(Register(each)).mean(axis=0) for each in (few, inflated))
+    spain = test.keys == "spain"
+    assert other[spain] == pytest.approx(usual[spain], rel=0.03)
+    assert (other[~spain] > 1.5 * usual[~spain]).all()
+
+
+def test_the_closure_is_set_against_the_hazard_in_records():
+    times, logs = log_hazards(TABLES, "France")
+    closure = np.exp(logs[0, list(times).index(2020.5), 105:110])
+    cumulative = np.append(0, np.cumsum([*1.2 * closure, 70]))
+    ages = np.interp(np.random.default_rng(2).exponential(size=20_000), cumulative, [*range(105, 111), 210])
+    records = source(csv_text("age,country", ages.round(4), ["France"] * len(ages))).dataset
+    ratio = hindcast(inputs(tables_of("France"), records), MradSettings()).named["closure.hazard_ratio"]
+    assert ratio.lower < 1 / 1.2 < ratio.upper < 1.06 * ratio.lower
+
+
+@needs_shared
+def test_us_records_under_110_are_told_of_when_used():
+    records = open_file(SHARED / "data/idl/idl_complete.csv").dataset
+    records = replace(records, people=records.people.replace({"country": {"FRA": "USA"}}))
+    settings = MradSettings(countries=("USA",))
+    assert "US records under 110 are left out" in warnings(
+        hindcast(inputs(tables_of("United States"), records), settings)
+    )
+    settings = replace(settings, survival=replace(settings.survival, include_us_under_110=True))
+    assert "US records under 110 are used" in warnings(hindcast(inputs(tables_of("United States"), records), settings))
