@@ -1,0 +1,152 @@
+"""Extreme values: the size and power of each verdict, and the coverage of each headline interval.
+
+The histories here are simulated person by person, and share no code with the product's controls.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from checking import Rate
+from lifespanlab.engine.analyses.evt.breaks import Series
+from lifespanlab.engine.analyses.evt.control.trial import Trial, design_of
+from lifespanlab.engine.analyses.evt.gev import Form, Gev
+from lifespanlab.engine.analyses.evt.models import endpoint_target, fit_maxima, fit_tail
+from lifespanlab.engine.analyses.evt.sample import sample_of
+from lifespanlab.engine.analyses.evt.settings import EvtSettings
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.inference.hypotheses import ratio_test
+from lifespanlab.engine.inference.profile import Profile
+from support import csv_text, source
+
+YEARS = np.linspace(0, 45, 9001)
+
+
+def limited(limit):
+    return 0.55 / np.maximum(1 - YEARS / (limit - 105), 1e-9)
+
+
+# By years past 105.
+LIMITLESS = {
+    "flat hazard 0.7": 0.7 + 0 * YEARS,
+    "Kannisto": 1 / (1 + np.exp(-0.12 * YEARS)),
+    "Gompertz, slope 0.09": 0.5 * np.exp(0.09 * YEARS),
+    "Gompertz, slope 0.11": 0.5 * np.exp(0.11 * YEARS),
+    "Gompertz, slope 0.14": 0.45 * np.exp(0.14 * YEARS),
+}
+LIMITED = {f"limit at {limit}": limited(limit) for limit in (115, 118, 125)}
+
+
+def lifespans(hazard, count, rng):
+    cumulative = np.append(0, np.cumsum((hazard[1:] + hazard[:-1]) / 2) * YEARS[1])
+    return 105 + np.interp(rng.exponential(size=count), cumulative, YEARS)
+
+
+def iso(years):
+    return np.datetime64("1970-01-01") + np.round((years - 1970) * 365.25).astype(int)
+
+
+def titleholders(hazard, rng, growth=0.06, waves=0.0):
+    """1955 to 2025. Twenty people reach 105 in 1950, and ever more after; `waves` bend that growth."""
+    cohorts = np.arange(1825, 1921)
+    entrants = 20 * np.exp(growth * (cohorts - 1845) + waves * np.sin(cohorts / 5))
+    born = np.repeat(cohorts, rng.poisson(entrants))
+    born = np.sort(born + rng.random(len(born)))
+    died = born + lifespans(hazard, len(born), rng)
+    holds = (died >= np.maximum.accumulate(died)) & (died > 1955) & (died < 2025)
+    return csv_text("name,born,died", [f"P{at}" for at in range(holds.sum())], iso(born[holds]), iso(died[holds]))
+
+
+def yearly_records(hazard, rng):
+    """Fifty years of deaths past 105, from two a year to 300."""
+    years = np.repeat(np.arange(1968, 2018), np.geomspace(2, 300, 50).round().astype(int))
+    return csv_text("age,year", lifespans(hazard, len(years), rng).round(4), years)
+
+
+def sample_from(text, **settings):
+    return sample_of(Inputs((source(text).dataset,)), replace(EvtSettings(), **settings))
+
+
+def finds_limit(sample, seed):
+    return Trial(design_of(sample), EvtSettings().fastest_ageing, seed).p < 0.05
+
+
+def plain_gev_finds_limit(sample):
+    gev, gumbel = (fit_maxima(sample, name, "").fit for name in ("gev", "gumbel"))
+    return ratio_test(gumbel, gev).verdict.rejects and gev["shape"] < 0
+
+
+def covers(fit, target, truth):
+    lower, upper = Profile(fit, target).interval(0.95)
+    return bool(lower <= truth <= upper)
+
+
+def limit_rates(count):
+    rng = np.random.default_rng(1)
+    for truth, hazard in (LIMITLESS | LIMITED).items():
+        target = "at most 10%" if truth in LIMITLESS else "high (power)"
+        samples = [sample_from(titleholders(hazard, rng)) for _ in range(count)]
+        found = [finds_limit(sample, seed) for seed, sample in enumerate(samples)]
+        yield Rate("Titleholders support a limit", truth, target, found)
+        if truth == "flat hazard 0.7":
+            found = [plain_gev_finds_limit(sample) for sample in samples]
+            yield Rate("Titleholders: the plain GEV alone would find a limit", truth, "not a verdict", found)
+        samples = [sample_from(yearly_records(hazard, rng), maxima="yearly") for _ in range(count)]
+        found = [finds_limit(sample, seed) for seed, sample in enumerate(samples)]
+        yield Rate("Yearly maxima support a limit", truth, target, found)
+    hazard = LIMITLESS["Gompertz, slope 0.11"]
+    found = [finds_limit(sample_from(titleholders(hazard, rng, waves=0.7)), seed) for seed in range(count)]
+    yield Rate("Titleholders support a limit", "Gompertz, slope 0.11, cohorts in waves", "at most 10%", found)
+
+
+def break_rates(count):
+    rng, years = np.random.default_rng(2), np.arange(1968.0, 2007)
+    plateau = 0.15 * (np.minimum(years, 1990) - years)
+    for truth, draw, target in (
+        ("one line, normal errors", lambda: rng.normal(0, 1.7, len(years)), "5%"),
+        ("one line, Gumbel errors", lambda: rng.gumbel(0, 1.36, len(years)), "5%"),
+        ("rise of 0.15 a year stops in 1990", lambda: plateau + rng.gumbel(0, 1.36, len(years)), "high (power)"),
+    ):
+        series = [Series(years, 0.15 * years + draw(), seed) for seed in range(count)]
+        found = [max(each.searched_p, each.resampled_p) < 0.05 for each in series]
+        yield Rate("The best break holds", truth, target, found)
+        found = [each.p(each.statistic(1990)) < 0.05 for each in series]
+        yield Rate("Two lines beat one at a year chosen in advance", truth, target, found)
+
+
+def interval_rates(count):
+    rng, years, nobody = np.random.default_rng(3), np.linspace(0, 67, 70), np.zeros(70, dtype=bool)
+    ends, trends, slopes, shapes, flat, pareto, rises = [], [], [], [], [], [], []
+    for _ in range(count):
+        ages = 113 + 2.5 * np.expm1(-0.2 * rng.gumbel(size=70)) / -0.2
+        gev = Gev(Form(), ages, nobody, 0 * years)
+        ends.append(covers(fit := gev.fit(), gev.endpoint(), 125.5))
+        trends.append(ratio_test(fit, Gev(Form(1), ages, nobody, years).fit()).verdict.rejects)
+        gev = Gev(Form(1), 109 + 0.125 * years + 0.9 * np.expm1(0.24 * rng.gumbel(size=70)) / 0.24, nobody, years)
+        slopes.append(covers(fit := gev.fit(), gev.coefficient("slope"), 0.125))
+        shapes.append(covers(fit, gev.coefficient("shape"), 0.24))
+        model = fit_maxima(sample_from(yearly_records(LIMITLESS["flat hazard 0.7"], rng), maxima="yearly"), "gev", "")
+        flat.append(covers(model.fit, model.gev.endpoint(), np.inf))
+        tail = fit_tail(_counted(limited(125), rng), "gp", 105.0)
+        pareto.append(covers(tail.fit, endpoint_target(tail), 125))
+        sample = _counted(LIMITLESS["flat hazard 0.7"], rng)
+        rises.append(ratio_test(*(fit_tail(sample, name, 105.0).fit for name in ("exp", "gp"))).verdict.rejects)
+    yield Rate("GEV endpoint interval covers", "70 independent GEV ages", "95%", ends)
+    yield Rate("The data favour a trend", "70 independent GEV ages", "5%", trends)
+    yield Rate("Trend interval covers", "70 GEV ages with the thesis's trend", "95%", slopes)
+    yield Rate("Shape interval covers", "70 GEV ages with the thesis's trend", "95%", shapes)
+    yield Rate("GEV endpoint interval is unbounded", "flat hazard, years of 2 to 300 deaths", "at least 95%", flat)
+    yield Rate("Pareto endpoint interval covers", "limit at 125, 3,000 deaths counted by whole age", "95%", pareto)
+    yield Rate("The hazard of records is not flat", "flat hazard, 3,000 deaths counted by whole age", "5%", rises)
+
+
+def _counted(hazard, rng):
+    counts = pd.Series(lifespans(hazard, 3000, rng).astype(int)).value_counts().sort_index()
+    return sample_from(csv_text("age,count", counts.index, counts), whole_years=True)
+
+
+def rates():
+    yield from limit_rates(60)
+    yield from break_rates(150)
+    yield from interval_rates(200)
