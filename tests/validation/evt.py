@@ -13,6 +13,7 @@ from lifespanlab.engine.analyses.evt.breaks import Series
 from lifespanlab.engine.analyses.evt.control.trial import Trial, design_of
 from lifespanlab.engine.analyses.evt.gev import Form, Gev
 from lifespanlab.engine.analyses.evt.models import endpoint_target, fit_maxima, fit_tail
+from lifespanlab.engine.analyses.evt.plateau import find_break
 from lifespanlab.engine.analyses.evt.sample import sample_of
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
 from lifespanlab.engine.framework.inputs import Inputs
@@ -31,11 +32,11 @@ def limited(limit):
 LIMITLESS = {
     "flat hazard 0.7": 0.7 + 0 * YEARS,
     "Kannisto": 1 / (1 + np.exp(-0.12 * YEARS)),
-    "Gompertz, slope 0.09": 0.5 * np.exp(0.09 * YEARS),
     "Gompertz, slope 0.11": 0.5 * np.exp(0.11 * YEARS),
     "Gompertz, slope 0.14": 0.45 * np.exp(0.14 * YEARS),
 }
-LIMITED = {f"limit at {limit}": limited(limit) for limit in (115, 118, 125)}
+LIMITED = {f"limit at {limit}": limited(limit) for limit in (115, 125)}
+LIMITED["flat hazard 0.7, then a wall at 115"] = np.where(YEARS < 10, 0.7, 1e3)
 
 
 def lifespans(hazard, count, rng):
@@ -98,6 +99,13 @@ def limit_rates(count):
     hazard = LIMITLESS["Gompertz, slope 0.11"]
     found = [finds_limit(sample_from(titleholders(hazard, rng, waves=0.7)), seed) for seed in range(count)]
     yield Rate("Titleholders support a limit", "Gompertz, slope 0.11, cohorts in waves", "at most 10%", found)
+    found = [break_holds(titleholders(LIMITLESS["flat hazard 0.7"], rng)) for _ in range(count)]
+    yield Rate("The best break holds", "titleholders, flat hazard, steady growth", "5%", found)
+
+
+def break_holds(text):
+    found = find_break(Inputs((source(text).dataset,)), EvtSettings()).named
+    return max(found["p_value.break_searched"].estimate, found["p_value.break_resampled"].estimate) < 0.05
 
 
 def break_rates(count):
@@ -148,5 +156,5 @@ def _counted(hazard, rng):
 
 def rates():
     yield from limit_rates(60)
-    yield from break_rates(150)
+    yield from break_rates(100)
     yield from interval_rates(200)

@@ -7,7 +7,7 @@ from lifespanlab.engine.analyses.evt.gev import gumbel_quantile
 from lifespanlab.engine.analyses.evt.models import fit_maxima
 from lifespanlab.engine.analyses.evt.sample import Sample, sample_of
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
-from lifespanlab.engine.analyses.evt.trend import YEAR_AXES, person_points
+from lifespanlab.engine.analyses.evt.trend import MEDIAN_SIZE, YEAR_AXES, person_points
 from lifespanlab.engine.datasets.dates import decimal_year
 from lifespanlab.engine.datasets.holders import age_to_beat, hover_notes
 from lifespanlab.engine.framework.arrays import segments, tails, thinned
@@ -57,14 +57,15 @@ def cohorts(inputs: Inputs, settings: EvtSettings) -> Part:
         layers.append(Line(years, levels, f"1 in {period:g}", nth_colour(index)))
     layers += [*person_points(sample, settings.covariate), extrapolated]
     caption = f"Under the linear trend. Bands join {percent(level)} profile intervals at {len(knots)} years."
-    part.figures.append(Figure("return_levels", "Return levels by cohort", axis, "Age (years)", layers, caption))
+    size = MEDIAN_SIZE if sample.unequal_blocks else ""
+    part.figures.append(Figure("return_levels", "Return levels by cohort", axis, "Age (years)", layers, caption + size))
     record = age_to_beat(settings.record_age, sample.everyone["age"])
     chance = gev.exceedance(theta, record, t)
     drawn = [gev.exceedance(draw, record, t) for draw in model.fit.draws(DRAWS, settings.seed)]
     lower, upper = np.quantile(drawn, tails(level), axis=0)
     part.add_by_year("p_record", years, (chance, lower, upper), "probability", DRAWN)
     layers = [Band(years, lower, upper, f"{percent(level)} band"), Line(years, chance, "Estimate"), extrapolated]
-    caption = f"For one of the {sample.noun} from that year, if the trend goes on."
+    caption = f"For one of the {sample.noun} from that year, if the trend goes on.{size}"
     title = f"Chance of passing {record:.2f}"
     part.figures.append(Figure("record_chance", title, axis, "Probability", layers, caption, y_range=(0, 1.02)))
     columns |= {"P(record)": chance, "P lower": lower, "P upper": upper}
@@ -79,7 +80,7 @@ def _add_lexis(part: Part, sample: Sample) -> None:
         dated = dated.iloc[thinned(len(dated), 300)]
         ends, ages = decimal_year(dated["until"].to_numpy()), dated["age"].to_numpy()
         floor = np.floor(ages.min()) - 3
-        layers = [
+        layers: list[Layer] = [
             Line(segments(ends - ages + floor, ends), segments(0 * ages + floor, ages), "Lives", width=1, opacity=0.6),
             Points(ends, ages, "Death, or last known alive", notes=hover_notes(dated), size=4),
         ]

@@ -16,6 +16,8 @@ from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import in_unit, number
 
 _MOST_REFITS = 150
+# Among so many people one life hardly matters, and each refit is slow.
+_LARGE_SAMPLE, _FEW_REFITS = 2000, 10
 
 
 def _without(model: Maxima, position: int) -> tuple[float, float]:
@@ -33,8 +35,8 @@ def _without(model: Maxima, position: int) -> tuple[float, float]:
 @lru_cache(maxsize=4)
 def _refits(sample: Sample, covariate: str) -> pd.DataFrame:
     order = np.argsort(sample.ages)
-    if len(order) > _MOST_REFITS:
-        most = _MOST_REFITS if len(order) < 5000 else 10
+    most = _MOST_REFITS if sample.counts.sum() < _LARGE_SAMPLE else _FEW_REFITS
+    if len(order) > most:
         order = np.concatenate([order[: most // 3], order[-2 * most // 3 :]])
     gev, trend = (fit_maxima(sample, name, covariate) for name in ("gev", "trend"))
     assert gev is not None

@@ -22,6 +22,10 @@ from lifespanlab.engine.inference.verdicts import TEST_SIZE, Verdict
 _FEWEST_YEARS = 2 * FEWEST_A_SIDE + 1
 _TWO_DAYS = 0.006
 _SMALLEST_DRAWN = 1e-12
+_OF_RECORDS = "A break is no limit: a change in the countries covered, or in how many grow old, makes one too."
+_OF_TITLEHOLDERS = (
+    "Only years in which a titleholder died are here, and they are not independent, so the test is rough."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +72,7 @@ def find_break(inputs: Inputs, settings: EvtSettings) -> Part:
         first, last = series.years[1] + 1, series.years[-2]
         part.findings.append(f"A break in {year} leaves too little on one side. Choose from {first:.0f} to {last:.0f}.")
     _add_search(part, maxima)
+    part.findings.append(_OF_TITLEHOLDERS if sample.kind == "titleholders" else _OF_RECORDS)
     part.figures += [_lines_figure(maxima, year), _evidence_figure(maxima, year)]
     return part
 
@@ -112,8 +117,7 @@ def _add_search(part: Part, maxima: _Maxima) -> None:
     part.findings.append(
         f"Allowing for the search and for outliers, the best break, {maxima.series.best_year:.0f}, "
         f"{whole.says('holds', 'may be chance')}. Without {maxima.oldest} the best is {maxima.rest.best_year:.0f}, and "
-        f"{'holds' if rest.rejects else 'may be chance'} ({p_value(rest.p)}). A break is no limit: a change in "
-        "the countries covered, or in how many grow old, makes one too."
+        f"{'holds' if rest.rejects else 'may be chance'} ({p_value(rest.p)})."
     )
 
 

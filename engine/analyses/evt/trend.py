@@ -16,6 +16,7 @@ from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.inference.profile import critical_root
 
 YEAR_AXES = {"birth_year": "Year of birth", "death_year": "Year of death"}
+MEDIAN_SIZE = " For a year of the median size."
 _MOST_POINTS = 1500
 
 
@@ -46,16 +47,11 @@ def over_time(inputs: Inputs, settings: EvtSettings) -> Part:
         if np.isfinite(years_of(sample.people, covariate)).any():
             layers: list[Layer] = []
             if (model := fit_maxima(sample, name, covariate)) and model.fit.converged:
-                t = np.linspace(0, model.gev.covariate.max(), 40)
-                lower, median, upper = (
-                    model.gev.from_gumbel(model.fit.theta, np.full(len(t), gumbel_quantile(p)), t)
-                    for p in (0.1, 0.5, 0.9)
-                )
-                years = model.first_year + t
-                layers += [Band(years, lower, upper, "Central 80%"), Line(years, median, "Median")]
+                layers += _central_band(model, by_own_size=sample.unequal_blocks and covariate == "death_year")
             layers += person_points(sample, covariate)
             caption = f"Model: {MODEL_TITLES[name]}." if model and model.fit.converged else ""
-            caption += " Its band is for a year of the median size." if caption and sample.unequal_blocks else ""
+            if caption and sample.unequal_blocks:
+                caption += " For each year's own size." if covariate == "death_year" else MEDIAN_SIZE
             part.figures.append(
                 Figure(f"age_by_{covariate}", f"Age by {axis.lower()}", axis, "Age (years)", layers, caption)
             )
@@ -66,6 +62,17 @@ def over_time(inputs: Inputs, settings: EvtSettings) -> Part:
     if (sample.counts == 1).all():
         part.figures.append(_autocorrelations(sample, model, settings.level))
     return part
+
+
+def _central_band(model: Maxima, by_own_size: bool) -> list[Layer]:
+    gev = model.gev
+    t = gev.covariate if by_own_size else np.linspace(0, gev.covariate.max(), 40)
+    log_sizes = np.log(gev.sizes) if by_own_size else np.zeros(len(t))
+    lower, median, upper = (
+        gev.from_gumbel(model.fit.theta, gumbel_quantile(p) + log_sizes, t) for p in (0.1, 0.5, 0.9)
+    )
+    years = model.first_year + t
+    return [Band(years, lower, upper, "Central 80%"), Line(years, median, "Median")]
 
 
 def _trend_removed(sample: Sample, model: Maxima) -> Array:

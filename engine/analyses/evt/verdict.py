@@ -11,13 +11,12 @@ from lifespanlab.engine.framework.figures import Bars, Colour, Figure, Layer, Li
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity
 from lifespanlab.engine.framework.wording import chance, p_value
-from lifespanlab.engine.inference.profile import critical_root
 from lifespanlab.engine.inference.verdicts import AT_SIZE, TEST_SIZE, Verdict
 
 _SIMULATED = "quantiles over limitless samples"
 # Power is given for round ages, this far apart, that nobody has reached.
 _LIMIT_STEP = 5
-_BAR_WIDTH = 0.25
+_BAR_WIDTH = 1 / 3
 
 
 def described(sample: Sample) -> str:
@@ -61,6 +60,8 @@ def verdict(inputs: Inputs, settings: EvtSettings) -> Part:
         finding += f": few limitless {noun} look as bounded, even with a hazard that keeps rising."
     else:
         finding += f". Were there one at {limits[0]:.0f}, this test would find it in {powers[0].text} of such {noun}."
+    if sample.kind == "titleholders":
+        finding += f" A plain GEV finds one in {chance(trial.plain_gev_misled)} of those that have none."
     part.findings.append(finding)
     _add_plain_fits(part, trial, sample, settings)
     return part
@@ -68,9 +69,8 @@ def verdict(inputs: Inputs, settings: EvtSettings) -> Part:
 
 def _add_plain_fits(part: Part, trial: Trial, sample: Sample, settings: EvtSettings) -> None:
     """What the thesis's fits find where the hazard is flat."""
-    gev = trial.plain_fits()
-    part.add("control.gev_finds_limit", np.mean(gev.statistic > critical_root(1 - TEST_SIZE)), "probability")
-    fits = {"gev": gev}
+    part.add("control.gev_finds_limit", trial.plain_gev_misled, "probability")
+    fits = {"gev": trial.plain_fits()}
     if (sample.ages > settings.threshold).sum() >= FEWEST_TESTED:
         fits["gp"] = trial.plain_fits(settings.threshold)
     for name, fit in fits.items():
@@ -84,11 +84,11 @@ def limit(inputs: Inputs, settings: EvtSettings) -> Part:
     if not (trial := _trial(sample, settings)):
         part.findings.append(f"No limit is claimed: {why_untested(sample)}.")
         return part
-    fooled = np.mean(trial.plain_fits().statistic > critical_root(1 - TEST_SIZE))
     flat = Verdict(float(simulated_p(trial.observed, trial.flat)))
+    hazard = flat.says("rises with age", "is consistent with being flat")
     part.findings.append(
-        f"A plain GEV finds a limit in {chance(fooled)} of {trial.design.noun} like this one that have none. "
-        f"The hazard itself {flat.says('rises with age', 'is consistent with being flat')}."
+        f"The hazard {hazard}. A rise alone is no limit, so the data must look more bounded than a hazard that "
+        "rises for ever."
     )
     part.figures += [_among_simulated(trial, sample), _power_curve(trial)]
     return part
@@ -120,10 +120,12 @@ def _power_curve(trial: Trial) -> Figure:
     nearest = np.floor(trial.design.highest) + 1
     limits = np.unique([nearest, *_round_limits(trial, 3)])
     powers = np.array([trial.power(each) for each in limits])
+    against_flat = np.array([trial.power(each, against_flat=True) for each in limits])
     notes = [f"Limit {each:.0f}: {chance(power)}" for each, power in zip(limits, powers, strict=True)]
     layers: list[Layer] = [
-        Rule(TEST_SIZE, "Size of the test", vertical=False),
-        Line(limits, powers, "Power"),
+        Rule(TEST_SIZE, "Size", vertical=False),
+        Line(limits, against_flat, "If only a flat hazard were limitless", Colour.ORANGE, dashed=True),
+        Line(limits, powers, "This test"),
         Points(limits, powers, colour=Colour.BLUE, notes=notes),
     ]
     caption = f"The share of {trial.design.noun} with that limit in which the test finds one {AT_SIZE}."

@@ -17,6 +17,7 @@ from lifespanlab.engine.analyses.evt.control.succession import Histories, Succes
 from lifespanlab.engine.analyses.evt.sample import Sample
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.progress import tracked
+from lifespanlab.engine.inference.profile import critical_root
 from lifespanlab.engine.inference.verdicts import TEST_SIZE
 
 FEWEST_TESTED = 10
@@ -91,10 +92,15 @@ class Trial:
     def p(self) -> float:
         return float(simulated_p(self.observed, self.rising))
 
-    def power(self, limit: float) -> float:
+    def power(self, limit: float, against_flat: bool = False) -> float:
         """How often the test would find a limit at this age, were there one."""
         limited = _simulated(self.design, Law(self.design.origin, limit=limit), OTHER_SAMPLES, self.seed + 1)[1]
-        return float(np.mean(simulated_p(limited, self.rising) < TEST_SIZE))
+        return float(np.mean(simulated_p(limited, self.flat if against_flat else self.rising) < TEST_SIZE))
+
+    @property
+    def plain_gev_misled(self) -> float:
+        """The share of the flat hazard's samples in which the GEV beats the Gumbel, and has an endpoint."""
+        return float(np.mean(self.plain_fits().statistic > critical_root(1 - TEST_SIZE)))
 
     def plain_fits(self, threshold: float | None = None) -> Bounds:
         """What the GEV, or the Pareto above a threshold, makes of the flat hazard's samples, allowing for nothing."""
