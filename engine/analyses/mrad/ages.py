@@ -38,7 +38,7 @@ def chance_of_each_age(inputs: Inputs, settings: MradSettings) -> Part:
     ]
     if study.calibration:
         paper = study.uncalibrated().maximum().reach(TABLE_AGES)
-        layers.insert(1, Line(TABLE_AGES, paper, "Uncalibrated", Colour.ORANGE, dashed=True))
+        layers.insert(1, Line(TABLE_AGES, paper, "Uncalibrated", Colour.ORANGE, width=1.4))
     title = f"Chance of each age, among those 110 by {study.last_entry}"
     caption = f"The paper's rule for {settings.to_year}. The section By year counts those who reach 110 later too."
     part.figures.append(

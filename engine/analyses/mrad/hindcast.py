@@ -74,12 +74,12 @@ def _by_country(part: Part, test: Backtest, calibrated: Array, left_out: Array, 
     median, lower, upper = _interval(_summed(left_out, test.countries), level)
     held, tried = (lower <= registered.round()) & (registered.round() <= upper), np.isfinite(median)
     total = part.add("hindcast.uncalibrated", before.sum().round(), "people")
-    fitted = part.keep(_predicted("hindcast.calibrated", calibrated, level))
+    part.keep(_predicted("hindcast.calibrated", calibrated, level))
     part.add("hindcast.countries", tried.sum())
     part.add("hindcast.countries_covered", held.sum())
     part.findings.append(
         f"Started from {test.base}, the projection gives {total.text} deaths at 110 and over in {test.years[0]}-"
-        f"{test.years[1]}, and calibrated {fitted.text}; the registers have {registered.sum():,.0f}. With each country "
+        f"{test.years[1]}; the registers have {registered.sum():,.0f}. With each country "
         f"left out of its own calibration, the {percent(level)} interval holds its count in {held.sum()} of "
         f"{tried.sum()}."
     )
@@ -156,7 +156,7 @@ def _by_period(
     layers.append(Points(years, _summed(test.registered, test.blocks), "Registered", size=9, hollow=True))
     title, caption = (
         f"Projected from {test.base}, by period",
-        "All countries with counts. The forecast has not seen its deaths.",
+        "The calibration has seen these deaths; the forecast has not.",
     )
     part.figures.append(Figure("hindcast_by_period", title, "Middle of five years", "Deaths at 110+", layers, caption))
 

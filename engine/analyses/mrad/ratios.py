@@ -133,12 +133,14 @@ def fit_ratios(cells: Cells, draws: int, seed: int) -> RatioPosterior:
         return np.concatenate([_log_evidence(prior_covariance(batch) + chance, observed) for batch in batches])
 
     kept = posterior_spreads(log_evidence)
-    sds = _with_common_level(kept[np.arange(draws) % KEPT])
+    carried_by = ((np.arange(draws) + 0.5) * KEPT / draws).astype(int)
+    sds = _with_common_level(kept[carried_by])
     misfits = observed - np.sqrt(variances) * np.random.default_rng([seed, 4]).standard_normal((draws, len(observed)))
     for country in np.unique(cells.countries):
         own = cells.countries == country
         misfits[:, own] -= _prior_draws(country, cells.blocks[own], sds, seed)
     pulls = np.empty_like(misfits)
-    for index, spreads in enumerate(kept):
-        pulls[index::KEPT] = np.linalg.solve(prior_covariance(spreads) + chance, misfits[index::KEPT].T).T
+    for index in np.unique(carried_by):
+        rows = carried_by == index
+        pulls[rows] = np.linalg.solve(prior_covariance(kept[index]) + chance, misfits[rows].T).T
     return RatioPosterior(cells, sds, pulls, seed)
