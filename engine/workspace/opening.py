@@ -1,8 +1,5 @@
 """A workspace from named files, and the command line that names them."""
 
-import shlex
-import subprocess
-import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -13,6 +10,7 @@ from lifespanlab.engine.framework.settings import departures
 from lifespanlab.engine.reading.reader import NO_SUCCESSION
 from lifespanlab.engine.workspace.project import is_project, load_project
 from lifespanlab.engine.workspace.sources import Source, new_key, open_file
+from lifespanlab.engine.workspace.terminal import command_text
 from lifespanlab.engine.workspace.workspace import Workspace
 
 
@@ -61,7 +59,7 @@ def command_line(workspace: Workspace, analysis: str, project: Path | None = Non
     """The command that repeats an analysis. Data that is in no file of its own needs the saved `project`."""
     used = list(dict.fromkeys(workspace.used(analysis)))
     own = [source for source in used if not source.shipped]
-    words = ["lifespanlab", "run", analysis]
+    words = ["run", analysis]
     plain = Workspace().with_sources(own).used(analysis)
     described = {(source.sha256, *source.options.items()) for source in used}
     if all(source.path for source in own) and described == {(s.sha256, *s.options.items()) for s in plain}:
@@ -73,8 +71,8 @@ def command_line(workspace: Workspace, analysis: str, project: Path | None = Non
         for key, value in departures(workspace.settings(analysis)).items():
             words += ["--set", f"{key}={value}"]
     elif project:
-        words.append(str(project))
+        words.append(str(project.absolute()))
     else:
         raise InputError("Pasted data, and edited or re-chosen bundled data, exist only here. Save the project first.")
     words += ["--out", f"{analysis}-results"]
-    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+    return command_text(words)
