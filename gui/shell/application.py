@@ -3,7 +3,7 @@
 import gc
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, QObject, QTimer
@@ -12,25 +12,41 @@ from PySide6.QtGui import QFileOpenEvent
 from lifespanlab.gui.shell.window import MainWindow
 from lifespanlab.gui.widgets.theme import qt_application
 
+# Events that repeat the command line come with the first turns of the event loop, long before a user could act.
+_LAUNCH_MS = 2000
 
-class _FinderListener(QObject):
-    """macOS hands over a double-clicked file as an event, not as an argument."""
 
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
-        self._window = window
+class FinderListener(QObject):
+    """macOS hands over files as events, one each: those double-clicked, and at launch those on the command line too."""
+
+    def __init__(self, parent: QObject, open_files: Callable[[list[Path]], None], arguments: Sequence[str]) -> None:
+        super().__init__(parent)
+        self._open_files = open_files
+        self._arguments = {Path(word).resolve() for word in arguments}
+        self._arrived: list[Path] = []
+        QTimer.singleShot(0, self, lambda: QTimer.singleShot(_LAUNCH_MS, self, lambda: self._arguments.clear()))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if isinstance(event, QFileOpenEvent):
-            self._window.files.open([Path(event.file())])
-        return False
+        if not (isinstance(event, QFileOpenEvent) and event.file()):
+            return False
+        if (path := Path(event.file())).resolve() not in self._arguments:
+            self._arrived.append(path)
+            QTimer.singleShot(0, self, self._open_together)
+        return True
+
+    def _open_together(self) -> None:
+        """Files chosen together belong together, as the life tables of two sexes do."""
+        paths, self._arrived = self._arrived, []
+        if paths:
+            self._open_files(paths)
 
 
 def start_window(paths: Sequence[Path]) -> MainWindow:
     window = MainWindow()
     sys.excepthook = lambda _type, error, _traceback: window.report(error)
     if sys.platform == "darwin":
-        qt_application().installEventFilter(_FinderListener(window))
+        # sys.orig_argv also holds the script that Python was given, which macOS takes for one more file.
+        qt_application().installEventFilter(FinderListener(window, window.files.open, sys.orig_argv + sys.argv))
     window.show()
     # What exists by now lives as long as the program, and would only lengthen every collection.
     gc.freeze()
