@@ -7,6 +7,7 @@ import ctypes
 import os
 import shutil
 import sys
+from pathlib import Path
 
 # Library, then its package on Debian or Ubuntu, on Fedora, and on Arch.
 _ALWAYS = (
@@ -84,6 +85,16 @@ def require_qt(display: bool) -> None:
 def start_headless() -> None:
     """Start Qt for drawing without a display."""
     require_qt(display=False)
+    from PySide6.QtGui import QFontDatabase
+
     from lifespanlab.gui.widgets.theme import qt_application
 
+    collections: list[Path] = []
+    if os.name == "nt":
+        # Off screen, Qt does not ask Windows for its fonts, so letters that Inter lacks would be drawn as boxes.
+        # In a folder it passes over the collections, which hold Chinese and Japanese.
+        folder = os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["SYSTEMROOT"], "Fonts")))
+        collections = sorted(Path(folder).glob("*.ttc"))
     qt_application("offscreen")
+    for collection in collections:
+        QFontDatabase.addApplicationFont(str(collection))
