@@ -1,0 +1,54 @@
+"""What the window really shows. A widget can hold the right result and still be hidden, covered or blank."""
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, QRect
+from PySide6.QtGui import QColor, QImage
+
+from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.gui.widgets.theme import DARK, LIGHT
+
+# A line one pixel wide across a figure is several hundred pixels; a legend's swatch alone is fewer than this.
+ENOUGH_OF_A_CURVE = 150
+ENOUGH_OF_A_SENTENCE = 150
+
+
+def shown(window, widget):
+    """The window's pixels where the widget should be, with whatever lies over it, as rows of red, green and blue."""
+    area = QRect(widget.mapTo(window, QPoint()), widget.size()) & window.rect()
+    assert not area.isEmpty()
+    image = window.grab(area).toImage().convertToFormat(QImage.Format.Format_RGBX8888)
+    return np.frombuffer(image.constBits(), np.uint8).reshape(-1, 4)[:, :3].astype(int)
+
+
+def count(pixels, *colours):
+    """Smoothed edges come near a colour without reaching it."""
+    near = [np.abs(pixels - QColor(colour).getRgb()[:3]).max(axis=1) < 40 for colour in colours]
+    return int(np.any(near, axis=0).sum())
+
+
+def data_colours(theme):
+    """Without grey and black, which axes and labels share."""
+    return [colour for colour in theme.series if QColor(colour).hsvSaturation() > 100 and colour != theme.ink]
+
+
+@pytest.mark.parametrize(("choice", "theme"), [("light", LIGHT), ("dark", DARK)], ids=["light", "dark"])
+def test_every_analysis_shows_its_findings_and_its_first_figure(user, choice, theme):
+    window = user.window
+    window.choose_theme(choice)
+    with_data = window.document.workspace.analyses_with_data()
+    for name in with_data if choice == "light" else with_data[:1]:
+        tab = user.tab(name)
+        assert count(shown(window, tab.summary), theme.ink) > ENOUGH_OF_A_SENTENCE, name
+        figure = shown(window, tab.section.figure_cards[0].view)
+        assert count(figure, *data_colours(theme)) > ENOUGH_OF_A_CURVE, name
+        assert count(figure, theme.surface) > len(figure) / 3, name
+
+
+def test_the_data_tab_and_a_tab_without_data_are_not_blank(user):
+    window = user.window
+    window.choose_theme("light")
+    for name in ["data", *(set(ANALYSES) - set(window.document.workspace.analyses_with_data()))]:
+        pixels = shown(window, user.tab(name))
+        right_half = pixels.reshape(window.tabs.currentWidget().height(), -1, 3)[:, window.width() // 2 :]
+        assert count(right_half.reshape(-1, 3), LIGHT.ink, LIGHT.muted) > ENOUGH_OF_A_SENTENCE, name
