@@ -8,10 +8,10 @@ trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 python3 -m venv venv
 export PIP_CONSTRAINT="$root/constraints.txt" PIP_QUIET=1 PIP_DISABLE_PIP_VERSION_CHECK=1
-rm -rf "$root/build/lib"
-venv/bin/pip wheel --no-deps "$root"
-for origin in "$scratch"/lifespanlab-*.whl "git+file://$root"; do
-    venv/bin/pip install "$origin"
-    xvfb-run -a -s "-screen 0 1366x768x24" python3 "$root/packaging/smoke.py" venv/bin/lifespanlab
-    venv/bin/pip uninstall --yes lifespanlab
-done
+smoke() { xvfb-run -a -s "-screen 0 1366x768x24" python3 "$root/packaging/smoke.py" "$@" venv/bin/lifespanlab; }
+
+venv/bin/pip install "$(venv/bin/python "$root/packaging/wheels.py" "$scratch/wheel")"
+smoke
+venv/bin/pip uninstall --yes lifespanlab
+venv/bin/pip install "git+file://$root"
+smoke --quick

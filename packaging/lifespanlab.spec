@@ -1,64 +1,46 @@
-# The one PyInstaller spec, for every platform. packaging/build.py runs it, having made the icons.
-import re
+# The one PyInstaller spec, for every platform. freeze.py runs it, having made the icon.
 import sys
 from pathlib import Path
 
 from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 
-from lifespanlab.engine.version import VERSION
+sys.path.append(SPECPATH)
+from contents import UNUSED_MODULES, wanted
+from macos import APPLICATION, property_list
+from notices import write_notices
+from project import NOTICES, VERSION
 
-WORK = Path(SPECPATH).parent / "build"
-UNUSED_MODULES = [
-    *(f"PySide6.Qt{name}" for name in ("DBus", "Network", "PrintSupport", "Qml", "Quick", "Test", "UiTools", "Xml")),
-    *(f"pyqtgraph.{name}" for name in ("examples", "opengl", "jupyter")),
-    *("matplotlib", "PIL", "pytest", "readline", "setuptools", "sqlite3", "ssl", "_ssl", "tkinter"),
-    # The engine uses only scipy.special.
-    *(f"scipy.{name}" for name in ("stats", "optimize", "integrate", "interpolate", "ndimage", "signal", "spatial")),
-]
-UNUSED_FILES = re.compile(
-    r"PySide6/(Qt/)?translations/"
-    r"|plugins/(egldeviceintegrations|generic|networkinformation|tls|xcbglintegrations|wayland-graphics-[^/]+)/"
-    r"|plugins/platforms/(lib)?q(eglfs|linuxfb|minimal|vkkhrdisplay|vnc|direct2d)"
-    r"|plugins/imageformats/(?!(lib)?q(svg|ico))"
-    r"|qgtk3|qtvirtualkeyboard|opengl32sw"
-    r"|Qt6?(Egl|Network|Pdf|Qml|Quick|VirtualKeyboard)"
-)
-# On Linux, Qt's system libraries are declared, not carried. These are the ones that Python itself needs.
-CARRIED_FROM_SYSTEM = re.compile(r"lib(python|ffi|bz2|lzma|crypto|expat|mpdec)|.*\.cpython-")
-
-
-def wanted(entry):
-    name, origin = entry[0].replace("\\", "/"), str(entry[1])
-    from_system = sys.platform == "linux" and re.match(r"(/usr)?/lib(64)?/", origin) and entry[2] == "BINARY"
-    return not UNUSED_FILES.search(name) and not (from_system and not CARRIED_FROM_SYSTEM.match(Path(name).name))
-
+WORK = Path(DISTPATH).parent
 
 analysis = Analysis(
     [str(Path(SPECPATH, "entry.py"))],
-    datas=collect_data_files("lifespanlab.data") + collect_data_files("lifespanlab.resources"),
+    datas=collect_data_files("lifespanlab"),
     hiddenimports=["lifespanlab.data", "lifespanlab.resources", *collect_submodules("lifespanlab.engine")],
-    excludes=UNUSED_MODULES,
+    excludes=list(UNUSED_MODULES),
 )
+files = list(filter(wanted, analysis.binaries + analysis.datas))
+write_notices(WORK, analysis.pure, files)
+
 code = PYZ(analysis.pure)
 icon = {"win32": str(WORK / "icon.ico"), "darwin": str(WORK / "icon.icns")}.get(sys.platform)
-programs = [
-    EXE(code, analysis.scripts, name="lifespanlab", exclude_binaries=True, console=sys.platform != "darwin", icon=icon)
-]
+# On macOS a program with a console would get no window and no place in the Dock.
+consoles = {"lifespanlab": sys.platform != "darwin"}
 if sys.platform == "win32":
     # Windows needs one program with a console, for the command line, and one without.
-    programs.append(EXE(code, analysis.scripts, name="Lifespan Lab", exclude_binaries=True, console=False, icon=icon))
-folder = COLLECT(*programs, list(filter(wanted, analysis.binaries)), list(filter(wanted, analysis.datas)), name="lifespanlab")
+    consoles["Lifespan Lab"] = False
+programs = [
+    EXE(code, analysis.scripts, name=name, exclude_binaries=True, console=console, icon=icon)
+    for name, console in consoles.items()
+]
+folder = COLLECT(*programs, files, name="lifespanlab")
 if sys.platform == "darwin":
     BUNDLE(
         folder,
-        name="Lifespan Lab.app",
+        # Data goes to Contents/Resources, so the notices travel with the application and are signed with it.
+        [(name, str(WORK / name), "DATA") for name in NOTICES],
+        name=APPLICATION,
         icon=icon,
         version=VERSION,
         bundle_identifier="org.lifespanlab.LifespanLab",
-        info_plist={
-            "NSHighResolutionCapable": True,
-            "CFBundleDocumentTypes": [
-                {"CFBundleTypeName": "Lifespan Lab project", "CFBundleTypeExtensions": ["lifespan"], "CFBundleTypeRole": "Editor"}
-            ],
-        },
+        info_plist=property_list(),
     )

@@ -1,23 +1,22 @@
-"""The Debian package, and the note in the portable archive."""
+"""The Debian package and the portable archive."""
 
 import platform
 import re
+import runpy
 import shutil
 import subprocess
 from pathlib import Path
 
-from lifespanlab.engine.version import VERSION
-from lifespanlab.gui.shell.system import DEBIAN_PACKAGES
-from lifespanlab.gui.widgets.theme import RESOURCES
+from project import DIST, HERE, NOTICES, ROOT, VERSION, run
 
-HERE = Path(__file__).resolve().parent
+DEBIAN_PACKAGES = runpy.run_path(str(ROOT / "gui" / "shell" / "system.py"))["DEBIAN_PACKAGES"]
 
 
 def _output(*command: str | Path) -> str:
     return subprocess.run([str(word) for word in command], capture_output=True, text=True).stdout.strip()
 
 
-def portable_readme() -> str:
+def _portable_readme() -> str:
     return (
         f"Lifespan Lab {VERSION}. Run ./lifespanlab from this folder; nothing needs installing.\n\n"
         f"It needs glibc {platform.libc_ver()[1]} or newer and Qt's system libraries, and names any that are missing.\n"
@@ -34,13 +33,13 @@ def _dependencies(frozen: Path) -> list[str]:
     return [f"libc6 (>= {platform.libc_ver()[1]})", *sorted((packages | set(DEBIAN_PACKAGES)) - {"libc6"})]
 
 
-def build_deb(frozen: Path, tree: Path, dist: Path) -> None:
+def _build_deb(frozen: Path, tree: Path) -> Path:
     shutil.copytree(frozen, tree / "opt" / "lifespanlab", symlinks=True)
     for origin, place in (
         (HERE / "lifespanlab.desktop", "applications/lifespanlab.desktop"),
         (HERE / "lifespanlab.xml", "mime/packages/lifespanlab.xml"),
-        (RESOURCES / "icon.svg", "icons/hicolor/scalable/apps/lifespanlab.svg"),
-        (HERE.parent / "LICENSE", "doc/lifespanlab/copyright"),
+        (ROOT / "resources" / "icon.svg", "icons/hicolor/scalable/apps/lifespanlab.svg"),
+        (ROOT / "LICENSE", "doc/lifespanlab/copyright"),
     ):
         (target := tree / "usr" / "share" / place).parent.mkdir(parents=True)
         shutil.copyfile(origin, target)
@@ -55,9 +54,24 @@ def build_deb(frozen: Path, tree: Path, dist: Path) -> None:
         "Depends": ", ".join([*_dependencies(frozen), "shared-mime-info"]),
         "Section": "science",
         "Priority": "optional",
-        "Description": "workbench for the limits of human life\n Fits and compares four methods for the highest ages.",
+        "Description": "workbench for the limits of human life\n Fits and compares methods for the highest ages.",
     }
     (tree / "DEBIAN").mkdir()
     (tree / "DEBIAN" / "control").write_text("".join(f"{name}: {value}\n" for name, value in fields.items()))
-    subprocess.run(["chmod", "-R", "u+w,go=rX", tree], check=True)
-    subprocess.run(["dpkg-deb", "--root-owner-group", "-Zxz", "--build", tree, dist], check=True)
+    run("chmod", "-R", "u+w,go=rX", tree)
+    package = DIST / f"lifespanlab_{VERSION}_{fields['Architecture']}.deb"
+    run("dpkg-deb", "--root-owner-group", "-Zxz", "--build", tree, package)
+    return package
+
+
+def wrap(work: Path) -> list[Path]:
+    frozen = work / "frozen" / "lifespanlab"
+    for name in NOTICES:
+        shutil.copy(work / name, frozen)
+    (frozen / "README.txt").write_text(_portable_readme(), "utf-8")
+    stem = DIST / f"lifespanlab-{VERSION}-linux-{platform.machine()}"
+    archive = Path(shutil.make_archive(str(stem), "xztar", frozen.parent, frozen.name))
+    if not shutil.which("dpkg-deb"):
+        print("There is no dpkg-deb here, so only the portable archive was built.")
+        return [archive]
+    return [archive, _build_deb(frozen, work / "deb")]

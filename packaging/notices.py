@@ -1,54 +1,95 @@
 """The licences of everything that an installer carries."""
 
+import json
 import re
+import shutil
 import subprocess
 import sys
 import sysconfig
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from importlib.metadata import distributions
+from importlib.metadata import Distribution, distribution, packages_distributions
 from pathlib import Path
 
-from lifespanlab.gui.widgets.theme import RESOURCES
+from contents import Entry, is_from_linux_system
+from project import HERE, NOTICES, ROOT
 
-HERE = Path(__file__).resolve().parent
-_BUILD_ONLY = {"altgraph", "lifespanlab", "macholib", "pefile", "pip", "pyinstaller-hooks-contrib", "setuptools"}
 _QT = """Qt and PySide6 are used under the GNU Lesser General Public License, version 3, which follows with the
 General Public License that it builds on. They are unmodified shared libraries, and may be replaced.
+Copyright (C) The Qt Company Ltd. and other contributors.
 Source code: https://download.qt.io/official_releases/
-The third-party code inside Qt is listed at https://doc.qt.io/qt-6/licenses-used-in-qt.html
 """
+_CREATIVE_COMMONS = """The licences of the data are at these addresses. The data comes without warranty.
+CC BY 4.0: https://creativecommons.org/licenses/by/4.0/legalcode
+CC BY 3.0 IGO: https://creativecommons.org/licenses/by/3.0/igo/legalcode
+"""
+_LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
 
 
-def _system_notices(folder: Path) -> dict[str, str]:
+def _kept(name: str) -> str:
+    return (HERE / "licences" / name).read_text("utf-8")
+
+
+def _frozen_packages(entries: Sequence[Entry]) -> list[Distribution]:
+    """Those that gave the program a module or a file."""
+    owners = packages_distributions()
+    top_names = {re.split(r"[./\\]", name)[0] for name, _, _ in entries}
+    names = {owner for name in top_names for owner in owners.get(name, ())} - {"lifespanlab"}
+    return [distribution(name) for name in sorted(names, key=str.lower)]
+
+
+def _compiled_in(bill_of_materials: str) -> Iterator[str]:
+    """The Rust libraries that a wheel's CycloneDX list names."""
+    for part in json.loads(bill_of_materials).get("components", ()):
+        if part.get("purl", "").startswith("pkg:cargo/"):
+            terms = [each.get("expression") or each["license"].get("id", "") for each in part.get("licenses", ())]
+            authors = f", by {part['author']}" if "author" in part else ""
+            sources = [each["url"] for each in part.get("externalReferences", ()) if each["type"] == "vcs"]
+            yield f"It contains {part['name']} {part['version']}{authors}: {', '.join(terms)}. {' '.join(sources)}"
+
+
+def package_notice(package: Distribution) -> str:
+    texts = []
+    for file in package.files or ():
+        if _LICENCE_FILE.match(file.name) and file.suffix not in (".py", ".pyc"):
+            texts.append(file.read_binary().decode("utf-8", "replace").replace("\r\n", "\n"))
+        elif file.name.endswith(".cyclonedx.json"):
+            texts.append("\n".join(_compiled_in(file.read_text("utf-8"))))
+    stated = package.metadata.get_all("License-Expression") or package.metadata.get_all("License") or []
+    return "\n\n".join(texts or stated)
+
+
+def _system_notices(files: Sequence[Entry]) -> dict[str, str]:
     """For libraries copied from a Debian system, their packages' copyright files."""
     notices = {}
-    for library in sorted(folder.glob("_internal/lib*.so*")):
+    for name, _, _ in filter(is_from_linux_system, files):
         with suppress(OSError):
-            owner = subprocess.run(["dpkg", "-S", f"*/{library.name}"], capture_output=True, text=True).stdout
-            if not library.is_symlink() and (package := owner.partition(":")[0]):
+            owner = subprocess.run(["dpkg", "-S", f"*/{Path(name).name}"], capture_output=True, text=True).stdout
+            if package := owner.partition(":")[0]:
                 notices[package] = Path("/usr/share/doc", package, "copyright").read_text("utf-8")
     return notices
 
 
-def third_party_licences(folder: Path) -> str:
-    gnu = "\n".join((HERE / "licences" / name).read_text("utf-8") for name in ("LGPL-3.txt", "GPL-3.txt"))
+def third_party_licences(modules: Sequence[Entry], files: Sequence[Entry]) -> str:
     homes = Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix)
     python = next(path for home in homes if (path := home / "LICENSE.txt").exists())
     notices = {
-        "Bundled data": (RESOURCES.parent / "data" / "README.md").read_text("utf-8"),
-        "Inter": (RESOURCES / "fonts" / "OFL.txt").read_text("utf-8"),
+        "Bundled data": f"{(ROOT / 'data' / 'README.md').read_text('utf-8')}\n{_CREATIVE_COMMONS}",
+        "Inter": (ROOT / "resources" / "fonts" / "OFL.txt").read_text("utf-8"),
         "Python": python.read_text("utf-8"),
-        "Qt and PySide6": f"{_QT}\n{gnu}",
+        "Qt and PySide6": "\n".join([_QT, _kept("LGPL-3.txt"), _kept("GPL-3.txt")]),
+        "Third-party code inside Qt": _kept("inside-Qt.txt"),
     }
-    for package in sorted(distributions(), key=lambda package: package.name.lower()):
-        if package.name.lower().replace("_", "-") not in _BUILD_ONLY:
-            files = [
-                file for file in package.files or () if re.match(r"licen[cs]e|copying|notice", file.name, re.IGNORECASE)
-            ]
-            texts = [
-                file.read_binary().decode("utf-8", "replace") for file in files if file.suffix not in (".py", ".pyc")
-            ]
-            stated = package.metadata.get_all("License-Expression") or package.metadata.get_all("License") or []
-            notices[f"{package.name} {package.version}"] = "\n\n".join(texts or stated)
-    notices |= _system_notices(folder)
+    for package in _frozen_packages([*modules, *files]):
+        notices[f"{package.name} {package.version}"] = package_notice(package)
+    if any("libicu" in name for name, _, _ in files):
+        notices["ICU, which comes with Qt"] = _kept("ICU.txt")
+    notices |= _system_notices(files)
     return "\n\n".join(f"{'=' * 78}\n{title}\n{'=' * 78}\n\n{text}" for title, text in notices.items())
+
+
+def write_notices(folder: Path, modules: Sequence[Entry], files: Sequence[Entry]) -> None:
+    own, others = NOTICES
+    shutil.copy(ROOT / "LICENSE", folder / own)
+    loader = ("PyInstaller", "", "EXECUTABLE")  # it starts the program, but is in neither list
+    (folder / others).write_text(third_party_licences(modules, [*files, loader]), "utf-8")

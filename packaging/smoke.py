@@ -1,20 +1,26 @@
-"""Use an installed copy: every analysis, a workbook, both reports and the window.
+"""Use an installed copy: every analysis, each kind of file that needs a library, both reports and the window.
 
-usage: python3 smoke.py PATH-TO-LIFESPANLAB    (needs only the standard library)
+usage: python3 smoke.py [--quick] PATH-TO-LIFESPANLAB    (needs only the standard library)
 """
 
+import argparse
+import csv
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
-import zipfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
+from subprocess import PIPE, STDOUT
 
-_MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
-_OFFICE = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
-_PACKAGE = "http://schemas.openxmlformats.org/package/2006"
+import samples
+
+ANALYSES = ("record", "evt", "survival", "mrad", "weon", "compare")
+PATIENCE = 300  # seconds; only a program that hangs takes so long
 
 
 def require(condition: object, failure: str) -> None:
@@ -22,69 +28,109 @@ def require(condition: object, failure: str) -> None:
         sys.exit(f"smoke test: {failure}")
 
 
-def write_workbook(path: Path) -> None:
-    rows = "".join(f"<row><c><v>{110 + age / 4}</v></c></row>" for age in range(9))
-    book_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"
-    parts = {
-        "[Content_Types].xml": f'<Types xmlns="{_PACKAGE}/content-types">'
-        f'<Override PartName="/xl/workbook.xml" ContentType="{book_type}"/></Types>',
-        "xl/workbook.xml": f'<workbook xmlns="{_MAIN}" xmlns:r="{_OFFICE}">'
-        '<sheets><sheet name="Ages" sheetId="1" r:id="a"/></sheets></workbook>',
-        "xl/_rels/workbook.xml.rels": f'<Relationships xmlns="{_PACKAGE}/relationships">'
-        f'<Relationship Id="a" Type="{_OFFICE}/worksheet" Target="sheet.xml"/></Relationships>',
-        "xl/sheet.xml": f'<worksheet xmlns="{_MAIN}"><sheetData>{rows}</sheetData></worksheet>',
-    }
-    with zipfile.ZipFile(path, "w") as archive:
-        for name, content in parts.items():
-            archive.writestr(name, content)
+def wait_until(condition: Callable[[], object], failure: str) -> None:
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        require(time.monotonic() < deadline, failure)
+        time.sleep(0.5)
 
 
-def check_commands(program: str, folder: Path) -> None:
-    def run(*arguments: str) -> str:
-        done = subprocess.run([program, *arguments], cwd=folder, capture_output=True, encoding="utf-8")
-        require(done.returncode == 0, f"'{' '.join(arguments)}' failed:\n{done.stderr}")
-        return done.stdout
+@dataclass(frozen=True)
+class Program:
+    """An installed copy, started by `words` in a scratch `folder`."""
 
-    for analysis in ("record", "evt", "survival", "mrad", "weon", "compare"):
-        run("run", analysis, "--out", analysis)
-        require(list((folder / analysis).glob("*.png")), f"{analysis} drew nothing")
-    require("\nn,69," in (folder / "record" / "results.csv").read_text("utf-8"), "record gave the wrong count")
-    write_workbook(folder / "ages.xlsx")
-    require("111.75" in run("inspect", "ages.xlsx"), "the workbook was misread")
+    words: Sequence[str]
+    folder: Path
+    environment: Mapping[str, str]
+
+    def run(self, *arguments: str) -> str:
+        command = [*self.words, *arguments]
+        done = subprocess.run(
+            command, cwd=self.folder, env=self.environment, input=b"", capture_output=True, timeout=PATIENCE
+        )
+        require(done.returncode == 0, f"'{' '.join(arguments)}' failed:\n{done.stderr.decode('utf-8', 'replace')}")
+        return done.stdout.decode("utf-8")
+
+
+@contextmanager
+def in_scratch_folder(words: Sequence[str], environment: Mapping[str, str]) -> Iterator[Program]:
+    with tempfile.TemporaryDirectory(prefix="données d'été ", ignore_cleanup_errors=True) as folder:
+        yield Program(words, Path(folder), {**environment, "LIFESPANLAB_HOME": "state"})
+
+
+def check_analysis(program: Program, analysis: str, *files: str) -> None:
+    program.run("run", analysis, *files, "--out", analysis)
+    require(list((program.folder / analysis).glob("*.png")), f"{analysis} drew nothing")
+
+
+def check_quickly(program: Program) -> None:
+    check_analysis(program, "record")
+    results = (program.folder / "record" / "results.csv").read_text("utf-8")
+    require("\nn,69," in results, "record gave the wrong count")
+
+
+def check_commands(program: Program) -> None:
+    check_quickly(program)
+    for analysis in ANALYSES[1:]:
+        check_analysis(program, analysis)
+    for suffix, write in samples.WRITERS.items():
+        write(path := program.folder / f"âges élevés.{suffix}")
+        rows = csv.DictReader(program.run("inspect", path.name).splitlines())
+        require([float(row["age"]) for row in rows] == samples.AGES, f"{path.name} was misread")
     for name in ("report.pdf", "report.html"):
-        run("report", "--out", name)
-        require((folder / name).stat().st_size > 200_000, f"{name} is nearly empty")
+        program.run("report", "--out", name)
+        require((program.folder / name).stat().st_size > 200_000, f"{name} is nearly empty")
+    require(b"Inter" in (program.folder / "report.pdf").read_bytes(), "the report was drawn without its font")
 
 
-def check_window(program: str, folder: Path) -> None:
-    """On X11 it also visits each tab and quits by the keyboard."""
-    environment = os.environ | {"LIFESPANLAB_HOME": str(folder / "state")}
-    window = subprocess.Popen([program], cwd=folder, env=environment)
+@contextmanager
+def open_window(program: Program) -> Iterator[subprocess.Popen[bytes]]:
+    """Yields once the window has made the folder for its state."""
+    window = subprocess.Popen(
+        program.words, cwd=program.folder, env=program.environment, stdin=PIPE, stdout=PIPE, stderr=STDOUT
+    )
     try:
-        if os.environ.get("DISPLAY") and shutil.which("xdotool"):
-            find = ["xdotool", "search", "--sync", "--onlyvisible", "--name", "Lifespan Lab", "windowfocus", "--sync"]
-            subprocess.run(find, check=True, timeout=90)
-            for key in "1234567q":
-                time.sleep(1.5)
-                subprocess.run(["xdotool", "key", f"ctrl+{key}"], check=True)
-            require(window.wait(60) == 0, "the window did not quit cleanly")
-            require("tab=compare" in (folder / "state" / "preferences.ini").read_text(), "the tabs did not respond")
-        else:
-            time.sleep(20)
-            require(window.poll() is None, "the window closed by itself")
+        wait_until(lambda: (program.folder / "state").exists() or window.poll() is not None, "the window never started")
+        yield window
     finally:
         window.kill()
-        window.wait()
-    log = folder / "state" / "errors.log"
+        print(window.communicate()[0].decode("utf-8", "replace"), end="", file=sys.stderr)
+    log = program.folder / "state" / "errors.log"
     require(not log.exists(), f"the window logged an error:\n{log.read_text('utf-8') if log.exists() else ''}")
 
 
-def main(program: str) -> None:
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        check_commands(program, Path(folder))
-        check_window(program, Path(folder))
-    print(f"smoke test: {program} works")
+def require_stays_open(window: subprocess.Popen[bytes]) -> None:
+    time.sleep(15)
+    require(window.poll() is None, "the window closed by itself")
+
+
+def check_window(program: Program) -> None:
+    """On X11 it also visits each tab and quits by the keyboard."""
+    with open_window(program) as window:
+        if not (sys.platform == "linux" and os.environ.get("DISPLAY") and shutil.which("xdotool")):
+            require_stays_open(window)
+            return
+        find = ["xdotool", "search", "--sync", "--onlyvisible", "--name", "Lifespan Lab", "windowfocus", "--sync"]
+        subprocess.run(find, check=True, timeout=PATIENCE)
+        last_tab = len(ANALYSES) + 1  # after the Data tab
+        for key in [*range(1, last_tab + 1), "q"]:
+            time.sleep(1.5)
+            subprocess.run(["xdotool", "key", f"ctrl+{key}"], check=True)
+        require(window.wait(PATIENCE) == 0, "the window did not quit cleanly")
+        remembered = (program.folder / "state" / "preferences.ini").read_text("utf-8")
+        require(f"tab={ANALYSES[-1]}" in remembered, "the tabs did not respond")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Use an installed copy of Lifespan Lab.")
+    parser.add_argument("program", type=Path)
+    parser.add_argument("--quick", action="store_true", help="one analysis and the window")
+    options = parser.parse_args()
+    with in_scratch_folder([str(options.program.absolute())], os.environ) as program:
+        (check_quickly if options.quick else check_commands)(program)
+        check_window(program)
+    print(f"smoke test: {options.program} works")
 
 
 if __name__ == "__main__":
-    main(str(Path(sys.argv[1]).absolute()))
+    main()

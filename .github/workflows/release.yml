@@ -6,58 +6,72 @@ on:
   workflow_dispatch:
 
 jobs:
-  build:
+  linux:
+    runs-on: ubuntu-24.04
+    # A Linux build needs the glibc that it was built with, so the container decides where it runs, not the runner.
+    container:
+      image: python:3.11-bookworm
+      # The check hides the checkout behind a mount.
+      options: --cap-add SYS_ADMIN --security-opt apparmor=unconfined
+    steps:
+      - uses: actions/checkout@v5
+      - run: .ci/system-packages
+      - run: python3 packaging/build.py
+      - run: packaging/check_linux.sh
+      - uses: actions/upload-artifact@v6
+        with:
+          name: linux
+          path: dist/*
+
+  windows:
+    runs-on: windows-2025
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: choco install nsis --yes --no-progress
+      - run: python packaging/build.py
+      - run: python packaging/check_windows.py
+      - uses: actions/upload-artifact@v6
+        with:
+          name: windows
+          path: dist/*
+
+  macos:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-22.04, windows-latest, macos-latest]
-    runs-on: ${{ matrix.os }}
+        # NumPy and SciPy have no universal wheels, so each processor gets its own disk image.
+        include:
+          - { runner: macos-15, processor: arm64 }
+          - { runner: macos-15-intel, processor: x86_64 }
+    runs-on: ${{ matrix.runner }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-
-      - name: Install Linux tools
-        if: runner.os == 'Linux'
-        run: sudo .ci/system-packages
-      - name: Install NSIS
-        if: runner.os == 'Windows'
-        run: choco install nsis --yes --no-progress
-
       - run: python packaging/build.py
-
-      - name: Try the .deb and the archive
-        if: runner.os == 'Linux'
-        run: sudo packaging/check_linux.sh
-      - name: Try the Windows installer
-        if: runner.os == 'Windows'
-        run: |
-          $folder = "$env:LOCALAPPDATA\Programs\Lifespan Lab"
-          Start-Process (Get-Item dist\*-setup.exe).FullName /S -Wait
-          python packaging\smoke.py "$folder\lifespanlab.exe"
-          if ($LASTEXITCODE) { exit 1 }
-          Start-Process "$folder\Uninstall.exe" /S -Wait
-          if (Test-Path "$folder\lifespanlab.exe") { exit 1 }
       - name: Try the disk image
-        if: runner.os == 'macOS'
         run: |
-          hdiutil attach dist/*.dmg -mountpoint "$RUNNER_TEMP/image"
-          python packaging/smoke.py "$RUNNER_TEMP/image/Lifespan Lab.app/Contents/MacOS/lifespanlab"
-
-      - uses: actions/upload-artifact@v4
+          hdiutil attach dist/*-${{ matrix.processor }}.dmg -mountpoint "$RUNNER_TEMP/image"
+          contents="$RUNNER_TEMP/image/Lifespan Lab.app/Contents"
+          test -s "$contents/Resources/THIRD-PARTY-LICENCES.txt"
+          python packaging/smoke.py "$contents/MacOS/lifespanlab"
+      - uses: actions/upload-artifact@v6
         with:
-          name: ${{ matrix.os }}
+          name: macos-${{ matrix.processor }}
           path: dist/*
 
   release:
     if: github.ref_type == 'tag'
-    needs: build
-    runs-on: ubuntu-latest
+    needs: [linux, windows, macos]
+    runs-on: ubuntu-24.04
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with:
           path: dist
           merge-multiple: true
