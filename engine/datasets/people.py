@@ -43,7 +43,7 @@ class Lifetimes:
 
     `people` has row, name, sex, country, born, died, the `YEAR_ONLY` columns, age, age_upper (infinite for the
     living), count, validated, the truncation ages ltrunc, rtrunc, ltrunc2 and rtrunc2, in_days, and the layout it
-    was read from: "idl", "idl_2016" or "list". The file's other columns follow.
+    was read from: "idl" (version 3), "idl_2016", "idl_2024" or "list". The file's other columns follow.
     """
 
     kind: ClassVar[str] = "lifetimes"

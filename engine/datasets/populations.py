@@ -21,12 +21,16 @@ class Grid:
 
 @dataclass(frozen=True, eq=False)
 class Populations:
-    """UN tables by their names in the wpp packages: popF and popM in thousands, mxF, mxM, and e0F95l and so on."""
+    """UN tables by their names in the wpp packages: popF and popM in thousands, mxF, mxM, and e0F95l and so on.
+
+    `regions` are those among the grids' countries that are sums of others, such as the world.
+    """
 
     kind: ClassVar[str] = "populations"
     title: ClassVar[str] = "UN population tables"
     label: str
     grids: dict[str, Grid]
+    regions: frozenset[str] = frozenset()
 
     def frame(self) -> pd.DataFrame:
         columns = {

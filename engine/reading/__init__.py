@@ -1,1 +1,1 @@
-"""From bytes to a table, and from a table to a dataset."""
+"""From bytes to a dataset, in four stages: containers, shapes, values and kinds. The words are in vocabulary."""

@@ -1,96 +1,69 @@
-"""What each kind of file calls its columns, and which kind a header belongs to."""
+"""The fields of each kind of data, and which kind a header belongs to."""
 
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 
-# Synonyms are compared without case, accents, spaces or punctuation. Earlier ones win.
-_COUNTRY = "country countryname countryofdeath dcountry deathplace placeofdeath deathcountry countryofresidence"
+from lifespanlab.engine.reading.vocabulary import meanings, simplified, synonyms
+
+
+def _own(*fields: str) -> dict[str, tuple[str, ...]]:
+    return {field: (field,) for field in fields}
+
+
+# For each field, the entries under [columns] in the vocabulary that may head it, best first.
 _PERSON = {
-    "name": "name fullname person titleholder holder recordholder personname nom nombre",
-    "sex": "sex gender sexe geschlecht sexo",
-    "country": f"{_COUNTRY} residence nationality location pays land pais",
-    "born": "born dateofbirth birthdate bdate dob birth birthday dateborn bornon naissance datedenaissance"
-    " geboren geburtsdatum fechadenacimiento birthyear yearofbirth byear",
-    "died": "died dateofdeath deathdate ddate dod death deathday datedied diedon deces datededeces gestorben"
-    " sterbedatum todesdatum fechadedefuncion deathyear yearofdeath dyear",
-    "last_known_alive": "lastknownalive lastalive lastseen lastseenalive aliveon aliveat asof censordate censoringdate",
-    "age": "ageyears age ageatdeath ageinyears ageatdeathyears finalage ages lifespan lifetime longevity years alter"
-    " edad maxage mrad time agelower",
-    "days_since_birthday": "dayssincebd agedayssincelastbirthday dayssincelastbirthday dayssincebirthday days",
-    "age_in_days": "agedays ndays ageindays totaldays",
+    **_own("name", "sex"),
+    "country": ("country", "residence"),
+    "born": ("born", "born_year"),
+    "died": ("died", "died_year"),
+    **_own("last_known_alive"),
+    "age": ("age_at_death", "life_dates"),
+    **_own("days_since_birthday", "age_in_days", "born_month", "born_day", "died_month", "died_day"),
 }
-FIELDS: dict[str, dict[str, str]] = {
-    "windows": {
-        "country": _COUNTRY,
-        "from_110": "110from from110 from",
-        "to_110": "110to to110 to",
-        "from_105": "105109from from105 105from",
-        "to_105": "105109to to105 105to",
-    },
-    "registered_deaths": {
-        "country": _COUNTRY,
-        "first_year": "firstyear fromyear startyear",
-        "last_year": "lastyear toyear endyear",
-        "deaths": "deaths",
-    },
+FIELDS: dict[str, dict[str, tuple[str, ...]]] = {
+    "windows": _own("country", "from_110", "to_110", "from_105", "to_105"),
+    "registered_deaths": {"country": ("country", "residence"), **_own("first_year", "last_year", "deaths")},
     "trajectories": {
-        "country": f"countrycode {_COUNTRY} name",
-        "year": "year",
-        "trajectory": "trajectory traj",
-        "indicator": "indicator value population pop",
+        "country": ("country_code", "country", "name"),
+        **_own("year", "trajectory"),
+        "indicator": ("projected",),
     },
     "populations": {
-        "country": f"name {_COUNTRY} countrycode",
-        "year": "year",
-        "age": "age",
-        **{name: name.lower() for name in ("popF", "popM", "mxF", "mxM")},
+        "country": ("name", "country", "country_code"),
+        **_own("country_code", "year", "age", "popF", "popM", "mxF", "mxM"),
     },
     "life_tables": {
-        "year": "year years period cohort calendaryear annee jahr ano",
-        "age": "age x agex ageyears exactage agegroup ageinterval alter edad",
-        "lx": "lx survivors numbersurviving surviving survival survivorship sx",
-        "qx": "qx nqx probabilityofdeath probabilityofdying deathprobability",
-        "mx": "mx nmx deathrate mortalityrate centraldeathrate",
-        "ax": "ax nax",
-        "female": "female females women",
-        "male": "male males men",
-        "total": "total both",
-        "population": f"popname {_COUNTRY} population",
-        "sex": _PERSON["sex"],
+        "year": ("year", "period"),
+        "age": ("age", "age_group"),
+        **_own("lx", "qx", "mx", "ax", "female", "male", "total"),
+        "population": ("country", "place", "population"),
+        **_own("sex", "indicator", "value"),
     },
-    "death_counts": {"year": "year", "age": "age", "female": "female", "male": "male", "total": "total"},
-    "births": {"year": "year", "births": "births livebirths newborns entrants count total"},
+    "death_counts": _own("year", "age", "female", "male", "total"),
+    "births": _own("year", "births"),
     "titleholders": _PERSON,
     "lifetimes": {
-        "id": "idnumber id",
+        **_own("id"),
         **_PERSON,
-        "year": "year",
-        "age_upper": "ageupper agemax time2",
-        "dead": "event dead status vitalstatus",
-        "alive": "censored rcens rightcensored alive living",
-        "count": "count counts weight weights frequency freq",
-        "ltrunc": "ltrunc ltrunc1 lefttruncation",
-        "rtrunc": "rtrunc rtrunc1 righttruncation",
-        "ltrunc2": "ltrunc2",
-        "rtrunc2": "rtrunc2",
-        "validated": "validation validated",
-        "note": "note",
+        **_own("year", "age_upper", "entry", "dead", "alive", "count", "ltrunc", "rtrunc", "ltrunc2", "rtrunc2"),
+        **_own("validated", "note"),
     },
 }
-_KNOWN = {word for fields in FIELDS.values() for synonyms in fields.values() for word in synonyms.split()}
 PERIOD = re.compile(r"[xX]?([12]\d{3})(?:\s*[-–.]\s*([12]\d{3}))?")
 _ASIDE = re.compile(r"\(.*?\)|\[.*?\]|[¹²³⁰-⁹]")
 
 
-@lru_cache(maxsize=4096)
-def simplified(header: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKD", header).casefold())
+def spellings(header: str) -> tuple[str, str]:
+    """A header simplified, with and without what it has in brackets."""
+    return simplified(header), simplified(_ASIDE.sub("", header))
+
+
+def is_titled(header: str, *entries: str) -> bool:
+    return any(spelling in synonyms("columns", *entries) for spelling in spellings(header))
 
 
 def is_known(header: str) -> bool:
-    return simplified(header) in _KNOWN or simplified(_ASIDE.sub("", header)) in _KNOWN
+    return any(spelling in meanings("columns") for spelling in spellings(header))
 
 
 def matched(kind: str, headers: Sequence[str], chosen: Mapping[str, str]) -> dict[str, int]:
@@ -106,14 +79,32 @@ def matched(kind: str, headers: Sequence[str], chosen: Mapping[str, str]) -> dic
                 mapping[field] = int(position) - 1
             elif simplified(header) and simplified(header) in plain:
                 mapping[field] = plain.index(simplified(header))
-    for names in (plain, [simplified(_ASIDE.sub("", header)) for header in headers]):
-        for field, synonyms in FIELDS[kind].items():
+    if "born" in FIELDS[kind]:
+        mapping |= _dates_in_parts(plain, chosen, set(mapping.values()))
+    for names in (plain, [spellings(header)[1] for header in headers]):
+        present = set(names)
+        for field, entries in FIELDS[kind].items():
             if field in mapping or field in chosen:
                 continue
-            free = [i for word in synonyms.split() for i, name in enumerate(names) if name == word]
-            free = [index for index in free if index not in mapping.values()]
+            words = [word for word in synonyms("columns", *entries) if word in present]
+            free = [
+                at for word in words for at, name in enumerate(names) if name == word and at not in mapping.values()
+            ]
             if free:
                 mapping[field] = free[0]
+    return mapping
+
+
+def _dates_in_parts(names: Sequence[str], chosen: Mapping[str, str], taken: set[int]) -> dict[str, int]:
+    """Beside a year and a month of birth, "birth day" is the day of the month and not the whole date."""
+    mapping = {}
+    for date in ("born", "died"):
+        year, month, day = (
+            next((at for at, name in enumerate(names) if name in synonyms("columns", f"{date}_{part}")), None)
+            for part in ("year", "month", "day")
+        )
+        if None not in (year, month) and day is not None and day not in taken and f"{date}_day" not in chosen:
+            mapping[f"{date}_day"] = day
     return mapping
 
 
@@ -155,10 +146,10 @@ NEEDS = {
 
 
 def recognise(headers: Sequence[str], kind: str, chosen: Mapping[str, str]) -> tuple[str, dict[str, int]] | None:
-    """The first kind that the header satisfies. Whether people are titleholders shows only in their dates."""
+    """The first kind that the header satisfies. Titleholders show only in their dates, and counts in a title."""
     if not (chosen or any(map(is_known, headers))):
         return None
-    for candidate in [kind] if kind else [name for name in FIELDS if name != "titleholders"]:
+    for candidate in [kind] if kind else [name for name in FIELDS if name not in ("titleholders", "death_counts")]:
         mapping = matched(candidate, headers, chosen)
         if satisfies(candidate, mapping, headers):
             return candidate, mapping

@@ -78,7 +78,7 @@ def _populations(label: str, datasets: Sequence[Populations]) -> Populations:
             if name in grids:
                 raise InputError(f"{dataset.label} is a second {name} table; use one of each.")
             grids[name] = grid
-    return Populations(label, grids)
+    return Populations(label, grids, frozenset().union(*(dataset.regions for dataset in datasets)))
 
 
 def _trajectories(label: str, datasets: Sequence[Trajectories]) -> Trajectories:

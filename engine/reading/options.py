@@ -4,16 +4,27 @@ import re
 from collections.abc import Mapping
 
 from lifespanlab.engine.framework.errors import InputError
-from lifespanlab.engine.reading.calendars import DATE_FIELDS, ORDERS
 from lifespanlab.engine.reading.fields import FIELDS
+from lifespanlab.engine.reading.values.calendars import DATE_FIELDS, ORDERS
 
+SEXES = {"female": "Females", "male": "Males", "total": "Total"}
+SHAPES = {
+    "plain": "one plain table",
+    "blocks": "blocks side by side",
+    "long": "a row for each measure",
+    "wide": "ages by years or groups",
+}
+MEASURES = {"lx": "Survivors (lx)", "qx": "Probabilities of death (qx)", "mx": "Death rates (mx)"}
 _FIELD = "|".join(sorted({field for fields in FIELDS.values() for field in fields}))
 _CELL = re.compile(rf"cell\.([1-9]\d{{0,7}})\.({_FIELD})")
 _ALLOWED = {
     "kind": ("|".join(FIELDS), f"one of {', '.join(FIELDS)}"),
     "date_order": ("|".join(ORDERS), "dmy or mdy"),
     "decimal": ("point|comma", "point or comma"),
-    "sex": ("female|male", "female or male"),
+    "sex": ("|".join(SEXES), "female, male or total"),
+    "shape": ("|".join(SHAPES), f"one of {', '.join(SHAPES)}"),
+    "measure": ("|".join(MEASURES), "lx, qx or mx"),
+    "header": (r"none|[1-9]\d?", "a row number under 100, or none"),
     "encoding|sheet": (".+", "a name"),
     "leave_out": (r"\d{1,8}(, ?\d{1,8})*", "row numbers such as 3,17"),
     f"({'|'.join(DATE_FIELDS)})_century": (r"[12]\d{3}", "the first year of a hundred, such as 1825"),
@@ -27,8 +38,8 @@ def check_options(name: str, options: Mapping[str, str]) -> None:
         rule = next((rule for pattern, rule in _ALLOWED.items() if re.fullmatch(pattern, key)), None)
         if rule is None:
             raise InputError(
-                f"{name}: there is no reading option '{key}'. They are kind, column.FIELD, date_order, born_century, "
-                "died_century, decimal, encoding, sheet, sex, leave_out and cell.ROW.FIELD."
+                f"{name}: there is no reading option '{key}'. They are kind, shape, header, column.FIELD, measure, "
+                "date_order, born_century, died_century, decimal, encoding, sheet, sex, leave_out and cell.ROW.FIELD."
             )
         if not re.fullmatch(rule[0], value):
             raise InputError(f"{name}: the reading option {key} must be {rule[1]}, not '{value}'.")
@@ -40,3 +51,7 @@ def left_out(options: Mapping[str, str]) -> set[int]:
 
 def edited_cells(options: Mapping[str, str]) -> dict[tuple[int, str], str]:
     return {(int(found[1]), found[2]): text for key, text in options.items() if (found := _CELL.fullmatch(key))}
+
+
+def chosen_columns(options: Mapping[str, str]) -> dict[str, str]:
+    return {key.removeprefix("column."): value for key, value in options.items() if key.startswith("column.")}

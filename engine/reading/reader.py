@@ -7,19 +7,22 @@ import numpy as np
 
 from lifespanlab.engine.datasets.kinds import KIND_TITLES, AnyDataset
 from lifespanlab.engine.framework.errors import InputError, listed
-from lifespanlab.engine.reading.death_counts import holds_counts, read_death_counts
-from lifespanlab.engine.reading.fields import FIELDS, NEEDS, matched, recognise
-from lifespanlab.engine.reading.life_tables import read_life_tables
-from lifespanlab.engine.reading.lifetimes import read_lifetimes
-from lifespanlab.engine.reading.locating import Located, chosen_columns, locate
-from lifespanlab.engine.reading.options import check_options, edited_cells, left_out
-from lifespanlab.engine.reading.people import read_people
-from lifespanlab.engine.reading.projections import read_populations, read_trajectories
-from lifespanlab.engine.reading.sheet import Problem, Sheet
-from lifespanlab.engine.reading.small_tables import read_births, read_registered_deaths, read_windows
+from lifespanlab.engine.reading.containers.opening import open_grids
+from lifespanlab.engine.reading.fields import FIELDS, NEEDS, matched
+from lifespanlab.engine.reading.kinds.death_counts import read_death_counts
+from lifespanlab.engine.reading.kinds.life_tables import read_life_tables
+from lifespanlab.engine.reading.kinds.lifetimes import read_lifetimes
+from lifespanlab.engine.reading.kinds.people import read_people
+from lifespanlab.engine.reading.kinds.projections import read_populations, read_trajectories
+from lifespanlab.engine.reading.kinds.sense import check_columns, refuse_table_by_age
+from lifespanlab.engine.reading.kinds.small_tables import read_births, read_registered_deaths, read_windows
+from lifespanlab.engine.reading.kinds.titleholders import looks_like_succession, read_titleholders
+from lifespanlab.engine.reading.options import SHAPES, check_options, chosen_columns, edited_cells, left_out
+from lifespanlab.engine.reading.shapes.headers import Header
+from lifespanlab.engine.reading.shapes.locating import locate, sheet_names, table_under
+from lifespanlab.engine.reading.shapes.tidying import mapping_of, shape_of, tidied
+from lifespanlab.engine.reading.sheet import Log, Problem, Sheet
 from lifespanlab.engine.reading.table import Table
-from lifespanlab.engine.reading.titleholders import looks_like_succession, read_titleholders
-from lifespanlab.engine.reading.trimming import trim
 
 _READERS = {
     "life_tables": read_life_tables,
@@ -36,12 +39,17 @@ _QUOTED_WARNINGS = 3
 
 @dataclass(eq=False)
 class Reading:
-    """Either `dataset` or `error` is set. The rest is filled in as far as reading got, so that it can be put right."""
+    """Either `dataset` or `error` is set. The rest is filled in as far as reading got, so that it can be put right.
+
+    `table` has the rows as written. Where several sheets were read, it has those of the one named by `part`.
+    """
 
     dataset: AnyDataset | None = None
     error: InputError | None = None
     kind: str = ""
+    shape: str = ""
     table: Table | None = None
+    part: str = ""
     mapping: dict[str, int] = field(default_factory=dict)
     sheets: tuple[str, ...] = ()
     detected: dict[str, str] = field(default_factory=dict)
@@ -50,66 +58,90 @@ class Reading:
 
 
 def read(name: str, content: bytes, options: Mapping[str, str]) -> Reading:
-    reading, sheet = Reading(), None
+    reading, log = Reading(), Log()
     try:
         check_options(name, options)
-        located = locate(name, content, options)
-        reading.table, reading.sheets, reading.detected = located.table, located.sheets, dict(located.detected)
-        sheet = _open_sheet(name, located, options, reading)
-        trim(sheet, located)
-        reading.dataset = _dataset(sheet, reading)
+        reading.dataset = _dataset(_tidy_sheet(name, content, dict(options), reading, log), reading)
     except InputError as error:
         reading.error = error.with_traceback(None)
-    if sheet is not None:
-        reading.detected |= sheet.detected
-        reading.problems = sorted(sheet.problems, key=lambda problem: (problem.severity != "error", problem.row or 0))
-        warnings = [problem.sentence(name) for problem in reading.problems if problem.severity == "warning"]
-        unquoted = sheet.totals["warning"] - _QUOTED_WARNINGS
-        more = [f"{name} has {unquoted:,} more warnings; see the Data tab or inspect."] if unquoted > 0 else []
-        reading.warnings = (*warnings[:_QUOTED_WARNINGS], *more)
+    reading.detected = log.detected
+    reading.problems = sorted(log.problems, key=lambda problem: (problem.severity != "error", problem.row or 0))
+    warnings = [problem.sentence(name) for problem in reading.problems if problem.severity == "warning"]
+    unquoted = log.totals["warning"] - _QUOTED_WARNINGS
+    more = [f"{name} has {unquoted:,} more warnings; see the Data tab or inspect."] if unquoted > 0 else []
+    reading.warnings = (*warnings[:_QUOTED_WARNINGS], *more)
     return reading
 
 
-def _open_sheet(name: str, located: Located, options: Mapping[str, str], reading: Reading) -> Sheet:
-    table, chosen, wanted = located.table, chosen_columns(options), options.get("kind", "")
-    found = recognise(table.headers, wanted, chosen)
-    reading.kind, reading.mapping = found or (wanted, matched(wanted or "lifetimes", table.headers, chosen))
-    present = listed([f"'{header[:30]}'" for header in table.headers if header], 8)
-    for column, header in chosen.items():
-        if header and column in FIELDS[reading.kind or "lifetimes"] and column not in reading.mapping:
-            raise InputError(f"{name} has no column '{header}', only {present}.")
-    if found is None:
+def _tidy_sheet(name: str, content: bytes, options: dict[str, str], reading: Reading, log: Log) -> Sheet:
+    grids = open_grids(name, content, options)
+    reading.sheets = sheet_names(grids)
+    located = locate(name, grids, options)
+    log.detected |= located.detected
+    first, several = located.headers[0], len(located.headers) > 1
+    reading.table, reading.part = table_under(name, first), first.grid.part * several
+    _recognise(name, first, options, reading, log.detected["Header"])
+    written = reading.table
+    parts: list[tuple[Sheet, Header, Table]] = []
+    for header in located.headers:
+        table, mapping = (written, reading.mapping) if not parts else (table_under(name, header), header.mapping)
+        sheet = Sheet(name, table, mapping, options, header.caption, log, header.grid.part * several)
+        sheet.counts_from_1904 = header.grid.counts_from_1904
+        if not parts:
+            for remark in located.remarks:
+                log.add(Problem("warning", None, remark))
+            _edit_cells(sheet)
+            reading.table, reading.mapping = sheet.table, sheet.mapping
+        _leave_out_rows(sheet)
+        parts.append((sheet, header, table))
+    return tidied(parts)
+
+
+def _recognise(name: str, header: Header, options: dict[str, str], reading: Reading, place: str) -> None:
+    chosen, wanted, shape = chosen_columns(options), options.get("kind", ""), options.get("shape", "plain")
+    reading.kind, reading.shape = header.kind or wanted, shape_of(header, options)
+    reading.mapping = mapping_of(header, options) or matched(wanted or "lifetimes", header.cells, chosen)
+    present = listed([f"'{title[:30]}'" for title in header.cells if title], 8)
+    if shape != "plain" and not (header.plan and (shape != "long" or reading.shape == shape)):
+        raise InputError(f"{name} cannot be read as a life table with {SHAPES[shape]}: its columns are {present}.")
+    for column, title in chosen.items():
+        if title and column in FIELDS[reading.kind or "lifetimes"] and column not in reading.mapping:
+            raise InputError(f"{name} has no column '{title}', only {present}.")
+    if not header.kind:
         kinds = [wanted] if wanted else ["titleholders", "lifetimes", "life_tables", "trajectories"]
         needs = "; ".join(f"{KIND_TITLES[kind]} need {NEEDS[kind]}" for kind in kinds)
         raise InputError(
-            f"{name}, {located.detected['Header']}: the columns {present} were not recognised: {needs}. "
+            f"{name}{f', {place}' * place.startswith('row')}: the columns {present} were not recognised: {needs}. "
             "Name them in the Data tab, or with --read column.FIELD=HEADER."
         )
-    if edits := edited_cells(options):
-        for column in sorted({column for _, column in edits} - reading.mapping.keys()):
-            reading.mapping[column] = len(table.headers)
-            table = table.with_column(column)
-        table = reading.table = table.with_cells({(row, reading.mapping[c]): v for (row, c), v in edits.items()})
-    kept = ~np.isin(table.rows, list(left_out(options)))
-    if not kept.any():
-        raise InputError(f"{name}: every row is left out.")
-    sheet = Sheet(name, table.take(kept), reading.mapping, options, located.title)
-    for remark in located.remarks:
-        sheet.remark("warning", remark)
-    if not kept.all():
-        sheet.remark("warning", f"left out on request: row {listed(table.rows[~kept].tolist())}")
-    if edits:
+
+
+def _edit_cells(sheet: Sheet) -> None:
+    if edits := edited_cells(sheet.options):
+        for column in sorted({column for _, column in edits} - sheet.mapping.keys()):
+            sheet.set_column(column, sheet.column(column))
+        sheet.table = sheet.table.with_cells({(row, sheet.mapping[c]): text for (row, c), text in edits.items()})
         sheet.remark("warning", f"edited or added on request: row {listed(sorted({row for row, _ in edits}))}")
-    return sheet
+
+
+def _leave_out_rows(sheet: Sheet) -> None:
+    unwanted = np.isin(sheet.table.rows, list(left_out(sheet.options)))
+    if unwanted.all():
+        raise InputError(f"{sheet.name}: every row is left out.")
+    if unwanted.any():
+        sheet.remark("warning", f"left out on request: row {listed(sheet.table.rows[unwanted].tolist())}")
+        sheet.table = sheet.table.take(~unwanted)
 
 
 def _dataset(sheet: Sheet, reading: Reading) -> AnyDataset:
-    if reading.kind == "life_tables" and "kind" not in sheet.options and holds_counts(sheet):
+    guessing = "kind" not in sheet.options
+    if reading.kind == "life_tables" and guessing and sheet.caption.counts and sheet.has("year", "female", "male"):
         reading.kind = "death_counts"
+    check_columns(sheet, reading.kind)
     if reading.kind in _READERS:
         return _READERS[reading.kind](sheet)  # type: ignore[return-value]
+    refuse_table_by_age(sheet)
     people = read_people(sheet)
-    guessing = "kind" not in sheet.options
     if reading.kind == "titleholders" or (guessing and looks_like_succession(sheet, people)):
         reading.kind = "titleholders"
         return read_titleholders(sheet, people)

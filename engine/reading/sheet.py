@@ -1,24 +1,22 @@
 """A table being read as one kind of data: its cells by field, and the problems found in them."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Literal, NoReturn
 
 import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import AmbiguityError, InputError
 from lifespanlab.engine.framework.progress import checkpoint
-from lifespanlab.engine.reading.fields import simplified
-from lifespanlab.engine.reading.numbers import MISSING, decimal_evidence, parse_number, tidy, without_footnote
-from lifespanlab.engine.reading.table import Column, Table, clean
+from lifespanlab.engine.reading.columns import Column, NumberColumn, clean
+from lifespanlab.engine.reading.table import Table
+from lifespanlab.engine.reading.values.captions import Caption
+from lifespanlab.engine.reading.values.numbers import MISSING, decimal_evidence, parse_number, tidy, without_footnote
 
 Severity = Literal["error", "warning", "note"]
 _LISTED = 500
-_SEXES = {
-    **dict.fromkeys(["f", "female", "females", "w", "woman", "women", "femme", "weiblich"], "F"),
-    **dict.fromkeys(["m", "male", "males", "man", "men", "h", "homme", "mannlich"], "M"),
-}
 
 
 @dataclass(frozen=True)
@@ -28,21 +26,47 @@ class Problem:
     severity: Severity
     row: int | None
     cause: str
+    part: str = ""
 
     def sentence(self, name: str) -> str:
-        return f"{name}{f', row {self.row}' if self.row else ''}: {self.cause}{'' if self.cause.endswith('?') else '.'}"
+        where = [name, f"sheet '{self.part}'" if self.part else "", f"row {self.row}" if self.row else ""]
+        return f"{', '.join(filter(None, where))}: {self.cause}{'' if self.cause.endswith('?') else '.'}"
 
 
-def sex_of(text: str) -> str:
-    return _SEXES.get(simplified(text), "")
+@dataclass
+class Log:
+    """What was noticed in a file, over all its sheets. `totals` count the problems that are too many to list, too."""
+
+    problems: list[Problem] = field(default_factory=list)
+    detected: dict[str, str] = field(default_factory=dict)
+    totals: Counter[Severity] = field(default_factory=Counter)
+
+    def add(self, problem: Problem) -> None:
+        self.problems.append(problem)
+        self.totals[problem.severity] += 1
 
 
+@dataclass(eq=False)
 class Sheet:
-    def __init__(self, name: str, table: Table, mapping: dict[str, int], options: Mapping[str, str], title: str):
-        self.name, self.table, self.mapping, self.options, self.title = name, table, mapping, options, title
-        self.problems: list[Problem] = []
-        self.detected: dict[str, str] = {}
-        self.totals: dict[Severity, int] = {"error": 0, "warning": 0, "note": 0}
+    """`mapping` gives each field's column. `part` names the sheet in messages, where the file has several in use.
+
+    `bases` has 1,000 for a field given per 1,000, and `replaced` the columns that a field was worked out from.
+    """
+
+    name: str
+    table: Table
+    mapping: dict[str, int]
+    options: Mapping[str, str]
+    caption: Caption
+    log: Log
+    part: str = ""
+    counts_from_1904: bool = False
+    bases: dict[str, int] = field(default_factory=dict)
+    replaced: set[int] = field(default_factory=set)
+
+    @property
+    def detected(self) -> dict[str, str]:
+        return self.log.detected
 
     def __len__(self) -> int:
         return len(self.table.rows)
@@ -57,22 +81,38 @@ class Sheet:
         checkpoint()
         if field in self.mapping:
             return self.table.columns[self.mapping[field]]
-        return Column.of(np.zeros(len(self), dtype=np.int32), [""])
+        return Column.constant("", len(self))
+
+    def set_column(self, field: str, column: Column, header: str = "") -> None:
+        """A column worked out from others takes the field over. The file's own columns stay as they are."""
+        if field in self.mapping:
+            self.replaced = self.replaced | {self.mapping[field]}
+        self.table = self.table.with_column(header or self.header(field), column)
+        self.mapping = {**self.mapping, field: len(self.table.columns) - 1}
+
+    def skip(self, severity: Severity, where: Array, cause: str | Callable[[int], str]) -> None:
+        self.flag(severity, where, cause)
+        if where.all():
+            self.fail("there are no rows of data under the header")
+        self.table = self.table.take(~where)
+
+    def fail(self, cause: str) -> NoReturn:
+        self.remark("error", cause)
+        raise InputError(self.log.problems[-1].sentence(self.name))
 
     def text(self, field: str) -> Array:
         return self.column(field).map(lambda value: "" if value == "." else without_footnote(value))
 
-    def remark(self, severity: Severity, cause: str, row: int | None = None) -> None:
-        self.problems.append(Problem(severity, row, cause))
-        self.totals[severity] += 1
+    def remark(self, severity: Severity, cause: str, row: int | None = None, part: str = "") -> None:
+        self.log.add(Problem(severity, row, cause, part or self.part))
 
     def flag(self, severity: Severity, where: Array, cause: str | Callable[[int], str]) -> None:
         """A problem in each row marked by `where`; `cause` may depend on the row's position."""
-        positions = np.flatnonzero(where)
+        positions, parts = np.flatnonzero(where), self.table.parts
         for position in positions[:_LISTED]:
             text = cause if isinstance(cause, str) else cause(position)
-            self.remark(severity, text, int(self.table.rows[position]))
-        self.totals[severity] += max(len(positions) - _LISTED, 0)
+            self.remark(severity, text, int(self.table.rows[position]), parts[position] if parts else "")
+        self.log.totals[severity] += max(len(positions) - _LISTED, 0)
 
     def reject(self, field: str, where: Array, cause: str) -> None:
         """Errors that quote the offending cell."""
@@ -86,10 +126,10 @@ class Sheet:
         self.flag("error", where, sentence)
 
     def stop_on_errors(self) -> None:
-        errors = [problem for problem in self.problems if problem.severity == "error"]
+        errors = [problem for problem in self.log.problems if problem.severity == "error"]
         if errors:
             first = min(errors, key=lambda problem: problem.row or 0)
-            others = self.totals["error"] - 1
+            others = self.log.totals["error"] - 1
             more = f" There {'is 1 more error' if others == 1 else f'are {others:,} more errors'}." if others else ""
             raise InputError(first.sentence(self.name) + more)
 
@@ -102,15 +142,23 @@ class Sheet:
         rewrite: Callable[[str], str] = tidy,
     ) -> Array:
         """NaN where missing. Knowing that values are `whole`, or `small` (under 1,000), settles "1,234"."""
-        column = self.column(field)
-        texts = [rewrite(value) for value in column.values]
-        mark = self._decimal_mark(field, texts, whole, small)
-        values = np.array([parse_number(text, mark) for text in texts])[column.codes]
-        missing = np.array([text.casefold() in MISSING for text in texts])[column.codes]
+        values, missing = self.parsed(field, whole, small, rewrite)
         self.reject(field, np.isnan(values) & ~missing, "is not a number")
         if required:
             self.flag("error", missing, f"there is no value under {self.header(field)}")
         return values
+
+    def parsed(
+        self, field: str, whole: bool = False, small: bool = False, rewrite: Callable[[str], str] = tidy
+    ) -> tuple[Array, Array]:
+        """As `numbers`, without complaint: the values, and which cells are marked as missing."""
+        column = self.column(field)
+        if isinstance(column, NumberColumn):
+            return column.numbers.copy(), np.isnan(column.numbers)
+        texts = [rewrite(value) for value in column.values]
+        mark = self._decimal_mark(field, texts, whole, small)
+        values = np.array([parse_number(text, mark) for text in texts])
+        return values[column.codes], np.array([text.casefold() in MISSING for text in texts])[column.codes]
 
     def _decimal_mark(self, field: str, texts: list[str], whole: bool, small: bool) -> str:
         if "decimal" in self.options:

@@ -1,66 +1,34 @@
-"""A table of text cells. Each column keeps its distinct values once, so that each is parsed once."""
+"""A table of cells, with the row numbers that the user sees in the file."""
 
-import re
-import unicodedata
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
-from typing import Any
 
 import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.progress import announce
-from lifespanlab.engine.reading import limits
-from lifespanlab.engine.reading.layouts import Rows
+from lifespanlab.engine.reading.columns import Column
+from lifespanlab.engine.reading.limits import refuse_too_large
 
+Rows = Iterator[tuple[int, list[str]]]
 _BATCH = 2_000
-_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u00ad\u200b\u200e\u200f\u2060]")
-_ESCAPED_FORMULA = ("'=", "'+", "'-", "'@")
-
-
-def clean(cell: str) -> str:
-    if not (cell.isascii() and cell.isprintable()):
-        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell))
-    cell = " ".join(cell.split())
-    return cell[1:] if cell.startswith(_ESCAPED_FORMULA) else cell
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    """`raw` holds the distinct cells as written, packed: as Python strings they would take four times the memory."""
-
-    codes: Array
-    raw: Array
-
-    @classmethod
-    def of(cls, codes: Array, cells: Iterable[str]) -> "Column":
-        return cls(codes, np.array(list(cells), dtype=np.dtypes.StringDType()))
-
-    @property
-    def values(self) -> list[str]:
-        return [clean(cell) for cell in self.raw.tolist()]
-
-    def __getitem__(self, position: int) -> str:
-        return clean(self.raw[self.codes[position]])
-
-    def map(self, convert: Callable[[str], Any], dtype: Any = object) -> Array:
-        return np.array([convert(value) for value in self.values], dtype=dtype)[self.codes]
-
-    def take(self, chosen: Array) -> "Column":
-        used, codes = np.unique(self.codes[chosen], return_inverse=True)
-        return Column(codes.astype(np.int32), self.raw[used])
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`rows` are the row numbers that the user sees in the file; `widths` count each row's cells."""
+    """`widths` count each row's cells. `parts` names each row's sheet, where several were put together."""
 
     headers: tuple[str, ...]
     columns: tuple[Column, ...]
     rows: Array
     widths: Array
+    parts: Column | None = None
+
+    @staticmethod
+    def of(columns: Mapping[str, Column], rows: Array) -> "Table":
+        return Table(tuple(columns), tuple(columns.values()), rows, np.zeros(len(rows), dtype=np.int16))
 
     def cells(self, position: int) -> list[str]:
         return [column[position] for column in self.columns]
@@ -68,12 +36,14 @@ class Table:
     def take(self, chosen: Array) -> "Table":
         if chosen.all():
             return self
-        return Table(self.headers, tuple(c.take(chosen) for c in self.columns), self.rows[chosen], self.widths[chosen])
+        columns = tuple(column.take(chosen) for column in self.columns)
+        parts = self.parts and self.parts.take(chosen)
+        return Table(self.headers, columns, self.rows[chosen], self.widths[chosen], parts)
 
-    def with_column(self, header: str) -> "Table":
-        """One more column, of blanks. Rows that were whole stay whole."""
-        blank = Column.of(np.zeros(len(self.rows), dtype=np.int32), [""])
-        return replace(self, headers=(*self.headers, header), columns=(*self.columns, blank))
+    def with_column(self, header: str, column: Column | None = None) -> "Table":
+        """One more column, of blanks unless given. Rows that were whole stay whole."""
+        column = column or Column.constant("", len(self.rows))
+        return replace(self, headers=(*self.headers, header), columns=(*self.columns, column))
 
     def with_cells(self, edits: Mapping[tuple[int, int], str]) -> "Table":
         """Cells replaced by (row number, column index). A row number not in the table adds a row."""
@@ -115,10 +85,3 @@ def collect(name: str, headers: Sequence[str], body: Rows, expected_rows: int) -
         raise InputError(f"{name} has a header but no rows of data.")
     columns = tuple(Column.of(np.concatenate(pieces), seen) for seen, pieces in zip(known, codes, strict=True))
     return Table((*headers, *[""] * (len(columns) - len(headers))), columns, np.array(numbers), np.array(widths))
-
-
-def refuse_too_large(name: str, rows: int, columns: int = 0) -> None:
-    if rows > limits.MAX_ROWS:
-        raise InputError(f"{name} has more than the limit of {limits.MAX_ROWS:,} rows.")
-    if columns > limits.MAX_COLUMNS:
-        raise InputError(f"{name} has more than the limit of {limits.MAX_COLUMNS:,} columns.")

@@ -61,7 +61,9 @@ def by_key(dataset: Populations) -> dict[str, str]:
 def choose_countries(dataset: Populations, wanted: tuple[str, ...]) -> tuple[str, ...]:
     present = by_key(dataset)
     if [name.casefold() for name in wanted] == ["all"]:
-        return tuple(present.values())
+        if not (countries := tuple(name for name in present.values() if name not in dataset.regions)):
+            raise InputError(f"Setting countries: {dataset.label} has only regions, which may overlap. Name them.")
+        return countries
     for name in wanted:
         if country_key(name) not in present:
             raise InputError(f"Setting countries: {dataset.label} has no '{name}'. {_hint(name, present)}")

@@ -7,7 +7,7 @@ from html.parser import HTMLParser
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.reading import limits
-from lifespanlab.engine.reading.layouts import Layout
+from lifespanlab.engine.reading.containers.grid import Grid
 
 _UNSEEN = {"script", "style", "sup"}
 _VOID = {"br", "hr", "img", "input", "link", "meta", "wbr", "col"}
@@ -35,7 +35,7 @@ class _Table:
         if self.cell is None:
             return
         across, down = self._spans
-        for text in ["".join(self.cell), *[""] * (across - 1)][: max(limits.MAX_COLUMNS - len(self.rows[-1]), 0)]:
+        for text in ["".join(self.cell), *[""] * (across - 1)]:
             if down > 1:
                 self._from_above[len(self.rows[-1])] = text, down - 1
             self.rows[-1].append(text)
@@ -57,8 +57,9 @@ class _Table:
 class _Parser(HTMLParser):
     """Collects the visible text of every cell, without footnote marks or hidden sort keys."""
 
-    def __init__(self) -> None:
+    def __init__(self, name: str) -> None:
         super().__init__()
+        self._name, self._cells = name, 0
         self.tables: list[_Table] = []
         self.open: list[_Table] = []
         self._hidden: list[str] = []
@@ -72,7 +73,10 @@ class _Parser(HTMLParser):
             self.open[-1].start_row()
         elif self.open and tag in ("td", "th", "caption"):
             self._hidden.clear()
-            self.open[-1].start_cell(*(_span(attributes.get(key, "")) for key in ("colspan", "rowspan")))
+            across, down = (_span(attributes.get(key, "")) for key in ("colspan", "rowspan"))
+            self._cells += across * down
+            limits.refuse_slow_cells(self._name, self._cells)
+            self.open[-1].start_cell(across, down)
         elif tag in ("br", "p", "div"):
             self.handle_data(" ")
         elif tag not in _VOID and (
@@ -101,8 +105,15 @@ def is_webpage(text: str) -> bool:
     return text[:1000].lstrip().startswith("<") and bool(re.search(r"<(table|html)[\s>]", text, re.IGNORECASE))
 
 
-def webpage_layouts(name: str, text: str) -> list[Layout]:
-    parser = _Parser()
+def _count(text: str, *tags: str) -> int:
+    return sum(text.count(f"<{tag}") + text.count(f"<{tag.upper()}") for tag in tags)
+
+
+def webpage_grids(name: str, text: str) -> list[Grid]:
+    rows = _count(text, "tr")
+    limits.refuse_too_large(name, rows - 1)
+    limits.refuse_slow_cells(name, max(rows, _count(text, "td", "th")))
+    parser = _Parser(name)
     for start in range(0, len(text), 100_000):
         checkpoint()
         parser.feed(text[start : start + 100_000])
@@ -111,6 +122,6 @@ def webpage_layouts(name: str, text: str) -> list[Layout]:
     if not parser.tables:
         raise InputError(f"{name} is a web page with no table in it.")
     return [
-        Layout("HTML table", partial(enumerate, table.rows, 1), str(number))
+        Grid("HTML table", partial(enumerate, table.rows, 1), str(number))
         for number, table in enumerate(parser.tables, start=1)
     ]

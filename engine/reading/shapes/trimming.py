@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 
-from lifespanlab.engine.reading.locating import Located
-from lifespanlab.engine.reading.numbers import MISSING
+from lifespanlab.engine.reading.shapes.headers import Header
 from lifespanlab.engine.reading.sheet import Severity, Sheet
+from lifespanlab.engine.reading.table import Table
+from lifespanlab.engine.reading.values.numbers import MISSING
 
 _KEY_FIELDS = ("born", "died", "age", "age_in_days", "year", "from_110", "indicator", "lx", "qx", "mx")
 _REMARK = re.compile(
@@ -21,8 +22,11 @@ _PROSE = re.compile(r"[^\W\d]{2,}.* [^\W\d]{2,}")
 _RULING = re.compile(r"[-=_:+|\s]{3,}")
 
 
-def trim(sheet: Sheet, located: Located) -> None:
-    """Drop footers, comments and repeated headers, saying so; then flag rows with too few or too many cells."""
+def trim(sheet: Sheet, header: Header, read: Table) -> None:
+    """Drop footers, comments and repeated headers, saying so; then flag rows with too few or too many cells.
+
+    `read` is the table as the file has it, before any correction.
+    """
     table = sheet.table
     first = next((column for column in table.columns if any(column.raw)), table.columns[0])
     marked = first.map(lambda text: text.startswith("#") or bool(_RULING.fullmatch(text)), bool)
@@ -35,11 +39,11 @@ def trim(sheet: Sheet, located: Located) -> None:
     for position in np.flatnonzero(marked | repeated).tolist():
         keep[position] = not _is_filler(sheet, position, bool(repeated[position]))
     sheet.flag("note", ~keep, "this row is a comment, a rule or the header again, and was skipped")
-    if keep[0] and _is_units(sheet):
+    if keep[0] and not header.plan and _is_units(sheet):
         keep[0] = False
         sheet.remark("warning", "this row has no digit, so it was taken for units and skipped", int(table.rows[0]))
     end = len(sheet)
-    while end and (not keep[end - 1] or _is_footer(sheet, end - 1, located)):
+    while end and (not keep[end - 1] or _is_footer(sheet, end - 1, header)):
         end -= 1
     for position in (np.flatnonzero(keep[end:]) + end).tolist():
         text = " ".join(filter(None, table.cells(position)))
@@ -47,10 +51,9 @@ def trim(sheet: Sheet, located: Located) -> None:
         sheet.remark(severity, f"'{text[:40]}' was taken for a footer and skipped", int(table.rows[position]))
     keep[end:] = False
     if not keep.any():
-        sheet.remark("error", "there are no rows of data under the header")
-        sheet.stop_on_errors()
+        sheet.fail("there are no rows of data under the header")
     sheet.table = table.take(keep)
-    _check_widths(sheet, located)
+    _check_widths(sheet, header, read)
 
 
 def _is_units(sheet: Sheet) -> bool:
@@ -75,37 +78,37 @@ def _key_values(sheet: Sheet, position: int) -> list[str]:
     return [cell for cell in cells if _VALUE.search(cell) and (cell[0].isdigit() or not _PROSE.search(cell))]
 
 
-def _is_footer(sheet: Sheet, position: int, located: Located) -> bool:
+def _is_footer(sheet: Sheet, position: int, header: Header) -> bool:
     cells = [cell for cell in sheet.table.cells(position) if cell]
     if _starts_broken(cells):
         return False
     dated = sheet.has("born") and sheet.column("born")[position] in _key_values(sheet, position)
-    if not cells or (_REMARK.match(cells[0]) and not (dated and len(cells) > located.width / 2)):
+    if not cells or (_REMARK.match(cells[0]) and not (dated and len(cells) > len(header.cells) / 2)):
         return True
-    sparse = located.positional or len(cells) <= max(located.width / 2, 1)
+    sparse = header.grid.positional or len(cells) <= max(len(header.cells) / 2, 1)
     return sparse and not _key_values(sheet, position) and bool(re.search(r"[^\W\d]{4}", " ".join(cells)))
 
 
-def _check_widths(sheet: Sheet, located: Located) -> None:
-    table, width = sheet.table, located.width
-    if not located.ragged:
+def _check_widths(sheet: Sheet, header: Header, read: Table) -> None:
+    table, width = sheet.table, max(map(len, header.plan.header_rows if header.plan else [header.cells]))
+    if not header.grid.lines:
         return
     spilled = np.zeros(len(sheet), dtype=bool)
-    for column in table.columns[width : len(located.table.columns)]:
+    for column in table.columns[width : len(read.columns)]:
         spilled |= column.map(bool, bool)
     usual = np.median(table.widths)
     # A last column with no title is harmless when every row has it and none of the used columns could have split.
-    harmless = width > 2 and not located.positional and bool((table.widths == usual).all())
+    harmless = width > 2 and not header.grid.positional and bool((table.widths == usual).all())
     sheet.flag(
         "error", spilled & (not harmless), f"there are more cells than the header's {width}; is a separator unquoted?"
     )
     short = table.widths < width
-    if located.ends_abruptly and located.table.rows[-1] in table.rows:
-        last = int(np.argmax(table.rows == located.table.rows[-1]))
+    if header.grid.ends_abruptly and int(read.rows[-1]) in table.rows:
+        last = int(np.argmax(table.rows == int(read.rows[-1])))
         if (short[last] and short.sum() == 1) or _cut_inside_cell(sheet, last, width - 1):
             sheet.remark("error", "the file stops in the middle of this row, so it was cut off", int(table.rows[last]))
             short[last] = False
-    if located.positional:
+    if header.grid.positional:
         sheet.flag("error", short, f"there are fewer cells than the header's {width}, and they do not line up with it")
     elif usual >= width:
         sheet.flag("warning", short, f"there are fewer cells than the header's {width}; the rest were taken as blank")

@@ -9,11 +9,12 @@ from lifespanlab.engine.datasets.dates import day_in_year, year_of
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import AmbiguityError
 from lifespanlab.engine.reading.sheet import Sheet
-from lifespanlab.engine.reading.spelling import Form, spell
+from lifespanlab.engine.reading.values.spelling import Form, spell
 
 ORDERS = {"dmy": "Day first (21/02/1875)", "mdy": "Month first (02/21/1875)"}
 DATE_FIELDS = ("born", "died", "last_known_alive")
-_EXCEL_EPOCH = -25569
+# The day numbers of serial 0, in the two ways that spreadsheets count.
+_EPOCH_1900, _EPOCH_1904 = -25569, -24107
 _PLAUSIBLE_YEARS = (1500, 2200)
 _MEAN_YEAR = 365.2425
 Reading = tuple[str, int]
@@ -82,8 +83,10 @@ class _DateColumn:
         real = written & (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first) & (year >= 1000)
         days = np.where(real, first + day - 1, np.nan)
         days = np.where(self.year_only, day_in_year(self.year, 7), days)
+        if self.sheet.counts_from_1904:
+            return np.where(self.serial, np.floor(self.year) + _EPOCH_1904, days)
         # Excel counts a 29 February 1900 that never was.
-        return np.where(self.serial, np.floor(self.year) + _EXCEL_EPOCH + ((self.year > 0) & (self.year < 60)), days)
+        return np.where(self.serial, np.floor(self.year) + _EPOCH_1900 + ((self.year > 0) & (self.year < 60)), days)
 
     def example(self, where: Array) -> str:
         position = int(np.argmax(where[self.codes]))

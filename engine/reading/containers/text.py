@@ -1,34 +1,22 @@
-"""The ways in which a file might split into rows and cells. The header decides between them."""
+"""The ways in which a text might split into rows and cells. The header decides between them."""
 
 import csv
 import io
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import replace
 from functools import partial
 from itertools import islice, pairwise
 
 import numpy as np
 
 from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.reading import limits
+from lifespanlab.engine.reading.containers.grid import Grid
 from lifespanlab.engine.reading.fields import is_known
+from lifespanlab.engine.reading.table import Rows
 
-Rows = Iterator[tuple[int, list[str]]]
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
-
-
-@dataclass(frozen=True)
-class Layout:
-    """`rows` yields each row's number in the file and its cells.
-
-    `realign` gives a layout that uses the header, found at a row number, to split the other rows.
-    """
-
-    description: str
-    rows: Callable[[], Rows]
-    sheet: str = ""
-    positional: bool = False
-    realign: Callable[[int], "Layout"] | None = field(default=None, compare=False)
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -39,22 +27,17 @@ def _lines(text: str) -> Iterator[str]:
         start = end
 
 
-def text_layouts(name: str, text: str) -> list[Layout]:
-    delimited = [
-        Layout(f"text separated by {word}", partial(_delimited, name, text, delimiter))
+def text_grids(name: str, text: str, lines: int) -> list[Grid]:
+    grids = [
+        Grid(f"text separated by {word}", partial(_delimited, name, text, delimiter))
         for delimiter, word in _DELIMITERS.items()
     ]
-    spaced = [
-        Layout(
-            "text in columns", partial(_spaced, text, split), positional=True, realign=partial(_aligned, text, split)
-        )
+    grids += [
+        Grid("text in columns", partial(_spaced, text, split), positional=True, realign=partial(_aligned, text, split))
         for split in (_on_gaps, _on_spaces)
     ]
-    return [
-        *delimited,
-        *spaced,
-        Layout("text separated by spaces", partial(_delimited, name, text, " "), positional=True),
-    ]
+    grids.append(Grid("text separated by spaces", partial(_delimited, name, text, " "), positional=True))
+    return [replace(grid, lines=lines, ends_abruptly=not text.endswith("\n")) for grid in grids]
 
 
 def _delimited(name: str, text: str, delimiter: str) -> Rows:
@@ -75,7 +58,9 @@ def _delimited(name: str, text: str, delimiter: str) -> Rows:
 
 def _on_gaps(line: str) -> list[str]:
     cells = re.split(r"\s{2,}|\t", line.strip())
-    return cells if re.search(r"\d", line) else [title for cell in cells for title in _known_titles(cell) or [cell]]
+    if re.search(r"\d", line) or len(cells) > limits.MAX_COLUMNS:
+        return cells
+    return [title for cell in cells for title in _known_titles(cell) or [cell]]
 
 
 def _known_titles(text: str) -> list[str]:
@@ -97,7 +82,7 @@ def _spaced(text: str, split: Callable[[str], list[str]]) -> Rows:
     return enumerate(map(split, _lines(text)), start=1)
 
 
-def _aligned(text: str, split: Callable[[str], list[str]], header_row: int) -> Layout:
+def _aligned(text: str, split: Callable[[str], list[str]], header_row: int) -> Callable[[], Rows]:
     """Where cells hold spaces or are blank, cut each line at the positions that are blank down the page."""
     header, *body = (line.rstrip() for line in islice(_lines(text), header_row - 1, header_row + 2000))
     titles = split(header)
@@ -119,10 +104,13 @@ def _aligned(text: str, split: Callable[[str], list[str]], header_row: int) -> L
 
     def cells(line: str) -> list[str]:
         if not lined_up or any(line[cut : cut + 1].strip() for cut in cuts):
-            return split(line)
+            found = split(line)
+            # A number that fills its column stands only one space from its neighbour.
+            crowded = len(found) < len(titles) == len(line.split()) and not re.search(r"[^\W\d]{2}", line)
+            return line.split() if crowded else found
         return [line[start:end] for start, end in pairwise([margin, *cuts, None])]
 
-    return Layout("text in columns", partial(_spaced, text, cells), positional=True)
+    return partial(_spaced, text, cells)
 
 
 def _widest_gap(blanks: np.ndarray) -> int:

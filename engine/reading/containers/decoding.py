@@ -1,13 +1,9 @@
 """From bytes to text."""
 
 import codecs
-import gzip
-import io
 import re
-import zlib
 
 from lifespanlab.engine.framework.errors import InputError
-from lifespanlab.engine.reading import limits
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,23 +21,6 @@ def _as_western(error: UnicodeError) -> tuple[str, int]:
 
 
 codecs.register_error("western", _as_western)
-
-
-def unzipped(name: str, content: bytes) -> bytes:
-    """The content of a gzip file; other files pass through."""
-    if not content.startswith(b"\x1f\x8b"):
-        return content
-    try:
-        unpacked = gzip.GzipFile(fileobj=io.BytesIO(content)).read(limits.MAX_UNPACKED_BYTES + 1)
-    except (OSError, EOFError, zlib.error):
-        raise InputError(f"{name} is a damaged or cut-off gzip file.") from None
-    refuse_oversized(name, len(unpacked))
-    return unpacked
-
-
-def refuse_oversized(name: str, unpacked_size: int) -> None:
-    if unpacked_size > limits.MAX_UNPACKED_BYTES:
-        raise InputError(f"{name} unpacks to more than the limit of {limits.MAX_UNPACKED_BYTES // limits.MEGABYTE} MB.")
 
 
 def decode(name: str, content: bytes, encoding: str = "") -> tuple[str, str, bool]:

@@ -1,6 +1,5 @@
 """Lists of people: the dates and ages that titleholders and individual records share."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +7,16 @@ import pandas as pd
 
 from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, age_between
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.reading.calendars import read_dates
-from lifespanlab.engine.reading.fields import simplified
-from lifespanlab.engine.reading.numbers import MISSING, tidy
-from lifespanlab.engine.reading.sheet import Sheet, sex_of
+from lifespanlab.engine.reading.columns import NumberColumn
+from lifespanlab.engine.reading.sheet import Sheet
+from lifespanlab.engine.reading.values.ages import age_span, years_and_days_pattern
+from lifespanlab.engine.reading.values.calendars import read_dates
+from lifespanlab.engine.reading.values.labels import sexes_of
+from lifespanlab.engine.reading.values.numbers import MISSING, tidy
+from lifespanlab.engine.reading.vocabulary import simplified
 
 OLDEST_CREDIBLE = 200
-_YEARS_AND_DAYS = re.compile(r"(\d+) ?y(?:ears?|rs?)?\.?(?:,? ?(?:and )?(\d+) ?d(?:ays?)?)?", re.IGNORECASE)
+_LETTERS = {"Females": "F", "Males": "M"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,8 @@ class People:
 
 
 def layout_of(sheet: Sheet) -> str:
+    if simplified(sheet.header("id")) == "idlid":
+        return "idl_2024"
     if sheet.has("id", "days_since_birthday"):
         return "idl" if simplified(sheet.header("id")) == "idnumber" else "idl_2016"
     return "list"
@@ -53,7 +57,8 @@ def read_people(sheet: Sheet) -> People:
         lambda at: f"the dates give an age of {dated[at]:.2f}, but the file states {stated[at]:.6g}",
     )
     sexes = sheet.column("sex")
-    unknown = sexes.map(lambda text: not sex_of(text) and text.casefold() not in MISSING, bool)
+    letters = np.array([_LETTERS.get(title, "") for title in sexes_of(sexes.values)], dtype=object)[sexes.codes]
+    unknown = (letters == "") & ~sexes.map(lambda text: text.casefold() in MISSING, bool)
     sheet.flag("warning", unknown, lambda at: f"'{sexes[at][:20]}' is neither F nor M, so the sex is taken as unknown")
     trust_stated = np.isfinite(stated) & (
         np.isnan(dated) | (year_only & ~in_whole_years) | (layout != "list") | sheet.has("age_upper")
@@ -62,7 +67,7 @@ def read_people(sheet: Sheet) -> People:
         {
             "row": sheet.table.rows,
             "name": sheet.text("name" if sheet.has("name") else "id"),
-            "sex": sexes.map(sex_of),
+            "sex": letters,
             "country": sheet.text("country"),
             "born": born,
             "died": died,
@@ -76,8 +81,9 @@ def read_people(sheet: Sheet) -> People:
 
 def _stated_ages(sheet: Sheet, in_days: Array) -> tuple[Array, Array, Array]:
     """The ages as the file gives them, which of them are only completed years, and how far each may be off."""
-    days_in_text = sheet.column("age").map(_days_in_text, float)
-    years = sheet.numbers("age", small=True, rewrite=_years_in_text)
+    column = sheet.column("age")
+    days_in_text = np.full(len(sheet), np.nan) if isinstance(column, NumberColumn) else column.map(_days_in_text, float)
+    years = sheet.numbers("age", small=True, rewrite=_counted_age if sheet.has("count") else _years_in_text)
     days = np.where(np.isnan(days_in_text), sheet.numbers("days_since_birthday", whole=True), days_in_text)
     sheet.reject("days_since_birthday", np.isnan(days_in_text) & ((days < 0) | (days > 366)), "is not 0 to 366 days")
     sheet.reject("age", np.isinf(years), "is not an age")
@@ -87,16 +93,25 @@ def _stated_ages(sheet: Sheet, in_days: Array) -> tuple[Array, Array, Array]:
     whole = np.isfinite(years) & np.isnan(days) & bool((known % 1 == 0).all())
     by_days = np.isfinite(in_days) & (np.isnan(years) | whole)
     stated = np.where(by_days, in_days / DAYS_PER_YEAR, years + np.nan_to_num(days) / DAYS_PER_YEAR)
+    apart = np.abs(in_days / DAYS_PER_YEAR - years - np.nan_to_num(days) / DAYS_PER_YEAR) > 1.01
+    cause = f"{sheet.header('age_in_days')} and {sheet.header('age')} disagree by more than a year"
+    sheet.flag("warning", apart, cause)
     coarse = np.allclose(known * 10, np.round(known * 10), rtol=0, atol=1e-6)
     tolerance = np.where(by_days | np.isfinite(days), 0.012, np.where(whole, 0.505, 0.105 if coarse else 0.015))
     return stated, whole & ~by_days, tolerance
 
 
 def _years_in_text(text: str) -> str:
-    found = _YEARS_AND_DAYS.fullmatch(text := tidy(text))
+    found = years_and_days_pattern().fullmatch(text := tidy(text))
     return found[1] if found else text
 
 
+def _counted_age(text: str) -> str:
+    """In a table of counts an age may be a group, such as "110+"."""
+    span = age_span(text)
+    return str(span[0]) if span else _years_in_text(text)
+
+
 def _days_in_text(text: str) -> float:
-    found = _YEARS_AND_DAYS.fullmatch(tidy(text)) if "y" in text else None
+    found = None if text[-1:].isdecimal() else years_and_days_pattern().fullmatch(tidy(text))
     return float(found[2]) if found and found[2] else np.nan

@@ -4,8 +4,8 @@ import re
 from enum import IntEnum
 from typing import NamedTuple
 
-from lifespanlab.engine.reading.fields import simplified
-from lifespanlab.engine.reading.numbers import MISSING, without_footnote
+from lifespanlab.engine.reading.values.numbers import MISSING, without_footnote
+from lifespanlab.engine.reading.vocabulary import meanings, simplified, synonyms, words_of
 
 
 class Form(IntEnum):
@@ -26,29 +26,6 @@ class Spelling(NamedTuple):
     two_digits: bool = False
 
 
-_MONTHS = {
-    word: number
-    for number, words in enumerate(
-        [
-            "january jan janvier janv januar enero ene gennaio",
-            "february feb febr fevrier fevr februar febrero febbraio",
-            "march mar mars marz marzo mrz",
-            "april apr avril avr abril abr aprile",
-            "may mai mayo maggio",
-            "june jun juin juni junio giugno",
-            "july jul juillet juil juli julio luglio",
-            "august aug aout agosto ago",
-            "september sep sept septembre septiembre settembre",
-            "october oct octobre oktober okt octubre ottobre",
-            "november nov novembre noviembre",
-            "december dec decembre dezember dez diciembre dic dicembre",
-        ],
-        start=1,
-    )
-    for word in words.split()
-}
-_FILLERS = re.compile(r"st|nd|rd|th|er|of|de|the|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|")
-_LIVING = re.compile(r"\(?(still |currently )?(living|alive|present|incumbent|current)\)?( \(.*\))?")
 _TRAILING = re.compile(
     r"[T ]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([AP]M)? ?(Z|UTC|[-+]\d\d:?\d\d)?$"  # time of day
     r"| ?\(aged? [^)]*\)$"
@@ -59,9 +36,16 @@ _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _BARE = re.compile(r"-?[0-9]{1,5}([.,][0-9]+)?")
 
 
+def _says_living(text: str) -> bool:
+    if not text.lstrip("(")[:1].isalpha():
+        return False
+    words = [word for word in words_of(text.partition(" (")[0]) if word not in synonyms("living", "filler")]
+    return "".join(words) in synonyms("living", "living")
+
+
 def spell(text: str) -> Spelling:
     text = without_footnote(text)
-    if text.casefold() in MISSING or _LIVING.fullmatch(text.casefold()):
+    if text.casefold() in MISSING or _says_living(text):
         return Spelling(Form.BLANK)
     text = _TRAILING.sub("", text)
     if _BARE.fullmatch(text):
@@ -70,13 +54,14 @@ def spell(text: str) -> Spelling:
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     tokens = _TOKEN.findall(text)
     digits = [token for token in tokens if token.isdecimal()]
-    words = [word for token in tokens if not token.isdecimal() and not _FILLERS.fullmatch(word := simplified(token))]
+    words = [simplified(token) for token in tokens if not token.isdecimal()]
+    words = [word for word in words if word and word not in synonyms("dates", "filler")]
     if "?" in text or any(len(token) > 4 for token in digits):
         return Spelling(Form.UNREADABLE)
     year_first = bool(digits) and len(digits[0]) == 4
-    if len(words) == 1 and words[0] in _MONTHS and len(digits) == 2:
+    if len(words) == 1 and words[0] in meanings("months") and len(digits) == 2:
         year, day = digits if year_first else reversed(digits)
-        form, first, second = Form.MONTH_DAY, _MONTHS[words[0]], int(day)
+        form, first, second = Form.MONTH_DAY, int(meanings("months")[words[0]]), int(day)
     elif not words and len(digits) == 3:
         year, *rest = digits if year_first else [digits[2], *digits[:2]]
         form, first, second = Form.MONTH_DAY if year_first else Form.EITHER_ORDER, int(rest[0]), int(rest[1])

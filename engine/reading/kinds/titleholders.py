@@ -7,10 +7,13 @@ import pandas as pd
 
 from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, age_between
 from lifespanlab.engine.datasets.people import YEAR_ONLY, Titleholders
-from lifespanlab.engine.reading.people import People
+from lifespanlab.engine.reading.kinds.people import People
+from lifespanlab.engine.reading.kinds.status import living_of
 from lifespanlab.engine.reading.sheet import Sheet
 
-_OTHER_LISTS = ("count", "ltrunc", "rtrunc", "age_upper")
+_OTHER_LISTS = ("count", "ltrunc", "rtrunc", "age_upper", "entry")
+# The title has passed about once a year, and never more than four times.
+_MOST_DEATHS_A_YEAR, _FEWEST_TO_TELL = 6, 20
 _YOUNGEST_HOLDER = 90
 
 
@@ -24,12 +27,19 @@ def looks_like_succession(sheet: Sheet, people: People) -> bool:
         return False
     ordered = _in_order(people.frame)
     exceptions = (np.diff(ordered["born"]) < 0).sum() + max(ordered["died"].isna().sum() - 1, 0)
+    years = (ordered["died"].max() - ordered["died"].min()) / DAYS_PER_YEAR + 1
+    if len(ordered) >= _FEWEST_TO_TELL and len(ordered) > _MOST_DEATHS_A_YEAR * years:
+        return False
+    exceptions += ordered.duplicated(["born", "died"]).sum()
     return bool(exceptions <= max(0.1 * len(ordered), 1) and not ordered["age"].median() < _YOUNGEST_HOLDER)
 
 
 def read_titleholders(sheet: Sheet, people: People) -> Titleholders:
     sheet.flag("error", people.frame["born"].isna().to_numpy(), "a titleholder needs a date of birth")
     sheet.stop_on_errors()
+    if sheet.has("dead") or sheet.has("alive"):
+        living_of(sheet, people)  # only for its checks: a titleholder's dates decide
+        sheet.stop_on_errors()
     vague = people.frame[YEAR_ONLY].any(axis=1).to_numpy()
     sheet.flag("warning", vague, "a date is only a year, and was taken as 1 July")
     ordered = _in_order(people.frame.drop(columns=YEAR_ONLY))

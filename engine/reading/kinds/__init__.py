@@ -1,0 +1,1 @@
+"""From a tidy table to a dataset, with its checks of sense."""

@@ -1,0 +1,100 @@
+"""One population's survivors by year and age, from lx, qx or mx, checked against each other and against sense."""
+
+import numpy as np
+
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.reading.kinds.measures import Measures
+from lifespanlab.engine.reading.sheet import Severity, Sheet
+
+# How far survival from lx may lie from that of rounded probabilities, or of rates with a rule for ax.
+_AGREEMENT = {"qx": 0.02, "mx": 0.05}
+# Blanks are usual, and change nothing, where fewer than this share are left.
+_FEW_LEFT = 0.001
+# No population has had half of its births reach 105, or lost nearly all of them by 20.
+_OLD, _MOST_WHEN_OLD = 105, 0.5
+_YOUNG, _FEWEST_WHEN_YOUNG = 20, 1e-4
+
+
+def survivors_of(sheet: Sheet, measures: Measures, positions: Array, ages: Array) -> Array:
+    """A share of births by [year, age]. `positions` gives the row of each, and -1 where there is none."""
+    given = {measure: np.append(values, np.nan)[positions] for measure, values in measures.values.items()}
+    first = next(iter(given))
+    for gap in np.flatnonzero(np.diff(np.diff(ages)) < 0)[: 1 if first == "lx" else None]:
+        cause = f"the ages between {ages[gap]:.0f} and {ages[gap + 1]:.0f} are missing"
+        _flag(sheet, "warning" if first == "lx" else "error", positions[:, gap + 1].max(keepdims=True), cause)
+    if first != "lx":
+        survivors = _survival(_dying(given, ages))
+    else:
+        survivors = _scaled(sheet, measures.source, given["lx"], positions)
+        if len(given) > 1:
+            survivors = _with_second_source(sheet, survivors, list(given)[1], _dying(given, ages), positions)
+    _check_blanks(sheet, first, survivors if first == "lx" else given[first], survivors, positions)
+    senseless = ((ages >= _OLD) & (survivors > _MOST_WHEN_OLD)) | ((ages <= _YOUNG) & (survivors < _FEWEST_WHEN_YOUNG))
+    cause = f"survival to this age is like that of no human population; check that the numbers are {first}"
+    _flag(sheet, "warning", positions[senseless][:1], cause)
+    return survivors
+
+
+def _flag(sheet: Sheet, severity: Severity, positions: Array, cause: str) -> None:
+    if len(positions):
+        sheet.flag(severity, np.isin(np.arange(len(sheet)), positions), cause)
+
+
+def _scaled(sheet: Sheet, source: str, survivors: Array, positions: Array) -> Array:
+    rising = positions[:, 1:][survivors[:, 1:] > np.fmin.accumulate(survivors, axis=1)[:, :-1] * (1 + 1e-9)]
+    if len(rising):
+        cause = "is more than at a younger age, but survivors cannot increase"
+        sheet.reject(source, np.isin(np.arange(len(sheet)), rising), cause)
+    return survivors / np.where(survivors[:, :1] > 0, survivors[:, :1], np.nan)
+
+
+def _dying(given: dict[str, Array], ages: Array) -> Array:
+    """The probability of dying in each group but the last: qx, or from mx with the table's ax or a rule for it."""
+    widths = np.diff(ages)
+    if "qx" in given or not len(widths):
+        return given.get("qx", given.get("mx", ages))[:, :-1]
+    rates = given["mx"][:, :-1]
+    # Half a year in single ages, as in the HMD; in wider groups, what a constant hazard would give.
+    exposure = np.clip(widths * rates, 1e-6, 500)
+    lived = np.where(widths == 1, 0.5, widths * (1 / exposure - 1 / np.expm1(exposure)))
+    if widths[0] == 1:
+        lived[:, 0] = np.minimum(0.049 + 2.742 * rates[:, 0], 0.34)  # Coale and Demeny, sexes averaged
+    if "ax" in given:
+        lived = np.where(np.isnan(given["ax"][:, :-1]), lived, given["ax"][:, :-1])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return widths * rates / (1 + (widths - lived) * rates)
+
+
+def _survival(dying: Array) -> Array:
+    surviving = np.cumprod(1 - np.minimum(dying, 1), axis=1)
+    surviving[np.fmin.accumulate(surviving, axis=1) == 0] = 0
+    return np.column_stack([np.ones(len(dying)), surviving])
+
+
+def _with_second_source(sheet: Sheet, survivors: Array, measure: str, dying: Array, positions: Array) -> Array:
+    """Warn where the two sources disagree, and let the second fill the blanks of the first."""
+    apart = np.abs(survivors - _survival(dying)) > _AGREEMENT[measure]
+    cause = f"from here lx and {measure} disagree about survival; lx was read, and measure={measure} reads the other"
+    _flag(sheet, "warning", positions[apart][:1], cause)
+    filled = survivors.copy()
+    if np.isnan(survivors).any() and dying.size:
+        filled[np.isnan(survivors[:, 0]) & np.isfinite(dying[:, 0]), 0] = 1
+        for age in range(1, filled.shape[1]):
+            carried = filled[:, age - 1] * (1 - np.minimum(dying[:, age - 1], 1))
+            filled[:, age] = np.where(np.isnan(filled[:, age]), carried, filled[:, age])
+        filled[(positions < 0) & np.isnan(survivors)] = np.nan
+        cause = f"lx is blank here, and was worked out from {measure}, as were any further blanks"
+        _flag(sheet, "warning", positions[np.isnan(survivors) & (filled > _FEW_LEFT)][:1], cause)
+    return filled
+
+
+def _check_blanks(sheet: Sheet, measure: str, given: Array, survivors: Array, positions: Array) -> None:
+    known = np.isfinite(given)
+    if known.all():
+        return
+    followed = np.logical_or.accumulate(known[:, ::-1], axis=1)[:, ::-1]
+    inside = ~known & followed & known[:, :1] & (np.fmin.accumulate(survivors, axis=1) > _FEW_LEFT)
+    effect = "the fit has a gap there" if measure == "lx" else "survival is unknown from there on"
+    for year, age in np.argwhere(inside)[:1]:
+        nearest = positions[year, : age + 1][positions[year, : age + 1] >= 0][-1:]
+        _flag(sheet, "warning", nearest, f"{measure} is blank or absent at or after this row, so {effect}")

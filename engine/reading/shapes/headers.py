@@ -1,0 +1,131 @@
+"""The header of a grid: the row whose titles are best understood."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from itertools import dropwhile
+
+from lifespanlab.engine.reading.containers.grid import Grid
+from lifespanlab.engine.reading.fields import FIELDS, PERIOD, recognise
+from lifespanlab.engine.reading.options import MEASURES, SEXES, chosen_columns, edited_cells
+from lifespanlab.engine.reading.shapes.by_age import plan_of
+from lifespanlab.engine.reading.shapes.headings import Plan
+from lifespanlab.engine.reading.shapes.lead import Lead, lead_of, with_keys_apart
+from lifespanlab.engine.reading.table import Rows
+from lifespanlab.engine.reading.values.captions import Caption, caption_of
+from lifespanlab.engine.reading.values.spelling import Form, spell
+
+_NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?([eE][-+]?\d+)?|NA|NaN|nan")
+_UNKNOWN, _BARE_NUMBERS, _RECOGNISED = range(3)
+
+
+@dataclass(frozen=True)
+class Header:
+    """`rank` orders candidates: recognised columns first, then bare numbers, then merely the widest row.
+
+    The data start after `row`. Without `in_file`, the titles are made up. A table by age has a `plan`.
+    """
+
+    rank: tuple[int, int]
+    grid: Grid
+    lead: Lead
+    row: int
+    cells: list[str]
+    kind: str = ""
+    mapping: dict[str, int] = field(default_factory=dict)
+    plan: Plan | None = None
+    in_file: bool = True
+
+    @property
+    def recognised(self) -> bool:
+        return self.rank[0] == _RECOGNISED
+
+    @property
+    def caption(self) -> Caption:
+        lines = [" ".join(filter(None, cells)) for number, cells in self.lead if number < self.row]
+        return caption_of(lines, self.grid.part, self.grid.file)
+
+    def rows_below(self) -> Rows:
+        return dropwhile(lambda row: row[0] <= self.row, self.grid.rows())
+
+
+def find_header(name: str, grid: Grid, options: Mapping[str, str]) -> Header | None:
+    header = _header_of(name, with_keys_apart(grid), options)
+    if not (header and header.recognised and grid.realign):
+        return header
+    aligned = replace(grid, rows=grid.realign(header.row + (not header.in_file)), realign=None)
+    again = _header_of(name, aligned, options) if header.plan else None
+    return again if again and again.plan else replace(header, grid=aligned, lead=lead_of(name, aligned))
+
+
+def _header_of(name: str, grid: Grid, options: Mapping[str, str]) -> Header | None:
+    if not (lead := lead_of(name, grid)):
+        return None
+    named = _by_titles(grid, lead, options)
+    plan = plan_of(lead, grid, options) if _may_be_by_age(named, options) else None
+    if not plan or (
+        named
+        and named.kind == "populations"
+        and named.row <= plan.row
+        and not _rather_life_tables(named, plan, options)
+    ):
+        return named
+    return Header((_RECOGNISED, plan.understood), grid, lead, plan.row, plan.titles, "life_tables", plan.mapping, plan)
+
+
+def _may_be_by_age(named: Header | None, options: Mapping[str, str]) -> bool:
+    """Whoever names the row of titles, the columns of numbers or a cell has a plain table in mind."""
+    chosen = {field for field, header in chosen_columns(options).items() if header}
+    keys = FIELDS["life_tables"].keys() - {*MEASURES, *SEXES, "ax"}
+    if options.get("shape") == "plain" or "header" in options or edited_cells(options) or chosen - keys:
+        return False
+    if named and (named.kind in ("windows", "trajectories") or {"born", "died"} <= named.mapping.keys()):
+        return False
+    return options.get("kind", "life_tables") == "life_tables"
+
+
+def _rather_life_tables(named: Header, plan: Plan, options: Mapping[str, str]) -> bool:
+    """The UN's tables are ages by years too, but say neither their sex nor their measure except by their name."""
+    if "year" in named.mapping or "country_code" in named.mapping:
+        return "shape" in options
+    said = any(held.measure for held in plan.held) and not re.search("mx_?[FM]", named.grid.file, re.IGNORECASE)
+    return said or bool({"shape", "measure"} & options.keys() or {"sex", "indicator"} & plan.keys.keys())
+
+
+def _by_titles(grid: Grid, lead: Lead, options: Mapping[str, str]) -> Header | None:
+    kind, chosen, given = options.get("kind", ""), chosen_columns(options), options.get("header", "")
+    best = None
+    for position, (number, cells) in enumerate(lead[:1] if given == "none" else lead):
+        if given.isdecimal() and number != int(given):
+            continue
+        found = recognise(cells, kind, chosen)
+        below = [row for _, row in lead[position + 1 : position + 12]]
+        if found and _heads(cells, below, grid.positional):
+            periods = sum(bool(PERIOD.fullmatch(cell)) for cell in cells) * (found[0] == "populations")
+            header = Header((_RECOGNISED, len(found[1]) + periods), grid, lead, number, cells, *found)
+        else:
+            header = Header((_UNKNOWN, 0 if grid.positional else len(cells)), grid, lead, number, cells)
+        if best is None or header.rank > best.rank:
+            best = header
+    bare = len(lead) > 2 and all(len(cells) == 1 and _NUMBER.fullmatch(cells[0]) for _, cells in lead[1:])
+    if best and not best.recognised and bare:
+        headed = not _NUMBER.fullmatch(lead[0][1][0])
+        found = recognise(["age"], kind, chosen) or ("", {})
+        return Header((_BARE_NUMBERS, 0), grid, lead, lead[0][0] if headed else 0, ["age"], *found, in_file=headed)
+    if best and (given == "none" or (not given and _is_data(best))):
+        return replace(best, row=best.row - 1, cells=[f"#{at + 1}" for at in range(len(best.cells))], in_file=False)
+    return best
+
+
+def _is_data(header: Header) -> bool:
+    """Where columns were named by their place, the row taken for their titles may be the first of the data."""
+    cells = [
+        header.cells[at] for field, at in header.mapping.items() if field in ("born", "died", "age", "age_in_days")
+    ]
+    return any(spell(cell).form not in (Form.BLANK, Form.UNREADABLE) for cell in cells)
+
+
+def _heads(cells: list[str], below: list[list[str]], positional: bool) -> bool:
+    """A title that happens to hold the word "age" is no header: the rows under it do not have its width."""
+    fitting = [len(row) >= len(cells) / 2 if positional else len(row) > 1 or len(cells) == 1 for row in below]
+    return not below or sum(fitting) >= len(below) / 2

@@ -1,0 +1,217 @@
+"""What each column of numbers in a table by age holds, from all the rows of its header.
+
+A number has a measure, a sex, a year and an age. The shapes differ only in which of these stand above its column,
+which beside it in its row, and which in the title of the table.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from lifespanlab.engine.reading.fields import is_known, is_titled
+from lifespanlab.engine.reading.options import MEASURES, chosen_columns
+from lifespanlab.engine.reading.values.ages import age_span
+from lifespanlab.engine.reading.values.captions import Caption
+from lifespanlab.engine.reading.values.labels import USABLE, Doubt, Labels, base_of, labels_in
+from lifespanlab.engine.reading.values.numbers import is_missing, is_number
+
+RADIX = re.compile(r"1[0,. ]*")
+
+
+def cell_at(cells: Sequence[str], index: int) -> str:
+    return cells[index] if index < len(cells) else ""
+
+
+@dataclass(frozen=True)
+class Head:
+    """The main row of titles, the rows above it (nearest first) and below it, and a `sample` of the data."""
+
+    row: int
+    titles: list[str]
+    upper: list[list[str]]
+    lower: list[list[str]]
+    sample: list[list[str]]
+    keys: dict[str, list[int]]
+    caption: Caption
+    positional: bool
+
+    def cells(self, index: int) -> list[str]:
+        return [cell_at(row, index) for row in self.sample]
+
+
+@dataclass(frozen=True)
+class Held:
+    """A column of numbers. `group` tells it from another of which the header says the same."""
+
+    index: int
+    measure: str = ""
+    sex: str = ""
+    year: str = ""
+    base: int = 1
+    doubt: Doubt = Doubt.NONE
+    age: str = ""
+    group: str = ""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`understood` counts the columns whose titles mean something. `header_rows` may come again among the data."""
+
+    shape: str
+    row: int
+    titles: list[str]
+    header_rows: list[list[str]]
+    keys: dict[str, list[int]]
+    held: list[Held]
+    understood: int
+
+    @property
+    def mapping(self) -> dict[str, int]:
+        """The columns of the first block."""
+        numbers = {held.measure or "value": held.index for held in reversed(self.held)}
+        return {field: columns[0] for field, columns in self.keys.items()} | numbers
+
+
+def plan_from(head: Head, options: Mapping[str, str]) -> Plan | None:
+    wanted = options.get("shape", "")
+    free = [at for at in range(len(head.titles)) if not any(at in columns for columns in head.keys.values())]
+    labelled = [each for at in free if (each := _own_labels(head, at))]
+    named = [held for held in labelled if held.measure]
+    if "age" not in head.keys:
+        shape, held = "wide", [Held(at, age=head.titles[at]) for at in free if age_span(head.titles[at])]
+    elif wanted == "blocks" or (not wanted and any(held.measure in MEASURES for held in named)):
+        shape, held = "blocks", named
+    else:
+        shape, held = _unnamed(head, free, [held for held in labelled if not held.measure], bool(named), wanted)
+    held = _usable(head, _with_other_rows(head, held), options)
+    keys = {field: columns for field, columns in head.keys.items() if field != "value"}
+    if shape == "blocks":
+        keys.pop("indicator", None)
+    if not held or not (any(each.measure for each in held) or "indicator" in keys or wanted or _is_grid_of_ages(head)):
+        return None
+    if "indicator" in keys:
+        shape = "long"
+    elif len({each.measure for each in held}) == len(held) and not any(each.sex or each.year for each in held):
+        shape = "plain"
+    rows = [row for row in (head.titles, *head.upper, *head.lower) if sum(map(bool, row)) > 1]
+    understood = sum(map(len, keys.values())) + max(len(labelled), len(held))
+    return Plan(shape, head.row, head.titles, rows, keys, held, understood)
+
+
+def _own_labels(head: Head, index: int) -> Held | None:
+    """A sex or a year that has a column of its own is not read from the titles too."""
+    said = labels_in(head.titles[index])
+    said = replace(said, **{field: "" for field in ("sex", "year") if field in head.keys})  # type: ignore[arg-type]
+    return Held(index, said.measure, said.sex, said.year, said.base, said.doubt) if said else None
+
+
+def _unnamed(
+    head: Head, free: list[int], labelled: list[Held], has_others: bool, wanted: str
+) -> tuple[str, list[Held]]:
+    """The columns of numbers where no title names a measure that can be used."""
+    numeric = [at for at in free if head.titles[at] and _is_numeric(head.cells(at))]
+    labelled = [held for held in labelled if held.index in numeric]
+    if "value" in head.keys and wanted != "wide":
+        return "wide", [Held(at) for at in head.keys["value"]]
+    if labelled:
+        return "wide", [held for held in labelled if held.year] or labelled
+    unknown = [at for at in numeric if not is_known(head.titles[at]) or is_titled(head.titles[at], "total")]
+    if has_others and not wanted:
+        return "wide", []
+    if len(unknown) == 1 and (len(free) == 1 or "indicator" in head.keys):
+        return "wide", [Held(unknown[0])]
+    in_words = not any(is_number(head.titles[at]) for at in unknown)
+    spanned = any(labels_in(cell).sex or labels_in(cell).year for row in head.upper[:1] for cell in row[1:])
+    groups = wanted == "wide" or (in_words and (spanned or head.caption.measure in MEASURES) and _is_grid_of_ages(head))
+    return "wide", [Held(at) for at in unknown] if groups else []
+
+
+def _is_numeric(cells: Sequence[str]) -> bool:
+    return sum(is_number(cell) or is_missing(cell) for cell in cells) > len(cells) / 2
+
+
+def _is_grid_of_ages(head: Head) -> bool:
+    """Whether the rows are the ages of a table from birth, and not of people."""
+    if "age" not in head.keys:
+        return True
+    starts = [span[0] for cell in head.cells(head.keys["age"][0]) if (span := age_span(cell))]
+    return 0 in starts and (starts[0] == 0 or len(set(starts)) == len(starts))
+
+
+def _with_other_rows(head: Head, held: list[Held]) -> list[Held]:
+    """Add what the rows above and below the main one say, and then what the title of the table says."""
+    for row in [*head.lower, *head.upper]:
+        for field in ("measure", "sex", "year"):
+            said = {at: labels for at, cell in enumerate(row) if getattr(labels := labels_in(cell), field)}
+            alike = len({(each.measure, each.sex, each.year, each.age) for each in held}) < len(held)
+            needed = alike and field not in head.keys and not all(getattr(each, field) for each in held)
+            if needed and len({getattr(labels, field) for labels in said.values()}) > 1:
+                held = [_adopting(each, field, labels) for each, labels in _spanned(head, held, row, said, field)]
+    corner = labels_in(cell_at(head.titles, head.keys["age"][0])).measure if "age" in head.keys else ""
+    if "indicator" not in head.keys and not any(each.measure for each in held):
+        units = {labels_in(cell_at(row, each.index)).measure for row in head.lower for each in held} - {""}
+        measure = corner or (units.pop() if len(units) == 1 else head.caption.measure)
+        held = [replace(each, measure=measure) for each in held]
+    return [
+        replace(each, base=max([each.base, *(base_of(cell_at(row, each.index)) for row in head.lower)]))
+        for each in held
+    ]
+
+
+def _adopting(held: Held, field: str, labels: Labels) -> Held:
+    if getattr(held, field):
+        return held
+    if field == "measure":
+        return replace(held, measure=labels.measure or "other", base=labels.base, doubt=labels.doubt)
+    return replace(held, **{field: getattr(labels, field)})
+
+
+def _spanned(
+    head: Head, held: list[Held], row: list[str], said: dict[int, Labels], field: str
+) -> list[tuple[Held, Labels]]:
+    """A label spans a block of columns. It may stand anywhere above it, so with one for each block they go in order."""
+    blocks, seen = [], Counter[str]()
+    for each in held:
+        blocks.append(seen[head.titles[each.index]])
+        seen[head.titles[each.index]] += 1
+    if len(said) == max(blocks) + 1 == min(seen.values()):
+        return [(each, list(said.values())[block]) for each, block in zip(held, blocks, strict=True)]
+    stops = [at for at, cell in enumerate(row) if at in said or (cell and field == "measure")]
+    nearest = [max((at for at in stops if at <= each.index and not head.positional), default=-1) for each in held]
+    return [(each, said.get(at, Labels())) for each, at in zip(held, nearest, strict=True)]
+
+
+def wanted_measures(present: set[str], options: Mapping[str, str]) -> set[str]:
+    """Death rates are needed only where there are no probabilities."""
+    present = present - {field for field, header in chosen_columns(options).items() if not header}
+    if options.get("measure") in present:
+        present = present - (MEASURES.keys() - {options["measure"]})
+    return present & ({"lx", "qx"} if "qx" in present else {"", *USABLE})
+
+
+def _usable(head: Head, held: list[Held], options: Mapping[str, str]) -> list[Held]:
+    """Of the columns of which the header says the same, the least doubtful; if several, each is a group."""
+    measures = wanted_measures({each.measure for each in held}, options)
+    rivals: dict[tuple[str, ...], list[Held]] = {}
+    for each in held:
+        if each.measure in measures and measures != {"ax"}:
+            rivals.setdefault((each.measure, each.sex, each.year, each.age), []).append(each)
+    usable = []
+    for (measure, *_), alike in rivals.items():
+        least = min(each.doubt for each in alike)
+        alike = [each for each in alike if each.doubt == least]
+        if measure == "lx" and len(alike) > 1 and len(head.keys.get("age", ())) < len(alike):
+            from_birth = [row for row in head.sample if (age_span(cell_at(row, head.keys["age"][0])) or (1,))[0] == 0]
+            alike = [e for e in alike if any(RADIX.fullmatch(cell_at(row, e.index)) for row in from_birth)] or alike
+        groups = _groups(head, alike) if len(alike) > 1 else [""]
+        usable += [replace(each, group=group) for each, group in zip(alike, groups, strict=True)]
+    return sorted(usable, key=lambda each: each.index)
+
+
+def _groups(head: Head, alike: list[Held]) -> list[str]:
+    for row in [*head.upper[:1], head.titles]:
+        names = [next(filter(None, reversed(row[: each.index + 1])), "") for each in alike]
+        if len(set(names)) == len(names) and not any(labels_in(name).measure for name in names):
+            return names
+    return [f"block {number + 1}" for number in range(len(alike))]

@@ -1,0 +1,65 @@
+"""The first rows of a grid, from which its header and its shape are told."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+
+from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.reading import limits
+from lifespanlab.engine.reading.columns import clean
+from lifespanlab.engine.reading.containers.grid import Grid
+from lifespanlab.engine.reading.table import Rows
+
+# Row numbers with their cells, without blank rows or blanks at the end of a row.
+Lead = list[tuple[int, list[str]]]
+SEARCHED_ROWS = 100
+_PARSED_ROWS = 30
+_JOINED_KEYS = re.compile(r"(\w+(?:,\w+)+)\\\w+")
+
+
+def lead_of(name: str, grid: Grid) -> Lead:
+    rows: Lead = []
+    try:
+        for number, cells in islice(grid.rows(), _PARSED_ROWS if grid.ready else SEARCHED_ROWS):
+            if len(cells) > limits.MAX_COLUMNS and not grid.positional:
+                limits.refuse_too_large(name, columns=len(cells))
+            if "".join(cells).strip():
+                rows.append((number, [clean(cell[:200]) for cell in cells[: limits.MAX_COLUMNS + 1]]))
+    except limits.LimitError:
+        raise
+    except InputError:  # the wrong delimiter can make quotes look unbalanced
+        pass
+    if grid.lines:
+        _title_row_names(rows)
+    return [(number, trimmed(cells)) for number, cells in rows if any(cells)]
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    return cells[: max((at + 1 for at, cell in enumerate(cells) if cell), default=0)]
+
+
+def _title_row_names(rows: Lead) -> None:
+    """R's write.table gives the column of row numbers no title."""
+    for position, (_, header) in enumerate(rows[:-3]):
+        below = (cells for _, cells in rows[position + 1 :])
+        width = len(trimmed(header))
+        if all(cells[0] == str(count) and len(cells) > width for count, cells in enumerate(below, start=1)):
+            if not header[0].isdecimal():
+                header.insert(0, "")
+            return
+
+
+def with_keys_apart(grid: Grid) -> Grid:
+    """Eurostat joins the keys of a row with commas, under a title such as unit,sex,age,geo\\time."""
+    with suppress(InputError):
+        for _, cells in islice(grid.rows(), 1):
+            if len(cells) > 1 and not grid.positional and _JOINED_KEYS.fullmatch(cells[0]):
+                return replace(grid, rows=partial(_split_keys, grid), ready=None, typed=False)
+    return grid
+
+
+def _split_keys(grid: Grid) -> Rows:
+    for number, cells in grid.rows():
+        yield number, [*cells[0].partition("\\")[0].split(","), *cells[1:]] if cells else cells

@@ -1,0 +1,136 @@
+"""Blocks side by side, ages by years, long forms and sheets, all brought to one row for each population and age."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.errors import listed
+from lifespanlab.engine.reading import limits
+from lifespanlab.engine.reading.columns import Column
+from lifespanlab.engine.reading.options import MEASURES
+from lifespanlab.engine.reading.shapes.headings import Held, Plan, wanted_measures
+from lifespanlab.engine.reading.shapes.repeats import KEYS, key_codes, tell_apart
+from lifespanlab.engine.reading.sheet import Sheet
+from lifespanlab.engine.reading.table import Table
+from lifespanlab.engine.reading.values.labels import USABLE, Doubt, Labels, labels_in, sexes_of
+from lifespanlab.engine.reading.values.numbers import is_missing
+
+# Some rows of the tidy table: their columns by title, and their numbers in the file.
+Piece = tuple[dict[str, Column], Array]
+_SPARE = "spare:"
+
+
+def unfold(parts: Sequence[tuple[Sheet, Plan]]) -> Sheet:
+    first, several = parts[0][0], len(parts) > 1
+    pieces: list[Piece] = []
+    for (sheet, plan), own_name in zip(parts, _own_names([sheet for sheet, _ in parts]), strict=True):
+        said = {"year": sheet.caption.year}
+        if several:
+            said |= {"population": f"{sheet.caption.place} {own_name}", "sex": sheet.caption.sex, "part": sheet.part}
+        if sheet.has("indicator"):
+            _keep_wanted_indicators(sheet)
+        for block in _blocks(plan):
+            pieces.append(_piece(sheet, plan, block, said))
+            limits.refuse_too_large(first.name, sum(len(rows) for _, rows in pieces))
+    tidy = _stacked(first, pieces, several)
+    tell_apart(tidy)
+    if tidy.has("indicator"):
+        _spread_measures(tidy)
+    else:
+        for held in (held for _, plan in parts for held in plan.held):
+            _note_base(tidy, held.measure or "value", held)
+    return tidy
+
+
+def _own_names(sheets: Sequence[Sheet]) -> list[str]:
+    """What the names of the sheets say besides years and sexes, if they differ in it: they are then places."""
+    names = [sheet.part.removesuffix(sheet.caption.file).rpartition("/")[2] for sheet in sheets]
+    rests = [" ".join(word for word in re.findall(r"[^\W\d_]+", name) if not sexes_of([word])[0]) for name in names]
+    return rests if len(set(rests)) > 1 else [""] * len(rests)
+
+
+def _blocks(plan: Plan) -> list[list[Held]]:
+    blocks: dict[tuple[str, ...], list[Held]] = {}
+    for held in plan.held:
+        blocks.setdefault((held.sex, held.year, held.age, held.group), []).append(held)
+    return list(blocks.values())
+
+
+def _piece(sheet: Sheet, plan: Plan, block: list[Held], said: dict[str, str]) -> Piece:
+    """A label above the block counts before one in its rows, and that before one in the title."""
+    table, first = sheet.table, block[0]
+    above = {"sex": first.sex, "year": first.year, "age": first.age, "group": first.group}
+    columns = {field: Column.constant(text, len(sheet)) for field, text in said.items() if text}
+    columns |= {field: sheet.column(field) for field in (*KEYS, "group") if sheet.has(field)}
+    for field, places in plan.keys.items():
+        if len(places) > 1:
+            columns[field] = table.columns[max((at for at in places if at < first.index), default=places[0])]
+    columns |= {field: Column.constant(text, len(sheet)) for field, text in above.items() if text}
+    numbers = {held.measure or "value": table.columns[held.index] for held in block}
+    stub = range(plan.held[0].index)
+    spare = {_SPARE + table.headers[at]: table.columns[at] for at in stub if at not in sheet.mapping.values()}
+    given = np.any([~column.map(is_missing, bool) for column in numbers.values()], axis=0)
+    return {title: column.take(given) for title, column in (columns | numbers | spare).items()}, table.rows[given]
+
+
+def _stacked(first: Sheet, pieces: Sequence[Piece], several: bool) -> Sheet:
+    titles = dict.fromkeys(title for columns, _ in pieces for title in columns)
+    rows = np.concatenate([rows for _, rows in pieces])
+    if not len(rows):
+        first.fail("the table has no numbers in it")
+    joined = {
+        title: Column.joined([columns.get(title) or Column.constant("", len(rows)) for columns, rows in pieces])
+        for title in titles
+    }
+    if "year" in joined and "" in joined["year"].values and several:
+        joined["year"] = joined["year"].rewritten(lambda year: year or "0")
+    parts = joined.pop("part", None)
+    mapping = {title: at for at, title in enumerate(joined) if not title.startswith(_SPARE)}
+    table = replace(Table.of(joined, rows), headers=tuple(title.removeprefix(_SPARE) for title in joined), parts=parts)
+    caption = replace(first.caption, sex="") if several else first.caption
+    return replace(first, table=table, mapping=mapping, caption=caption, part="", bases={})
+
+
+def _note_base(sheet: Sheet, field: str, said: Held | Labels) -> None:
+    if field != "lx" and sheet.bases.setdefault(field, said.base) != said.base:
+        sheet.fail(f"{field} is given per {said.base:,} in one place and per {sheet.bases[field]:,} in another")
+    if field == "lx" and said.doubt == Doubt.CAPITAL and sheet.has(field):
+        headers = tuple("Lx" if header == field else header for header in sheet.table.headers)
+        sheet.table = replace(sheet.table, headers=headers)
+
+
+def _keep_wanted_indicators(sheet: Sheet) -> None:
+    column = sheet.column("indicator")
+    said = {text: labels_in(text) for text in column.values}
+    measures = wanted_measures({labels.measure for labels in said.values()} & set(USABLE), sheet.options)
+    if not measures & MEASURES.keys():
+        present = listed([f"'{text[:40]}'" for text in said])
+        sheet.fail(f"a life table needs lx, qx or mx, but {sheet.header('indicator')} has only {present}")
+    least = {measure: min(each.doubt for each in said.values() if each.measure == measure) for measure in measures}
+    sheet.table = sheet.table.take(column.map(lambda text: least.get(said[text].measure) == said[text].doubt, bool))
+
+
+def _spread_measures(sheet: Sheet) -> None:
+    """From a row for each measure to a column for each."""
+    said = [labels_in(text) for text in sheet.column("indicator").values]
+    measures = sheet.column("indicator").map(lambda text: labels_in(text).measure)
+    keys = [field for field in KEYS if field != "indicator" and sheet.has(field)]
+    row = key_codes([sheet.column(field) for field in keys])
+    repeated = pd.DataFrame({"row": row, "measure": measures}).duplicated().to_numpy()
+    sheet.flag("error", repeated, lambda at: f"an earlier row gives {measures[at]} for the same year and age")
+    sheet.stop_on_errors()
+    firsts = np.unique(row, return_index=True)[1]
+    columns = {field: sheet.column(field).take(firsts) for field in keys}
+    for measure in dict.fromkeys(labels.measure for labels in said):
+        positions = np.full(len(firsts), -1)
+        positions[row[measures == measure]] = np.flatnonzero(measures == measure)
+        columns[measure] = sheet.column("value").spread(positions)
+    table = sheet.table
+    sheet.table = replace(Table.of(columns, table.rows[firsts]), parts=table.parts and table.parts.take(firsts))
+    sheet.mapping = {field: at for at, field in enumerate(columns)}
+    for labels in said:
+        _note_base(sheet, labels.measure, labels)
