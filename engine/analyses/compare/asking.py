@@ -15,8 +15,12 @@ from lifespanlab.engine.framework.results import Caution
 
 @dataclass(eq=False)
 class Notes:
-    """`populations` describe each method's data, by analysis. `passed_on` holds the other tabs' warnings, by text."""
+    """By analysis that answered: the `settings` with which it was asked, and its data in `populations`.
 
+    `passed_on` holds the other tabs' warnings, by text.
+    """
+
+    settings: dict[str, object] = field(default_factory=dict)
     populations: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     passed_on: dict[str, Caution] = field(default_factory=dict)

@@ -43,7 +43,7 @@ class Evidence:
 def evidence_of(inputs: Inputs, limits: Limits) -> dict[str, Evidence]:
     """By analysis. This runs their simulated controls."""
     evidence = {}
-    for name, settings in limits.settings.items():
+    for name, settings in limits.notes.settings.items():
         numbers = _ANALYSES[name].summary_among(inputs, settings, with_verdict=True).named
         p = numbers[_TESTS[name]].estimate if _TESTS[name] in numbers else np.nan
         power = {
@@ -121,5 +121,5 @@ def _what_could_be_missed(tests: list[Evidence]) -> str:
         # A test finds a limit at least as often as it finds a higher one.
         best = max(power for limit, power in powers if limit >= age)
         if best < _AMPLE_POWER:
-            return f", nor rule one out: the best test finds a true limit at {age:g} only {best:.0%} of the time."
+            return f", nor rule one out: the best test finds a true limit at {age:g} in {best:.0%} of trials."
     return f". They would have found one up to {age:g}, but cannot rule out a higher one."

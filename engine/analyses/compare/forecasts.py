@@ -110,6 +110,7 @@ def _ask_process(forecasts: Forecasts, inputs: Inputs, settings: CompareSettings
         notes.warnings.append("The record process is left out: its fit ends on a boundary or degenerates.")
         return
     forecasts.add("record", ByProcess(study, settings.seed))
+    notes.settings["record"] = settings.record
     notes.populations["record"] = f"{len(study.people)} titleholders, worldwide"
 
 
@@ -144,6 +145,7 @@ def _ask_mrad(forecasts: Forecasts, inputs: Inputs, settings: CompareSettings) -
     where = f"{len(study.projection.medium)} of the UN's countries" if study.projection else "the file's countries"
     rate = "fitted" if study.excesses else "published"
     calibrated = "calibrated" if study.projection and study.projection.calibration else "uncalibrated"
+    notes.settings["mrad"] = own
     notes.populations["mrad"] = f"Future supercentenarians of {where}, {calibrated}; {rate} rate"
     if study.years[-1] + forecasts.age - SUPERCENTENARIAN_AGE < forecasts.years[-1]:
         notes.warnings.append(f"The trajectories end in {study.years[-1]:.0f}, so the MRAD curve ends too low.")

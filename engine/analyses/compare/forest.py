@@ -32,11 +32,11 @@ def a_limit(inputs: Inputs, settings: CompareSettings) -> Part:
         return part
     part.figures.append(_forest(rows, evidence, settings.level))
     cells = [
-        (row.title, age.estimate, age.lower, age.upper, age.interval, own.p, _control(row, own))
+        (row.title, age.estimate, age.lower, age.upper, age.interval, own.p, _outcome(own), _control(row, own))
         for row in rows
         for age, own in [(row.age, evidence[row.analysis])]
     ]
-    columns = ["Model and data", "Limit", "Lower", "Upper", "Interval", "p-value", "Control or power"]
+    columns = ["Model and data", "Limit", "Lower", "Upper", "Interval", "p-value", "The test finds", "Control or power"]
     tests = tested(evidence)
     caption = "Rows on the same data share one test against data without a limit. " + (
         f"The smallest of the {len(tests)} p-values of real data, times {len(tests)}, gives "
@@ -53,21 +53,19 @@ def _limitless_estimate(row: Limit, evidence: Evidence) -> Quantity | None:
     return control if control and not np.isnan(control.estimate) else None
 
 
-def _control(row: Limit, evidence: Evidence) -> str:
+def _control(row: Limit, evidence: Evidence, briefly: bool = False) -> str:
     """What the same method does where the truth is known."""
     if control := _limitless_estimate(row, evidence):
-        return f"Limitless data give {control.phrase}"
-    if evidence.power:
-        return "Power " + ", ".join(f"{power:.0%} at {age:g}" for age, power in sorted(evidence.power.items())[:3])
-    return "No control could be run"
+        return f"limitless data give {control.text if briefly else control.phrase}"
+    powers = sorted(evidence.power.items())[: 2 if briefly else None]
+    return "power " + ", ".join(f"{power:.0%} at {age:g}" for age, power in powers) if powers else "no control"
 
 
-def _test(evidence: Evidence) -> str:
+def _outcome(evidence: Evidence) -> str:
     verdict = Verdict(evidence.p)
     if not verdict.known:
-        return "Not tested"
-    outcome = "A limit" if verdict.rejects else "Only a rising hazard" if evidence.only_rising else "No sign of a limit"
-    return f"{outcome} ({p_value(verdict.p)})"
+        return "not tested"
+    return "a limit" if verdict.rejects else "only a rising hazard" if evidence.only_rising else "no sign of a limit"
 
 
 def _whisker(position: float, age: Quantity, title: str, colour: Colour, label: str) -> Whiskers:
@@ -90,11 +88,12 @@ def _forest(rows: list[Limit], evidence: dict[str, Evidence], level: float) -> F
         if control := _limitless_estimate(row, own):
             named = any(getattr(layer, "label", "") == _LIMITLESS for layer in layers)
             layers.append(_whisker(position + 0.22, control, _LIMITLESS, Colour.ORANGE, "" if named else _LIMITLESS))
-        words = f"{row.age.phrase[0].upper()}{row.age.phrase[1:]}.  {_test(own)}.  {_control(row, own)}."
+        test = f" ({p_value(own.p)})" if Verdict(own.p).known else ""
+        words = f"{row.age.text}{test}; {_control(row, own, briefly=True)}"
         layers.append(Label(CALMENT_AGE, position - 0.3, words))
     caption = (
-        f"With {percent(level)} intervals; an arrow runs off the scale or has no end. Tests are {AT_SIZE}, and power "
-        "is how often one finds a true limit at that age."
+        f"With {percent(level)} intervals; an arrow runs off the scale or has no end. Only a small p is evidence "
+        f"of a limit. Power is how often the test finds a true one at that age, {AT_SIZE}."
     )
     titles = [row.title for row in rows]
     return Figure(

@@ -26,6 +26,8 @@ from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import percent
 
 TOO_SHORT = "The list is too short to try the forecasts on the past."
+# A mean error of this many years, about the spread of one forecast, is worth a word in the finding.
+_BIAS = 1.0
 
 
 @lru_cache(maxsize=4)
@@ -86,17 +88,23 @@ def finding(entries: list[Entry], level: float) -> str:
         against_line = f"{'only ' * (len(methods) > 1)}the {listed(better)} beat a straight line"
     else:
         against_line = f"the {methods[0].title} did not beat a straight line"
-    count = independent_outcomes(line.track.forecasts)
+    count, (start, errors) = independent_outcomes(line.track.forecasts), _recent_errors(methods)
+    ran = "high" if min(errors.values()) > _BIAS else "low" if max(errors.values()) < -_BIAS else ""
+    bias = f", and from {start} on {'all' if len(methods) > 1 else 'it'} ran {ran}" if ran else ""
     return (
-        f"Tried on the past, with just {count} independent outcome{'s' * (count > 1)}, {against_line}; "
-        f"{percent(level)} intervals held in {listed([each.track.tally(level) for each in methods])} cases."
+        f"Tried on the past (just {count} independent outcome{'s' * (count > 1)}), {against_line}; {percent(level)} "
+        f"intervals held {listed([each.track.tally(level) for each in methods])} times{bias}."
     )
 
 
-def _recent_bias(methods: list[Entry]) -> str:
-    """On the periods that the methods share, so that they can be set side by side."""
+def _recent_errors(methods: list[Entry]) -> tuple[int, dict[str, float]]:
+    """The first origin that the methods share, and by how much each one's medians have been too high since."""
     start = max(each.track.first_origin for each in methods)
-    errors = {each.title: recent.errors.mean() for each in methods if (recent := each.track.since(start))}
+    return start, {each.title: recent.errors.mean() for each in methods if (recent := each.track.since(start))}
+
+
+def _recent_bias(methods: list[Entry]) -> str:
+    start, errors = _recent_errors(methods)
     told = [f"{abs(error):.1f} years too {'high' if error > 0 else 'low'} ({title})" for title, error in errors.items()]
     return f"From {start} on, the medians were on average {listed(told)}."
 

@@ -29,10 +29,7 @@ class Limit:
 
 @dataclass(eq=False)
 class Limits:
-    """`settings` are those with which each analysis that answered was asked."""
-
     rows: list[Limit] = field(default_factory=list)
-    settings: dict[str, object] = field(default_factory=dict)
     notes: Notes = field(default_factory=Notes)
 
     def add(self, title: str, analysis: str, name: str, age: Quantity) -> None:
@@ -64,7 +61,7 @@ def _trend_endpoint(model: Maxima, level: float) -> Quantity:
 def _ask_extreme_values(limits: Limits, inputs: Inputs, settings: CompareSettings) -> None:
     own = evt_on_titleholders(inputs, settings, limits.notes)
     sample, summary = sample_of(inputs, own), EVT.summary_among(inputs, own)
-    limits.settings["evt"] = own
+    limits.notes.settings["evt"] = own
     limits.notes.populations["evt"] = f"Ages of {len(sample.people)} titleholders"
     limits.notes.pass_on(EVT, summary.cautions, "limit.gev")
     limits.add("GEV, titleholders", "evt", "limit.gev", summary.named["gev.endpoint"])
@@ -80,7 +77,7 @@ def _ask_survival(limits: Limits, inputs: Inputs, settings: CompareSettings) -> 
     own = replace(settings.survival, level=settings.level)
     summary, simulated = SURVIVAL.summary_among(inputs, own), inputs.need(Lifetimes).simulated
     name, kind = (SIMULATED, "SIMULATED") if simulated else (RECORDS, "individual")
-    limits.settings["survival"] = own
+    limits.notes.settings["survival"] = own
     limits.notes.populations["survival"] = f"{summary.named['n'].text} {kind} records"
     limits.notes.pass_on(SURVIVAL, summary.cautions, name)
     title = f"Pareto, {'SIMULATED ' * simulated}records past {own.threshold:g}"
@@ -90,7 +87,7 @@ def _ask_survival(limits: Limits, inputs: Inputs, settings: CompareSettings) -> 
 def _ask_weon(limits: Limits, inputs: Inputs, settings: CompareSettings) -> None:
     own = replace(settings.weon, level=settings.level)
     summary = WEON.summary_among(inputs, own)
-    limits.settings["weon"] = own
+    limits.notes.settings["weon"] = own
     limits.notes.populations["weon"] = f"{summary.named['ultimate.n'].text} national life tables"
     limits.notes.pass_on(WEON, [each for each in summary.cautions if each.about == "ultimate_limit"], "limit.weon")
     limits.add("Weon, life tables", "weon", "limit.weon", summary.named["ultimate_limit"])

@@ -10,21 +10,30 @@ from lifespanlab.engine.analyses.compare.evidence import establishes_limit, evid
 from lifespanlab.engine.analyses.compare.forecasts import FAR_AGE, forecasts_of
 from lifespanlab.engine.analyses.compare.limits import RECORDS, limits_of
 from lifespanlab.engine.analyses.compare.settings import CompareSettings, plain
+from lifespanlab.engine.analyses.evt.definition import EVT
+from lifespanlab.engine.analyses.mrad.definition import MRAD
+from lifespanlab.engine.analyses.record.definition import RECORD
 from lifespanlab.engine.analyses.record.history import observed
+from lifespanlab.engine.analyses.survival.definition import SURVIVAL
 from lifespanlab.engine.datasets.holders import calment_position, distinct_names
-from lifespanlab.engine.datasets.people import Titleholders
+from lifespanlab.engine.datasets.people import Lifetimes, Titleholders
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import signed_change
 from lifespanlab.engine.inference.verdicts import AT_SIZE, Verdict
 
 _WHOLE = "p_value.limit"
+_TABS = (RECORD, EVT, SURVIVAL, MRAD)
+# Headlines of those tabs that Compare has under names of its own.
+_REPEATED = ("record_year", "gev.endpoint", "gp.endpoint", f"p_reach@{FAR_AGE:g}")
 
 
-def _with_her(settings: CompareSettings, name: str | None, included: bool) -> CompareSettings:
+def _with_her(inputs: Inputs, settings: CompareSettings, name: str | None, included: bool) -> CompareSettings:
     """Every tab's settings with her in or out, whatever each now says. `name` is hers on the list of titleholders."""
     others = tuple(each for each in settings.evt.exclude if not name or each.casefold() not in name.casefold())
-    survival = replace(settings.survival, include_calment=included)
+    # She is not among simulated records, so their power need not be simulated again.
+    real = (records := inputs.find(Lifetimes)) and not records.simulated
+    survival = replace(settings.survival, include_calment=included) if real else settings.survival
     return replace(
         settings,
         record=replace(settings.record, include_calment=included),
@@ -65,6 +74,12 @@ def _headlines(inputs: Inputs, settings: CompareSettings) -> _Headlines:
         ),
         ("p-value of a limit: all the evidence", Quantity(_WHOLE, overall_p(tests))),
     ]
+    asked = forecasts.notes.settings | limits.notes.settings
+    for tab in _TABS:
+        if tab.name in asked and not (tab is SURVIVAL and evidence[tab.name].simulated):
+            for caption, each in tab.summary_among(inputs, asked[tab.name]).headlines:
+                if each.name not in _REPEATED:
+                    rows.append((f"{tab.title}: {caption}", replace(each, name=f"{tab.name}.{each.name}")))
     return _Headlines({quantity.name: (title, quantity) for title, quantity in rows}, establishes_limit(tests))
 
 
@@ -73,7 +88,7 @@ def without_calment(inputs: Inputs, settings: CompareSettings) -> Part:
     people, history = observed(inputs.need(Titleholders), settings.record.through)
     position = calment_position(people)
     name = None if position is None else distinct_names(people).iloc[position]
-    before, after = (_headlines(inputs, _with_her(settings, name, included)) for included in (True, False))
+    before, after = (_headlines(inputs, _with_her(inputs, settings, name, included)) for included in (True, False))
     rows = []
     for key, (title, _) in (before.rows | after.rows).items():
         old, new = before[key], after[key]
@@ -81,7 +96,10 @@ def without_calment(inputs: Inputs, settings: CompareSettings) -> Part:
         change = "none" if old.text == new.text else signed_change(old.estimate, new.estimate, new.unit)
         rows.append((title, _cell(old), _cell(new), change))
     part.findings += _findings(before, after)
-    caption = "Her life is taken out of every fit. The age to beat stays the same, and life tables have no individuals."
+    caption = (
+        "Her life is taken out of every fit, but cannot be taken out of life tables or a published rate. The age to "
+        "beat stays the same."
+    )
     if position is None:
         caption += " She is not on this list of titleholders."
     elif position == len(people) - 1 and history.living:

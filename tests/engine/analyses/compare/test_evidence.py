@@ -36,7 +36,7 @@ def words(found):
         (bodies(0.3, 0.001, simulated=True), False, "give no evidence of a limit at the 5% level (p = 0.3)"),
         (bodies(0.9, 0.6), False, "titleholders and records give no evidence of a limit at the 5% level (p = 1), wh"),
         (bodies(0.9, 0.6), False, "With 90% confidence, the records put any limit above 123.0."),
-        (bodies(0.9, 0.6, power={125: 0.85, 130: 0.6}), False, "finds a true limit at 130 only 60% of the time"),
+        (bodies(0.9, 0.6, power={125: 0.85, 130: 0.6}), False, "finds a true limit at 130 in 60% of trials"),
         (bodies(0.9, 0.6, power={125: 0.99, 130: 0.8}), False, "would have found one up to 130, but"),
     ],
 )  # fmt: skip

@@ -81,6 +81,9 @@ def test_the_gev_from_a_past_date_is_the_one_that_compare_would_have_shown(resul
     ("errors", "expected"),
     [
         ((1, 1), "each beat"),
+        ((1, 3), "0 of 1 and 0 of 1 times, and from 1980 on all ran high."),
+        ((-2, -3), "all ran low."),
+        ((-0.2, 3), "1 of 1 and 0 of 1 times."),
         ((3, 3), "none beat"),
         ((3, 1), "only the B beat"),
         ((1,), ", the A beat"),
@@ -124,7 +127,7 @@ def test_every_row_of_the_forest_has_its_control_or_power(result):
     forest = result.figures["forest"]
     labels = [layer.text for layer in forest.layers if isinstance(layer, Label)]
     assert len(labels) == len(forest.categories) == 5
-    assert all("(p" in text and ("Limitless data give" in text or "Power" in text) for text in labels)
+    assert all("(p" in text and ("limitless data give" in text or "power" in text) for text in labels)
 
 
 def test_level_changes_no_verdict(result):
@@ -138,6 +141,7 @@ def test_without_calment_is_what_each_tab_gives_without_her(result):
     without = {name: result[f"without_calment.{name}"].estimate for name in ("record.record_year", "limit.gev")}
     assert without["record.record_year"] == pytest.approx(record.named["record_year"].estimate, abs=0.05)
     assert without["limit.gev"] == evt.named["gev.endpoint"].estimate
+    assert result["without_calment.record.alpha"].estimate == record.named["alpha"].estimate
     table = result.tables["without_calment"]
     assert table.set_index("Headline").loc["Limit: GEV, titleholders", "Change"] == "−4.9"
     assert "moves most in the GEV with trend, from 47% to 22%" in result.sections["Without Calment"].findings[0]
