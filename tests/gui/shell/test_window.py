@@ -1,5 +1,6 @@
 import sys
 import threading
+from itertools import combinations
 
 import numpy as np
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
@@ -187,3 +188,13 @@ def test_dark_theme_and_help(user):
     user.choose("Help for this tab")
     assert "maximum reported age at death" in user.window.menus.help.browser.toPlainText()
     user.choose("Light")
+
+
+def test_cards_never_overlap_while_a_section_is_being_filled(user):
+    part = user.tab("weon", "Trends").section.part
+    section = user.tab("record").section
+    section.show_part(part, DARK, new_section=True)
+    while section.drawing:
+        section._step()
+        places = [card.geometry() for card in section.figure_cards + section.table_cards if card.isVisible()]
+        assert not any(one.intersects(other) for one, other in combinations(places, 2))
