@@ -97,6 +97,7 @@ def exaggeration_rates(rng, count):
     for truth, target, draw in (
         ("true ages, falling mortality", "at most 5%", partial(accused, 0, YEARS, False)),
         ("true ages, small country", "at most 5%", partial(accused, 0, YEARS, False, size=1_500)),
+        ("true ages, rates at 100 a quarter lower", "at most 5%", partial(accused, 0, YEARS, False, 0.5 * falling)),
         ("true ages, rising mortality, alone", "at most 5%", partial(accused, 0, YEARS, True, falling[::-1])),
         ("1% at 95-99 made 10 years older for 20 years", "high", partial(accused, 0.01, YEARS[:20], False)),
         ("the same, alone", "high", partial(accused, 0.01, YEARS[:20], True)),

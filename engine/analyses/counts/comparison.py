@@ -51,8 +51,11 @@ def _mean_highest_age(country: Country, sex: str) -> Shares:
 def _curves(countries: list[Country], named: list[Country], decades_of: Callable[[Country], Shares]) -> list[Layer]:
     """The `named` countries in colour, over the others in grey. Pointing at a dot names any of them."""
     layers: list[Layer] = []
+    # While only the longest series has begun, there is nothing to compare.
+    second_start = sorted(country.years[0] for country in countries)[1]
     for country in sorted(countries, key=lambda country: country in named):
         decades = decades_of(country)
+        decades = decades.subset(decades.years // 10 >= second_start // 10)
         values = decades.some / decades.of
         rows = zip(decades.years, values, strict=True)
         notes = [f"{country.place}, {decade_name(year)}: {value:.4g}" for year, value in rows]
@@ -61,11 +64,11 @@ def _curves(countries: list[Country], named: list[Country], decades_of: Callable
         if country in named:
             colour = nth_colour(named.index(country))
             layers += [
-                Line(decades.years, values, country.place, colour),
+                Line(*decades.course(), country.place, colour),
                 Points(decades.years, values, "", colour, notes, 5),
             ]
         else:
-            layers.append(Line(decades.years, values, "Other countries", Colour.GREY, width=0.8, opacity=0.5))
+            layers.append(Line(*decades.course(), "Other countries", Colour.GREY, width=0.8, opacity=0.5))
             layers.append(Points(decades.years, values, "", Colour.GREY, notes, 2))
     return layers
 
@@ -87,9 +90,9 @@ def _over_time(countries: list[Country], named: list[Country], sex: str) -> list
 
 def _ranking(relatives: dict[str, Quantity], shown: Country, trusted: Country) -> Figure:
     places = sorted(relatives, key=lambda place: -relatives[place].estimate)
-    caption = "Within the years that each shares with the trusted country."
+    caption = "Year for year."
     if len(places) > _MOST_ROWS:
-        caption += f" The highest of {len(places)}, the lowest and the country shown; the table has them all."
+        caption += f" The highest of {len(places)}, the lowest and the one shown; the table has all."
         places = [place for at, place in enumerate(places) if at < _MOST_ROWS - 2 or place in (places[-1], shown.place)]
     layers: list[Layer] = [Rule(1, trusted.place), Rule(exaggeration.SUSPECT_MULTIPLE, "Suspect", Colour.RED)]
     for colour, suspect in ((Colour.BLUE, False), (Colour.RED, True)):
@@ -97,21 +100,22 @@ def _ranking(relatives: dict[str, Quantity], shown: Country, trusted: Country) -
         if chosen := [relatives[places[at]] for at in rows]:
             estimate, lower, upper = np.array([(each.estimate, each.lower, each.upper) for each in chosen]).T
             layers.append(Whiskers(np.array(rows), estimate, lower, upper, "", colour, horizontal=True))
-    title, axis = f"The ratio against that of {trusted.place}", "Multiple of the trusted country's ratio"
+    title, axis = f"Dying at 105 or over, against {trusted.place}", "Multiple of the trusted country's ratio"
     return Figure("countries_relative_ratio", title, axis, "", layers, caption, log_x=True, categories=places)
 
 
 def _describe(part: Part, relatives: dict[str, Quantity], trusted: Country, countries: list[Country], sex: str) -> None:
     suspects = [place for place, relative in relatives.items() if exaggeration.is_suspect(relative)]
     suspects.sort(key=lambda place: -relatives[place].estimate)
-    sign = f"at least {exaggeration.SUSPECT_MULTIPLE:g} times that of {trusted.place}, and higher {AT_SIZE}"
+    large, ordinary = exaggeration.SUSPECT_MULTIPLE, exaggeration.ORDINARY_MULTIPLE
+    sign = f"at least {large:g} times that of {trusted.place}, and over {ordinary:g} times {AT_SIZE}"
     for country in countries:
         if country.place not in suspects and (decades := exaggeration.above_trusted(country, trusted, sex)):
             suspects.append(f"{country.place} ({exaggeration.in_decades(decades).removeprefix('in the ')})")
     if suspects:
-        part.findings.append(f"Ages look exaggerated for {listed(suspects, 6)}: the ratio is {sign}.")
+        part.findings.append(f"Ages look exaggerated for {listed(suspects, 6)}: the share dying at 105+ is {sign}.")
     elif relatives:
-        part.findings.append(f"No country's ratio is {sign}.")
+        part.findings.append(f"No country's share dying at 105+ is {sign}.")
     if untested := [each.place for each in countries if each is not trusted and each.place not in relatives]:
         part.warn(f"Too few deaths at 105 or over in the years shared with {trusted.place}: {listed(untested)}.")
     if len({span(country.years) for country in countries}) > 1:

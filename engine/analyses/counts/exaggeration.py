@@ -18,8 +18,10 @@ from lifespanlab.engine.framework.results import Quantity
 from lifespanlab.engine.inference.verdicts import AT_SIZE, Verdict
 
 RATIO, RELATIVE = "ratio_105_100", "ratio_105_100.relative"
-# Doubling the ratio honestly takes death rates about a quarter lower at every age from 100 to 105.
-SUSPECT_MULTIPLE = 2.0
+# Death rates lower by a third from 100 to 105 would give this multiple honestly; countries hardly differ so much.
+SUSPECT_MULTIPLE = 2.5
+# Rates lower by a seventh give this one, which is commonplace. The test must rule it out, not merely equality.
+ORDINARY_MULTIPLE = 1.5
 # Mortality has fallen, which raises the ratio, so a smaller excess over later years is already a sign.
 _SUSPECT_EXCESS = 1.25
 # A few small birth cohorts, as after a war, can move the ratio of a shorter period.
@@ -61,23 +63,23 @@ def above_later(country: Country, sex: str) -> list[int] | None:
 
 
 def above_trusted(country: Country, trusted: Country, sex: str) -> list[int]:
-    """The decades whose ratio is a suspect multiple of the trusted country's, and higher beyond chance."""
+    """The decades whose ratio is a suspect multiple of the trusted country's, beyond chance."""
     p_values = {}
     for first, decade in _decades(country, sex).items():
         own, standard = decade.shared_with(oldest_shares(trusted, sex))
         if min(own.of.sum(), standard.of.sum()) >= FEWEST_PEOPLE:
             large = own.share >= SUSPECT_MULTIPLE * standard.share
-            p_values[first] = own.excess_over(standard, 1) if large else 1.0
+            p_values[first] = own.excess_over(standard, ORDINARY_MULTIPLE) if large else 1.0
     return _rejected(p_values)
 
 
-def is_higher(relative: Quantity) -> bool:
+def exceeds(relative: Quantity, multiple: float) -> bool:
     log_error = relative.std_error / relative.estimate
-    return bool(log_error > 0) and Verdict(special.ndtr(-np.log(relative.estimate) / log_error)).rejects
+    return bool(log_error > 0) and Verdict(special.ndtr(np.log(multiple / relative.estimate) / log_error)).rejects
 
 
 def is_suspect(relative: Quantity) -> bool:
-    return relative.estimate >= SUSPECT_MULTIPLE and is_higher(relative)
+    return relative.estimate >= SUSPECT_MULTIPLE and exceeds(relative, ORDINARY_MULTIPLE)
 
 
 def in_decades(firsts: list[int]) -> str:
@@ -115,9 +117,9 @@ def _against_trusted(topic: Topic, country: Country, trusted: Country, settings:
     opening = f"Year for year, the ratio is {relative.phrase} times that of {trusted.place}"
     if np.isnan(relative.estimate):
         part.findings.append(f"The years shared with {trusted.place} have too few deaths to give a multiple.")
-    elif is_higher(relative):
-        cause = "and by more than" if is_suspect(relative) else "though overall by no more than"
-        part.findings.append(f"{opening}: higher {AT_SIZE}, {cause} lower mortality could explain.")
+    elif exceeds(relative, 1):
+        cause = "and too high to put down to" if is_suspect(relative) else "which overall could be due to"
+        part.findings.append(f"{opening}: higher {AT_SIZE}, {cause} lower mortality.")
     else:
         part.findings.append(f"{opening}: not higher {AT_SIZE}.")
     if suspects := above_trusted(country, trusted, sex):

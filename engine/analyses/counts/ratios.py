@@ -32,7 +32,7 @@ def section(inputs: Inputs, settings: CountsSettings) -> Part:
         standard = standard.subset(np.isin(standard.years, country.years)).by_decade(FEWEST_PEOPLE)
         if trusted is not country and len(standard.years):
             layers.append(_whiskers(standard, trusted.place, Colour.GREY, np.ptp(country.years) / 150, settings.level))
-        layers.append(Line(decades.years, decades.some / decades.of, width=1.2))
+        layers.append(Line(*decades.course(), width=1.2))
         layers.append(_whiskers(decades, country.place, Colour.BLUE, 0, settings.level))
         title = f"Centenarians who died at 105 or over: {PEOPLE[sex]}"
         caption = (

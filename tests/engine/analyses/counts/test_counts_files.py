@@ -92,7 +92,9 @@ def test_overstated_decades_are_found_from_later_years_and_only_those():
     assert "exaggerated" not in said(run(honest)) and "does not prove" in said(run(honest))
 
 
-@pytest.mark.parametrize(("multiple", "size", "suspect"), [(2.1, 1e5, True), (1.9, 1e5, False), (2.1, 10, False)])
+@pytest.mark.parametrize(
+    ("multiple", "size", "suspect"), [(2.6, 1e5, True), (2.4, 1e5, False), (2.6, 30, False), (2.6, 5, False)]
+)
 def test_a_suspect_ratio_is_both_large_and_significant(multiple, size, suspect):
     deaths = expected(size=size)[0]
     inflated = deaths.copy()
@@ -102,7 +104,7 @@ def test_a_suspect_ratio_is_both_large_and_significant(multiple, size, suspect):
     assert result["Utopia.ratio_105_100.relative"].estimate == approx(multiple)
     assert result["Utopia.ratio_105_100.suspect_decades"].estimate == 6 * suspect
     assert ("exaggerated" in result.findings[3]) == ("exaggerated for Utopia:" in said(result)) == suspect
-    assert ("not higher at the 5% level" in said(result)) == (size == 10)
+    assert ("not higher at the 5% level" in said(result)) == (size == 5)
 
 
 def test_many_countries_keep_their_own_numbers_and_stay_legible():

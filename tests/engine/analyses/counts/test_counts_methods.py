@@ -10,6 +10,7 @@ from lifespanlab.engine.analyses.counts import laws
 from lifespanlab.engine.analyses.counts.shares import Shares, relative_share
 from lifespanlab.engine.framework.wording import p_value
 from support import numerical_gradient
+from validation import counts as validation
 
 TWICE, MALE = np.tile(YEARS, 2), np.repeat([0, 1], len(YEARS))
 BENT = np.column_stack([TWICE * 0 + 1, np.minimum(TWICE, 1969) - 1950, np.maximum(TWICE - 1969, 0), MALE])
@@ -202,3 +203,9 @@ def test_the_relative_ratio_compares_like_years():
     assert (found.lower, found.upper) == approx(tuple(katz))
     exact = stats.binomtest(1102, 1122, 1.25 * 2100 / (1.25 * 2100 + 1100), "greater").pvalue
     assert own.excess_over(standard, 1.25) == approx(exact, rel=1e-6, abs=0)
+
+
+def test_intervals_cover_and_a_true_null_is_seldom_rejected():
+    rng = np.random.default_rng(5)
+    for rate in (*validation.trend_rates(rng, 30), *validation.share_rates(rng, 40)):
+        assert {"95%": rate.share >= 0.8, "5%": rate.share <= 0.2, "high": rate.share > 0.25}[rate.target], rate.row
