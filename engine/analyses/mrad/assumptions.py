@@ -14,6 +14,9 @@ from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import chance, percent
 
+# In years². Anything less is rounding error.
+_LEAST_VARIANCE = 1e-9
+
 
 def uncertainty(inputs: Inputs, settings: MradSettings) -> Part:
     study, part = study_of(inputs, settings), Part()
@@ -31,6 +34,9 @@ def uncertainty(inputs: Inputs, settings: MradSettings) -> Part:
         Figure("rate_posterior", "The rate past 110", "Hazard λ (per year)", "Density", layers, caption)
     )
     parts = study.maximum().variance_parts()
+    if sum(parts.values()) < _LEAST_VARIANCE:
+        part.findings.append("Nobody is expected to reach 110, so there is no spread to explain.")
+        return part
     shares = np.array(list(parts.values())) / sum(parts.values())
     for name, share in zip(parts, shares, strict=True):
         part.add(f"variance_share.{name}", share, "probability")
