@@ -20,8 +20,10 @@ _MOST_REFITS = 150
 _LARGE_SAMPLE, _FEW_REFITS = 2000, 10
 
 
-def _without(model: Maxima, position: int) -> tuple[float, float]:
-    """The shape, and for a stationary model the endpoint."""
+def _without(model: Maxima | None, position: int) -> tuple[float, float]:
+    """The shape, and for a stationary model the endpoint. Where the whole fit fails, the refits would, and slowly."""
+    if not (model and model.fit.converged):
+        return np.nan, np.nan
     gev = model.gev.without(position)
     fit = gev.fit()
     if not fit.converged:
@@ -39,9 +41,8 @@ def _refits(sample: Sample, covariate: str) -> pd.DataFrame:
     if len(order) > most:
         order = np.concatenate([order[: most // 3], order[-2 * most // 3 :]])
     gev, trend = (fit_maxima(sample, name, covariate) for name in ("gev", "trend"))
-    assert gev is not None
     rows = [
-        (*_without(gev, position), _without(trend, position)[0] if trend else np.nan)
+        (*_without(gev, position), _without(trend, position)[0])
         for position in tracked(order.tolist(), "Leaving out each person")
     ]
     return pd.DataFrame(rows, sample.people.index[order], ["GEV shape", "GEV endpoint", "Shape with trend"])
@@ -76,6 +77,8 @@ def influence(inputs: Inputs, settings: EvtSettings) -> Part:
                 f"{names[top]} has the most influence: without that one life the GEV shape goes from "
                 f"{number(full, 2)} to {number(shapes[top], 2)}, and its endpoint is {endpoint}."
             )
+    if not part.figures:
+        part.findings.append("The GEV fits did not converge, so nobody's influence on them can be shown.")
     frame = pd.concat([people[["name", "age"]].set_axis(["Left out", "Age"], axis=1), refits], axis=1).iloc[::-1]
     caption = "A blank is a fit that did not converge."
     if len(refits) < len(sample.people):
