@@ -5,8 +5,9 @@ import numpy as np
 from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.inference.bends import Curve, bent_exp, bent_log
-from lifespanlab.engine.inference.fitting import Parameter
+from lifespanlab.engine.inference.fitting import Model, Parameter
 from lifespanlab.engine.inference.law import Distribution, Nested, scale_for, slope_for, within_support
+from lifespanlab.engine.inference.ridge import along_makeham_ridge
 
 # Below -1 the likelihood has no maximum: it grows without bound as the endpoint nears the highest value.
 SHAPE = Parameter("shape", 0.1, -1.0, 5.0)
@@ -95,6 +96,9 @@ class GompertzMakeham(Gompertz):
 
     def starts(self, mean: float) -> tuple[Array, ...]:
         return (np.array([1.1 * mean, 0.05 / mean, 0.0]),)
+
+    def nearer(self, model: Model, start: Array) -> Array:
+        return along_makeham_ridge(model, start)
 
     def cumulative_hazard(self, theta: Array, t: Array) -> Curve:
         value, gradient = super().cumulative_hazard(theta, t)

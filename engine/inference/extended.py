@@ -19,6 +19,7 @@ class ExtendedPareto(FormulaLaw):
 
     name, title = "extgp", "Extended Pareto"
     nested = Nested(PARETO, at=1, value=0.0), Nested(GOMPERTZ, at=2, value=0.0)
+    many_peaks = True
 
     def parameters(self, mean: float) -> tuple[Parameter, ...]:
         return scale_for(mean), slope_for(mean, _STEEPEST), _SHAPE

@@ -12,7 +12,7 @@ import numpy as np
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.inference.bends import Curve
 from lifespanlab.engine.inference.derivatives import Term, Varying
-from lifespanlab.engine.inference.fitting import Parameter
+from lifespanlab.engine.inference.fitting import Model, Parameter
 
 # Bisection gives up on a law whose lifetimes pass the first; the second is the number of binary digits found.
 _LONGEST_LIFE, _BISECTIONS = 1e12, 50
@@ -40,6 +40,7 @@ class Distribution(ABC):
     name: str
     title: str
     nested: tuple[Nested, ...] = ()
+    many_peaks = False
 
     @abstractmethod
     def parameters(self, mean: float) -> tuple[Parameter, ...]:
@@ -53,6 +54,10 @@ class Distribution(ABC):
 
     @abstractmethod
     def log_hazard(self, theta: Array, t: Array) -> Curve: ...
+
+    def nearer(self, model: Model, start: Array) -> Array:
+        """A start closer to the maximum, for a law that knows a short cut."""
+        return start
 
     def cumulative_hazards(self, thetas: Array, t: Array) -> Curve:
         """For many rows of parameters at once: values[row, age] and gradients[parameter, row, age]."""

@@ -121,14 +121,22 @@ def lifetime_model(distribution: Distribution, data: Observations) -> Model:
 
 @lru_cache(maxsize=32)
 def fit_lifetimes(distribution: Distribution, data: Observations) -> Fit:
-    """A law of three parameters can have several peaks, so it also starts from the fit of each law nested in it."""
+    """A law of three parameters starts from the fit of each law nested in it, so that it never ends below them."""
     model = lifetime_model(distribution, data)
     if len(model.parameters) < 3:
         return maximise(model)
-    nested = [np.insert(fit_lifetimes(each.law, data).theta, each.at, each.value) for each in distribution.nested]
-    fits = [maximise(replace(model, starts=(start,))) for start in (*nested, *model.starts)]
+
+    def fit_from(start: Array) -> Fit:
+        return maximise(replace(model, starts=(distribution.nearer(model, start),)))
+
+    simpler = {each: fit_lifetimes(each.law, data) for each in distribution.nested}
+    fits = [fit_from(np.insert(fit.theta, each.at, each.value)) for each, fit in simpler.items()]
+    # From a simpler fit on its bound, the new parameter may have no effect, and so no direction to go in.
+    doubtful = any(fit.on_bound.any() for fit in simpler.values()) or not any(fit.usable for fit in fits)
+    if doubtful or distribution.many_peaks:
+        fits += map(fit_from, model.starts)
     # A peak inside the bounds beats a higher point on their edge, but no fit may lie below a law nested in it.
-    floor = max((fit_lifetimes(each.law, data).log_likelihood for each in distribution.nested), default=-np.inf)
+    floor = max((fit.log_likelihood for fit in simpler.values()), default=-np.inf)
     fits = [fit for fit in fits if fit.usable and fit.log_likelihood >= floor - _SAME_PEAK] or fits
     highest = max(fit.log_likelihood for fit in fits)
     return next(fit for fit in fits if fit.log_likelihood >= highest - _SAME_PEAK)

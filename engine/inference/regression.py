@@ -1,6 +1,6 @@
 """Proportional hazards under truncation and censoring: each person's hazard is a law's times exp(x · effects)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -26,7 +26,7 @@ class _PersonalTerms:
         self.death_counts = np.bincount(self.death_at, self.death_weights, len(self.deaths))
         sets, self.set_weights = data.sets()
         self.set_covariates = np.concatenate([covariates[:, ~exact], covariates], axis=1)
-        corners = sets.T[:2] if (sets[:, 2] == sets[:, 3]).all() else sets.T
+        corners = np.ascontiguousarray(sets.T[:2] if (sets[:, 2] == sets[:, 3]).all() else sets.T)
         # Nobody survives to infinity, so such a corner counts for nothing.
         self.signs = np.array([1.0, -1.0, 1.0, -1.0])[: len(corners), None] * np.isfinite(corners)
         corner_at, self.times = pd.factorize(np.where(np.isfinite(corners), corners, 0).ravel())
@@ -38,7 +38,7 @@ class _PersonalTerms:
         cumulative, cumulative_gradient = law.cumulative_hazard(theta, self.deaths)
         log_ratio = effects @ self.death_covariates
         weighted_ratio = self.death_weights * np.exp(log_ratio)
-        expected = weighted_ratio * cumulative[self.death_at]
+        expected = weighted_ratio * cumulative.take(self.death_at)
         value = log_hazard @ self.death_counts + log_ratio @ self.death_weights - expected.sum()
         at_risk = np.bincount(self.death_at, weighted_ratio, len(self.deaths))
         by_law = log_hazard_gradient @ self.death_counts - cumulative_gradient @ at_risk
@@ -48,7 +48,7 @@ class _PersonalTerms:
         """The log probabilities of the censored lifetimes, less those of everyone's windows."""
         cumulative, cumulative_gradient = law.cumulative_hazard(theta, self.times)
         ratio = np.exp(effects @ self.set_covariates)
-        own_cumulative = np.minimum(ratio * cumulative[self.corner_at], _NOBODY_LEFT)
+        own_cumulative = np.minimum(ratio * cumulative.take(self.corner_at), _NOBODY_LEFT)
         signed_survival = self.signs * np.exp(-own_cumulative)
         probability = signed_survival.sum(axis=0)
         # Minus the derivative of the log-likelihood in each person's cumulative hazard at each corner.
@@ -60,17 +60,20 @@ class _PersonalTerms:
         return np.log(probability) @ self.set_weights, -np.append(by_law, by_effect)
 
 
-def regression_model(law: Distribution, data: Observations, covariates: Mapping[str, Array]) -> Model:
-    """The law's own parameters, which describe someone whose covariates are all zero, and then the effects."""
-    mean = data.mean
-    own = law.parameters(mean)
+def regression_models(laws: Sequence[Distribution], data: Observations, covariates: Mapping[str, Array]) -> list[Model]:
+    """For each law: its own parameters, which describe someone whose covariates are all zero, and then the effects."""
     effects = [Parameter(name, _SUBSTANTIAL / values.std()) for name, values in covariates.items()]
-    terms = _PersonalTerms(data, np.array([*covariates.values()], dtype=float).reshape(-1, len(data.weights)))
+    terms = _PersonalTerms(data, np.array([*covariates.values()], dtype=float))
 
-    def objective(theta: Array) -> tuple[float, Array]:
-        deaths, deaths_gradient = terms.of_deaths(law, theta[: len(own)], theta[len(own) :])
-        sets, sets_gradient = terms.of_sets(law, theta[: len(own)], theta[len(own) :])
-        return float(deaths + sets), deaths_gradient + sets_gradient
+    def model_of(law: Distribution) -> Model:
+        own = law.parameters(data.mean)
 
-    starts = tuple(np.append(start, np.zeros(len(effects))) for start in law.starts(mean))
-    return Model((*own, *effects), objective, starts, data.size)
+        def objective(theta: Array) -> tuple[float, Array]:
+            deaths, deaths_gradient = terms.of_deaths(law, theta[: len(own)], theta[len(own) :])
+            sets, sets_gradient = terms.of_sets(law, theta[: len(own)], theta[len(own) :])
+            return float(deaths + sets), deaths_gradient + sets_gradient
+
+        starts = tuple(np.append(start, np.zeros(len(effects))) for start in law.starts(data.mean))
+        return Model((*own, *effects), objective, starts, data.size)
+
+    return [model_of(law) for law in laws]

@@ -19,7 +19,7 @@ from lifespanlab.engine.inference.likelihood import (
 )
 from lifespanlab.engine.inference.piecewise import PiecewisePareto
 from lifespanlab.engine.inference.profile import Profile, parameter_target
-from lifespanlab.engine.inference.regression import regression_model
+from lifespanlab.engine.inference.regression import regression_models
 from support import numerical_gradient
 
 LAWS = [
@@ -88,7 +88,7 @@ def test_the_further_laws_have_their_published_survival():
 
 def test_regression_gives_each_person_a_gompertz_law_of_their_own():
     x, theta = np.array([0.0, 1.0, -2.0, 3.0]), np.array([1.8, 0.1, 0.25])
-    objective = regression_model(laws.GOMPERTZ, MIXED, {"x": x}).objective
+    objective = regression_models([laws.GOMPERTZ], MIXED, {"x": x})[0].objective
     own = [
         lifetime_model(laws.GOMPERTZ, MIXED.subset([at])).objective(np.array([1.8 * np.exp(-0.25 * x[at]), 0.1]))[0]
         for at in range(4)
@@ -165,6 +165,12 @@ def test_a_maximum_on_a_bound_is_found_and_equals_the_simpler_model():
     gompertz = fit_lifetimes(laws.GOMPERTZ, data)
     assert gompertz.converged and gompertz["slope"] == 0
     assert gompertz.log_likelihood == pytest.approx(fit_lifetimes(laws.EXPONENTIAL, data).log_likelihood)
+
+
+def test_the_short_cut_along_the_makeham_ridge_ends_where_the_long_way_does():
+    data = Observations.of(laws.MAKEHAM.outlived_by(np.array([8.0, 0.3, 0.45]), (np.arange(2000) + 0.5) / 2000))
+    model, start = lifetime_model(laws.MAKEHAM, data), np.append(fit_lifetimes(laws.GOMPERTZ, data).theta, 0)
+    assert laws.MAKEHAM.nearer(model, start) == pytest.approx(maximise(model, start).theta, rel=1e-3)
 
 
 def test_a_likelihood_without_a_maximum_is_not_called_converged():
