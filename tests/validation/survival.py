@@ -47,7 +47,7 @@ def covers(fit, target, value):
 
 
 def claims_limit(data):
-    return rise_test(data).rejects and beyond_gompertz_test(data).rejects
+    return rise_test(data).rejects and beyond_gompertz_test(data, 1).rejects
 
 
 def intervals(count):
@@ -87,6 +87,8 @@ def limits(count):
     ):
         found = outcomes(claims_limit, truth, threshold=105)
         yield Rate("Survival: evidence for a limit", f"{title}, {many:,.0f} people", target, found)
+    steep = outcomes(claims_limit, (GOMPERTZ, [1.0, 1.0]), size=300)
+    yield Rate("Survival: evidence for a limit", "steep Gompertz, no limit, 300 people", "at most 5%", steep)
 
 
 def regressions(count):

@@ -1,10 +1,14 @@
 """What every analysis of individual records must say about how they were collected."""
 
 import numpy as np
+import pandas as pd
 
 from lifespanlab.engine.analyses.survival.records import Excesses, Records, young_us
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.results import Part
+
+# IDL v3 has 155, 125, 150 and 162 UK women at ages 105 to 108, marked as a sample, and all of them from this age.
+_UK_COMPLETE_FROM = 109
 
 
 def warn_about_young_us(part: Part, about: str, left_out: float = 0, used: float = 0) -> None:
@@ -13,6 +17,16 @@ def warn_about_young_us(part: Part, about: str, left_out: float = 0, used: float
         part.warn(f"{left_out:,.0f} US records under 110 are left out: they are not a representative sample.", about)
     if used:
         part.warn(f"{used:,.0f} US records under 110 are used, though they are not a representative sample.", about)
+
+
+def _warn_about_young_uk(part: Part, people: pd.DataFrame, about: str) -> None:
+    young = people[people["age"] < _UK_COMPLETE_FROM]
+    if sampled := ((young["layout"] == "idl") & (young["country"] == "UK") & (young["sex"] == "F")).sum():
+        part.warn(
+            f"{sampled:,} UK women under {_UK_COMPLETE_FROM} are used. IDL v3 holds only a sample of them, about as "
+            "many at each age, which makes the hazard there too low.",
+            about,
+        )
 
 
 def warn_about_sampling(part: Part, records: Records, excesses: Excesses, threshold: float, about: str) -> None:
@@ -37,6 +51,8 @@ def warn_about_sampling(part: Part, records: Records, excesses: Excesses, thresh
         part.warn(text, about)
     left_out = (records.unrepresentative >= threshold).sum()
     warn_about_young_us(part, about, left_out, young_us(people).sum())
+    if threshold < _UK_COMPLETE_FROM and not records.simulated:
+        _warn_about_young_uk(part, people, about)
     everyone = records.people
     across = (everyone["age"] < threshold) & everyone["age_upper"].between(threshold, np.inf, inclusive="neither")
     if across.any():

@@ -26,8 +26,8 @@ _ROWS_LOOKED_AT = 2000
 
 def birth_years(people: pd.DataFrame) -> Array:
     """Whole years, from the date of death and the age where there is no date of birth."""
-    born = people["born"].fillna(people["died"] - np.round(people["age"] * DAYS_PER_YEAR))
-    return year_of(born.to_numpy())
+    born, died, age = (people[name].to_numpy() for name in ("born", "died", "age"))
+    return year_of(np.where(np.isnan(born), died - np.round(age * DAYS_PER_YEAR), born))
 
 
 def _names(people: pd.DataFrame) -> list[str]:

@@ -5,6 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
+from lifespanlab.engine.analyses.survival.bootstrap import resample
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Quantity
@@ -21,6 +22,9 @@ from lifespanlab.engine.inference.verdicts import TEST_SIZE, Verdict
 LIMITS = (125, 130, 135)
 # Gives a standard error of at most 1.6 points.
 SAMPLES = 1000
+# Gompertz samples for a narrow rejection; none past a gain that has p = 0.00003, or for so many people that a
+# Gompertz sample hardly ever favours the Pareto.
+_CONTROLS, _BEYOND_DOUBT, _SMALL_SAMPLE = 99, 8.0, 5000
 
 
 def rise_test(data: Observations) -> Verdict:
@@ -30,17 +34,31 @@ def rise_test(data: Observations) -> Verdict:
     return Verdict(NormalDist().cdf(np.sign(pareto["shape"]) * np.sqrt(statistic)))
 
 
-def beyond_gompertz_test(data: Observations) -> Verdict:
+def _gain_over_gompertz(data: Observations) -> float:
+    """In log-likelihood, of a Pareto law with an endpoint; zero if it has none."""
+    pareto, gompertz = (maximise(lifetime_model(law, data)) for law in (PARETO, GOMPERTZ))
+    return max(pareto.log_likelihood - gompertz.log_likelihood, 0.0) if pareto["shape"] < 0 else 0.0
+
+
+@lru_cache(maxsize=4)
+def beyond_gompertz_test(data: Observations, seed: int) -> Verdict:
     """Whether the rise is faster than Gompertz's, which never ends life.
 
-    Both laws are cases of the extended Pareto, so the Pareto's gain over the Gompertz is at most the likelihood ratio
-    for a negative shape in that family. Taking it for that ratio errs on the side of no limit.
+    Both laws are cases of the extended Pareto, so the Pareto's gain is at most the likelihood ratio for a negative
+    shape in that family, and is referred to the same normal law. In small samples of a steep hazard that rejects too
+    often, so a narrow rejection must also hold among samples drawn from the fitted Gompertz law.
     """
-    pareto, gompertz = fit_lifetimes(PARETO, data), fit_lifetimes(GOMPERTZ, data)
-    if not (pareto.usable and gompertz.usable):
+    gompertz = fit_lifetimes(GOMPERTZ, data)
+    if not (fit_lifetimes(PARETO, data).usable and gompertz.usable):
         return Verdict(np.nan)
-    gain = pareto.log_likelihood - gompertz.log_likelihood
-    return Verdict(NormalDist().cdf(-np.sqrt(2 * gain)) if gain > 0 and pareto["shape"] < 0 else 1.0)
+    gain = _gain_over_gompertz(data)
+    verdict = Verdict(NormalDist().cdf(-np.sqrt(2 * gain)) if gain else 1.0)
+    if not verdict.rejects or gain > _BEYOND_DOUBT or data.size > _SMALL_SAMPLE or (data.weights % 1).any():
+        return verdict
+    rng = np.random.default_rng(seed)
+    controls = (resample(GOMPERTZ, gompertz.theta, data, rng) for _ in tracked(range(_CONTROLS), "Simulating no limit"))
+    as_large = sum(_gain_over_gompertz(control) >= gain for control in controls)
+    return Verdict(max(verdict.p, (1 + as_large) / (1 + _CONTROLS)))
 
 
 def pareto_ending_at(data: Observations, span: float) -> Array | None:

@@ -49,6 +49,7 @@ class Records:
     spans: Spans
     outside: pd.DataFrame
     unrepresentative: Array
+    simulated: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +98,8 @@ def select(dataset: Lifetimes, loaded: Windows | None, selection: Selection) -> 
     people = people.assign(source=source)
     inside = _observable(people["age"].to_numpy(), people["age_upper"].to_numpy(), windows)
     used = wanted & inside
-    return Records(dataset.label, people[used], windows[used], spans, people[wanted & ~inside], unrepresentative)
+    outside = people[wanted & ~inside]
+    return Records(dataset.label, people[used], windows[used], spans, outside, unrepresentative, dataset.simulated)
 
 
 def young_us(people: pd.DataFrame) -> Array:

@@ -13,9 +13,10 @@ from lifespanlab.engine.inference.distributions import EXPONENTIAL, GOMPERTZ
 from lifespanlab.engine.inference.fitting import Fit, maximise
 from lifespanlab.engine.inference.hypotheses import RatioTest, ratio_test
 from lifespanlab.engine.inference.likelihood import fit_lifetimes
-from lifespanlab.engine.inference.regression import regression_model
+from lifespanlab.engine.inference.regression import regression_models
 
 REFERENCE_COHORT = 1900
+_MALE = {"F": 0.0, "M": 1.0}
 # A covariate with less than this share of its length outside the span of the earlier ones repeats them.
 _REDUNDANT = 1e-8
 
@@ -48,7 +49,8 @@ class Regression:
 def _covariates(people: pd.DataFrame, column: str) -> dict[str, Array]:
     """NaN where unknown. Any other column has an effect for each group but its largest."""
     if column == "sex":
-        return {"male": people["sex"].map({"F": 0.0, "M": 1.0}).to_numpy(float)}
+        codes, sexes = pd.factorize(people["sex"])
+        return {"male": np.array([_MALE.get(sex, np.nan) for sex in sexes])[codes]}
     if column == "cohort":
         return {"cohort": birth_years(people) - REFERENCE_COHORT}
     groups = groups_by(people, column)
@@ -93,6 +95,7 @@ def fit_regression(excesses: Excesses, wanted: tuple[str, ...]) -> Regression:
     known = _known(covariates, len(excesses.people))
     used = excesses if known.all() else Excesses(excesses.people[known], excesses.data.subset(known))
     covariates = {name: values[known] for name, values in covariates.items()}
-    model = regression_model(GOMPERTZ, used.data, covariates)
-    flat = maximise(model, fixed={"slope": 0.0})
-    return Regression(used, tuple(columns), tuple(dropped), covariates, flat, maximise(model, flat.theta))
+    flat_model, model = regression_models((EXPONENTIAL, GOMPERTZ), used.data, covariates)
+    flat = maximise(flat_model)
+    fit = maximise(model, np.insert(flat.theta, model.index("slope"), 0.0))
+    return Regression(used, tuple(columns), tuple(dropped), covariates, flat, fit)

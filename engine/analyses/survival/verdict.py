@@ -31,7 +31,7 @@ def verdict(inputs: Inputs, settings: SurvivalSettings) -> Part:
             f"Power if life ends at {_HEADLINE_LIMIT}", replace(known[_HEADLINE_LIMIT], lower=np.nan, upper=np.nan)
         )
     if rise.rejects:
-        faster = beyond_gompertz_test(data)
+        faster = beyond_gompertz_test(data, settings.seed)
         part.add("p_value.limit_against_gompertz", faster.p, "probability")
         part.findings.append(_after_a_rise(faster))
     else:

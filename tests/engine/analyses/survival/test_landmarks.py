@@ -160,6 +160,13 @@ def test_table_a2_of_the_paper():
 
 
 @needs_shared
+def test_the_sampled_english_records_are_warned_of_only_where_they_are_used():
+    file = source((SHARED / "data/idl/idl_complete.csv").read_bytes())
+    assert warned(section("Summary", file, threshold=105), "592 UK women under 109 are used")
+    assert not warned(section("Summary", file, threshold=109), "UK women")
+
+
+@needs_shared
 def test_the_extended_pareto_keeps_off_its_false_peak():
     part = section("Models", source((SHARED / "data/idl/french_with_bounds.csv").read_bytes()), threshold=106)
     assert 0.1 < part.named["extgp.slope"].estimate < 0.3

@@ -127,3 +127,13 @@ def test_a_fit_on_its_bound_gives_no_headline_and_no_verdict():
     part = summary(spread_out(stats.beta(1, 0.5, scale=4), 200))
     assert np.isnan([part.named["gp.shape"].estimate, part.named["gp.endpoint"].estimate]).all()
     assert len(part.findings) == 1 and "cannot be tested" in part.findings[0]
+
+
+def test_a_narrow_rejection_of_gompertz_must_hold_among_gompertz_samples():
+    def normal_p(data):
+        gain = np.subtract(*(fit_lifetimes(law, data).log_likelihood for law in (PARETO, GOMPERTZ)))
+        return stats.norm.sf(np.sqrt(2 * max(gain, 0)))
+
+    drawn = (Observations.of(stats.gompertz(1).rvs(300, random_state=seed)) for seed in range(200))
+    narrow = next(data for data in drawn if 0.035 < normal_p(data) < 0.05)
+    assert 0.05 < power.beyond_gompertz_test(narrow, 1).p < 0.25
