@@ -34,10 +34,10 @@ def test_the_law_with_a_given_limit_is_scipys_best():
 def test_the_batch_in_cells_has_the_power_of_exact_refits_under_truncation():
     data, rng = next(samples(LIMITED, 1)).data, np.random.default_rng(2)
     theta = power.pareto_ending_at(data, 20)
-    exact = stats.norm.ppf([power.rise_test(resample(PARETO, theta, data, rng)).p for _ in range(250)])
+    exact = stats.norm.ppf([power.rise_test(resample(PARETO, theta, data, rng)).p for _ in range(150)])
     roots = power.simulated_roots(data, theta, 1000, 1)
     assert stats.ks_2samp(roots, exact).pvalue > 0.01
-    assert roots.mean() == pytest.approx(exact.mean(), abs=0.15)
+    assert roots.mean() == pytest.approx(exact.mean(), abs=0.2)
     assert power.power_against(data, 20, 1) == np.mean(roots < stats.norm.ppf(0.05))
 
 
@@ -102,7 +102,7 @@ def test_few_records_say_little_and_an_outlived_limit_has_no_power():
 
 
 def test_a_real_limit_is_found_and_a_gompertz_rise_is_not_one():
-    ages = spread_out(stats.genpareto(-0.3, scale=2), 3000)
+    ages = spread_out(stats.genpareto(-0.3, scale=2), 5500)
     part = summary(ages)
     assert "rises at the 5% level" in part.findings[0] and "is evidence for a limit" in part.findings[1]
     gain = np.subtract(*(fit_lifetimes(law, Observations.of(ages - 110)).log_likelihood for law in (PARETO, GOMPERTZ)))

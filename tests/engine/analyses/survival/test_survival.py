@@ -2,19 +2,32 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from lifespanlab.engine.analyses.survival.definition import SURVIVAL
 from lifespanlab.engine.analyses.survival.records import Selection, beyond, select
 from lifespanlab.engine.analyses.survival.sample import OLD_RATE, YOUNG_RATE, simulated_idl
 from lifespanlab.engine.analyses.survival.turnbull import turnbull
 from lifespanlab.engine.analyses.survival.windows import IDL_V3, format_windows, parse_windows
 from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.framework.results import Result
 from lifespanlab.engine.inference.distributions import EXPONENTIAL, GOMPERTZ
 from lifespanlab.engine.inference.hypotheses import ratio_test
 from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes
+from lifespanlab.engine.workspace.sources import Source
+from lifespanlab.engine.workspace.workspace import Workspace
 from support import SHARED, analyse, csv_text, needs_shared, source
 
 SAMPLE = source(simulated_idl(seed=5, scale=3))
 HEADER = "IDNUMBER;AGEYEARS;DAYSSINCEBD;SEX;BDATE;DDATE\n"
 INF = np.inf
+
+
+def run(*files, sections=(), **settings):
+    """The summary and the named sections, without the simulations that the others need."""
+    sources = [each if isinstance(each, Source) else source(each) for each in files]
+    workspace = Workspace().with_sources(sources).with_settings("survival", settings)
+    given = workspace.inputs("survival"), workspace.settings("survival")
+    parts = {each.title: each.part(*given) for each in SURVIVAL.sections if each.title in sections}
+    return Result("survival", given[1], (), SURVIVAL.summary.part(*given), parts)
 
 
 def test_the_simulated_rate_is_recovered_only_with_the_windows():
@@ -29,7 +42,7 @@ def test_the_simulated_rate_is_recovered_only_with_the_windows():
 
 
 def test_two_windows_give_the_right_hazard_on_each_side_of_110():
-    result = analyse("survival", SAMPLE, threshold=105, bootstrap=0)
+    result = run(SAMPLE, threshold=105, sections=["Hazard", "Groups"])
     table = result.tables["survival_by_age"].set_index("From age")
     assert list(table.loc[[105, 107, 110], "Hazard"]) == pytest.approx([YOUNG_RATE, YOUNG_RATE, OLD_RATE], abs=0.05)
     assert result["p_value.age_group"].estimate < 0.001 < result["p_value.sex"].estimate
@@ -55,10 +68,10 @@ def test_a_full_date_of_death_is_kept_when_only_the_birth_is_a_year():
 
 
 def test_records_outside_edited_or_loaded_windows_are_reported():
-    edited = analyse("survival", windows="USA 1990-2000", bootstrap=0)
-    loaded = analyse("survival", "country,110+ from,110+ to\nusa,1990,2000\n", bootstrap=0)
+    edited = run(windows="USA 1990-2000", sections=["Sampling"])
+    loaded = run("country,110+ from,110+ to\nusa,1990,2000\n")
     outside = len(edited.tables["outside_windows"])
-    assert outside > 0 and edited["n"].estimate + outside == analyse("survival", bootstrap=0)["n"].estimate
+    assert outside > 0 and edited["n"].estimate + outside == run()["n"].estimate
     assert any("outside their sampling window" in warning for warning in edited.warnings)
     assert loaded["exp.rate"] == edited["exp.rate"]
     assert parse_windows(format_windows(IDL_V3)) == IDL_V3
@@ -67,15 +80,15 @@ def test_records_outside_edited_or_loaded_windows_are_reported():
 
 
 def test_filters_agree_with_the_counts():
-    counts = analyse("survival", bootstrap=0).tables["counts"].set_index("Country")
-    filtered = analyse("survival", countries="usa,JPN", sex="female", bootstrap=0)
+    counts = run(sections=["Groups"]).tables["counts"].set_index("Country")
+    filtered = run(countries="usa,JPN", sex="female")
     assert filtered["n"].estimate == counts.loc[["USA", "JPN"], "Females"].sum()
 
 
 def test_a_list_with_no_window_says_so_and_censors_the_living():
     excess = np.random.default_rng(1).exponential(1.4, 200)
     dead = excess < 2
-    result = analyse("survival", csv_text("age,event", 110 + np.minimum(excess, 2), dead.astype(int)), bootstrap=0)
+    result = run(csv_text("age,event", 110 + np.minimum(excess, 2), dead.astype(int)))
     assert result["exp.rate"].estimate == pytest.approx(dead.sum() / np.minimum(excess, 2).sum(), rel=1e-5)
     assert any("no known sampling window" in warning for warning in result.warnings)
 
@@ -89,7 +102,7 @@ def test_counts_of_completed_years_give_the_geometric_estimate():
 
 def test_a_threshold_inside_the_intervals_of_death_is_warned_of():
     counts = csv_text("age,count", 110 + np.arange(4), [500, 240, 118, 60])
-    inside, on_edge = (analyse("survival", counts, whole_years=True, threshold=at, bootstrap=0) for at in (110.5, 111))
+    inside, on_edge = (run(counts, whole_years=True, threshold=at) for at in (110.5, 111))
     assert any(warning.startswith("500 deaths lie in an interval") for warning in inside.warnings)
     assert not any("lie in an interval" in warning for warning in on_edge.warnings)
     assert inside["exp.rate"].estimate < on_edge["exp.rate"].estimate
@@ -103,7 +116,7 @@ def test_the_gompertz_test_rejects_a_true_flat_hazard_at_its_level():
         for data in samples
     ]
     assert np.mean([test.p < 0.2 for test in tests]) == pytest.approx(0.2, abs=0.05)
-    result = analyse("survival", SAMPLE, threshold=108, bootstrap=0)
+    result = run(SAMPLE, threshold=108, sections=["Models"])
     statistic = result["test.exp_vs_gompertz"].estimate
     assert result["p_value.exp_vs_gompertz"].estimate == pytest.approx(stats.norm.sf(np.sqrt(statistic)), rel=1e-6)
 
@@ -136,7 +149,7 @@ def test_turnbull_says_why_when_no_maximum_exists():
 
 @needs_shared
 def test_table_1_of_the_paper_and_a_converged_curve():
-    result = analyse("survival", (SHARED / "data/idl/idl_complete.csv").read_bytes(), bootstrap=0)
+    result = run((SHARED / "data/idl/idl_complete.csv").read_bytes(), sections=["Groups", "Models"])
     assert list(result.tables["tests"]["BIC"][1:3]) == pytest.approx([14.32, 6.60], abs=0.02)
     assert list(result.tables["counts"].iloc[-1, 1:]) == [1029, 90, 1119]
     assert result["turnbull.steps"].estimate < 100
@@ -145,7 +158,7 @@ def test_table_1_of_the_paper_and_a_converged_curve():
 @needs_shared
 def test_french_standard_error_is_the_observed_information_by_scipy():
     file = source((SHARED / "data/idl/french_with_bounds.csv").read_bytes())
-    result = analyse("survival", file, threshold=105, bootstrap=0)
+    result = run(file, threshold=105, sections=["Models"])
     people = file.dataset.people.query("age > 105")
     ages, lower, upper = (np.maximum(people[name] - 105, 0) for name in ("age", "ltrunc", "rtrunc"))
 
