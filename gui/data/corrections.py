@@ -9,10 +9,12 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QSizePolicy, QWidget
 from lifespanlab.engine.datasets.kinds import KIND_TITLES
 from lifespanlab.engine.framework.errors import AmbiguityError
 from lifespanlab.engine.reading.fields import FIELDS
+from lifespanlab.engine.reading.options import MEASURES, SEXES, SHAPES
 from lifespanlab.engine.workspace.sources import Source
 from lifespanlab.gui.widgets.blocks import having, label, plain_tip
 
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp1253", "mac_roman", "cp932", "gbk", "cp949", "big5")
+_HEADERS = {"none": "None", **{str(row): f"Row {row}" for row in range(1, 31)}}
 
 
 class Corrections(QWidget):
@@ -44,7 +46,20 @@ class Corrections(QWidget):
             {kind: title[0].upper() + title[1:] for kind, title in KIND_TITLES.items()},
             KIND_TITLES.get(reading.kind, ""),
         )
-        add("date_order", "Date order", {"dmy": "Day first", "mdy": "Month first"})
+        by_age = reading.kind in ("life_tables", "")
+        add(
+            "shape",
+            "Shape",
+            {shape: text.capitalize() for shape, text in SHAPES.items()},
+            SHAPES.get(reading.shape, ""),
+        )
+        add("header", "Header", _HEADERS, reading.detected.get("Header", ""))
+        if by_age or "measure" in source.options:
+            add("measure", "Survival from", MEASURES, reading.detected.get("Survival from", ""))
+        if reading.kind in ("life_tables", "lifetimes"):
+            add("sex", "Sex", SEXES if by_age else {sex: SEXES[sex] for sex in ("female", "male")}, "all in the file")
+        if reading.kind != "life_tables" or "date_order" in source.options:
+            add("date_order", "Date order", {"dmy": "Day first", "mdy": "Month first"})
         add("decimal", "Decimal mark", {"point": "Point", "comma": "Comma"})
         if len(reading.sheets) > 1:
             add("sheet", "Sheet", {sheet: sheet for sheet in reading.sheets}, reading.detected.get("Sheet", ""))
@@ -65,7 +80,7 @@ class Corrections(QWidget):
                 for at, h in enumerate(headers)
             }
             for field in FIELDS[reading.kind or "lifetimes"]:
-                found = headers[reading.mapping[field]] if field in reading.mapping else "none"
+                found = (headers[reading.mapping[field]] or "untitled") if field in reading.mapping else "none"
                 add(f"column.{field}", field.replace("_", " "), {"": "Not in the file", **unique}, found)
 
     def _add(

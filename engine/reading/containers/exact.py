@@ -36,6 +36,7 @@ _LAYOUTS = (
     _Layout("text separated by semicolons", r'()("?IDNUMBER"?(?:;"?\w+"?)+)\n', ";", limits.MAX_COLUMNS),
 )
 _LONGEST_START = 10_000
+_ENDS_IN_GAP = re.compile(r" \. *\n")
 
 
 def exact_grid(text: str, line_ends: int) -> Grid | None:
@@ -68,6 +69,9 @@ def _parsed(layout: _Layout, text: str, start: re.Match[str], line_ends: int) ->
     except ValueError:
         return None
     if frame.shape != (count, len(headers)):
+        return None
+    # pandas fills a short row with the NaN that it gives a marked gap, so the marks must account for them all.
+    if not layout.separator and (gaps := frame[places[-1]].isna().sum()) and gaps != len(_ENDS_IN_GAP.findall(text)):
         return None
     columns = [
         Column.of(cells.cat.codes.to_numpy(np.int32), cells.cat.categories)

@@ -38,7 +38,8 @@ def _skip_redundant_rows(sheet: Sheet) -> None:
             sheet.remark("note", f"the territory changed in {year}, and the rows for after the change were read")
         sheet.table = sheet.table.take(~before)
     is_open = sheet.column("age").map(lambda text: (age_span(text) or (0, 0))[1] == np.inf, bool)
-    if len(set(sheet.column("age").codes[is_open])) > 1:
+    spans = list(filter(None, map(age_span, sheet.column("age").values)))
+    if {first for first, end in spans if end == np.inf} & {first for first, end in spans if end < np.inf}:
         keys = _row_keys(sheet)
         covered = is_open & np.isin(keys, keys[~is_open])
         sheet.skip("note", covered, "this open group of ages is also given age by age, and was skipped")

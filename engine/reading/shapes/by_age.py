@@ -45,7 +45,7 @@ def _understood(cells: Sequence[str]) -> int:
 
 
 def _is_age_title(text: str) -> bool:
-    if is_titled(text, "age", "age_group"):
+    if is_titled(_stem(text), "age", "age_group"):
         return True
     return "".join(words_of(text)[:1]) in synonyms("columns", "age") and not labels_in(text).measure
 
@@ -82,7 +82,8 @@ def _ages_down(rows: Sequence[list[str]], chosen: str | None) -> tuple[int, list
             return None if any(is_number(cell) and not age_span(cell) for cell in last) else (position, titled)
         if chosen is None and not any(is_titled(cell, "age_at_death") for cell in above[-1][:2]):
             for at in ages:
-                unclaimed = not any(is_known(title) or period_of(title) for title in titles[at][-1:])
+                title = next((cell_at(row, at) for row in reversed(above) if len(row) > 1), "")
+                unclaimed = not (is_known(title) or period_of(title) or age_span(title))
                 if unclaimed and _holds_ages([cell_at(row, at) for row in rows[position:]]):
                     return position, [at]
     return None

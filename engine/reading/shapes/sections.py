@@ -67,7 +67,7 @@ def _ages(sheet: Sheet, plan: Plan) -> Array:
 def _is_label(cells: list[str], text: str, plan: Plan, is_last: bool) -> bool:
     """A row with words in several columns of numbers is a different header, which must not pass unseen."""
     if text in cells:
-        return bool(period_of(text) or _WORDS.search(text))
+        return bool(period_of(text) or labels_in(text).sex or _WORDS.search(text))
     under_numbers = [cells[held.index] for held in plan.held if held.index < len(cells)]
     return not is_last and not any(under_numbers) and bool(_WORDS.search(text))
 

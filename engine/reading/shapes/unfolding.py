@@ -16,6 +16,7 @@ from lifespanlab.engine.reading.shapes.headings import Held, Plan, wanted_measur
 from lifespanlab.engine.reading.shapes.repeats import KEYS, key_codes, tell_apart
 from lifespanlab.engine.reading.sheet import Sheet
 from lifespanlab.engine.reading.table import Table
+from lifespanlab.engine.reading.values.ages import PERIOD_IN_TEXT
 from lifespanlab.engine.reading.values.labels import USABLE, Doubt, Labels, labels_in, sexes_of
 from lifespanlab.engine.reading.values.numbers import is_missing
 
@@ -30,7 +31,8 @@ def unfold(parts: Sequence[tuple[Sheet, Plan]]) -> Sheet:
     for (sheet, plan), own_name in zip(parts, _own_names([sheet for sheet, _ in parts]), strict=True):
         said = {"year": sheet.caption.year}
         if several:
-            said |= {"population": f"{sheet.caption.place} {own_name}", "sex": sheet.caption.sex, "part": sheet.part}
+            place = PERIOD_IN_TEXT.sub("", sheet.caption.place).strip("_-. ")  # a file for each year is one place
+            said |= {"population": f"{place} {own_name}", "sex": sheet.caption.sex, "part": sheet.part}
         if sheet.has("indicator"):
             _keep_wanted_indicators(sheet)
         for block in _blocks(plan):
