@@ -16,6 +16,7 @@ from lifespanlab.engine.reading.kinds.people import read_people
 from lifespanlab.engine.reading.kinds.projections import read_populations, read_trajectories
 from lifespanlab.engine.reading.kinds.sense import check_columns, refuse_table_by_age
 from lifespanlab.engine.reading.kinds.small_tables import read_births, read_registered_deaths, read_windows
+from lifespanlab.engine.reading.kinds.status import tell_status_from_date
 from lifespanlab.engine.reading.kinds.titleholders import looks_like_succession, read_titleholders
 from lifespanlab.engine.reading.options import SHAPES, check_options, chosen_columns, edited_cells, left_out
 from lifespanlab.engine.reading.shapes.headers import Header
@@ -137,6 +138,8 @@ def _dataset(sheet: Sheet, reading: Reading) -> AnyDataset:
     guessing = "kind" not in sheet.options
     if reading.kind == "life_tables" and guessing and sheet.caption.counts and sheet.has("year", "female", "male"):
         reading.kind = "death_counts"
+    if reading.kind == "lifetimes":
+        tell_status_from_date(sheet)
     check_columns(sheet, reading.kind)
     if reading.kind in _READERS:
         return _READERS[reading.kind](sheet)  # type: ignore[return-value]

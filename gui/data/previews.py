@@ -22,13 +22,15 @@ def previews_of(source: Source) -> Previews:
     if table := reading.table:
         status = pd.Series("", index=table.rows, dtype=object)
         for severity in ("note", "warning", "error"):
-            status[status.index.isin([p.row for p in reading.problems if p.severity == severity])] = severity
+            flagged = [p.row for p in reading.problems if p.severity == severity and p.part in ("", reading.part)]
+            status[status.index.isin(flagged)] = severity
         status[status.index.isin(left_out(source.options))] = "left out"
         cells = [each.map(str) for each in table.columns]
         rows = pd.DataFrame(dict(enumerate([table.rows, status.to_numpy(), *cells])), copy=False)
         rows.columns = ["Row", "Status", *table.headers]
     problems = pd.DataFrame(
-        [(p.row or np.nan, p.severity, p.cause) for p in reading.problems], columns=["Row", "Severity", "Problem"]
+        [(p.row or np.nan, p.severity, f"Sheet {p.part}: " * bool(p.part) + p.cause) for p in reading.problems],
+        columns=["Row", "Severity", "Problem"],
     )
     facts = {"Kind": KIND_TITLES.get(reading.kind, "not recognised"), **reading.detected, "SHA-256": source.sha256}
     as_read = reading.dataset.frame() if reading.dataset else pd.DataFrame({"Nothing was read": []})

@@ -182,7 +182,9 @@ class DataTab(QWidget):
         users = [analysis.title for name, analysis in ANALYSES.items() if source in workspace.used(name)]
         self._name.setText(source.name)
         origin = source.path or source.credit or "From the clipboard"
-        self._about.setText(f"{origin}. {f'Used by {listed(users, 9)}' if users else 'Not in use'}.")
+        use = f"Used by {listed(users, 9)}" if users else "Not in use"
+        part = source.reading.part if source.is_read else ""
+        self._about.setText(f"{origin}. {use}." + f" Several sheets were read; File shows {part}." * bool(part))
         if source is self.shown:
             self.corrections.show_source(source)
             return

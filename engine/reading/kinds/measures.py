@@ -43,21 +43,23 @@ def measures_of(sheet: Sheet, ages: Array) -> dict[str, Measures]:
     fields = [each for each in SEXES if sheet.has(each) and sheet.options.get("sex", each) == each]
     if not fields and not sheet.has("value"):
         sheet.fail(f"it has no column for {SEXES.get(sheet.options.get('sex', ''), 'survival')}")
-    measure = wanted or _unnamed_measure(sheet, ages, bool(fields))
+    measure = wanted or _unnamed_measure(sheet, ages, fields[0] if fields else "value")
     sheet.detected["Survival from"] = "death rates by sex" if fields and measure == "mx" else measure
     return {
         SEXES.get(each, ""): Measures(each, {measure: _checked(sheet, each, measure)}) for each in fields or ["value"]
     }
 
 
-def _unnamed_measure(sheet: Sheet, ages: Array, as_in_the_hmd: bool) -> str:
-    """From the title, or else from numbers that can be only one thing."""
-    if as_in_the_hmd:
-        return sheet.caption.measure if sheet.caption.measure in MEASURES else "mx"
-    column, at_birth, at_end = sheet.column("value"), ages == ages.min(), ages == ages.max()
-    values = sheet.parsed("value", small=True, rewrite=without_flag)[0]
-    if column.map(lambda text: bool(RADIX.fullmatch(without_flag(text))), bool)[at_birth].all():
+def _unnamed_measure(sheet: Sheet, ages: Array, source: str) -> str:
+    """From the title, or else from numbers that can be only one thing. The HMD's columns of sexes are death rates."""
+    if source in SEXES and sheet.caption.measure in MEASURES:
+        return sheet.caption.measure
+    at_birth, at_end = ages == ages.min(), ages == ages.max()
+    values = sheet.parsed(source, small=True, rewrite=without_flag)[0]
+    if sheet.column(source).take(at_birth).map(lambda text: bool(RADIX.fullmatch(without_flag(text))), bool).all():
         measure, reason = "lx", "start at a round number"
+    elif source in SEXES:
+        return "mx"
     elif (values[at_end] == 1).all() and not (values > 1).any():
         measure, reason = "qx", "end at 1"
     elif (values > 1).any() and not (values[ages < 80] > 1).any() and not (values > _HIGHEST["mx"]).any():

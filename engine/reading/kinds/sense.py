@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from lifespanlab.engine.reading.columns import Column
 from lifespanlab.engine.reading.fields import FIELDS, is_titled, spellings
+from lifespanlab.engine.reading.kinds.status import state_of
 from lifespanlab.engine.reading.sheet import Severity, Sheet
 from lifespanlab.engine.reading.values.ages import age_span
 from lifespanlab.engine.reading.vocabulary import mentioned
@@ -12,7 +14,7 @@ from lifespanlab.engine.reading.vocabulary import mentioned
 _SINGLE_FACTS = ("sex", "born", "died", "dead", "alive", "count", "entry", "ltrunc", "rtrunc")
 _HARMLESS = ("name", "id", "note", "country", "validated", "indicator", "value", "group", "ax")
 # So many ages in even steps, or equally often each, are not those of people.
-_FEWEST_STEPS, _FEWEST_EQUAL_AGES = 8, 15
+_FEWEST_EXACT_STEPS, _FEWEST_STEPS, _FEWEST_EQUAL_AGES = 4, 8, 15
 
 
 def check_columns(sheet: Sheet, kind: str) -> None:
@@ -31,7 +33,7 @@ def check_columns(sheet: Sheet, kind: str) -> None:
                 )
                 break
         else:
-            if people and _looks_telling(sheet, title) and len(column.raw) > 1:
+            if people and _looks_telling(sheet, title, column) and len(column.raw) > 1:
                 sheet.remark(
                     "warning",
                     f"the column '{title}' was not used; if it holds ages at entry, a status or counts, set "
@@ -48,10 +50,12 @@ def _claims(sheet: Sheet, title: str, field: str, people: bool) -> bool:
     return same_title or (field in _SINGLE_FACTS and is_titled(title, field))
 
 
-def _looks_telling(sheet: Sheet, title: str) -> bool:
+def _looks_telling(sheet: Sheet, title: str, column: Column) -> bool:
     """A column that a field would take is unused only because the user said so."""
-    fields = (*_SINGLE_FACTS, "last_known_alive")
-    return bool(mentioned("telling", title)) and not is_titled(title, *fields) and "kind" not in sheet.options
+    if "kind" in sheet.options or is_titled(title, *_SINGLE_FACTS, "last_known_alive"):
+        return False
+    says_who_lives = len(column.raw) <= 4 and {"dead", "alive"} <= set(map(state_of, column.values))
+    return bool(mentioned("telling", title)) or (says_who_lives and not sheet.has("died"))
 
 
 def refuse_table_by_age(sheet: Sheet) -> None:
@@ -60,6 +64,8 @@ def refuse_table_by_age(sheet: Sheet) -> None:
     unused = [title for at, title in enumerate(sheet.table.headers) if at not in sheet.mapping.values()]
     if severity == "error" and not sheet.has("born", "died") and any(is_titled(t, "of_life_tables") for t in unused):
         sheet.fail("this looks like a life table, but it has no column lx, qx or mx")
+    if sheet.has("count") and any(is_titled(title, "population") for title in unused):
+        sheet.remark("warning", "the counts were read as all the deaths of one group, and the population was not used")
     if sheet.has("born", "died") or sheet.has("count") or len(sheet.table.columns) == 1:
         return
     if _has_a_row_for_each_age(sheet) and not (sheet.has("name") and len(sheet.column("name").raw) == len(sheet)):
@@ -80,6 +86,8 @@ def _has_a_row_for_each_age(sheet: Sheet) -> bool:
         return False
     steps = np.diff(ages)
     distinct, counts = np.unique(ages[np.isfinite(ages)], return_counts=True)
-    in_steps = len(steps) >= _FEWEST_STEPS and max((steps == step).mean() for step in (1, -1, 5, -5)) > 0.8
+    regular = max((steps == step).sum() for step in (1, -1, 5, -5, 10))
+    in_steps = regular >= _FEWEST_STEPS and regular > 0.8 * len(steps)
+    exactly = regular == len(steps) >= _FEWEST_EXACT_STEPS and len(sheet.mapping) < len(sheet.table.columns)
     evenly = len(distinct) >= _FEWEST_EQUAL_AGES and np.ptp(counts) == 0 and np.ptp(np.diff(distinct)[2:]) == 0
-    return bool(in_steps or evenly)
+    return bool(in_steps or exactly or evenly)

@@ -19,6 +19,14 @@ def state_of(text: str) -> str:
     return meanings("states").get(simplified(text), "") if text.replace(" ", "").isalnum() else ""
 
 
+def tell_status_from_date(sheet: Sheet) -> None:
+    """A column titled "died" may say whether, and not when."""
+    column = sheet.column("died")
+    given = [text for text in column.values if not is_missing(text)] if len(column.raw) <= 4 else []
+    if given and not sheet.has("dead") and all(map(state_of, given)) and {"dead", "yes"} & set(map(state_of, given)):
+        sheet.mapping["dead"] = sheet.mapping.pop("died")
+
+
 def living_of(sheet: Sheet, people: People) -> Array:
     """From a status column where there is one, else from a blank date of death. The IDL lists only the dead."""
     dated = people.frame["died"].notna().to_numpy() | _has_year_of_death(sheet)

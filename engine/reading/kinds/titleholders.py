@@ -11,7 +11,7 @@ from lifespanlab.engine.reading.kinds.people import People
 from lifespanlab.engine.reading.kinds.status import living_of
 from lifespanlab.engine.reading.sheet import Sheet
 
-_OTHER_LISTS = ("count", "ltrunc", "rtrunc", "age_upper", "entry")
+_OTHER_LISTS = ("count", "ltrunc", "rtrunc", "age_upper")
 # The title has passed about once a year, and never more than four times.
 _MOST_DEATHS_A_YEAR, _FEWEST_TO_TELL = 6, 20
 _YOUNGEST_HOLDER = 90

@@ -8,7 +8,7 @@ from lifespanlab.engine.reading.containers.grid import Grid
 from lifespanlab.engine.reading.fields import is_known, is_titled, matched
 from lifespanlab.engine.reading.options import chosen_columns
 from lifespanlab.engine.reading.shapes.headings import Head, Plan, cell_at, plan_from
-from lifespanlab.engine.reading.shapes.lead import Lead
+from lifespanlab.engine.reading.shapes.lead import Lead, numbers_the_columns
 from lifespanlab.engine.reading.values.ages import age_span, period_of
 from lifespanlab.engine.reading.values.captions import caption_of
 from lifespanlab.engine.reading.values.labels import labels_in, sexes_of
@@ -68,7 +68,7 @@ def _ages_down(rows: Sequence[list[str]], chosen: str | None) -> tuple[int, list
     for position, cells in enumerate(rows):
         ages = [at for at, cell in enumerate(cells) if age_span(cell)]
         numbers = {at for at, cell in enumerate(cells) if cell and (is_number(cell) or is_missing(cell))}
-        if not position or _numbers_the_columns(cells) or not any(numbers - {at} for at in ages):
+        if not position or numbers_the_columns(cells) or not any(numbers - {at} for at in ages):
             continue
         above = rows[max(position - _HEADER_ROWS, 0) : position]
         titles = {at: [row[at] for row in above if at < len(row) and row[at]] for at in ages}
@@ -87,10 +87,6 @@ def _ages_down(rows: Sequence[list[str]], chosen: str | None) -> tuple[int, list
                 if unclaimed and _holds_ages([cell_at(row, at) for row in rows[position:]]):
                     return position, [at]
     return None
-
-
-def _numbers_the_columns(cells: Sequence[str]) -> bool:
-    return len(cells) > 3 and all(cell.strip("()") == str(at) for at, cell in enumerate(cells, start=1))
 
 
 def _holds_ages(cells: Sequence[str]) -> bool:

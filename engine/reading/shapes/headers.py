@@ -53,9 +53,12 @@ def find_header(name: str, grid: Grid, options: Mapping[str, str]) -> Header | N
     header = _header_of(name, with_keys_apart(grid), options)
     if not (header and header.recognised and grid.realign):
         return header
+    numbered = not header.cells[0]
+    if numbered and all(len(cells) == len(header.cells) for number, cells in header.lead if number > header.row):
+        return header
     aligned = replace(grid, rows=grid.realign(header.row + (not header.in_file)), realign=None)
-    again = _header_of(name, aligned, options) if header.plan else None
-    return again if again and again.plan else replace(header, grid=aligned, lead=lead_of(name, aligned))
+    again = _header_of(name, aligned, options) if header.plan or numbered else None
+    return again if again and (again.plan or numbered) else replace(header, grid=aligned)
 
 
 def _header_of(name: str, grid: Grid, options: Mapping[str, str]) -> Header | None:

@@ -1,6 +1,7 @@
 """The first rows of a grid, from which its header and its shape are told."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -63,3 +64,8 @@ def with_keys_apart(grid: Grid) -> Grid:
 def _split_keys(grid: Grid) -> Rows:
     for number, cells in grid.rows():
         yield number, [*cells[0].partition("\\")[0].split(","), *cells[1:]] if cells else cells
+
+
+def numbers_the_columns(cells: Sequence[str]) -> bool:
+    """Printed tables have (1), (2), (3) under their titles."""
+    return len(cells) > 2 and all(cell.strip("()") == str(at) for at, cell in enumerate(cells, start=1))

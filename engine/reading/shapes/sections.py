@@ -7,7 +7,7 @@ import numpy as np
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.reading.columns import Column, NumberColumn
 from lifespanlab.engine.reading.shapes.headings import Plan
-from lifespanlab.engine.reading.shapes.lead import trimmed
+from lifespanlab.engine.reading.shapes.lead import numbers_the_columns, trimmed
 from lifespanlab.engine.reading.sheet import Sheet
 from lifespanlab.engine.reading.values.ages import age_span, period_of
 from lifespanlab.engine.reading.values.labels import labels_in
@@ -25,6 +25,9 @@ Sections = dict[str, dict[int, str]]
 def take_sections(sheet: Sheet, plan: Plan, first_title: str) -> Sections:
     """Skip the rows that are no data, and give what they say."""
     ages = _ages(sheet, plan)
+    for position in range(min(len(plan.header_rows), len(sheet))):
+        if numbers_the_columns(trimmed(sheet.table.cells(position))):
+            ages[position] = np.nan
     data = np.flatnonzero(np.isfinite(ages))
     others = np.flatnonzero(np.isnan(ages))
     if not len(data) or len(others) > _MOST_LABELS:

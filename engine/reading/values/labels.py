@@ -15,7 +15,7 @@ USABLE = ("lx", "qx", "mx", "ax")
 LONGEST_LABEL = 160
 _NOTATION = re.compile(
     r"(?<![A-Za-z0-9])(?:[nN15]_?|1000 ?)?([lqmadetpsLQMADETPS])_?[(\[]?[xX](?:, ?n)?[)\]]?"
-    r"(?=$|[^A-Za-z]|[FMHW]\b|[A-Z][a-z])"
+    r"(?=$|[^A-Za-z]|[FMHWfm]\b|[A-Z][a-z])"
 )
 
 

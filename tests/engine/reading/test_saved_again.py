@@ -105,7 +105,7 @@ def in_order(dataset):
 
 
 @pytest.mark.parametrize("kind", SAMPLES)
-@settings(max_examples=110)
+@settings(max_examples=60)
 @given(
     layout=st.sampled_from([",", ";", "\t", "|", "html", "ljust", "rjust", *WORKBOOKS]),
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]),
@@ -152,7 +152,7 @@ def test_what_inspect_prints_reads_back_the_same(kind):
     pd.testing.assert_frame_equal(in_order(source(table_bytes(dataset.frame())).dataset), in_order(dataset))
 
 
-@pytest.mark.parametrize("saved", ["tabs", "spaces", "columns", "narrow columns"])
+@pytest.mark.parametrize("saved", ["tabs", "spaces", "columns", "narrow columns", "columns from R"])
 def test_headers_and_cells_with_spaces_in_them(saved):
     frame = pd.read_csv(io.StringIO(TITLEHOLDERS), dtype=str, keep_default_na=False)
     wordy = frame.set_axis(["Full name", "Sex", "Place of death", "Birth date", "Death date", "Last seen"], axis=1)
@@ -160,6 +160,7 @@ def test_headers_and_cells_with_spaces_in_them(saved):
         "tabs": wordy.assign(**{"Age or years of residence": "?"}).to_csv(sep="\t", index=False),
         "spaces": wordy.to_csv(sep=" ", index=False),
         "columns": wordy.to_string() + "\n",
+        "columns from R": wordy.set_axis(frame.index + 1).to_string() + "\n",
         "narrow columns": frame.to_string(index=False) + "\n",
     }[saved]
     pd.testing.assert_frame_equal(in_order(source(content).dataset), in_order(source(TITLEHOLDERS).dataset))

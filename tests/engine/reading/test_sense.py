@@ -25,6 +25,7 @@ def people(content, **options):
         ("entry,age\n110.2,110.5\n112.5,111.5\n110.1,113\n", "row 3: '112.5' under entry is above the age"),
         (csv_text("age,foo,bar", AGES[60:], DYING[60:], ALIVE[60:]), "a row for each age, as in a life table"),
         (csv_text("age,sex,foo", np.repeat(AGES[60:], 2), ["F", "M"] * 41, range(82)), "a row for each age"),
+        (csv_text("age,n", range(105, 111), [32, 16, 8, 4, 2, 1]), "a row for each age"),
         (csv_text("age,foo", AGES, DYING), "like a life table, but does not say what they are"),
         ("country,first_year,last_year,deaths\nA,1990,1995,3\nA,1995,1999,4\n", "row 3: this period overlaps"),
         ("country_code,name,age,2020\n4,A,0-4,1\n4,A,0-4,2\n4,A,100+,2\n", "row 3: an earlier row has the same"),
@@ -41,6 +42,7 @@ def test_nonsense_is_refused(content, message):
         ("age,sex,gender\n110.5,F,M\n111.5,F,F\n", "two columns could be sex"),
         ("age,age\n110.5,112\n111.5,113\n", "two columns could be age"),
         ("age,sampling weight\n110.5,2\n111.5,3\n", "the column 'sampling weight' was not used"),
+        ("age,outcome\n110.5,dead\n111.5,alive\n", "the column 'outcome' was not used"),
         ("entry,age\n1,110.5\n2,111.5\n3,112.5\n", "entry does not hold ages at entry"),
         ("age,age in days\n110.5,40360\n111.5,42000\n", "row 3: age in days and age disagree"),
         (csv_text("age,qx,lx", AGES, DYING / 2, ALIVE), "lx and qx disagree"),
@@ -55,6 +57,22 @@ def test_doubts_are_warned_of(content, message):
 def test_a_status_that_contradicts_the_dates_can_be_ruled_out():
     file = source("name,born,died,dead\n" + PEOPLE.format(0, 0, 0, 1), **{"column.dead": ""})
     assert np.isinf(file.dataset.people["age_upper"]).tolist() == [False, False, False, True]
+
+
+def test_died_may_say_whether_and_not_when():
+    assert people("age,died\n110.5,1\n111.5,0\n")["age_upper"].tolist() == [110.5, np.inf]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        csv_text("age,qx,lx\n(1),(2),(3)", AGES, DYING, ALIVE),
+        csv_text('"age" "lx"', [f'"{age + 1}"' for age in AGES], AGES, ALIVE).replace(",", " "),
+        csv_text("year,age,female,male", 0 * AGES + 2000, AGES, ALIVE, ALIVE),
+    ],
+)
+def test_numbered_columns_numbered_rows_and_survivors_by_sex(content):
+    assert source(content).dataset.tables[0].survivors[0] == pytest.approx(ALIVE / 1e5)
 
 
 def test_blank_survivors_are_worked_out_from_the_probabilities():

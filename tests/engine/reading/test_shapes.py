@@ -286,4 +286,4 @@ def test_the_hmd_reads_alike_by_the_quick_way_and_the_long_way():
     quick, slow = source(content), source(content + "Source: an invention\n")
     assert quick.dataset.frame().equals(slow.dataset.frame())
     assert quick.dataset.tables[0].label == "Utopia Males cohorts" and len(quick.dataset.tables[0].years) == 21
-    assert "row 9: there are fewer cells" in str(source(content.replace(lines[5], lines[5][:-15], 1)).reading.error)
+    assert "row 9: lx is blank" in source(content.replace(lines[5], lines[5][:-15], 1)).reading.warnings[0]
