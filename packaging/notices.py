@@ -1,12 +1,11 @@
 """The licences of everything that an installer carries."""
 
-import json
 import re
 import shutil
 import subprocess
 import sys
 import sysconfig
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from importlib.metadata import Distribution, distribution, packages_distributions
 from pathlib import Path
@@ -38,25 +37,11 @@ def _frozen_packages(entries: Sequence[Entry]) -> list[Distribution]:
     return [distribution(name) for name in sorted(names, key=str.lower)]
 
 
-def _compiled_in(bill_of_materials: str) -> Iterator[str]:
-    """The Rust libraries that a wheel's CycloneDX list names."""
-    for part in json.loads(bill_of_materials).get("components", ()):
-        if part.get("purl", "").startswith("pkg:cargo/"):
-            terms = [each.get("expression") or each["license"].get("id", "") for each in part.get("licenses", ())]
-            authors = f", by {part['author']}" if "author" in part else ""
-            sources = [each["url"] for each in part.get("externalReferences", ()) if each["type"] == "vcs"]
-            yield f"It contains {part['name']} {part['version']}{authors}: {', '.join(terms)}. {' '.join(sources)}"
-
-
 def package_notice(package: Distribution) -> str:
-    texts = []
-    for file in package.files or ():
-        if _LICENCE_FILE.match(file.name) and file.suffix not in (".py", ".pyc"):
-            texts.append(file.read_binary().decode("utf-8", "replace").replace("\r\n", "\n"))
-        elif file.name.endswith(".cyclonedx.json"):
-            texts.append("\n".join(_compiled_in(file.read_text("utf-8"))))
+    files = [file for file in package.files or () if _LICENCE_FILE.match(file.name)]
+    texts = [file.read_binary().decode("utf-8", "replace") for file in files if file.suffix not in (".py", ".pyc")]
     stated = package.metadata.get_all("License-Expression") or package.metadata.get_all("License") or []
-    return "\n\n".join(texts or stated)
+    return "\n\n".join(texts or stated).replace("\r\n", "\n")
 
 
 def _system_notices(files: Sequence[Entry]) -> dict[str, str]:

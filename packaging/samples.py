@@ -1,8 +1,10 @@
 """Made-up files for the smoke test, written with the standard library alone."""
 
 import gzip
+import math
 import struct
 import zipfile
+from itertools import product
 from pathlib import Path
 
 AGES = [110 + quarters / 4 for quarters in range(9)]
@@ -76,4 +78,15 @@ def write_rds(path: Path) -> None:
     path.write_bytes(gzip.compress(b"".join(pieces)))
 
 
-WRITERS = {"xlsx": write_xlsx}
+WRITERS = {"xlsx": write_xlsx, "ods": write_ods, "rds": write_rds}
+
+
+def write_death_counts(path: Path) -> None:
+    """In the Human Mortality Database's layout: deaths that thin out ever faster with age, but later each year."""
+    lines = ["Utopia, Deaths (1x1)     Last modified: 01-Jan-2020", "", "Year  Age  Female  Male  Total"]
+    for year, age in product(range(1950, 2010), range(80, 111)):
+        spread = 7 + (year - 1950) / 30 + math.sin(year) / 3
+        women = round(3000 * math.exp(-(((age - 80) / spread) ** 2)))
+        men = women // 2
+        lines.append(f"{year}  {age}{'+' if age == 110 else ''}  {women}.00  {men}.00  {women + men}.00")
+    path.write_text("\n".join(lines) + "\n", "utf-8")

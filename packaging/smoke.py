@@ -19,7 +19,7 @@ from subprocess import PIPE, STDOUT
 
 import samples
 
-ANALYSES = ("record", "evt", "survival", "mrad", "weon", "compare")
+ANALYSES = ("record", "evt", "survival", "mrad", "weon", "counts", "compare")
 PATIENCE = 300  # seconds; only a program that hangs takes so long
 
 
@@ -71,8 +71,9 @@ def check_quickly(program: Program) -> None:
 
 def check_commands(program: Program) -> None:
     check_quickly(program)
+    samples.write_death_counts(program.folder / "Deaths_1x1.txt")
     for analysis in ANALYSES[1:]:
-        check_analysis(program, analysis)
+        check_analysis(program, analysis, *(["Deaths_1x1.txt"] if analysis == "counts" else []))
     for suffix, write in samples.WRITERS.items():
         write(path := program.folder / f"âges élevés.{suffix}")
         rows = csv.DictReader(program.run("inspect", path.name).splitlines())

@@ -7,12 +7,14 @@ import tomllib
 from importlib.metadata import distribution, packages_distributions
 
 import pytest
+import smoke
 from contents import UNUSED_MODULES
 from macos import oldest_macos
 from notices import package_notice, third_party_licences
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from lifespanlab.engine.catalog import ANALYSES
 from support import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
@@ -88,6 +90,10 @@ def test_every_file_of_the_package_is_code_or_declared_data():
         patterns = ["*.py", "*.pyc", *declared["*"], *declared.get(package, ())]
         files = [file for file in folder.rglob("[!.]*") if file.is_file()]
         assert not [file for file in files if not any(map(file.match, patterns))]
+
+
+def test_the_smoke_test_knows_every_tab():
+    assert list(smoke.ANALYSES) == list(ANALYSES)
 
 
 def test_the_notices_cover_the_data_qt_and_just_the_frozen_packages():
