@@ -15,9 +15,9 @@ IMAGES = Path(__file__).resolve().parent / "images"
 SHOTS = (
     ("record", "Age process", "light"),
     ("evt", "Threshold", "light"),
-    ("survival", "Model check", "light"),
+    ("survival", "Limit", "light"),
     ("mrad", "Highest age", "light"),
-    ("weon", "All years", "dark"),
+    ("weon", "Ultimate limit", "dark"),
     ("compare", "Side by side", "light"),
     ("data", "", "light"),
 )
@@ -28,7 +28,7 @@ def settle(window: MainWindow) -> None:
     while time.monotonic() - quiet_since < 0.6:
         qt_application().processEvents()
         time.sleep(0.005)
-        if window.engine.busy:
+        if window.engine.busy or (window.current_analysis and window.tabs.currentWidget().section.drawing):
             quiet_since = time.monotonic()
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QScrollArea, QWidget
 
@@ -72,6 +72,8 @@ class SectionView(QScrollArea):
         if next(self._steps, StopIteration) is StopIteration:
             self._timer.stop()
             self.drawing_changed.emit(False)
+        # Grow the page now. A turn later, the cards would have been painted once on top of each other.
+        QCoreApplication.sendPostedEvents(self.viewport(), QEvent.Type.LayoutRequest)
 
     def _fill(self, part: Part, theme: Theme) -> Iterator[None]:
         for index, figure in enumerate(part.figures):
