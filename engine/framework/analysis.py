@@ -111,7 +111,8 @@ class Analysis:
         for slot in self.slots:
             fitting = [each for kind in slot.kinds for each in inputs.datasets if each.kind == kind]
             share += [each for each in fitting[:1] if not (slot.otherwise and getattr(each, "simulated", False))]
-        references = inputs.references if any(slot.reference for slot in self.slots) else ()
+        checked_kinds = {kind for slot in self.slots if slot.reference for kind in slot.kinds}
+        references = tuple(each for each in inputs.references if each.kind in checked_kinds)
         return Inputs(tuple(share), references=references)
 
     def summary_among(self, inputs: Inputs, settings: Any, with_verdict: bool = False) -> Part:

@@ -124,3 +124,9 @@ def test_released_names_are_all_still_there(analysis):
     }
     for group, names in released.items():
         assert set(names.split()) <= {name.replace(" ", "_") for name in present[group]}
+
+
+@pytest.mark.parametrize("name", ["record", "evt", "mrad", "weon"])
+def test_compare_finds_the_work_of_the_other_tabs_again(name):
+    workspace = Workspace()
+    assert ANALYSES[name].share_of(workspace.inputs("compare")) == workspace.inputs(name)
