@@ -164,3 +164,18 @@ def test_tables_that_differ_from_their_control_in_another_way_are_no_evidence_of
     summary = judged(simulated_table(falling))
     assert "The two differ, but not as a limit would" in summary.findings[-1]
     assert summary.named["control.told_apart"].estimate == 0
+
+
+def test_the_twin_of_an_abridged_table_keeps_its_survivors():
+    table = simulated_table(KANNISTO, count=10, ages=np.r_[0, 1, 5:111:5].astype(float))
+    assert limitless_twin(table, np.inf).table.survivors == pytest.approx(table.survivors, rel=0.01)
+
+
+def test_the_error_of_one_curvature_is_whites_with_a_margin_for_few_ages():
+    one = curved([1e-3], np.random.default_rng(2).normal(0, 0.02, 110))
+    survivors = one.table.survivors[0, -16:]
+    weights, design = survivors[:-1] / (survivors[:-1] + 2e-3), np.vander(np.arange(15.0), 3)
+    influence = np.linalg.solve(design.T * weights @ design, design.T * weights)
+    log_hazards = np.log(-np.diff(np.log(survivors)))
+    residuals = log_hazards - design @ influence @ log_hazards
+    assert tails_of(one).error[0] == pytest.approx(2 * np.linalg.norm(influence[0] * residuals) * 15 / 12)

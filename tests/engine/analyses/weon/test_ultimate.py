@@ -74,3 +74,11 @@ def test_a_loose_limit_is_not_stable():
 def test_the_interval_covers_when_neighbouring_years_are_alike():
     limits = [resampled(simulated_pool(seed, 0.8), 10, 100, 1).quantity("limit", 0.95) for seed in range(150)]
     assert 0.89 <= np.mean([limit.lower < TRUE_LIMIT < limit.upper for limit in limits]) <= 0.99
+
+
+def test_resamples_fail_exactly_where_the_fit_is_on_its_boundary():
+    beta2 = np.linspace(-1, 0, 400)
+    for log_decay, inside in ((-6.1, False), (-5.95, True), (2.95, True), (3.1, False)):
+        pool = Pool(np.arange(400.0), beta2, 124 + 50 * np.exp(beta2 / np.exp(log_decay)))
+        limits = [fit_ultimate(pool).limit, *refit_limits(pool, np.ones((1, 400)))]
+        assert limits == pytest.approx([124 if inside else np.nan] * 2, abs=0.1, nan_ok=True)
