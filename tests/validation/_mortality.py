@@ -1,5 +1,7 @@
 """Simulated life tables under known laws, with and without a limit."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from lifespanlab.engine.analyses.weon.definition import WEON
@@ -68,6 +70,14 @@ def simulated_table(law, seed=None, count=70, births=None, memory=0.8, ages=AGES
     survivors = np.column_stack(alive) / alive[0][0]
     survivors = survivors.round(5) if seed is not None else survivors
     return LifeTable("Simulated", "", 1950.0 + np.arange(count), ages, survivors[:, ages.astype(int)])
+
+
+def through_rates(table):
+    """The table as it would be built from its death rates, by q = m / (1 + m / 2)."""
+    with np.errstate(all="ignore"):
+        rates = np.fmin(-np.diff(np.log(table.survivors)), 2)
+    surviving = np.cumprod(1 - rates / (1 + rates / 2), axis=1)
+    return replace(table, survivors=np.column_stack([np.ones(len(rates)), surviving]))
 
 
 def simulated_pool(seed, memory, count=90):

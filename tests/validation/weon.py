@@ -7,7 +7,7 @@ from lifespanlab.engine.analyses.weon.curves import fit_curves
 from lifespanlab.engine.analyses.weon.interval import resampled
 from lifespanlab.engine.analyses.weon.study import admitted
 from lifespanlab.engine.analyses.weon.ultimate import Pool, fit_ultimate
-from validation._mortality import LIMITED, LIMITLESS, TRUE_LIMIT, judged, simulated_pool, simulated_table
+from validation._mortality import LIMITED, LIMITLESS, TRUE_LIMIT, judged, simulated_pool, simulated_table, through_rates
 
 COVERS = "Weon: the 95% interval covers the method's own long-run limit"
 CLAIMS = "Weon: the tables are told from limitless ones"
@@ -35,8 +35,8 @@ def coverage():
     yield Rate("Weon: the same interval covers a true limit", "Pareto from 100, limit 115", "not claimed", outcomes)
 
 
-def told_apart(law, seeds, **design):
-    summaries = [judged(simulated_table(law, seed, **design), bootstrap=0) for seed in range(seeds)]
+def told_apart(law, seeds, built=lambda table: table, **design):
+    summaries = [judged(built(simulated_table(law, seed, **design)), bootstrap=0) for seed in range(seeds)]
     return [summary.named["control.told_apart"].estimate == 1 for summary in summaries]
 
 
@@ -45,6 +45,7 @@ def rates():
     for title, design in (
         ("smooth tables", {}),
         ("raw tables of 100,000 births", {"births": 100_000}),
+        ("raw tables built from death rates", {"births": 100_000, "built": through_rates}),
         ("one raw table", {"births": 100_000, "count": 1}),
     ):
         outcomes = {name: told_apart(law, 100, **design) for name, law in LIMITLESS.items()}

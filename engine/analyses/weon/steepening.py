@@ -28,13 +28,17 @@ _USUAL_UNIT = 1e-5
 _NOISY_SURVIVORS = 2e-3
 # Chance ends a few tables at the highest age seen. It takes a wall to end this share of them there.
 _WALLED_SHARE = 0.25
+# Survivors are expected past a wall even if the hazard goes on growing at this rate.
+_FAST_AGEING = 0.12
+# Up to this death rate, the rule that turns rates into probabilities changes the hazard by 2% at most.
+_MODEST_RATE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class Tails:
     """For each year, the second derivative of the log hazard over its oldest `ages`, and its standard error.
 
-    `wall` is the age that nobody reaches although many came close to it, or NaN.
+    `wall` is the age that nobody reaches although many would be expected to, or NaN.
     """
 
     curvature: Array
@@ -45,19 +49,31 @@ class Tails:
 
 def _wall(ages: Array, survivors: Array, fewest: float) -> float:
     last = np.flatnonzero((survivors > 0).any(axis=0)).max(initial=0)
-    ends = last + 1 < len(ages) and (survivors[:, last + 1] == 0).any()
-    return ages[last + 1] if ends and np.mean(survivors[:, last] >= fewest) >= _WALLED_SHARE else np.nan
+    if not (0 < last < len(ages) - 1 and (survivors[:, last + 1] == 0).any()):
+        return np.nan
+    growth = np.exp(_FAST_AGEING * (ages[last + 1] - ages[last]))
+    with np.errstate(invalid="ignore"):
+        expected = survivors[:, last] * (survivors[:, last] / survivors[:, last - 1]) ** growth
+    return ages[last + 1] if np.mean(expected >= fewest / 2) >= _WALLED_SHARE else np.nan
+
+
+def tails_of(curves: Curves) -> Tails:
+    return _tails(curves, False, np.inf)
 
 
 @lru_cache(maxsize=256)
-def tails_of(curves: Curves) -> Tails:
+def _tails(curves: Curves, as_rates: bool, highest: float) -> Tails:
+    """`as_rates` undoes q = m / (1 + m / 2) at single ages. The ages stop before the hazard passes `highest`."""
     checkpoint()
     table = curves.table
     old = (table.ages >= YOUNGEST) & (table.ages <= curves.top_age)
     ages, survivors = table.ages[old], table.survivors[:, old]
     fewest = _FEWEST_SURVIVORS * max(rounding_unit(table), _USUAL_UNIT)
     middles, hazards = mean_hazards(ages, survivors)
-    known = np.isfinite(hazards) & (survivors[:, :-1] >= fewest) & curves.fitted[:, None]
+    if as_rates:
+        hazards = np.where(np.diff(ages) == 1, 2 * np.tanh(hazards / 2), hazards)
+    too_high = np.logical_or.accumulate(hazards > highest, axis=1)
+    known = np.isfinite(hazards) & ~too_high & (survivors[:, :-1] >= fewest) & curves.fitted[:, None]
     oldest = np.max(known * middles, axis=1, keepdims=True, initial=0)
     used = known & (middles > oldest - SPAN)
     # Weights come from those alive at the start of an age, since its own deaths would favour the high hazards.
@@ -75,12 +91,17 @@ def tails_of(curves: Curves) -> Tails:
     return Tails(2 * parabola.coefficients[2], error, count, wall)
 
 
-def steepening_test(fitted: tuple[Curves, ...], block_years: int) -> tuple[float, float]:
+def steepening_test(
+    fitted: tuple[Curves, ...], block_years: int, as_rates: bool = False, highest: float = np.inf
+) -> tuple[float, float]:
     """The mean curvature, and the one-sided p-value of its being no more than limitless laws allow.
 
     Blocks of years are the observations of a t-test. With too few, the scatter of the ages within a table serves.
     """
-    columns = [(c.table.years, tails.curvature, tails.error, tails.ages) for c in fitted for tails in [tails_of(c)]]
+    columns = []
+    for curves in fitted:
+        tails = _tails(curves, as_rates, highest)
+        columns.append((curves.table.years, tails.curvature, tails.error, tails.ages))
     pooled: Array = np.concatenate(columns, axis=1)
     years, curvature, errors, ages = pooled[:, np.isfinite(pooled[1])]
     if not len(years):
@@ -96,3 +117,12 @@ def steepening_test(fitted: tuple[Curves, ...], block_years: int) -> tuple[float
         return curvature.mean(), np.nan
     with np.errstate(divide="ignore", invalid="ignore"):
         return mean, float(special.stdtr(degrees, (LIMITLESS_CURVATURE - mean) / error))
+
+
+def may_be_arithmetic(fitted: tuple[Curves, ...], block_years: int) -> bool:
+    """Whether the steepening goes once q = m / (1 + m / 2) is undone, both at all ages and where it hardly matters.
+
+    Many tables are built by that rule, which makes even a Gompertz hazard steepen where the death rate m is high.
+    """
+    curvatures = [steepening_test(fitted, block_years, True, highest)[0] for highest in (np.inf, _MODEST_RATE)]
+    return not any(curvature > LIMITLESS_CURVATURE for curvature in curvatures)

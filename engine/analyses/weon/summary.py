@@ -110,7 +110,7 @@ def _warn_of_pooling(part: Part, pooled: list[Curves]) -> None:
 
 
 def _warn_of_ages(part: Part, fitted: tuple[Curves, ...]) -> None:
-    usable = [curves for curves in fitted if curves.fitted.any()]
+    usable = [curves for curves in fitted if np.isfinite(curves.omega).any()]
     if any(np.diff(curves.table.ages).max(initial=0) > 1 for curves in fitted):
         part.warn("In an abridged table α is interpolated across a group of ages, and ω rests on few of them.", "omega")
     if any(curves.exact.any() for curves in usable):

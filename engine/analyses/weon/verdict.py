@@ -4,7 +4,7 @@ import numpy as np
 
 from lifespanlab.engine.analyses.weon.curves import Curves
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
-from lifespanlab.engine.analyses.weon.steepening import YOUNGEST, steepening_test, tails_of
+from lifespanlab.engine.analyses.weon.steepening import YOUNGEST, may_be_arithmetic, steepening_test, tails_of
 from lifespanlab.engine.analyses.weon.study import control_of, curves_of, limit_of, shown_population, shown_row
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.inputs import Inputs
@@ -49,6 +49,9 @@ def limits_differ(real: Quantity, control: Quantity) -> bool:
 
 def _conclusion(part: Part, fitted: tuple[Curves, ...], settings: WeonSettings, compared: bool, differ: bool) -> str:
     curvature, p = steepening_test(fitted, settings.block_years)
+    if Verdict(p).rejects and may_be_arithmetic(fitted, settings.block_years):
+        curvature, p = steepening_test(fitted, settings.block_years, as_rates=True)
+        part.warn("The oldest hazards steepen, but only as q = m / (1 + m / 2) would make them.", "p_value.control")
     walls = {curves.table.label: wall for curves in fitted if np.isfinite(wall := tails_of(curves).wall)}
     # One population's closed table must not decide for all the others.
     if walled := 2 * len(walls) > len(fitted):

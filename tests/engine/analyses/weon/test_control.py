@@ -14,7 +14,7 @@ from lifespanlab.engine.datasets.life_tables import LifeTable
 from lifespanlab.engine.framework.results import Quantity
 from lifespanlab.engine.workspace.workspace import Workspace
 from support import analyse
-from validation._mortality import AGES, LIMITED, LIMITLESS, as_inputs, judged, simulated_table
+from validation._mortality import AGES, LIMITED, LIMITLESS, as_inputs, judged, simulated_table, through_rates
 
 KANNISTO = LIMITLESS["Kannisto"]
 
@@ -82,6 +82,19 @@ def test_tables_with_a_limit_are_told_apart(law, seed):
     assert summary.named["control.told_apart"].estimate == 1
     assert "can be told apart" in summary.findings[-1] and "no evidence" not in summary.findings[-1]
     assert ("none by age 106" in summary.findings[-1]) == (law == "all die at 105")
+
+
+@pytest.mark.parametrize("law", ["Gompertz", "Makeham", "Gompertz, limit 120"])
+def test_the_arithmetic_of_a_life_table_is_not_taken_for_a_limit(law):
+    table = through_rates(simulated_table(LIMITLESS.get(law) or LIMITED[law], count=30))
+    summary = judged(replace(table, survivors=table.survivors.round(5)), bootstrap=0)
+    assert summary.named["control.told_apart"].estimate == (law in LIMITED)
+    assert any("q = m" in caution.text for caution in summary.cautions) == (law in LIMITLESS)
+
+
+def test_survivors_rounded_to_none_after_a_wide_group_of_ages_are_no_wall():
+    table = simulated_table(LIMITLESS["Gompertz"], seed=1, count=1, ages=np.r_[0, 1, 5:111:5].astype(float))
+    assert list(table.survivors[0, -3:] > 2e-4) == [True, False, False] and np.isnan(tails_of(curves(table)).wall)
 
 
 def test_a_wall_is_not_the_chance_end_of_a_small_population_nor_one_closed_table_among_others():
