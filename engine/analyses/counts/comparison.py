@@ -17,7 +17,7 @@ from lifespanlab.engine.analyses.counts.countries import (
 from lifespanlab.engine.analyses.counts.highest_figures import AGE_AXIS
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
 from lifespanlab.engine.analyses.counts.shares import Shares, decade_name
-from lifespanlab.engine.analyses.counts.summary import topics
+from lifespanlab.engine.analyses.counts.summary import gaps, topics
 from lifespanlab.engine.analyses.counts.trend import highest_ages
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import listed
@@ -129,14 +129,15 @@ def _describe(part: Part, relatives: dict[str, Quantity], trusted: Country, coun
 def section(inputs: Inputs, settings: CountsSettings) -> Part:
     countries, part = countries_of(inputs, settings), Part()
     shown, trusted = shown_country(inputs, settings), trusted_country(inputs, settings)
-    rows, relatives = [], {}
+    rows, doubts, relatives = [], [], {}
     for country in tracked(countries, "Comparing the countries"):
         assessed = topics(country, trusted, settings)
         part.quantities += [quantity for topic in assessed for quantity in topic.quantities]
         own = {name: quantity for topic in assessed for name, quantity in topic.part.named.items()}
         numbers: Array = np.array([own[name].estimate if name in own else np.nan for name in _COLUMNS.values()])
-        remarks = " ".join(caution.text for topic in assessed for caution in topic.part.cautions)
-        rows.append((country.place, span(country.years), *numbers, remarks))
+        cautions = [caution.text for topic in assessed for caution in topic.part.cautions]
+        doubts += [(country.place, text) for text in (*gaps(country, settings), *cautions)]
+        rows.append((country.place, span(country.years), *numbers))
         if np.isfinite(numbers[-1]):
             relatives[country.place] = own[exaggeration.RELATIVE]
     if len(countries) > 1:
@@ -146,7 +147,10 @@ def section(inputs: Inputs, settings: CountsSettings) -> Part:
         _describe(part, relatives, trusted, countries, settings.sex)
     else:
         part.findings.append("Open the deaths of more countries to compare them here.")
-    frame = pd.DataFrame(rows, columns=["Country", "Years", *_COLUMNS, "Warnings"])
+    frame = pd.DataFrame(rows, columns=["Country", "Years", *_COLUMNS])
     caption = f"For {PEOPLE[settings.sex]}, but the highest age, which is the latest pace of both sexes."
     part.tables.append(Table("countries", "Every country", frame, caption))
+    if doubts and len(countries) > 1:
+        frame = pd.DataFrame(doubts, columns=["Country", "Warning"])
+        part.tables.append(Table("countries_warnings", "Warnings by country", frame))
     return part

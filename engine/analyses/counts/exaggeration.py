@@ -118,8 +118,8 @@ def _against_trusted(topic: Topic, country: Country, trusted: Country, settings:
     if np.isnan(relative.estimate):
         part.findings.append(f"The years shared with {trusted.place} have too few deaths to give a multiple.")
     elif exceeds(relative, 1):
-        cause = "and too high to put down to" if is_suspect(relative) else "which overall could be due to"
-        part.findings.append(f"{opening}: higher {AT_SIZE}, {cause} lower mortality.")
+        cause = "and too high for the usual differences in" if is_suspect(relative) else "perhaps just from lower"
+        part.findings.append(f"{opening}: higher {AT_SIZE}, {cause} mortality.")
     else:
         part.findings.append(f"{opening}: not higher {AT_SIZE}.")
     if suspects := above_trusted(country, trusted, sex):

@@ -17,6 +17,8 @@ AGE_AXIS = "Highest age at death (years)"
 _STYLES = {"female": (Colour.ORANGE, 7.0), "male": (Colour.BLUE, 4.8)}
 # With a smaller share of the highest ages in the open group, allowing for it changes nothing that can be seen.
 _NOTABLY_OPEN = 0.05
+# With a larger one, the size of the open group earns a figure of its own.
+_LARGELY_OPEN = 0.2
 
 
 def _dots(country: Country, sex: str, ages: Array, remarks: Array) -> list[Layer]:
@@ -76,7 +78,7 @@ def section(inputs: Inputs, settings: CountsSettings) -> Part:
     part.figures.append(
         Figure("highest_age", f"{country.place}: highest age at death", "Year", AGE_AXIS, layers, caption)
     )
-    if (is_open := maxima_of(country).in_open_group).sum() > _NOTABLY_OPEN * len(is_open):
+    if (is_open := maxima_of(country).in_open_group).sum() > _LARGELY_OPEN * len(is_open):
         part.figures.append(_open_group(country))
     part.tables.append(Table("highest_ages", "Highest age by year", frame, "The middle of the highest whole age."))
     return part

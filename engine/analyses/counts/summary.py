@@ -32,7 +32,7 @@ def topics(country: Country, trusted: Country, settings: CountsSettings) -> list
     ]
 
 
-def _gaps(country: Country, settings: CountsSettings) -> list[str]:
+def gaps(country: Country, settings: CountsSettings) -> list[str]:
     """What the deaths lack of what was asked for."""
     texts, covered = [], country.deaths.years
     if (settings.from_year or covered[0]) < covered[0] or (settings.to_year or covered[-1]) > covered[-1]:
@@ -54,7 +54,7 @@ def summarise(inputs: Inputs, settings: CountsSettings) -> Part:
     country, part = shown_country(inputs, settings), Part()
     for topic in topics(country, trusted_country(inputs, settings), settings):
         topic.add_to_summary(part)
-    for text in (*left_out(inputs, settings), *_gaps(country, settings)):
+    for text in (*left_out(inputs, settings), *gaps(country, settings)):
         part.warn(text)
     part.options = {
         "population": [each.place for each in countries_of(inputs, settings)],

@@ -209,3 +209,30 @@ def test_intervals_cover_and_a_true_null_is_seldom_rejected():
     rng = np.random.default_rng(5)
     for rate in (*validation.trend_rates(rng, 30), *validation.share_rates(rng, 40)):
         assert {"95%": rate.share >= 0.8, "5%": rate.share <= 0.2, "high": rate.share > 0.25}[rate.target], rate.row
+
+
+def test_a_few_ages_in_the_open_group_leave_least_squares_as_the_headline():
+    result = run(highest_ages(104, 0.1, 0.1)[0])
+    assert result["maximum.per_decade"].estimate == approx(10 * result["maximum.slope_after"].estimate)
+    censored = 10 * result["maximum.censored.slope_after"].estimate
+    assert f"the latest pace {censored:.3g} years a decade" in " ".join(result.findings)
+
+
+def test_a_line_needs_three_highest_ages_and_one_sex_will_do():
+    deaths = with_highest_ages(np.array([100, 102, 103]), np.full(3, 100), YEARS[:3])
+    deaths.by_sex["male"][:] = np.nan
+    assert run(deaths)["maximum.slope"].estimate == approx(1.5)
+    assert "needs more years" in run(deaths, to_year=1951).findings[0]
+
+
+def test_decades_stand_at_their_mean_year_and_break_at_a_gap():
+    shares = Shares(
+        np.array([1950, 1951, 1960, 1970, 1989]), np.array([1.0, 5, 3, 0, 4]), np.array([10, 20, 30, 5, 16])
+    )
+    years, values = shares.by_decade(5).course()
+    np.testing.assert_array_equal([years, values], [[1950.5, 1960, np.nan, 1989], [0.2, 0.1, np.nan, 0.25]])
+
+
+def test_no_multiple_is_given_where_either_side_has_nobody():
+    some, none = (Shares(YEARS[:1], np.array([count]), np.array([50.0])) for count in (3.0, 0.0))
+    assert np.isnan([relative_share("", *pair, 0.95).estimate for pair in ((some, none), (none, some))]).all()
