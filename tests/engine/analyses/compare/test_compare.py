@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -51,6 +53,8 @@ def test_mrad_curve_matches_simulated_supercentenarians():
     forecast = ByMrad(study, HISTORY)
     assert forecast.by_year(AGE, YEARS, 0.95).estimate == pytest.approx(simulated, abs=0.02)
     assert [forecast.reach(np.array([118, AGE]), year)[1] for year in YEARS] == pytest.approx(simulated, abs=0.02)
+    # Those who passed an age and died before the start do not count.
+    assert ByMrad(study, replace(HISTORY, living=False)).reach(np.array([112.0]), HISTORY.ends[-1]) == pytest.approx(0)
 
 
 def summary(analysis, **settings):

@@ -19,6 +19,7 @@ def bodies(evt=np.nan, survival=np.nan, weon=np.nan, power=None, **records):
 
 def words(found):
     limits = Limits()
+    limits.add("Weon", "weon", "limit.weon", Quantity("", 119.0, np.nan, 118.0, 120.0, "years"))
     limits.add("Records", "survival", "limit.gp_records", Quantity("", 126.0, np.nan, 123.0, 140.0, "years"))
     return evidence.finding(found, limits, 0.9).replace("\N{NO-BREAK SPACE}", " ")
 

@@ -5,13 +5,14 @@ import pytest
 
 from lifespanlab.engine.analyses.compare import hindcast
 from lifespanlab.engine.analyses.compare.definition import COMPARE
+from lifespanlab.engine.analyses.compare.forecasts import forecasts_of
 from lifespanlab.engine.analyses.record.scoreboard import Entry
 from lifespanlab.engine.analyses.record.scoring import Forecast, Period, TrackRecord
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.framework.figures import Label
 from lifespanlab.engine.workspace.opening import open_inputs
 from lifespanlab.engine.workspace.workspace import Workspace
-from support import SHARED, TITLEHOLDERS, analyse, needs_shared, source
+from support import SHARED, TITLEHOLDERS, analyse, csv_text, needs_shared, source
 
 METHODS = ("record", "gev", "mrad")
 
@@ -109,6 +110,24 @@ def test_a_cut_list_hides_the_future_from_every_forecast():
     assert cut.named["mrad.record_year"].estimate == part(**settings).named["mrad.record_year"].estimate
     assert cut.named["mrad.record_year"].estimate != shorter["mrad.record_year"].estimate
     assert any("MRAD forecast is left out" in each.text for each in part(**{"record.through": "1999-01-01"}).cautions)
+
+
+def test_deaths_of_the_year_of_the_cut_do_not_calibrate():
+    workspace = Workspace().with_settings("compare", {"record.through": "2016-06-01"})
+    asked = forecasts_of(workspace.inputs("compare"), workspace.settings("compare")).notes.settings["mrad"]
+    assert (asked.from_year, asked.calibrate_through) == (2015, 2015)
+
+
+@pytest.mark.parametrize(("age", "warned"), [(129.5, True), (130, False)])
+def test_trajectories_that_end_too_early_for_the_age_are_warned_of(age, warned):
+    file = source(csv_text("year,trajectory,indicator", range(2025, 2081, 5), [1] * 12, [0.4] * 12))
+    cautions = part(workspace=Workspace().with_sources([file]), record_age=age).cautions
+    assert any("The trajectories end in 2080" in each.text for each in cautions) == warned
+
+
+def test_methods_that_agree_are_not_said_to_part():
+    settings = {"record.ageing_rate": "free", "mrad.from_year": 2000, "mrad.to_year": 2025}
+    assert "Their chances of every age by 2028 agree to within 10 points." in part(**settings).findings
 
 
 def test_two_forecasts_beyond_the_horizon_are_not_said_to_agree():

@@ -98,6 +98,14 @@ def test_chance_by_age_agrees_with_chance_by_year():
     assert record_chance_of_ages(PROCESS, HISTORY, ages, 2070) == pytest.approx(by_year, rel=1e-3)
 
 
+def test_nobody_reaches_an_age_before_the_holder_could():
+    years = np.array([2026.0, 2031, 2033])
+    assert (record_chance_by(PROCESS, HISTORY, 122.45, years) > 0).tolist() == [False, False, True]
+    # Those who passed 115 and have died since must not be subtracted from the future.
+    widowed = replace(HISTORY, living=False)
+    assert record_chance_by(PROCESS, widowed, 115, HISTORY.ends[-1] - np.array([0.5, 0.3])).tolist() == [0, 0]
+
+
 def test_the_line_matches_deaths_drawn_about_a_least_squares_fit():
     past, rng = HISTORY.until(1985), np.random.default_rng(2)
     dates, ages = past.ends[:-1], past.ages[:-1]
@@ -112,10 +120,10 @@ def test_the_line_matches_deaths_drawn_about_a_least_squares_fit():
 def test_the_track_record_stands_beside_the_forecast(result):
     summary, cases = " ".join(result.summary.findings), result.tables["hindcasts"].query("Method == 'Record process'")
     held = cases["Outcome"].between(cases["Lower"] - 0.003, cases["Upper"] + 0.003)
-    assert f"held in {held.sum()} of 17 cases, and it scored better than a straight line" in summary
+    assert f"next 5 or 10 years held in {held.sum()} of 17 cases, and it scored better than a straight line" in summary
     assert result["hindcast.crps"].estimate == pytest.approx(cases["CRPS"].mean())
     assert result["hindcast.crps@5"].estimate == pytest.approx(cases[cases["Years ahead"] == 5]["CRPS"].mean())
-    assert "from 1988 held the real age 50% of the time" in summary
+    assert ". Its band from 1988 held the real age 50% of the time, and since 2000" in summary
     assert result["below_mean_since@2000"].estimate > 0.75
     assert any("only 7 are independent" in text and "Calment alone sets 5" in text for text in result.findings)
     assert result.summary.as_of == date(2025, 8, 21)
@@ -124,6 +132,7 @@ def test_the_track_record_stands_beside_the_forecast(result):
 def test_a_short_list_claims_no_track_record():
     summary = analyse("record", through="1983-01-01").summary
     assert "The list is too short to try this forecast on the past." in summary.findings and not summary.pending
+    assert "since 2000" not in " ".join(summary.findings)
 
 
 def test_striking_a_life_out_removes_its_own_terms_alone():
