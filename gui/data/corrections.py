@@ -62,7 +62,12 @@ class Corrections(QWidget):
             add("date_order", "Date order", {"dmy": "Day first", "mdy": "Month first"})
         add("decimal", "Decimal mark", {"point": "Point", "comma": "Comma"})
         if len(reading.sheets) > 1:
-            add("sheet", "Sheet", {sheet: sheet for sheet in reading.sheets}, reading.detected.get("Sheet", ""))
+            add(
+                "sheet",
+                "Sheet",
+                {sheet: sheet for sheet in reading.sheets},
+                "all life tables" if reading.part else reading.detected.get("Sheet", ""),
+            )
         if "Encoding" in reading.detected or "encoding" in source.options:
             add("encoding", "Encoding", {name: name for name in _ENCODINGS}, reading.detected.get("Encoding", ""))
         asked = {reading.error.option: reading.error.choices} if isinstance(reading.error, AmbiguityError) else {}

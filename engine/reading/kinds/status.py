@@ -76,5 +76,6 @@ def entry_ages(sheet: Sheet, ages: Array) -> Array:
         return np.full(len(sheet), np.nan)
     sheet.reject("entry", (np.isnan(entry) & ~missing) | (entry < 0), "is not an age")
     sheet.reject("entry", entry > ages + _ROUNDING, "is above the age at death or exit")
+    sheet.flag("warning", missing, f"there is no age under {sheet.header('entry')}, so no late entry was allowed for")
     sheet.detected["Late entry"] = f"at the ages under {sheet.header('entry')}"
     return np.minimum(entry, ages)

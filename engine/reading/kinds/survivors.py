@@ -93,8 +93,10 @@ def _check_blanks(sheet: Sheet, measure: str, given: Array, survivors: Array, po
     if known.all():
         return
     followed = np.logical_or.accumulate(known[:, ::-1], axis=1)[:, ::-1]
-    inside = ~known & followed & known[:, :1] & (np.fmin.accumulate(survivors, axis=1) > _FEW_LEFT)
-    effect = "the fit has a gap there" if measure == "lx" else "survival is unknown from there on"
+    # The early cohorts of a series, and the years before a register began, rightly start with many blanks.
+    from_birth = known[:, :1] | (known[:, 1:2] & (not sheet.caption.cohort))
+    inside = ~known & followed & from_birth & ~(np.fmin.accumulate(survivors, axis=1) <= _FEW_LEFT)
     for year, age in np.argwhere(inside)[:1]:
-        nearest = positions[year, : age + 1][positions[year, : age + 1] >= 0][-1:]
-        _flag(sheet, "warning", nearest, f"{measure} is blank or absent at or after this row, so {effect}")
+        effect = "the fit has a gap there" if measure == "lx" and age else "survival is unknown from there on"
+        nearest = positions[year, age:][positions[year, age:] >= 0][:1]
+        _flag(sheet, "warning", nearest, f"{measure} is blank or absent at or just before this row, so {effect}")

@@ -26,7 +26,7 @@ def plan_of(lead: Lead, grid: Grid, options: Mapping[str, str]) -> Plan | None:
         return None
     start, ages = found
     first = max(start - _HEADER_ROWS, 0)
-    several = [at for at in range(first, start) if sum(map(bool, rows[at])) > 1 and not rows[at][0].endswith(":")]
+    several = [at for at in range(first, start) if _may_be_titles(rows[at])]
     if not several:
         return None
     titled = [at for at in several if ages and _is_age_title(cell_at(rows[at], ages[0]))]
@@ -38,6 +38,12 @@ def plan_of(lead: Lead, grid: Grid, options: Mapping[str, str]) -> Plan | None:
     keys = _keys(rows[main], [*lower, *upper], ages, sample, chosen)
     caption = caption_of([" ".join(filter(None, cells)) for cells in rows[:main]], grid.part, grid.file)
     return plan_from(Head(lead[main][0], rows[main], upper, lower, sample, keys, caption, grid.positional), options)
+
+
+def _may_be_titles(cells: Sequence[str]) -> bool:
+    """Not a line of text, a line such as "Nation:, Utopia", or a row of data whose age is garbled."""
+    measured = any(is_number(cell) and not (period_of(cell) or age_span(cell)) for cell in cells)
+    return sum(map(bool, cells)) > 1 and not cells[0].endswith(":") and not measured
 
 
 def _understood(cells: Sequence[str]) -> int:

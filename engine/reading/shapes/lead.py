@@ -17,7 +17,7 @@ from lifespanlab.engine.reading.table import Rows
 Lead = list[tuple[int, list[str]]]
 SEARCHED_ROWS = 100
 _PARSED_ROWS = 30
-_JOINED_KEYS = re.compile(r"(\w+(?:,\w+)+)\\\w+")
+_JOINED_KEYS = re.compile(r"\s*\w+(?:, ?[\w ]+){2,}\\[\w ]+")
 
 
 def lead_of(name: str, grid: Grid) -> Lead:
@@ -55,15 +55,18 @@ def _title_row_names(rows: Lead) -> None:
 def with_keys_apart(grid: Grid) -> Grid:
     """Eurostat joins the keys of a row with commas, under a title such as unit,sex,age,geo\\time."""
     with suppress(InputError):
-        for _, cells in islice(grid.rows(), 1):
-            if len(cells) > 1 and not grid.positional and _JOINED_KEYS.fullmatch(cells[0]):
-                return replace(grid, rows=partial(_split_keys, grid), ready=None, typed=False)
+        for number, cells in islice(grid.rows(), 0 if grid.positional or grid.ready else _PARSED_ROWS):
+            for index, cell in enumerate(cells[: limits.MAX_COLUMNS] if len(cells) > 1 else ()):
+                if "\\" in cell and _JOINED_KEYS.fullmatch(cell[:200]):
+                    return replace(grid, rows=partial(_split_keys, grid, number, index))
     return grid
 
 
-def _split_keys(grid: Grid) -> Rows:
+def _split_keys(grid: Grid, header_row: int, index: int) -> Rows:
     for number, cells in grid.rows():
-        yield number, [*cells[0].partition("\\")[0].split(","), *cells[1:]] if cells else cells
+        if number >= header_row and index < len(cells):
+            cells = [*cells[:index], *cells[index].partition("\\")[0].split(","), *cells[index + 1 :]]
+        yield number, cells
 
 
 def numbers_the_columns(cells: Sequence[str]) -> bool:

@@ -8,6 +8,7 @@ import pandas as pd
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.reading.columns import Column
 from lifespanlab.engine.reading.sheet import Sheet
+from lifespanlab.engine.reading.values.labels import labels_in
 from lifespanlab.engine.reading.values.numbers import is_number
 
 KEYS = ("population", "sex", "year", "age", "indicator")
@@ -21,6 +22,13 @@ def key_codes(columns: Sequence[Column]) -> Array:
     for column in columns:
         codes = pd.factorize(codes * len(column.raw) + column.codes)[0]
     return codes
+
+
+def one_spelling(column: Column) -> Column:
+    """Labels that differ only in their spaces, or in the case of a name, are one label."""
+    first: dict[str, str] = {}
+    # A capital tells Lx from lx, so the case counts in whatever names a measure.
+    return column.rewritten(lambda text: text if labels_in(text).measure else first.setdefault(text.casefold(), text))
 
 
 def tell_apart(sheet: Sheet) -> None:

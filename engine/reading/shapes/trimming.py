@@ -39,7 +39,7 @@ def trim(sheet: Sheet, header: Header, read: Table) -> None:
     for position in np.flatnonzero(marked | repeated).tolist():
         keep[position] = not _is_filler(sheet, position, bool(repeated[position]))
     sheet.flag("note", ~keep, "this row is a comment, a rule or the header again, and was skipped")
-    if keep[0] and not header.plan and _is_units(sheet):
+    if keep[0] and _is_units(sheet):
         keep[0] = False
         sheet.remark("warning", "this row has no digit, so it was taken for units and skipped", int(table.rows[0]))
     end = len(sheet)
@@ -58,6 +58,8 @@ def trim(sheet: Sheet, header: Header, read: Table) -> None:
 
 def _is_units(sheet: Sheet) -> bool:
     """Whether the first row gives units: it has words, but no digit and nobody's name."""
+    if len(sheet.table.columns) > 1 and set(sheet.table.cells(0)) <= {"-", "–"}:
+        return True
     cells = [cell for cell in sheet.table.cells(0) if cell.casefold() not in MISSING]
     named = any(sheet.column(field)[0][:1].isalpha() for field in ("name", "id"))
     return bool(cells) and not named and not _VALUE.search("".join(cells)) and not _starts_broken(cells)

@@ -13,7 +13,7 @@ from lifespanlab.engine.reading import limits
 from lifespanlab.engine.reading.columns import Column
 from lifespanlab.engine.reading.options import MEASURES
 from lifespanlab.engine.reading.shapes.headings import Held, Plan, wanted_measures
-from lifespanlab.engine.reading.shapes.repeats import KEYS, key_codes, tell_apart
+from lifespanlab.engine.reading.shapes.repeats import KEYS, key_codes, one_spelling, tell_apart
 from lifespanlab.engine.reading.sheet import Sheet
 from lifespanlab.engine.reading.table import Table
 from lifespanlab.engine.reading.values.ages import PERIOD_IN_TEXT
@@ -88,6 +88,7 @@ def _stacked(first: Sheet, pieces: Sequence[Piece], several: bool) -> Sheet:
         title: Column.joined([columns.get(title) or Column.constant("", len(rows)) for columns, rows in pieces])
         for title in titles
     }
+    joined |= {field: one_spelling(joined[field]) for field in KEYS if field in joined}
     if "year" in joined and "" in joined["year"].values and several:
         joined["year"] = joined["year"].rewritten(lambda year: year or "0")
     parts = joined.pop("part", None)

@@ -54,7 +54,8 @@ def labels_in(text: str) -> Labels:
 
 
 def _measure(text: str) -> tuple[str, Doubt]:
-    named = mentioned("measures", text)
+    run_together = meanings("measures").get(simplified(text))
+    named = [run_together] if run_together else mentioned("measures", text)
     if "aside" in named:
         return "other", Doubt.NONE
     if found := _NOTATION.search(text.replace(" ", "") if len(text) <= 5 else text):

@@ -47,6 +47,8 @@ def test_nonsense_is_refused(content, message):
         ("age,age in days\n110.5,40360\n111.5,42000\n", "row 3: age in days and age disagree"),
         (csv_text("age,qx,lx", AGES, DYING / 2, ALIVE), "lx and qx disagree"),
         (csv_text("age,lx", AGES, [*ALIVE[:70], *[""] * 15, *ALIVE[85:]]), "row 72: lx is blank"),
+        (csv_text("age,qx", AGES, ["", *DYING[1:]]), "row 2: qx is blank"),
+        ("entry,age\n110.1,110.5\n,111.5\n", "row 3: there is no age under entry"),
         (csv_text("age,qx", range(111), [0.001] * 111), "like that of no human population"),
     ],
 )
@@ -68,6 +70,7 @@ def test_died_may_say_whether_and_not_when():
     [
         csv_text("age,qx,lx\n(1),(2),(3)", AGES, DYING, ALIVE),
         csv_text('"age" "lx"', [f'"{age + 1}"' for age in AGES], AGES, ALIVE).replace(",", " "),
+        csv_text("AGE,DEATHPROB,NUMBEROFLIVES\n-,-,-", AGES, DYING, ALIVE),
         csv_text("year,age,female,male", 0 * AGES + 2000, AGES, ALIVE, ALIVE),
     ],
 )
