@@ -1,10 +1,10 @@
 """A hierarchical model of registered over projected deaths, by country and five-year block.
 
     deaths ~ Poisson(projected × ratio)
-    log ratio = common level + country's level + common walk + country's walk + country's noise in that block
+    log ratio = common level and trend + country's level + common walk + country's walk + noise in that block
 
 Every term is normal around zero, so a country with few deaths stays near the common value, and one with none gets
-that value with the whole spread between countries. The walks let the error of the future differ from the past's.
+that value with the whole spread between countries. The trend and the walks let the future's error differ.
 The Poisson likelihood is replaced by its normal approximation at the mode, and the four unknown standard deviations
 are integrated out by importance sampling.
 """
@@ -25,6 +25,9 @@ FIRST_YEAR, BLOCK_YEARS, BLOCKS = 1970, 5, 31
 _ANCHOR = 7
 # Before any deaths are seen, the projection may well be out by a factor of two.
 _COMMON_LEVEL_SD = 0.7
+# The closure lets death rates past 100 fall with those at 80-99. If they do not, the error grows steadily, perhaps by
+# 1% a year. This is for a block, in units of the common level's standard deviation.
+_TREND_SD = 0.01 * BLOCK_YEARS / _COMMON_LEVEL_SD
 # Newton's method, damped to steps of at most 1 in the log ratio.
 _MOST_STEPS, _TOLERANCE = 40, 1e-3
 # Matrices are factored in batches of about this many numbers, which fit the processor's cache.
@@ -50,8 +53,8 @@ def _covariances(countries: Array, blocks: Array, cells: Cells) -> Array:
     same_country, same_block = countries[:, None] == cells.countries, blocks[:, None] == cells.blocks
     here, there = blocks[:, None] - _ANCHOR, cells.blocks - _ANCHOR
     steps_shared = (np.abs(here) + np.abs(there) - np.abs(here - there)) / 2
-    everywhere = np.ones_like(steps_shared)
-    return np.array([everywhere, same_country, steps_shared, same_country * steps_shared, same_country * same_block])
+    common_line = 1 + _TREND_SD**2 * here * there
+    return np.array([common_line, same_country, steps_shared, same_country * steps_shared, same_country * same_block])
 
 
 @lru_cache(maxsize=32)
@@ -64,9 +67,10 @@ def _unit_terms(name: str, draws: int, seed: int) -> tuple[Array, Array, Array]:
 
 
 def _prior_draws(country: str, blocks: Array, sds: Array, seed: int) -> Array:
-    common_level, common_walk, _ = _unit_terms("", len(sds), seed)
+    common_level, common_walk, spare_noise = _unit_terms("", len(sds), seed)
+    common_line = common_level + _TREND_SD * spare_noise[:, :1] * (blocks - _ANCHOR)
     level, walk, noise = _unit_terms(country, len(sds), seed)
-    terms = common_level, level, common_walk[:, blocks], walk[:, blocks], noise[:, blocks]
+    terms = common_line, level, common_walk[:, blocks], walk[:, blocks], noise[:, blocks]
     return np.asarray(sum(sd[:, None] * term for sd, term in zip(sds.T, terms, strict=True)))
 
 

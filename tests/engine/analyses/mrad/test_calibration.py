@@ -57,8 +57,9 @@ def test_draws_match_the_exact_posterior_of_a_single_count():
     def normal(sd):
         return rng.normal(0, sd, 400_000)
 
-    lasting = normal(0.7) + normal(level) + normal(np.sqrt(2 * (walk**2 + own_walk**2)))
-    later = lasting + normal(np.sqrt(10 * (walk**2 + own_walk**2))) + normal(noise)
+    trend = normal(0.05)
+    lasting = normal(0.7) + 2 * trend + normal(level) + normal(np.sqrt(2 * (walk**2 + own_walk**2)))
+    later = lasting + 10 * trend + normal(np.sqrt(10 * (walk**2 + own_walk**2))) + normal(noise)
     now = lasting + normal(noise)
     weights = stats.poisson.pmf(30, 60 * np.exp(now))
     drawn = fit_ratios(one, 8000, 1).log_ratios("a", np.array([9, 19]))

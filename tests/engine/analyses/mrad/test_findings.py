@@ -9,7 +9,7 @@ from lifespanlab.engine.analyses.mrad.definition import MRAD
 from lifespanlab.engine.analyses.mrad.hindcast import hindcast
 from lifespanlab.engine.analyses.mrad.mortality import log_hazards
 from lifespanlab.engine.analyses.mrad.population import population
-from lifespanlab.engine.analyses.mrad.register import Register, register_of
+from lifespanlab.engine.analyses.mrad.register import Period, Register, register_of
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.analyses.mrad.study import study_of
 from lifespanlab.engine.analyses.mrad.summary import summarise
@@ -130,8 +130,17 @@ def test_open_counts_are_named_when_used_unused_or_suspect():
         assert words in warnings(part)
 
 
-def test_a_project_of_format_1_keeps_the_papers_method():
-    assert load_project(ROOT / "tests/fixtures/version1.lifespan").settings("mrad").calibration == "none"
+def test_a_project_of_format_1_keeps_its_numbers():
+    project = load_project(ROOT / "tests/fixtures/version1.lifespan")
+    found = MRAD.summary.part(project.inputs("mrad"), project.settings("mrad")).named
+    # As the release that saved it gave them.
+    released = {
+        "people_reaching_110": (159507.928584, 94766.5874318, 346121.942447),
+        "mrad": (126.932128906, 124.258300781, 131.679199219),
+        "p_reach@126": (0.719979529596, 0.401918035663, 0.978304320904),
+    }
+    for name, numbers in released.items():
+        assert (found[name].estimate, found[name].lower, found[name].upper) == pytest.approx(numbers, rel=1e-7)
 
 
 def test_the_hindcast_meets_the_register():
@@ -147,6 +156,11 @@ def test_the_hindcast_meets_the_register():
     assert "only to 2011" in part.findings[1]
     table = part.tables[0].frame
     assert found["countries_covered"] == table["Registered"].between(table["Lower"], table["Upper"]).sum() >= 10
+
+
+def test_a_period_that_starts_before_the_base_year_is_not_scored():
+    periods = Period("france", 2001, 2005, 30), Period("france", 2006, 2010, 60)
+    assert backtest(TABLES, Register(periods), 2000, 1).registered.tolist() == [60]
 
 
 def test_a_country_left_out_is_blind_to_its_own_deaths():

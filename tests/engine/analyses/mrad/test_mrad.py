@@ -73,6 +73,13 @@ def test_a_file_that_lacks_a_date_is_refused():
         analyse("mrad", trajectories(3, DATES[:-2]))
 
 
+def test_variance_due_to_the_population_is_exact_for_few_people():
+    one_rate = Posterior(np.array([0.5]), np.zeros(1), np.ones(1))
+    # The highest of one and of three exponential lives has the mean 1 / rate and (1 + 1/2 + 1/3) / rate.
+    parts = Maximum(one_rate, np.array([1.0, 3.0]), np.ones(1)).variance_parts()
+    assert parts["population"] == pytest.approx(np.var([2, 2 * 11 / 6]))
+
+
 def kannisto(ages):
     return 1 / (1 + np.exp(11 - 0.1 * ages))
 
