@@ -101,6 +101,10 @@ def test_a_trajectories_file_is_used_as_it_is():
     file = Trajectories("file", np.arange(2025, 2081, 5), np.full((2, 12), 3.0), frozenset("4"))
     part = summary(file)
     assert "used as it is" in part.findings[0]
+    people, rate = part.named["people_reaching_110"], part.named["rate"]
+    assert people.upper == pytest.approx(36_000 * 5 * rate.upper / (1 - np.exp(-5 * rate.upper)), rel=0.01)
+    with pytest.raises(InputError, match="no rows for 2080"):
+        summary(replace(file, years=file.years[:-1], counts=file.counts[:, :-1]))
     assert part.named["mrad"].estimate == summary(file, calibration="none").named["mrad"].estimate
     assert "no past" in hindcast(inputs(file), MradSettings()).findings[0]
 
