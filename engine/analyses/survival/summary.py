@@ -19,6 +19,8 @@ from lifespanlab.engine.inference.presenting import add_parameter, add_profiled
 from lifespanlab.engine.inference.verdicts import Verdict
 
 SIMULATED = "These records are simulated and say nothing about real people. Open an IDL file to analyse real ones."
+# The shape's estimate is biased downward, which in samples smaller than this doubles the test's false alarms.
+_DEATHS_FOR_THE_SIZE = 200
 _PENDING = Pending("Simulating whether these records could reveal a limit…")
 
 
@@ -60,6 +62,8 @@ def summarise(inputs: Inputs, settings: SurvivalSettings) -> Part:
         part.warn("The Pareto shape is below −0.5, where standard errors and intervals lose their theory.", "gp.shape")
     if excesses.deaths < 30:
         part.warn(f"Only {excesses.deaths:.0f} deaths: the intervals are rough.", "exp.rate")
+    if rise.rejects and excesses.deaths < _DEATHS_FOR_THE_SIZE:
+        part.warn("With so few deaths, the test finds a rise in about one flat sample in ten.", "p_value.limit")
     warn_about_sampling(part, records_of(inputs, settings), excesses, threshold, "exp.rate")
     return part
 

@@ -137,3 +137,8 @@ def test_a_narrow_rejection_of_gompertz_must_hold_among_gompertz_samples():
     drawn = (Observations.of(stats.gompertz(1).rvs(300, random_state=seed)) for seed in range(200))
     narrow = next(data for data in drawn if 0.035 < normal_p(data) < 0.05)
     assert 0.05 < power.beyond_gompertz_test(narrow, 1).p < 0.25
+
+
+def test_a_rise_among_few_deaths_is_warned_of():
+    few, many = (summary(spread_out(stats.genpareto(-0.3), count), False) for count in (100, 300))
+    assert [any("flat sample in ten" in each.text for each in part.cautions) for part in (few, many)] == [True, False]
