@@ -115,4 +115,8 @@ def _loss_to_follow_up(data: Observations, width: float, entries: Array, count: 
     joining, leaving = by_edge(entries + 1, open_ended), by_edge(last_edge + 1, open_ended & (last_edge < count))
     followed = np.cumsum(joining - leaving)
     lost = by_edge(last_edge, living & open_ended)
-    return np.divide(lost, followed, out=np.zeros(count + 1), where=lost > 0)[:count].clip(0, 1)
+    shares = np.divide(lost, followed, out=np.zeros(count + 1), where=lost > 0)
+    # If the oldest person is alive, nobody was followed further, though some may have died just past that edge.
+    if living[oldest := data.earliest.argmax()]:
+        shares[last_edge[oldest]] = 1
+    return shares[:count].clip(0, 1)

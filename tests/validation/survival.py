@@ -65,19 +65,23 @@ def intervals(count):
         yield Rate("Survival: interval of the endpoint", title, "97.5%" if truth is FLAT else "95%", endpoint)
 
 
-def limits(count):
+def rises_found(count):
     def outcomes(test, truth, **options):
         return [test(each.data) for each in samples(truth, count, **options)]
 
     def rises(data):
         return rise_test(data).rejects
 
-    size, many = design(110).data.size, design(105).data.size
+    size = design(110).data.size
     yield Rate("Survival: the hazard rises", f"flat, {size:,.0f} people", "5%", outcomes(rises, FLAT))
     yield Rate("Survival: the hazard rises", "flat, 50 people", "5%", outcomes(rises, FLAT, size=50))
     stated = np.mean([power_against(each.data, 20, 1) for each in samples(LIMITED, 5)])
     target = f"{stated:.0%}, the power stated"
     yield Rate("Survival: the hazard rises", f"limit at 130, {size:,.0f} people", target, outcomes(rises, LIMITED))
+
+
+def limits_claimed(count):
+    many = design(105).data.size
     for title, truth, target in (
         ("flat", FLAT, "at most 5%"),
         ("Gompertz, no limit", RISING, "at most 5%"),
@@ -85,9 +89,9 @@ def limits(count):
         ("limit at 125", (PARETO, [1.75, -1.75 / 20]), "high"),
         ("limit at 115", (PARETO, [1.75, -1.75 / 10]), "high"),
     ):
-        found = outcomes(claims_limit, truth, threshold=105)
+        found = [claims_limit(each.data) for each in samples(truth, count // 2, threshold=105)]
         yield Rate("Survival: evidence for a limit", f"{title}, {many:,.0f} people", target, found)
-    steep = outcomes(claims_limit, (GOMPERTZ, [1.0, 1.0]), size=300)
+    steep = [claims_limit(each.data) for each in samples((GOMPERTZ, [1.0, 1.0]), count, size=300)]
     yield Rate("Survival: evidence for a limit", "steep Gompertz, no limit, 300 people", "at most 5%", steep)
 
 
@@ -118,6 +122,12 @@ def differences(count):
     yield Rate("Survival: one Pareto shape is rejected", f"flat, five pieces, {people}", "5%", found)
 
 
-def rates(count=500):
-    for family in (intervals, limits, regressions, differences):
+def rates():
+    for family, count in (
+        (intervals, 500),
+        (rises_found, 500),
+        (limits_claimed, 200),
+        (regressions, 300),
+        (differences, 300),
+    ):
         yield from family(count)

@@ -32,11 +32,11 @@ def resample(model: Distribution, theta: Array, data: Observations, rng: Generat
     windows, earliest, latest = data.windows[people], data.earliest[people], data.latest[people]
     ages = simulate_within(model, theta, windows, rng)
     width = np.where(np.isinf(latest), 0, latest - earliest)
-    floor = np.where(width > 0, earliest + np.floor((ages - earliest) / np.where(width > 0, width, 1)) * width, ages)
+    intervals_on = np.floor((ages - earliest) / np.where(width > 0, width, 1))
+    start = np.where(width > 0, earliest + intervals_on * width, ages)
     alive = np.isinf(latest) & (ages > earliest)
-    return Observations.of(
-        np.where(alive, earliest, np.maximum(floor, 0)), np.where(alive, np.inf, floor + width), windows
-    )
+    new_earliest = np.where(alive, earliest, np.maximum(start, 0))
+    return Observations.of(new_earliest, np.where(alive, np.inf, start + width), windows)
 
 
 def _refits_by_person(model: Distribution, theta: Array, data: Observations, count: int, rng: Generator) -> Array:

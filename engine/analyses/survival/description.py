@@ -45,9 +45,9 @@ def _counts_by_country(people: pd.DataFrame, sexes: Array) -> Table:
 
 
 def _histogram(ages: Array, weights: Array, sexes: Array) -> Figure:
-    width = max(
-        0.5 if (ages % 1).any() else 1, np.ceil(np.ptp(ages) / _MOST_BARS) if np.ptp(ages) > _MOST_BARS / 2 else 0
-    )
+    width = 0.5 if (ages % 1).any() else 1.0
+    if np.ptp(ages) > _MOST_BARS * width:
+        width = np.ceil(np.ptp(ages) / _MOST_BARS)
     edges = np.arange(np.floor(ages.min()), ages.max() + width + 1e-9, width)
     layers: list[Layer] = []
     for sex in ("", *SEXES.values()):

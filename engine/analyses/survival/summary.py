@@ -45,7 +45,7 @@ def summarise(inputs: Inputs, settings: SurvivalSettings) -> Part:
         ("Hazard, per year", rate),
         ("Survive a year", year),
         ("Pareto shape", shape),
-        ("Endpoint", endpoint),
+        ("Pareto endpoint", endpoint),
     ):
         part.feature(caption, quantity)
     who = f"{data.size:,.0f} {'simulated ' * dataset.simulated}people past {threshold:g}"

@@ -1,7 +1,5 @@
 """What the records can bear on a limit, once the test's power is known."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from lifespanlab.engine.analyses.survival.power import LIMITS, beyond_gompertz_test, powers, rise_test
@@ -12,7 +10,6 @@ from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity
 from lifespanlab.engine.inference.verdicts import Verdict
 
-_HEADLINE_LIMIT = 130
 # Under this power the test misses a limit more often than it finds one.
 _WEAK = 0.5
 
@@ -25,11 +22,6 @@ def verdict(inputs: Inputs, settings: SurvivalSettings) -> Part:
     found = dict(zip(LIMITS, powers(data, settings.threshold, LIMITS, settings.seed, settings.level), strict=True))
     part.quantities += found.values()
     known = {limit: power for limit, power in found.items() if np.isfinite(power.estimate)}
-    if _HEADLINE_LIMIT in known:
-        # On a card, the error of simulation would be read as uncertainty about the data.
-        part.feature(
-            f"Power if life ends at {_HEADLINE_LIMIT}", replace(known[_HEADLINE_LIMIT], lower=np.nan, upper=np.nan)
-        )
     if rise.rejects:
         faster = beyond_gompertz_test(data, settings.seed)
         part.add("p_value.limit_against_gompertz", faster.p, "probability")

@@ -88,7 +88,6 @@ def test_a_flat_hazard_is_told_with_its_power():
     assert 1 > near.estimate > middle.estimate > far.estimate > 0.3
     assert "flat at the 5% level" in part.findings[0] and "says little" not in part.findings[1]
     assert f"{near.estimate:.0%} at 125, {middle.estimate:.0%} at 130 and" in part.findings[1]
-    assert part.headlines[-1][1].estimate == middle.estimate
     wilson = stats.binomtest(round(1000 * middle.estimate), 1000).proportion_ci(method="wilson")
     assert (middle.lower, middle.upper) == pytest.approx(wilson)
     assert middle.std_error == pytest.approx(stats.binom(1000, middle.estimate).std() / 1000)
@@ -142,3 +141,13 @@ def test_a_narrow_rejection_of_gompertz_must_hold_among_gompertz_samples():
 def test_a_rise_among_few_deaths_is_warned_of():
     few, many = (summary(spread_out(stats.genpareto(-0.3), count), False) for count in (100, 300))
     assert [any("flat sample in ten" in each.text for each in part.cautions) for part in (few, many)] == [True, False]
+
+
+def test_nobody_is_followed_past_the_age_at_which_everyone_was_censored():
+    lives = np.random.default_rng(4).exponential(1.4, 500)
+    data = Observations.of(np.minimum(lives, 2.05), np.where(lives < 2.05, lives, np.inf))
+    cells = cells_like(data, EXPONENTIAL, np.array([1.4]))
+    deaths = cells.draw(EXPONENTIAL, np.array([1.4]), 20, np.random.default_rng(1)).deaths.sum(axis=0)
+    assert (
+        cells.starts[np.argmin(deaths > 0)] == pytest.approx(2.05, abs=0.14) and not deaths[cells.starts > 2.05].any()
+    )
