@@ -33,6 +33,8 @@ def design(threshold):
 def samples(truth, count, threshold=110, male_ratio=1.0, size=None):
     (law, theta), rng, like = truth, np.random.default_rng(7), design(threshold)
     chosen = np.sort(rng.permutation(len(like.people))[:size])
+    # Nobody could have entered a window that opens after the law's limit.
+    chosen = chosen[law.survival(np.array(theta), like.data.windows[chosen, 0]) > 0]
     people, windows = like.people.iloc[chosen], like.data.windows[chosen]
     male = (people["sex"] == "M").to_numpy()
     for _ in range(count):
@@ -90,7 +92,7 @@ def limits_claimed(count):
         ("limit at 115", (PARETO, [1.75, -1.75 / 10]), "high"),
     ):
         found = [claims_limit(each.data) for each in samples(truth, count // 2, threshold=105)]
-        yield Rate("Survival: evidence for a limit", f"{title}, {many:,.0f} people", target, found)
+        yield Rate("Survival: evidence for a limit", f"{title}, about {round(many, -2):,.0f} people", target, found)
     steep = [claims_limit(each.data) for each in samples((GOMPERTZ, [1.0, 1.0]), count, size=300)]
     yield Rate("Survival: evidence for a limit", "steep Gompertz, no limit, 300 people", "at most 5%", steep)
 
