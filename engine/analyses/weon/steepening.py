@@ -32,6 +32,9 @@ _WALLED_SHARE = 0.25
 _FAST_AGEING = 0.12
 # Up to this death rate, the rule that turns rates into probabilities changes the hazard by 2% at most.
 _MODEST_RATE = 0.5
+# The p-value below which steepening outlasts undoing that rule. In simulations it keeps the test's size under 5% on
+# tables built by the rule, and a stricter one halves the power on other tables.
+_STILL_STEEP = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,5 +127,5 @@ def may_be_arithmetic(fitted: tuple[Curves, ...], block_years: int) -> bool:
 
     Many tables are built by that rule, which makes even a Gompertz hazard steepen where the death rate m is high.
     """
-    curvatures = [steepening_test(fitted, block_years, True, highest)[0] for highest in (np.inf, _MODEST_RATE)]
-    return not any(curvature > LIMITLESS_CURVATURE for curvature in curvatures)
+    p_values = [steepening_test(fitted, block_years, True, highest)[1] for highest in (np.inf, _MODEST_RATE)]
+    return not any(p < _STILL_STEEP for p in p_values)
