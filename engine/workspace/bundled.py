@@ -1,5 +1,6 @@
 """The data that ships with the program. Its sources and licences are in data/README.md."""
 
+from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 
@@ -37,5 +38,20 @@ def bundled_sources() -> tuple[Source, ...]:
     )
 
 
+def _bundled(key: str) -> Source:
+    return next(source for source in bundled_sources() if source.key == key)
+
+
 def bundled_dataset(key: str) -> AnyDataset:
-    return next(source for source in bundled_sources() if source.key == key).dataset
+    return _bundled(key).dataset
+
+
+def as_shipped(source: Source) -> Source:
+    """A shipped source of this or an earlier release, without corrections."""
+    return _with_content(source.key, source.content)
+
+
+@cache
+def _with_content(key: str, content: bytes) -> Source:
+    today = _bundled(key)
+    return today if content == today.content else replace(today, content=content)

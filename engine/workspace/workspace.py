@@ -12,7 +12,7 @@ from lifespanlab.engine.framework.pinning import PinnedResult
 from lifespanlab.engine.framework.results import Result
 from lifespanlab.engine.framework.settings import changed, followed, specs
 from lifespanlab.engine.reading.merging import MERGEABLE, merge
-from lifespanlab.engine.workspace.bundled import SPARE, bundled_dataset, bundled_sources
+from lifespanlab.engine.workspace.bundled import SPARE, as_shipped, bundled_sources
 from lifespanlab.engine.workspace.sources import Source
 
 # Later files add to these kinds; for the others, the files opened last replace the earlier ones.
@@ -131,9 +131,19 @@ class Workspace:
         merged = [merge(tuple(source.dataset for source in sources)) for sources in slots if sources]
         warnings = [text for source in used for text in source.reading.warnings]
         warnings += [text for _, texts in merged for text in texts]
-        provenance = tuple(source.provenance for source in dict.fromkeys(used))
-        references = tuple(bundled_dataset(slot.reference) for slot in ANALYSES[analysis].slots if slot.reference)
-        return Inputs(tuple(dataset for dataset, _ in merged), provenance, tuple(dict.fromkeys(warnings)), references)
+        references = {slot: self._reference(slot.reference) for slot in ANALYSES[analysis].slots if slot.reference}
+        # The reference of an optional slot stands in for data, and so bears on the numbers.
+        used += [source for slot, source in references.items() if slot.otherwise]
+        return Inputs(
+            datasets=tuple(dataset for dataset, _ in merged),
+            provenance=tuple(source.provenance for source in dict.fromkeys(used)),
+            warnings=tuple(dict.fromkeys(warnings)),
+            references=tuple(source.dataset for source in references.values()),
+        )
+
+    def _reference(self, key: str) -> Source:
+        """A project's own copy, which a later release may have brought up to date, without the user's edits."""
+        return as_shipped(next(source for source in (*self.sources, *bundled_sources()) if source.key == key))
 
     def stages(self, analysis: str, first: str = "", everything: bool = True) -> Iterator[Result]:
         pin = self.pins.get(analysis)

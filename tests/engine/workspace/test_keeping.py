@@ -4,6 +4,7 @@ import errno
 import json
 import os
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -44,6 +45,16 @@ def test_a_project_of_format_1_opens_whole():
     for analysis, numbers in saved.items():
         result = workspace.run(analysis)
         assert {name: result[name].estimate for name in numbers} == pytest.approx(numbers, rel=1e-5)
+
+
+def test_a_project_is_calibrated_on_its_own_copy_of_the_register(tmp_path):
+    today = Workspace().source("deaths_at_110")
+    rows = [row for row in today.content.splitlines(keepends=True) if b"Japan" not in row]
+    earlier = replace(today, content=b"".join(rows))
+    save_project(Workspace().with_edited(earlier), tmp_path / "earlier.lifespan")
+    inputs = load_project(tmp_path / "earlier.lifespan").inputs("mrad")
+    assert inputs.provenance[-1].sha256 == earlier.sha256 != today.sha256
+    assert len(inputs.references[0].periods) == len(earlier.dataset.periods) < len(today.dataset.periods)
 
 
 def test_newer_and_damaged_projects_are_refused(tmp_path):
