@@ -1,9 +1,11 @@
 """The sidebar, its editors, the pin, and the way to real data."""
 
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton, QScrollArea
 
 from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.framework.settings import specs
 from lifespanlab.gui.drawing.export import figure_image
 from support import TITLEHOLDERS
 
@@ -73,6 +75,18 @@ def test_a_pinned_result_stays_behind_the_live_one(user):
     assert figure_image(tab.section.figure_cards[0].figure) != with_pin
 
 
+def test_a_forecast_says_how_old_it_is_and_leads_to_the_update(user):
+    tab = user.tab("record")
+    assert "As of 2025-08-21" in tab.summary.as_of.text() and tab.summary.as_of.isVisible()
+    tab.summary.as_of.click()
+    user.settle()
+    user.fill_in_next_dialog(lambda dialog: next(iter(dialog.lines.values())).setText("2026-06-30"))
+    assert user.window.data_tab.still_alive.isVisible()
+    user.window.data_tab.still_alive.click()
+    user.settle()
+    assert "As of 2026-06-30" in user.tab("record").summary.as_of.text()
+
+
 def test_simulated_data_offers_the_real_in_place(user, tmp_path):
     path = tmp_path / "people.csv"
     ages = [110 + 0.013 * index**1.2 for index in range(1, 200)]
@@ -95,6 +109,12 @@ def test_the_data_tab_opens_on_the_guide(user, tmp_path):
     buttons[0].click()
     user.settle()
     assert user.tab("record").result.inputs[0].name == "list.csv"
+
+
+@pytest.mark.parametrize("name", ANALYSES)
+def test_each_analysis_shows_three_to_five_settings_first(name):
+    declared = specs(ANALYSES[name].settings)
+    assert 3 <= sum(spec.main for spec in declared.values()) <= 5 or all(spec.main for spec in declared.values())
 
 
 def test_no_folded_sidebar_needs_scrolling(user):
