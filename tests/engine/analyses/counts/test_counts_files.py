@@ -88,7 +88,8 @@ def test_overstated_decades_are_found_from_later_years_and_only_those():
     honest = country(rng=np.random.default_rng(1), level=np.linspace(0.08, 0.06, 60), size=100_000)[0]
     result = run(overstated(honest, 0.02, YEARS[10:30]))
     assert "ages look exaggerated in the 1960s to 1970s." in result.findings[3]
-    assert list(result.tables["ratios"]["Above later years"]) == ["", "yes", "yes", "", "", ""]
+    assert list(result.tables["ratios"].query("`Above later years` == 'yes'")["Decade"]) == ["1960s", "1970s"]
+    assert "later years by over 25% in the 1960s to 1970s" in said(result)
     assert "exaggerated" not in said(run(honest)) and "does not prove" in said(run(honest))
 
 
