@@ -151,3 +151,15 @@ def test_nobody_is_followed_past_the_age_at_which_everyone_was_censored():
     assert (
         cells.starts[np.argmin(deaths > 0)] == pytest.approx(2.05, abs=0.14) and not deaths[cells.starts > 2.05].any()
     )
+
+
+def test_cells_hold_both_windows_and_follow_the_usual_precision():
+    windows = np.tile([1.0, 2, 4, 6], (3, 1))
+    data = Observations(np.array([1.2, 1.0, 4.0]), np.array([1.2, 2.0, 5.0]), windows, np.array([10.0, 400, 100]))
+    cells = cells_like(data, EXPONENTIAL, np.array([1.4]))
+    assert cells.starts[cells.inside[0] > 0].tolist() == [1, 4, 5] and cells.sizes.tolist() == [510]
+
+
+@pytest.mark.parametrize("law", [stats.gompertz(2, scale=4), stats.genpareto(0.2)])
+def test_gompertz_stands_where_it_fits_better_or_the_pareto_has_no_end(law):
+    assert power.beyond_gompertz_test(Observations.of(spread_out(law, 500) - 110), 1).p == 1
