@@ -7,7 +7,7 @@ import numpy as np
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import AmbiguityError
 from lifespanlab.engine.reading.options import MEASURES, SEXES
-from lifespanlab.engine.reading.shapes.headings import RADIX
+from lifespanlab.engine.reading.shapes.plan import RADIX
 from lifespanlab.engine.reading.sheet import Sheet
 from lifespanlab.engine.reading.values.labels import base_of
 from lifespanlab.engine.reading.values.numbers import without_flag

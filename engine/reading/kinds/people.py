@@ -16,6 +16,8 @@ from lifespanlab.engine.reading.values.numbers import MISSING, tidy
 from lifespanlab.engine.reading.vocabulary import simplified
 
 OLDEST_CREDIBLE = 200
+# Merged cells that are saved as text leave blanks, more than an odd unknown would.
+_MANY_BLANKS = 0.2
 _LETTERS = {"Females": "F", "Males": "M"}
 
 
@@ -60,6 +62,10 @@ def read_people(sheet: Sheet) -> People:
     letters = np.array([_LETTERS.get(title, "") for title in sexes_of(sexes.values)], dtype=object)[sexes.codes]
     unknown = (letters == "") & ~sexes.map(lambda text: text.casefold() in MISSING, bool)
     sheet.flag("warning", unknown, lambda at: f"'{sexes[at][:20]}' is neither F nor M, so the sex is taken as unknown")
+    blank = sexes.map(lambda text: not text, bool)
+    if blank.mean() > _MANY_BLANKS and not blank[0]:
+        cause = f"{blank.sum():,} people have no sex given; if a blank stands for the cell above it, fill it in"
+        sheet.remark("warning", cause)
     trust_stated = np.isfinite(stated) & (
         np.isnan(dated) | (year_only & ~in_whole_years) | (layout != "list") | sheet.has("age_upper")
     )

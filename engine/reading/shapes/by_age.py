@@ -7,8 +7,9 @@ from itertools import pairwise
 from lifespanlab.engine.reading.containers.grid import Grid
 from lifespanlab.engine.reading.fields import is_known, is_titled, matched
 from lifespanlab.engine.reading.options import chosen_columns
-from lifespanlab.engine.reading.shapes.headings import Head, Plan, cell_at, plan_from
+from lifespanlab.engine.reading.shapes.headings import plan_from
 from lifespanlab.engine.reading.shapes.lead import Lead, numbers_the_columns
+from lifespanlab.engine.reading.shapes.plan import Head, Plan, cell_at
 from lifespanlab.engine.reading.values.ages import age_span, period_of
 from lifespanlab.engine.reading.values.captions import caption_of
 from lifespanlab.engine.reading.values.labels import labels_in, sexes_of

@@ -9,8 +9,8 @@ from lifespanlab.engine.reading.containers.grid import Grid
 from lifespanlab.engine.reading.fields import FIELDS, PERIOD, recognise
 from lifespanlab.engine.reading.options import MEASURES, SEXES, chosen_columns, edited_cells
 from lifespanlab.engine.reading.shapes.by_age import plan_of
-from lifespanlab.engine.reading.shapes.headings import Plan
 from lifespanlab.engine.reading.shapes.lead import Lead, lead_of, with_keys_apart
+from lifespanlab.engine.reading.shapes.plan import Plan
 from lifespanlab.engine.reading.table import Rows
 from lifespanlab.engine.reading.values.captions import Caption, caption_of
 from lifespanlab.engine.reading.values.spelling import Form, spell

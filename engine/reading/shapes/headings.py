@@ -1,76 +1,15 @@
-"""What each column of numbers in a table by age holds, from all the rows of its header.
+"""Which columns of a table by age hold its numbers, and what their titles say of them."""
 
-A number has a measure, a sex, a year and an age. The shapes differ only in which of these stand above its column,
-which beside it in its row, and which in the title of the table.
-"""
-
-import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from lifespanlab.engine.reading.fields import is_known, is_titled
 from lifespanlab.engine.reading.options import MEASURES, chosen_columns
+from lifespanlab.engine.reading.shapes.plan import RADIX, Head, Held, Plan, cell_at
+from lifespanlab.engine.reading.shapes.spanning import with_other_rows
 from lifespanlab.engine.reading.values.ages import age_span
-from lifespanlab.engine.reading.values.captions import Caption
-from lifespanlab.engine.reading.values.labels import USABLE, Doubt, Labels, base_of, labels_in
+from lifespanlab.engine.reading.values.labels import USABLE, labels_in
 from lifespanlab.engine.reading.values.numbers import is_missing, is_number
-
-RADIX = re.compile(r"1[0,. ]*")
-
-
-def cell_at(cells: Sequence[str], index: int) -> str:
-    return cells[index] if index < len(cells) else ""
-
-
-@dataclass(frozen=True)
-class Head:
-    """The main row of titles, the rows above it (nearest first) and below it, and a `sample` of the data."""
-
-    row: int
-    titles: list[str]
-    upper: list[list[str]]
-    lower: list[list[str]]
-    sample: list[list[str]]
-    keys: dict[str, list[int]]
-    caption: Caption
-    positional: bool
-
-    def cells(self, index: int) -> list[str]:
-        return [cell_at(row, index) for row in self.sample]
-
-
-@dataclass(frozen=True)
-class Held:
-    """A column of numbers. `group` tells it from another of which the header says the same."""
-
-    index: int
-    measure: str = ""
-    sex: str = ""
-    year: str = ""
-    base: int = 1
-    doubt: Doubt = Doubt.NONE
-    age: str = ""
-    group: str = ""
-
-
-@dataclass(frozen=True)
-class Plan:
-    """`understood` counts the columns whose titles mean something. `header_rows` may come again among the data."""
-
-    shape: str
-    row: int
-    titles: list[str]
-    header_rows: list[list[str]]
-    keys: dict[str, list[int]]
-    held: list[Held]
-    understood: int
-
-    @property
-    def mapping(self) -> dict[str, int]:
-        """The columns of the first block."""
-        numbers = {held.measure or "value": held.index for held in reversed(self.held)}
-        return {field: columns[0] for field, columns in self.keys.items()} | numbers
 
 
 def plan_from(head: Head, options: Mapping[str, str]) -> Plan | None:
@@ -84,7 +23,7 @@ def plan_from(head: Head, options: Mapping[str, str]) -> Plan | None:
         shape, held = "blocks", named
     else:
         shape, held = _unnamed(head, free, [held for held in labelled if not held.measure], bool(named), wanted)
-    held = _usable(head, _with_other_rows(head, held), options)
+    held = _usable(head, with_other_rows(head, held), options)
     keys = {field: columns for field, columns in head.keys.items() if field != "value"}
     if shape == "blocks":
         keys.pop("indicator", None)
@@ -137,49 +76,6 @@ def _is_grid_of_ages(head: Head) -> bool:
         return True
     starts = [span[0] for cell in head.cells(head.keys["age"][0]) if (span := age_span(cell))]
     return 0 in starts and (starts[0] == 0 or len(set(starts)) == len(starts))
-
-
-def _with_other_rows(head: Head, held: list[Held]) -> list[Held]:
-    """Add what the rows above and below the main one say, and then what the title of the table says."""
-    for row in [*head.lower, *head.upper]:
-        for field in ("measure", "sex", "year"):
-            said = {at: labels for at, cell in enumerate(row) if getattr(labels := labels_in(cell), field)}
-            alike = len({(each.measure, each.sex, each.year, each.age) for each in held}) < len(held)
-            needed = alike and field not in head.keys and not all(getattr(each, field) for each in held)
-            if needed and len({getattr(labels, field) for labels in said.values()}) > 1:
-                held = [_adopting(each, field, labels) for each, labels in _spanned(head, held, row, said, field)]
-    corner = labels_in(cell_at(head.titles, head.keys["age"][0])).measure if "age" in head.keys else ""
-    if "indicator" not in head.keys and not any(each.measure for each in held):
-        units = {labels_in(cell_at(row, each.index)).measure for row in head.lower for each in held} - {""}
-        measure = corner or (units.pop() if len(units) == 1 else head.caption.measure)
-        held = [replace(each, measure=measure) for each in held]
-    return [
-        replace(each, base=max([each.base, *(base_of(cell_at(row, each.index)) for row in head.lower)]))
-        for each in held
-    ]
-
-
-def _adopting(held: Held, field: str, labels: Labels) -> Held:
-    if getattr(held, field):
-        return held
-    if field == "measure":
-        return replace(held, measure=labels.measure or "other", base=labels.base, doubt=labels.doubt)
-    return replace(held, **{field: getattr(labels, field)})
-
-
-def _spanned(
-    head: Head, held: list[Held], row: list[str], said: dict[int, Labels], field: str
-) -> list[tuple[Held, Labels]]:
-    """A label spans a block of columns. It may stand anywhere above it, so with one for each block they go in order."""
-    blocks, seen = [], Counter[str]()
-    for each in held:
-        blocks.append(seen[head.titles[each.index]])
-        seen[head.titles[each.index]] += 1
-    if len(said) == max(blocks) + 1 == min(seen.values()):
-        return [(each, list(said.values())[block]) for each, block in zip(held, blocks, strict=True)]
-    stops = [at for at, cell in enumerate(row) if at in said or (cell and field == "measure")]
-    nearest = [max((at for at in stops if at <= each.index and not head.positional), default=-1) for each in held]
-    return [(each, said.get(at, Labels())) for each, at in zip(held, nearest, strict=True)]
 
 
 def wanted_measures(present: set[str], options: Mapping[str, str]) -> set[str]:

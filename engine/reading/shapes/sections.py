@@ -6,8 +6,8 @@ import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.reading.columns import Column, NumberColumn
-from lifespanlab.engine.reading.shapes.headings import Plan
 from lifespanlab.engine.reading.shapes.lead import numbers_the_columns, trimmed
+from lifespanlab.engine.reading.shapes.plan import Plan
 from lifespanlab.engine.reading.sheet import Sheet
 from lifespanlab.engine.reading.values.ages import age_span, period_of
 from lifespanlab.engine.reading.values.labels import labels_in

@@ -61,7 +61,8 @@ def _is_units(sheet: Sheet) -> bool:
     if len(sheet.table.columns) > 1 and set(sheet.table.cells(0)) <= {"-", "–"}:
         return True
     cells = [cell for cell in sheet.table.cells(0) if cell.casefold() not in MISSING]
-    named = any(sheet.column(field)[0][:1].isalpha() for field in ("name", "id"))
+    names = [sheet.column(field)[0] for field in ("name", "id") if sheet.column(field)[0] != sheet.header(field)]
+    named = any(name[:1].isalpha() for name in names)
     return bool(cells) and not named and not _VALUE.search("".join(cells)) and not _starts_broken(cells)
 
 

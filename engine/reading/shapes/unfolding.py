@@ -12,7 +12,8 @@ from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.reading import limits
 from lifespanlab.engine.reading.columns import Column
 from lifespanlab.engine.reading.options import MEASURES
-from lifespanlab.engine.reading.shapes.headings import Held, Plan, wanted_measures
+from lifespanlab.engine.reading.shapes.headings import wanted_measures
+from lifespanlab.engine.reading.shapes.plan import Held, Plan
 from lifespanlab.engine.reading.shapes.repeats import KEYS, key_codes, one_spelling, tell_apart
 from lifespanlab.engine.reading.sheet import Sheet
 from lifespanlab.engine.reading.table import Table

@@ -95,6 +95,11 @@ def test_a_merged_cell_holds_for_all_its_rows():
         ]
 
 
+def test_a_title_merged_over_a_row_of_units_is_no_name():
+    content = xlsx([["name", "age"], [None, "in completed years"], ["A", 110.5], ["B", 111.5]], "A1:A2")
+    assert source(content).dataset.people["name"].tolist() == ["A", "B"]
+
+
 @pytest.mark.parametrize("style", ["DD/MM/YYYY", "General"])
 def test_a_workbook_that_counts_from_1904(style):
     serials = [(day - date(1904, 1, 1)).days for day in (date(1875, 2, 21), date(1997, 8, 4))]
