@@ -87,6 +87,9 @@ def _aligned(text: str, split: Callable[[str], list[str]], header_row: int) -> C
     header, *body = (line.rstrip() for line in islice(_lines(text), header_row - 1, header_row + 2000))
     titles = split(header)
     body = [line for line in body if re.search(r"\d", line)]
+    # A footer in plain prose would hide the gaps between the columns.
+    gapped = [line for line in body if "  " in line.strip()]
+    body = gapped if len(gapped) > 0.9 * len(body) and not re.match(r"\d", body[-1].strip()) else body
     spans, position = [], 0
     for title in titles:
         start = header.find(title, position)

@@ -63,7 +63,7 @@ def read_people(sheet: Sheet) -> People:
     unknown = (letters == "") & ~sexes.map(lambda text: text.casefold() in MISSING, bool)
     sheet.flag("warning", unknown, lambda at: f"'{sexes[at][:20]}' is neither F nor M, so the sex is taken as unknown")
     blank = sexes.map(lambda text: not text, bool)
-    if blank.mean() > _MANY_BLANKS and not blank[0]:
+    if blank.mean() > _MANY_BLANKS and blank.sum() > 2 and not blank[0]:
         cause = f"{blank.sum():,} people have no sex given; if a blank stands for the cell above it, fill it in"
         sheet.remark("warning", cause)
     trust_stated = np.isfinite(stated) & (

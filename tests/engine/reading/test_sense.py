@@ -40,7 +40,7 @@ def test_nonsense_is_refused(content, message):
     [
         ("name,born,died,dead\n" + PEOPLE.format(1, 1, 0, 0), "row 4: dead says alive, so the date under died"),
         ("age,sex,gender\n110.5,F,M\n111.5,F,F\n", "two columns could be sex"),
-        ("age,sex\n110.5,F\n111.5,\n112.5,\n", "2 people have no sex given"),
+        ("sex,age\nF,110.5\n,111.5\n,112.5\n,110.1\n", "3 people have no sex given"),
         ("age,age\n110.5,112\n111.5,113\n", "two columns could be age"),
         ("age,sampling weight\n110.5,2\n111.5,3\n", "the column 'sampling weight' was not used"),
         ("age,outcome\n110.5,dead\n111.5,alive\n", "the column 'outcome' was not used"),
