@@ -100,7 +100,7 @@ def limit_rates(count):
     found = [finds_limit(sample_from(titleholders(hazard, rng, waves=0.7)), seed) for seed in range(count)]
     yield Rate("Titleholders support a limit", "Gompertz, slope 0.11, cohorts in waves", "at most 10%", found)
     found = [break_holds(titleholders(LIMITLESS["flat hazard 0.7"], rng)) for _ in range(count)]
-    yield Rate("The best break holds", "titleholders, flat hazard, steady growth", "5%", found)
+    yield Rate("Titleholders: the search alone would find a break", "flat hazard 0.7", "not a verdict", found)
 
 
 def break_holds(text):

@@ -23,9 +23,7 @@ _FEWEST_YEARS = 2 * FEWEST_A_SIDE + 1
 _TWO_DAYS = 0.006
 _SMALLEST_DRAWN = 1e-12
 _OF_RECORDS = "A break is no limit: a change in the countries covered, or in how many grow old, makes one too."
-_OF_TITLEHOLDERS = (
-    "Only years in which a titleholder died are here, and they are not independent, so the test is rough."
-)
+_OF_TITLEHOLDERS = "Titleholders' ages are not independent, so the p-values of the break are too small."
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,22 +60,30 @@ def find_break(inputs: Inputs, settings: EvtSettings) -> Part:
     if not (maxima := _maxima(sample, settings.whole_years, settings.seed)):
         part.findings.append(f"The search for a break needs deaths in at least {_FEWEST_YEARS} calendar years.")
         return part
-    series = maxima.series
+    series, independent = maxima.series, sample.kind != "titleholders"
     year = settings.break_year or series.best_year
     part.add("break.n", len(series.years), "people")
     part.add("break.slope_single", line_through(series.years, series.ages)[0], "years per year")
     if series.can_break_at(year):
-        _add_chosen(part, maxima, year, chosen=bool(settings.break_year))
+        _add_chosen(part, maxima, year, tested=independent and bool(settings.break_year))
     else:
         first, last = series.years[1] + 1, series.years[-2]
         part.findings.append(f"A break in {year} leaves too little on one side. Choose from {first:.0f} to {last:.0f}.")
-    _add_search(part, maxima)
-    part.findings.append(_OF_TITLEHOLDERS if sample.kind == "titleholders" else _OF_RECORDS)
+    searched = _add_search(part, maxima)
+    if independent:
+        part.findings += [searched, _OF_RECORDS]
+    else:
+        part.findings.append(
+            f"The best break is {series.best_year:.0f}, and {maxima.rest.best_year:.0f} without {maxima.oldest}. "
+            "No break is claimed: among titleholders the test finds one too often. It needs records such as the IDL's."
+        )
+        for name in ("break", "break_searched", "break_resampled"):
+            part.warn(_OF_TITLEHOLDERS, f"p_value.{name}")
     part.figures += [_lines_figure(maxima, year), _evidence_figure(maxima, year)]
     return part
 
 
-def _add_chosen(part: Part, maxima: _Maxima, year: float, chosen: bool) -> None:
+def _add_chosen(part: Part, maxima: _Maxima, year: float, tested: bool) -> None:
     series, rest = maxima.series, maxima.rest
     after = series.years >= year
     before, since = (line_through(series.years[side], series.ages[side])[0] for side in (~after, after))
@@ -94,7 +100,7 @@ def _add_chosen(part: Part, maxima: _Maxima, year: float, chosen: bool) -> None:
         f"about a mean of {series.ages[after].mean():.1f}."
     )
     # The p-value of a year that the search picked would mislead.
-    if chosen:
+    if tested:
         finding += f" Had that year been chosen in advance, two lines {test.says('beat one', 'would not beat one')}"
         finding += "." if np.isnan(without) else f"; without {maxima.oldest}, {p_value(without)}."
     part.findings.append(finding)
@@ -104,8 +110,8 @@ def _moved(slope: float) -> str:
     return f"{'rose' if slope >= 0 else 'fell'} by {number(abs(slope), 2)}"
 
 
-def _add_search(part: Part, maxima: _Maxima) -> None:
-    """Normal errors understate outliers, so a verdict takes the larger of the two p-values."""
+def _add_search(part: Part, maxima: _Maxima) -> str:
+    """Returns the verdict. Normal errors understate outliers, so it takes the larger of the two p-values."""
     tests = []
     for suffix, series in (("", maxima.series), ("_without_oldest", maxima.rest)):
         part.add(f"break.best_year{suffix}", series.best_year, "calendar year")
@@ -114,7 +120,7 @@ def _add_search(part: Part, maxima: _Maxima) -> None:
         part.add(f"p_value.break_resampled{suffix}", series.resampled_p, "probability")
         tests.append(Verdict(max(series.searched_p, series.resampled_p)))
     whole, rest = tests
-    part.findings.append(
+    return (
         f"Allowing for the search and for outliers, the best break, {maxima.series.best_year:.0f}, "
         f"{whole.says('holds', 'may be chance')}. Without {maxima.oldest} the best is {maxima.rest.best_year:.0f}, and "
         f"{'holds' if rest.rejects else 'may be chance'} ({p_value(rest.p)})."

@@ -7,7 +7,7 @@ from lifespanlab.engine.analyses.evt.plateau import find_break
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
 from lifespanlab.engine.framework.figures import Rule
 from lifespanlab.engine.framework.inputs import Inputs
-from support import csv_text, source
+from support import TITLEHOLDERS, csv_text, source
 
 YEARS = np.delete(np.arange(1970.0, 2006), [3, 20])
 AGES = (111 + 0.2 * (np.minimum(YEARS, 1992) - 1970) + np.random.default_rng(1).gumbel(0, 0.7, len(YEARS))).round(3)
@@ -71,3 +71,14 @@ def test_too_little_on_one_side_or_too_few_years_is_said():
         assert "Choose from 1972 to 2004" in part.findings[0] and "test.break" not in part.named
     assert "test.break" in found(break_year=1972).named and "test.break" in found(break_year=2004).named
     assert "at least 11" in found(YEARS[:10], AGES[:10]).findings[0] and found(YEARS[:11], AGES[:11]).figures
+
+
+def test_the_statistic_does_not_depend_on_the_unit_of_age():
+    assert Series(YEARS, AGES / 1000, 1).statistics == pytest.approx(Series(YEARS, AGES, 1).statistics)
+
+
+def test_titleholders_get_the_lines_but_no_verdict():
+    part = find_break(Inputs((source(TITLEHOLDERS).dataset,)), EvtSettings(break_year=2000))
+    said = " ".join(part.findings)
+    assert "No break is claimed" in said and "without Jeanne Calment" in said and "5% level" not in said
+    assert "p_value.break_searched" in [caution.about for caution in part.cautions] and len(part.figures) == 2

@@ -36,6 +36,12 @@ def test_the_thesis_is_reproduced(thesis):
     assert "ends at 126.1" in thesis.findings[1] and "which the data favour" in thesis.findings[1]
 
 
+def test_return_levels_have_intervals_at_five_years(thesis):
+    levels = {name: each for name, each in thesis.quantities.items() if name.startswith("return_level_100@")}
+    profiled = [name[-4:] for name, each in levels.items() if each.lower < each.estimate < each.upper]
+    assert profiled == ["1842", "1872", "1901", "1933", "1965"]
+
+
 def test_endpoint_interval_is_the_true_profile(thesis):
     ages = source(TITLEHOLDERS).dataset.people["age"].to_numpy()[:64]
 
