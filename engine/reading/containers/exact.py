@@ -32,10 +32,13 @@ _LAYOUTS = (
     ),
     # The UN's tables in the wpp packages
     _Layout("text separated by tabs", r"()(country_code\t(?:name|country)\tage(?:\t[-\d]+)+)\n", "\t", 3, "NA"),
+    # The bundled extract of them
+    _Layout("text separated by commas", r"()(name,year,age,popF,popM,mxF,mxM)\n", ",", 3),
     # The International Database on Longevity
     _Layout("text separated by semicolons", r'()("?IDNUMBER"?(?:;"?\w+"?)+)\n', ";", limits.MAX_COLUMNS),
 )
 _LONGEST_START = 10_000
+_QUOTED = re.compile(r'"[^"\n]*"')
 _ENDS_IN_GAP = re.compile(r" \. *\n")
 
 
@@ -54,7 +57,7 @@ def _parsed(layout: _Layout, text: str, start: re.Match[str], line_ends: int) ->
     places, count = range(len(headers)), line_ends - above
     if len(headers) > limits.MAX_COLUMNS or not count:
         return None
-    if layout.separator and text.count(layout.separator) != (count + 1) * (len(headers) - 1):
+    if layout.separator and _QUOTED.sub("", text).count(layout.separator) != (count + 1) * (len(headers) - 1):
         return None
     try:
         frame = pd.read_csv(
