@@ -106,7 +106,8 @@ def test_a_real_limit_is_found_and_a_gompertz_rise_is_not_one():
     assert "rises at the 5% level" in part.findings[0] and "is evidence for a limit" in part.findings[1]
     gain = np.subtract(*(fit_lifetimes(law, Observations.of(ages - 110)).log_likelihood for law in (PARETO, GOMPERTZ)))
     assert part.named["p_value.limit_against_gompertz"].estimate == pytest.approx(stats.chi2.sf(2 * gain, 1) / 2)
-    assert "does not show a limit" in summary(spread_out(stats.gompertz(2, scale=4), 3000)).findings[1]
+    limitless = summary(spread_out(stats.gompertz(2, scale=4), 3000)).findings[1]
+    assert "does not show a limit" in limitless and "is not rejected at the 5% level" in limitless
     assert "falls at the 5% level" in summary(spread_out(stats.genpareto(0.2), 800), False).findings[0]
 
 
