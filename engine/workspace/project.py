@@ -15,6 +15,7 @@ from lifespanlab.engine.reading import limits
 from lifespanlab.engine.version import VERSION
 from lifespanlab.engine.workspace.atomic import write_file
 from lifespanlab.engine.workspace.bundled import bundled_sources
+from lifespanlab.engine.workspace.migration import from_format_1
 from lifespanlab.engine.workspace.sources import Source
 from lifespanlab.engine.workspace.workspace import Pin, Workspace
 
@@ -121,7 +122,8 @@ def _workspace(manifest: dict[str, Any], archive: zipfile.ZipFile, loaded: dict[
     sources = []
     for entry in manifest["sources"]:
         if str(entry) not in loaded:
-            loaded[str(entry)] = _source(entry, archive)
+            source = _source(entry, archive)
+            loaded[str(entry)] = from_format_1(source) if manifest.get("format_version") == 1 else source
         sources.append(loaded[str(entry)])
     saved = {source.key for source in sources}
     sources += [source for source in bundled_sources() if source.key not in saved]

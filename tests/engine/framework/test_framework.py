@@ -111,10 +111,11 @@ def test_the_example_in_the_docs_runs(tmp_path, monkeypatch, capsys):
     assert "126.1" in capsys.readouterr().out and (tmp_path / "evt-results" / "results.csv").exists()
 
 
-@pytest.mark.parametrize("analysis", Workspace().analyses_with_data())
+@pytest.mark.parametrize("analysis", ANALYSES)
 def test_released_names_are_all_still_there(analysis):
     released = json.loads((ROOT / "tests" / "fixtures" / "released_names.json").read_text("utf-8"))[analysis]
-    result = engine.run(analysis)
+    bundled = analysis in Workspace().analyses_with_data()
+    result = engine.run(analysis, () if bundled else ROOT / "tests" / "fixtures" / "version2.lifespan")
     assert not result.tables.keys() & result.figures.keys(), "a table and a figure would share a file"
     present = {
         "settings": specs(result.settings),

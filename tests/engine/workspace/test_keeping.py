@@ -41,7 +41,17 @@ def test_a_project_of_format_1_opens_whole():
     ]
     assert (workspace.settings("record").entry_age, workspace.settings("evt").exclude) == (30, ("Jeanne Calment",))
     assert [each.key for each in workspace.used("weon")] == ["usa_total"]
-    saved = json.loads(VERSION_1.with_suffix(".json").read_text())
+
+
+def test_a_project_of_format_2_keeps_its_pin():
+    workspace = load_project(VERSION_1.with_stem("version2"))
+    assert not workspace.settings("record").include_calment and workspace.settings("mrad").calibrate_through == 2011
+    assert workspace.pins["record"].workspace.settings("record").include_calment
+
+
+@pytest.mark.parametrize("path", sorted(VERSION_1.parent.glob("*.lifespan")), ids=lambda path: path.stem)
+def test_a_released_project_gives_the_numbers_that_it_was_saved_with(path):
+    workspace, saved = load_project(path), json.loads(path.with_suffix(".json").read_text())
     for analysis, numbers in saved.items():
         result = workspace.run(analysis)
         assert {name: result[name].estimate for name in numbers} == pytest.approx(numbers, rel=1e-5)
