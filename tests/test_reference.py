@@ -10,7 +10,7 @@ import pytest
 from support import SHARED, needs_shared
 
 REFERENCE = SHARED / "reference"
-COVERED = ("papers",)
+COVERED = ("papers", "forecasts", "files", "landmarks")
 
 
 @needs_shared

@@ -1,17 +1,15 @@
 """Many countries, incomplete files, and what is said of them."""
 
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from made_up_counts import AGES, YEARS, country, expected, hmd_text, overstated, run, table
 from pytest import approx
 
 from lifespanlab import engine
 from lifespanlab.engine.framework.errors import InputError
-from support import SHARED, analyse, needs_shared
+from made_up_counts import AGES, YEARS, country, expected, hmd_text, overstated, run, table
+from support import analyse
 
 
 def said(result):
@@ -135,12 +133,3 @@ def test_sparse_and_broken_counts_give_sentences_and_drawable_figures(seed):
     assert all(len(figure.frame().columns) > 1 for figure in result.figures.values())
     for quantity in result.quantities.values():
         assert not (quantity.estimate < quantity.lower or quantity.estimate > quantity.upper), quantity
-
-
-@needs_shared
-def test_the_reference_values(monkeypatch):
-    monkeypatch.setenv("LIFESPANLAB", f"{sys.executable} -m lifespanlab")
-    checked = subprocess.run(
-        [sys.executable, SHARED / "reference" / "check", "counts-"], capture_output=True, text=True
-    )
-    assert checked.returncode == 0, checked.stdout

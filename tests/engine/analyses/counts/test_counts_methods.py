@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from made_up_counts import AGES, YEARS, country, expected, run, table, with_highest_ages
 from pytest import approx
 from scipy import optimize, stats
 
 from lifespanlab.engine.analyses.counts import laws
 from lifespanlab.engine.analyses.counts.shares import Shares, relative_share
 from lifespanlab.engine.framework.wording import p_value
+from made_up_counts import AGES, YEARS, country, expected, run, table, with_highest_ages
 from support import numerical_gradient
 from validation import counts as validation
 
