@@ -79,6 +79,11 @@ class Part:
     def pending(self) -> bool:
         return any(isinstance(finding, Pending) for finding in self.findings)
 
+    @property
+    def warnings(self) -> list[str]:
+        """Each once, although it may concern several quantities."""
+        return list(dict.fromkeys(caution.text for caution in self.cautions))
+
     def with_verdict(self, verdict: "Part") -> "Part":
         """The verdict's findings go where the pending one stood; the rest of it is added at the end.
 
@@ -157,7 +162,7 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys(caution.text for caution in self._gathered("cautions")))
+        return list(dict.fromkeys(self._gathered("warnings")))
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:

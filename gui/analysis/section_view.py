@@ -55,7 +55,7 @@ class SectionView(QScrollArea):
             return
         self.part, self._theme = part, theme
         set_text(self._findings, " ".join(part.findings))
-        set_text(self._cautions, "\n".join(f"⚠ {caution.text}" for caution in part.cautions))
+        set_text(self._cautions, "\n".join(f"⚠ {text}" for text in part.warnings))
         if new_section:
             self.verticalScrollBar().setValue(0)
         # A card of another section must not linger while it waits for its turn.

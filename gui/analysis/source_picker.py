@@ -34,11 +34,12 @@ class SourcePicker(QWidget):
     def refresh(self) -> None:
         names = [source.name for source in self._in_use()]
         several = f"{len(names)} files: " if len(names) > 1 else ""
-        text = several + ", ".join(names) or self._slot.otherwise
+        main = self._slot is ANALYSES[self._analysis].slots[0]
+        text = several + ", ".join(names) or self._slot.otherwise or ("None open" if main else "")
+        self.button.setEnabled(bool(self._candidates()))
         set_fitted_text(self.button, text)
         self.button.setToolTip(plain_tip(f"{self._slot.title}: {listed(names, 20) or self._slot.otherwise}"))
         # With nothing to choose between, only the main data need be named.
-        main = self._slot is ANALYSES[self._analysis].slots[0]
         own = any(not source.shipped for source in self._in_use())
         self.setVisible(bool(text) and (main or own or len(self._candidates()) > len(names)))
 

@@ -48,7 +48,7 @@ class SummaryView(QWidget):
         self._texts: list[str] = []
         self._expanded = False
         self._more = link("", "Show or hide the other warnings", self._toggle)
-        self.as_of = link("", "Bring the list of titleholders up to date", self.update_requested.emit)
+        self.as_of = link("", "Add what has happened since, or open newer data", self.update_requested.emit)
         warnings = row(self.warnings, self._more)
         warnings.setStretch(0, 1)
         numbers = row(*self.cards, self.as_of, spacing=10)
@@ -67,7 +67,7 @@ class SummaryView(QWidget):
                 card.show_quantity(*part.headlines[index], result)
         self.as_of.setVisible(part.as_of is not None)
         self.as_of.setText(f"As of {part.as_of}\nBring up to date…")
-        self._texts = list(dict.fromkeys(caution.text for caution in part.cautions))
+        self._texts = part.warnings
         self._show_warnings()
 
     def _toggle(self) -> None:

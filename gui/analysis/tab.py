@@ -222,6 +222,7 @@ class AnalysisTab(QWidget):
         if part or new_section:
             self.section.show_part(part or Part(), self._theme, new_section)
             self._section_shown = self._title
+        self._content.setVisible(bool(self._main_sources()))
         self.state.setText("" if part else "Out of date" if self.obstacle else "Updating…")
         if part:
             self._veil_timer.stop()

@@ -1,7 +1,7 @@
 import numpy as np
-from made_up_counts import country, hmd_text
 
 from lifespanlab.engine.catalog import ANALYSES
+from made_up_counts import country, hmd_text
 
 
 def test_the_tab_fills_once_counts_are_open(user, tmp_path):

@@ -3,7 +3,6 @@
 from functools import partial
 
 import numpy as np
-from made_up_counts import AGES, YEARS, country, expected, given, overstated, table, with_highest_ages
 
 from checking import Rate
 from lifespanlab.engine.analyses.counts import exaggeration, extinct, highest, laws
@@ -11,6 +10,7 @@ from lifespanlab.engine.analyses.counts.countries import countries_of
 from lifespanlab.engine.analyses.counts.shares import relative_share
 from lifespanlab.engine.framework.results import Part
 from lifespanlab.engine.inference.presenting import add_parameter
+from made_up_counts import AGES, YEARS, country, expected, given, overstated, table, with_highest_ages
 
 LEVEL, SLOPE = 0.07, 0.13
 

@@ -47,7 +47,7 @@ def _headlines(result: Result) -> Iterator[Block]:
 def _words(part: Part) -> Iterator[Block]:
     if part.findings:
         yield paragraph(" ".join(part.findings))
-    for text in dict.fromkeys(caution.text for caution in part.cautions):
+    for text in part.warnings:
         yield paragraph(f"Warning: {text}", "warning")
 
 

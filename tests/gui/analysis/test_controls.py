@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QPushButton, QScrollArea
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.framework.settings import specs
 from lifespanlab.gui.drawing.export import figure_image
+from made_up_counts import country, hmd_text
 from support import TITLEHOLDERS
 
 LEFT = Qt.MouseButton.LeftButton
@@ -120,3 +121,14 @@ def test_each_analysis_shows_three_to_five_settings_first(name):
 def test_no_folded_sidebar_needs_scrolling(user):
     for name in ANALYSES:
         assert user.tab(name).sidebar.findChild(QScrollArea).verticalScrollBar().maximum() == 0, name
+
+
+def test_a_tab_without_data_says_what_to_download_and_opens_it(user, tmp_path):
+    path = tmp_path / "Deaths_1x1.txt"
+    path.write_text(hmd_text(country()[0]), "utf-8")
+    tab = user.tab("counts")
+    assert "Deaths_1x1" in tab.veil.notice.text() and tab.veil.guide.isVisible() and not tab.sections.isVisible()
+    user.answer(ask_open_paths=[path])
+    tab.veil.guide.findChild(QPushButton).click()
+    user.settle()
+    assert user.tab("counts").section.figure_cards[0].isVisible() and not tab.veil.isVisible()
