@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
+from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array, tails
 from lifespanlab.engine.inference.fitting import Fit
 from lifespanlab.engine.inference.verdicts import Verdict

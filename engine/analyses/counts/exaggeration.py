@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
 
 from lifespanlab.engine.analyses.counts.countries import (
     Country,
@@ -13,6 +12,7 @@ from lifespanlab.engine.analyses.counts.countries import (
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
 from lifespanlab.engine.analyses.counts.shares import FEWEST_PEOPLE, Shares, relative_share
 from lifespanlab.engine.analyses.counts.topic import Topic
+from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.results import Quantity
 from lifespanlab.engine.inference.verdicts import AT_SIZE, Verdict

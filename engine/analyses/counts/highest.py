@@ -1,12 +1,12 @@
 """The highest age at death and its trend, in words and figures."""
 
 import numpy as np
-from scipy import special
 
 from lifespanlab.engine.analyses.counts.countries import Country, cells, span
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
 from lifespanlab.engine.analyses.counts.topic import Topic
 from lifespanlab.engine.analyses.counts.trend import Trend, change_of_pace, highest_ages, maxima_of, trends_of
+from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array, tails
 from lifespanlab.engine.framework.results import Part, Quantity
 from lifespanlab.engine.framework.wording import number

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import special
 
 from lifespanlab.engine.analyses.counts.countries import Country, cells
 from lifespanlab.engine.datasets.counts import CountTable
+from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.inference.batch import Fits, maximise_batch
 from lifespanlab.engine.inference.fitting import Fit, Model, Parameter, maximise

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from lifespanlab.engine.analyses.counts.countries import PEOPLE, Country, cells, runs, span
 from lifespanlab.engine.analyses.counts.laws import DAMPING, Rates, death_rate, fit_every_year, fit_law
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
 from lifespanlab.engine.datasets.counts import CountTable
+from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import tails
 from lifespanlab.engine.framework.figures import Band, Bars, Colour, Figure, Layer, Line, Points, Rule, Whiskers
 from lifespanlab.engine.framework.results import Part, Table

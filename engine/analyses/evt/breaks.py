@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
+from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.progress import checkpoint
 

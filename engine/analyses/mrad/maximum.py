@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from lifespanlab.engine.analyses.mrad.posterior import Posterior
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
+from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array, weighted_quantiles
 from lifespanlab.engine.framework.progress import checkpoint
 

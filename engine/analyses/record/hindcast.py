@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
 
 from lifespanlab.engine.analyses.record.falling import record_chance_of_ages
 from lifespanlab.engine.analyses.record.history import FEWEST_TRANSITIONS, History
@@ -12,6 +11,7 @@ from lifespanlab.engine.analyses.record.likelihood import fit_process
 from lifespanlab.engine.analyses.record.process import Births
 from lifespanlab.engine.analyses.record.scoring import Forecast, Period, TrackRecord
 from lifespanlab.engine.analyses.record.study import drawn_processes
+from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.progress import tracked
 

@@ -3,9 +3,9 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.special import hyp2f1
 
 from lifespanlab.engine.analyses.record.process import Process, gauss_legendre
+from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array
 
 _NODES, _WEIGHTS = gauss_legendre(96)
@@ -22,7 +22,7 @@ def survival_integral(process: Process, born: float, ages: Array) -> Array:
     argument = (rate - level * gamma) / (rate + level * gamma * np.expm1(rate * (ages - process.births.entry_age)))
     direct = (np.abs(argument) < 0.9) & (gamma > 0.01)
     remaining = np.empty(len(ages))
-    series = hyp2f1(1 / gamma, 1, 1 + 1 / gamma + process.makeham / rate, argument[direct])
+    series = special.hyp2f1(1 / gamma, 1, 1 + 1 / gamma + process.makeham / rate, argument[direct])
     remaining[direct] = series / (rate / gamma + process.makeham)
     start, reached = ages[~direct, None], cumulative[~direct, None]
     length = process.age_at(born, reached + 36) - start

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import xlogy
 
 from lifespanlab.engine.analyses.survival.columns import BLIND_TO_DEATH, SEXES, column_named, groups_by
 from lifespanlab.engine.analyses.survival.description import add_description
@@ -10,6 +9,7 @@ from lifespanlab.engine.analyses.survival.records import FEWEST_DEATHS, Excesses
 from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
 from lifespanlab.engine.analyses.survival.windows import REGIONS
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
+from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.figures import Figure, Whiskers
@@ -50,7 +50,7 @@ def _binomial_test(excesses: Excesses) -> RatioTest:
     )
 
     def best(died: Array, lived: Array) -> float:
-        return float(np.sum(xlogy(died, died / (died + lived)) + xlogy(lived, lived / (died + lived))))
+        return float(np.sum(special.xlogy(died, died / (died + lived)) + special.xlogy(lived, lived / (died + lived))))
 
     return RatioTest(2 * (best(deaths, survived) - best(deaths.sum(), survived.sum())), 1, excesses.data.size)
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
 
 from lifespanlab.engine.analyses.weon.ultimate import Pool, Ultimate, fit_ultimate, refit_limits
+from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array, tails
 from lifespanlab.engine.framework.results import Quantity
 from lifespanlab.engine.inference.verdicts import TEST_SIZE

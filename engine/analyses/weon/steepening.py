@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
 
 from lifespanlab.engine.analyses.weon.curves import Curves, least_squares
 from lifespanlab.engine.analyses.weon.interval import FEWEST_BLOCKS
 from lifespanlab.engine.analyses.weon.limitless import mean_hazards, rounding_unit
+from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.progress import checkpoint
 
