@@ -14,7 +14,6 @@ from window import home, opened_window
 from lifespanlab.gui.drawing.export import figure_image
 from lifespanlab.gui.shell import interpreter
 
-RUNS = 3
 VARIANTS = {
     "all": "As shipped",
     "switch": "Python's own switch interval",
@@ -63,9 +62,7 @@ def measure(variant):
 def main():
     print_row("The window", "Redraw", "Longest stall", "Qt objects freed by the engine thread", header=True)
     for variant, title in VARIANTS.items():
-        command = [sys.executable, __file__, variant]
-        runs = [map(float, subprocess.check_output(command, text=True).split()) for _ in range(RUNS)]
-        redraw, stall, freed = map(statistics.median, zip(*runs, strict=True))
+        redraw, stall, freed = map(float, subprocess.check_output([sys.executable, __file__, variant]).split())
         print_row(title, seconds(redraw), seconds(stall), f"{freed:.0f}")
 
 

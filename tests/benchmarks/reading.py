@@ -16,18 +16,15 @@ FILES = 50
 
 
 def processor_time(work):
-    """This process's and its children's, the least of three runs."""
+    """This process's and its children's."""
 
     def spent():
         children = resource.getrusage(resource.RUSAGE_CHILDREN)
         return time.process_time() + children.ru_utime + children.ru_stime
 
-    times = []
-    for _ in range(3):
-        start = spent()
-        work()
-        times.append(spent() - start)
-    return min(times)
+    start = spent()
+    work()
+    return spent() - start
 
 
 with tempfile.TemporaryDirectory() as folder:

@@ -15,14 +15,20 @@ os.environ["LIFESPANLAB_HOME"] = home.name
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer  # noqa: E402
 
+from lifespanlab.engine.analyses.mrad.countries import IDL_COUNTRIES  # noqa: E402
 from lifespanlab.gui.shell.application import start_window  # noqa: E402
 from lifespanlab.gui.widgets.theme import qt_application  # noqa: E402
 
+OTHERS = "Italy", "Portugal", "Greece", "Ireland", "Poland", "Netherlands", "Switzerland"
+# Each is named after its tab, up to the comma.
 CHANGES = {
     "record": ("ageing_rate", lambda step: 0.08 + step * 1e-4),
     "evt": ("threshold", lambda step: 109 + step * 2e-3),
     "survival": ("threshold", lambda step: 109 + step * 2e-3),
     "mrad": ("hazard_factor", lambda step: 0.9 + step * 1e-3),
+    "mrad, a country dropped": ("countries", lambda step: IDL_COUNTRIES[step + 1 :]),
+    "mrad, a country added": ("countries", lambda step: (*IDL_COUNTRIES, *OTHERS[: step + 1])),
+    "mrad, the horizon": ("to_year", lambda step: 2060 + 5 * step),
     "weon": ("gap", lambda step: 1.001 + step * 1e-3),
     "compare": ("record_age", lambda step: 123 + step * 1e-2),
 }
@@ -55,15 +61,20 @@ class Watch:
     def idle(self):
         self.until(lambda: not self.window.engine.busy)
 
+    def tab(self, name):
+        return self.window.analysis_tabs[name.partition(",")[0]]
+
     def change(self, name, step):
-        tab, (setting, value) = self.window.analysis_tabs[name], CHANGES[name]
+        tab, (setting, value) = self.tab(name), CHANGES[name]
         start = time.perf_counter()
         tab.change(setting, value(step))
         self.drawn()
         return time.perf_counter() - start
 
     def latency(self, name):
-        self.window.tabs.setCurrentWidget(self.window.analysis_tabs[name])
+        document = self.window.document
+        document.apply(document.workspace.with_defaults(self.tab(name).analysis.name), "reset")
+        self.window.tabs.setCurrentWidget(self.tab(name))
         self.idle()
         self.drawn()
         self.first_visits.append(self.take_longest_stall())
@@ -88,15 +99,13 @@ def opened_window():
 def main():
     from measuring import input_file, peak_resident, print_row, seconds
 
-    starts = []
-    for _ in range(3):
-        begun = time.perf_counter()
-        subprocess.run([sys.executable, __file__, "--first-figure"], check=True)
-        starts.append(time.perf_counter() - begun)
+    begun = time.perf_counter()
+    subprocess.run([sys.executable, __file__, "--first-figure"], check=True)
+    start = time.perf_counter() - begun
     watch = opened_window()
     print_row(f"The window, on {qt_application().platformName()}", "Time", "Longest stall", header=True)
     watch.drawn()
-    print_row("Start to first figure", seconds(statistics.median(starts)), seconds(watch.take_longest_stall()))
+    print_row("Start to first figure", seconds(start), seconds(watch.take_longest_stall()))
     begun = time.perf_counter()
     watch.idle()
     print_row(
