@@ -14,11 +14,11 @@ from lifespanlab.gui.widgets.theme import qt_application
 IMAGES = Path(__file__).resolve().parent / "images"
 SHOTS = (
     ("record", "Age process", "light"),
-    ("evt", "Threshold", "light"),
+    ("evt", "Trend", "light"),
     ("survival", "Limit", "light"),
-    ("mrad", "Highest age", "light"),
+    ("mrad", "Hindcast", "light"),
     ("weon", "Ultimate limit", "dark"),
-    ("compare", "Side by side", "light"),
+    ("compare", "Track record", "light"),
     ("data", "", "light"),
 )
 
@@ -43,9 +43,14 @@ def main() -> None:
         if section:
             tab = window.analysis_tabs[name]
             tab.sections.setCurrentIndex([each.title for each in tab.analysis.sections].index(section))
+        if name == "evt":
+            tab.sidebar.toggle_pin()
+            tab.change("exclude", ("Jeanne Calment",))
         window.setFocus()
         settle(window)
         window.grab().save(str(IMAGES / f"{name}.png"))
+        while window.document.undo_text:
+            window.document.undo()
     window.close()
 
 

@@ -121,9 +121,9 @@ def _findings(before: _Headlines, after: _Headlines) -> list[str]:
         title = max(known, key=shifts.__getitem__)
         old, new = before[names[title]].text, after[names[title]].text
         findings.append(
-            f"Without her, the chance of {FAR_AGE:g} moves most in the {title}, from {old} to {new}."
+            f"Without Calment, the chance of {FAR_AGE:g} moves most in the {title}, from {old} to {new}."
             if old != new
-            else f"Without her, no method's chance of {FAR_AGE:g} moves."
+            else f"Without Calment, no method's chance of {FAR_AGE:g} moves."
         )
     old_floor, new_floor = (f"{each[RECORDS].lower:.1f}" for each in (before, after))
     if old_floor != new_floor and np.isfinite(before[RECORDS].lower + after[RECORDS].lower):

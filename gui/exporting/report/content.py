@@ -100,7 +100,8 @@ def _reproduction(results: Sequence[Result]) -> Iterator[Block]:
         own = [f"{key}={value}" for key, value in texts.items() if key.rpartition(".")[0] not in elsewhere]
         yield paragraph("; ".join(own), "caption", f"{result.analysis}{', pinned' if result in pinned else ''}:")
     yield Heading("References", 3)
-    yield from (paragraph(text, "caption") for text in help_section("about", "The methods"))
+    for heading in ("The methods", "Further methods"):
+        yield from (paragraph(text, "caption") for text in help_section("about", heading))
 
 
 def _first_page(results: Sequence[Result]) -> Iterator[Block]:
