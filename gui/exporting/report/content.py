@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.catalog import ANALYSES
-from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.figures import Figure
 from lifespanlab.engine.framework.results import Part, Result, Table
 from lifespanlab.engine.framework.settings import as_text
@@ -19,6 +18,7 @@ from lifespanlab.gui.exporting.report.blocks import TITLE, Block, Entry, Figures
 from lifespanlab.gui.shell.help import help_section
 
 _MOST_ROWS, _SAMPLED_ROWS = 36, 12
+_MOST_NAMES = 10
 
 
 def _table(table: Table, number: int) -> Grid:
@@ -44,9 +44,14 @@ def _headlines(result: Result) -> Iterator[Block]:
         yield Grid(pd.DataFrame(columns), paragraph(f"{result.pinned_label}.", "caption").html if result.pinned else "")
 
 
+def _dated(part: Part) -> str:
+    """The findings, with the last day that a forecast knows of."""
+    return " ".join([*part.findings, f"As of {part.as_of}."] if part.as_of else part.findings)
+
+
 def _words(part: Part) -> Iterator[Block]:
     if part.findings:
-        yield paragraph(" ".join(part.findings))
+        yield paragraph(_dated(part))
     for text in part.warnings:
         yield paragraph(f"Warning: {text}", "warning")
 
@@ -108,20 +113,15 @@ def _first_page(results: Sequence[Result]) -> Iterator[Block]:
     """The first result in full, with its first figure; then the others' findings, and what all of it rests on."""
     lead, *others = results
     yield Text(f"<h1>{TITLE}</h1>{paragraph(f'Lifespan Lab {VERSION}, {date.today()}', 'caption').html}")
-    yield paragraph(" ".join(lead.summary.findings))
+    yield paragraph(_dated(lead.summary))
     yield from _headlines(lead)
     if figure := next(iter(lead.figures.values()), None):
         yield Figures(((figure, paragraph(figure.caption, "caption").html),))
     for result in others:
-        yield paragraph(" ".join(result.summary.findings), "small", f"{ANALYSES[result.analysis].title}.")
+        yield paragraph(_dated(result.summary), "small", f"{ANALYSES[result.analysis].title}.")
     names = dict.fromkeys(source.name for result in results for source in result.inputs)
-    known_until = min((result.summary.as_of for result in results if result.summary.as_of), default=None)
-    notes = [
-        f"{listed(list(names), 8)}.",
-        f"The forecasts know of nothing after {known_until}." if known_until else "",
-        "Each chapter gives its method and the warnings that go with its finding.",
-    ]
-    yield paragraph(" ".join(filter(None, notes)), "caption", "Data:")
+    shown = "; ".join(names) if len(names) <= _MOST_NAMES else f"{len(names)} files, listed at the end"
+    yield paragraph(f"{shown}. Each chapter gives its method and the warnings that go with it.", "caption", "Data:")
 
 
 def _contents(chapters: Sequence[Sequence[Block]]) -> Iterator[Block]:
