@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit
 
 from lifespanlab.engine.framework.figures import Colour, Figure, Line
 from lifespanlab.engine.workspace.project import load_project
+from lifespanlab.engine.workspace.terminal import command_text
 from lifespanlab.gui.drawing.export import Size, figure_image
 from lifespanlab.gui.shell.preferences import preferences, recent_files
 from lifespanlab.gui.widgets.blocks import plain_tip
@@ -167,7 +168,8 @@ def test_table_folder_report_and_command_exports(user, tmp_path):
     assert len(pypdf.PdfReader(tmp_path / "report.pdf").pages) > 20
     user.tab("evt").change("threshold", 111.0)
     user.choose("Copy as command")
-    assert QApplication.clipboard().text() == "lifespanlab run evt --set threshold=111 --out evt-results"
+    words = ["run", "evt", "--set", "threshold=111", "--out", "evt-results"]
+    assert QApplication.clipboard().text() == command_text(words)
 
 
 def test_a_cancelled_export_writes_nothing(user, qtbot, tmp_path):
