@@ -1,6 +1,6 @@
 """The finding in words, the headline numbers, and the warnings that concern them."""
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from lifespanlab.engine.framework.results import Quantity, Result
@@ -37,6 +37,12 @@ class _Headline(QFrame):
         interval = [f"{percent(level)} interval, by {quantity.interval}: {quantity.span}"] if quantity.span else []
         self.setToolTip(plain_tip("\n".join([f"{caption} ({quantity.name})", *interval, *warnings])))
 
+    def show_waiting(self) -> None:
+        self._value.setText("…")
+        for each in (self._span, self._mark, self.change):
+            each.clear()
+        self.setToolTip("")
+
 
 class SummaryView(QWidget):
     update_requested = Signal()
@@ -44,6 +50,7 @@ class SummaryView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.finding, self.warnings = label(role="finding"), label(role="warning")
+        self.finding.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.cards = [_Headline() for _ in range(_CARDS)]
         self._texts: list[str] = []
         self._expanded = False
@@ -60,11 +67,18 @@ class SummaryView(QWidget):
 
     def show_result(self, result: Result) -> None:
         part = result.summary
+        # The verdict's room is kept while it is pending, or all below would jump, and be drawn again, twice.
+        for each in (self, self.finding):
+            each.setMinimumHeight(each.height() if part.pending and self.finding.text() else 0)
         self.finding.setText(" ".join(part.findings))
         for index, card in enumerate(self.cards):
-            card.setVisible(index < len(part.headlines))
             if index < len(part.headlines):
                 card.show_quantity(*part.headlines[index], result)
+                card.show()
+            elif part.pending:
+                card.show_waiting()
+            else:
+                card.hide()
         self.as_of.setVisible(part.as_of is not None)
         self.as_of.setText(f"As of {part.as_of}\nBring up to date…")
         self._texts = part.warnings

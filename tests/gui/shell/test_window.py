@@ -198,3 +198,13 @@ def test_cards_never_overlap_while_a_section_is_being_filled(user):
         section._step()
         places = [card.geometry() for card in section.figure_cards + section.table_cards if card.isVisible()]
         assert not any(one.intersects(other) for one, other in combinations(places, 2))
+
+
+def test_the_figures_hold_still_and_no_old_verdict_shows_while_one_is_pending(user):
+    tab = user.tab("evt")
+    place, verdict = tab.section.geometry(), tab.summary.cards[-1]._value.text()
+    pending = next(Workspace().stages("evt"))
+    assert pending.summary.pending
+    tab.summary.show_result(pending)
+    QApplication.processEvents()
+    assert tab.section.geometry() == place and tab.summary.cards[-1]._value.text() == "…" != verdict
