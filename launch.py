@@ -62,6 +62,8 @@ def ensure_installed(testing: bool) -> None:
         say("The tested versions are not available for this Python; trying the nearest ones.")
         if not succeeds(*install, target):
             sys.exit("The installation failed; pip's message is above.")
+    # pip compiles what it copies, but not the source that it only points to.
+    succeeds(PYTHON, "-m", "compileall", "-q", *(ROOT / folder for folder in ("cli", "engine", "gui")))
     for old in VENV.glob("installed-*"):
         old.unlink()
     stamp.write_text("test" if testing else "run")

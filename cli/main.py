@@ -2,6 +2,7 @@
 
 import argparse
 import errno
+import gc
 import io
 import os
 import sys
@@ -71,6 +72,8 @@ def _dispatch(arguments: Sequence[str]) -> int:
     from lifespanlab.gui.shell.system import require_qt
 
     require_qt(display=True)
+    # The window takes the collector over anyway, and collecting among the imports finds nothing.
+    gc.disable()
     from lifespanlab.gui.shell.application import open_window
 
     return open_window(files)

@@ -3,6 +3,7 @@
 usage: .venv/bin/python tests/benchmarks [GROUP ...]    (needs the `benchmark` extra)
 """
 
+import compileall
 import os
 import platform
 import re
@@ -30,6 +31,9 @@ def median_line(lines):
     )
 
 
+# An installed copy has its bytecode, whatever PYTHONDONTWRITEBYTECODE says.
+for folder in ("cli", "engine", "gui"):
+    compileall.compile_dir(Path(__file__).resolve().parents[2] / folder, quiet=1)
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n", flush=True)
 for group in sys.argv[1:] or GROUPS:

@@ -1,5 +1,6 @@
 """How the real window responds. It uses the display if there is one."""
 
+import gc
 import os
 import statistics
 import subprocess
@@ -10,6 +11,7 @@ from pathlib import Path
 
 if sys.platform == "linux" and not os.environ.get("DISPLAY"):
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
+gc.disable()  # as the program does before it imports the window
 home = tempfile.TemporaryDirectory()
 os.environ["LIFESPANLAB_HOME"] = home.name
 
