@@ -1,6 +1,6 @@
 """The form for an analysis, made from its declared settings: the main ones, and the rest folded away."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -11,6 +11,7 @@ from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.settings import Spec, specs
 from lifespanlab.gui.analysis.editors import editor_for
 from lifespanlab.gui.analysis.editors.base import Editor
+from lifespanlab.gui.analysis.editors.slider import YearSlider
 from lifespanlab.gui.widgets.blocks import column, label, link, panel, plain_tip, restyle, row, set_text
 
 _LONGEST_BESIDE = 12
@@ -35,38 +36,57 @@ def _add_across(grid: QGridLayout, widget: QWidget) -> None:
 
 
 class SettingsForm(QWidget):
+    """`ready` tells a playing slider when the last step has been drawn."""
+
     edited = Signal(str, object)
     reset_requested = Signal()
 
     def __init__(self, settings: Any) -> None:
         super().__init__()
-        self.editors: dict[str, Editor] = {}
+        self.ready: Callable[[], bool] = lambda: True
+        self._editors: dict[str, Editor] = {}
         self._captions: dict[str, QWidget] = {}
         self._refusals: dict[str, QLabel] = {}
+        self._options: dict[str, Sequence[Any]] = {}
         self._shown, self._defaults, self._specs = settings, type(settings)(), specs(settings)
-        main, rest = _grid(), _grid()
-        self.folded, self.changed_note = panel(rest), label(role="changed")
+        main, self._rest = _grid(), _grid()
+        self.folded, self.changed_note = panel(self._rest), label(role="changed")
         self.more = link("", "Show or hide the settings that few people change", self._toggle)
         self.reset = link("Reset", "Put this tab's settings back to their defaults", self.reset_requested.emit)
         _add_across(main, label("SETTINGS", "group"))
-        groups: dict[str, list[str]] = {}
-        for name, spec in self._specs.items():
-            if spec.main:
-                self._add(main, name)
-            else:
-                groups.setdefault(spec.group, []).append(name)
-        for group, names in groups.items():
-            _add_across(rest, label(group.upper(), "group"))
-            for name in names:
-                self._add(rest, name)
+        for name in (name for name, spec in self._specs.items() if spec.main):
+            self._add(main, name)
         self.setLayout(column(main, row(self.more, None, self.reset), self.changed_note, self.folded, spacing=6))
         self.folded.hide()
-        self.more.setVisible(bool(groups))
+        self.more.setVisible(len(self._editors) < len(self._specs))
         self.show_settings(settings)
+
+    @property
+    def editors(self) -> dict[str, Editor]:
+        self._build_folded()
+        return self._editors
+
+    def _build_folded(self) -> None:
+        """Put off until they are unfolded, which shortens the stall at the first visit to a tab."""
+        groups: dict[str, list[str]] = {}
+        for name in (name for name in self._specs if name not in self._editors):
+            groups.setdefault(self._specs[name].group, []).append(name)
+        previous: QWidget = self.reset
+        for group, names in groups.items():
+            _add_across(self._rest, label(group.upper(), "group"))
+            for name in names:
+                self._add(self._rest, name)
+                QWidget.setTabOrder(previous, self._editors[name].control)
+                previous = self._editors[name].control
+        if groups:
+            self.offer(self._options)
+            self.show_settings(self._shown)
 
     def _add(self, grid: QGridLayout, name: str) -> None:
         spec = self._specs[name]
-        editor = self.editors[name] = editor_for(spec)
+        editor = self._editors[name] = editor_for(spec)
+        if isinstance(editor, YearSlider):
+            editor.ready = lambda: self.ready()
         caption = self._captions[name] = editor.widget if spec.kind == "bool" else label(spec.label)
         if spec.kind == "bool":
             _add_across(grid, editor.widget)
@@ -92,12 +112,13 @@ class SettingsForm(QWidget):
         self.edited.emit(name, value)
 
     def _toggle(self) -> None:
+        self._build_folded()
         self.folded.setVisible(self.folded.isHidden())
         self._mark_changes()
 
     def _mark_changes(self) -> None:
         """A setting that differs from its default is never out of sight."""
-        changed = [name for name in self.editors if getattr(self._shown, name) != getattr(self._defaults, name)]
+        changed = [name for name in self._specs if getattr(self._shown, name) != getattr(self._defaults, name)]
         for name, caption in self._captions.items():
             restyle(caption, "changed", name in changed)
         closed = self.folded.isHidden()
@@ -107,7 +128,7 @@ class SettingsForm(QWidget):
         self.reset.setEnabled(bool(changed))
 
     def show_settings(self, settings: Any) -> None:
-        for name, editor in self.editors.items():
+        for name, editor in self._editors.items():
             if getattr(settings, name) != getattr(self._shown, name):
                 self._refusals[name].hide()
             editor.show_value(getattr(settings, name))
@@ -115,5 +136,6 @@ class SettingsForm(QWidget):
         self._mark_changes()
 
     def offer(self, options: Mapping[str, Sequence[Any]]) -> None:
-        for name, values in options.items():
-            self.editors[name].offer(values)
+        self._options |= options
+        for name in options.keys() & self._editors.keys():
+            self._editors[name].offer(options[name])

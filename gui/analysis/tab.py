@@ -15,7 +15,6 @@ from lifespanlab.engine.framework.results import Part, Result
 from lifespanlab.engine.framework.settings import specs
 from lifespanlab.engine.workspace.sources import Source
 from lifespanlab.gui.analysis.editors.base import toggled, value_at
-from lifespanlab.gui.analysis.editors.slider import YearSlider
 from lifespanlab.gui.analysis.section_view import SectionView
 from lifespanlab.gui.analysis.sidebar import Sidebar
 from lifespanlab.gui.analysis.summary_view import SummaryView
@@ -56,9 +55,7 @@ class AnalysisTab(QWidget):
         self.sidebar = Sidebar(self.analysis, self._document)
         self.form = self.sidebar.form
         self.form.edited.connect(self.change)
-        for editor in self.form.editors.values():
-            if isinstance(editor, YearSlider):
-                editor.ready = lambda: self.result is not None and not self.section.drawing
+        self.form.ready = lambda: self.result is not None and not self.section.drawing
         self.summary, self.section = SummaryView(), SectionView()
         self.sections = having(QTabBar(expanding=False), objectName="sections", accessibleName="Sections")
         for title in [*(section.title for section in self.analysis.sections), ALL_NUMBERS]:

@@ -150,7 +150,6 @@ def test_zoom_survives_a_new_result_until_reset(user, qtbot):
 
 def test_play_steps_through_the_years(user, qtbot):
     tab = user.tab("weon")
-    tab.form.more.click()
     play = tab.form.editors["year"].play
     qtbot.mouseClick(play, LEFT)
     qtbot.waitUntil(lambda: "1936" <= tab.section.figure_cards[0].figure.title[-4:] < "2000", timeout=60_000)
