@@ -9,6 +9,8 @@ from lifespanlab.gui.widgets.blocks import column, having, label, link, plain_ti
 
 _CARDS = 4
 _WARNINGS_SHOWN = 2
+# Cards share the row evenly, unless one needs more than this for its numbers and padding.
+_USUAL_WIDTH, _PADDING = 190, 36
 
 
 class _Headline(QFrame):
@@ -37,6 +39,11 @@ class _Headline(QFrame):
         interval = [f"{percent(level)} interval, by {quantity.interval}: {quantity.span}"] if quantity.span else []
         self.setToolTip(plain_tip("\n".join([f"{caption} ({quantity.name})", *interval, *warnings])))
 
+    @property
+    def width_needed(self) -> int:
+        numbers = sum(each.sizeHint().width() for each in (self._value, self._mark, self._span))
+        return _PADDING + max(numbers, self._caption.sizeHint().width(), self.change.sizeHint().width())
+
     def show_waiting(self) -> None:
         self._value.setText("…")
         for each in (self._span, self._mark, self.change):
@@ -58,10 +65,8 @@ class SummaryView(QWidget):
         self.as_of = link("", "Add what has happened since, or open newer data", self.update_requested.emit)
         warnings = row(self.warnings, self._more)
         warnings.setStretch(0, 1)
-        numbers = row(*self.cards, self.as_of, spacing=10)
-        for index in range(_CARDS):
-            numbers.setStretch(index, 1)
-        self.setLayout(column(self.finding, numbers, warnings, spacing=7))
+        self._numbers = row(*self.cards, self.as_of, spacing=10)
+        self.setLayout(column(self.finding, self._numbers, warnings, spacing=7))
         for each in (*self.cards, self.as_of, self.warnings, self._more):
             each.hide()
 
@@ -79,6 +84,7 @@ class SummaryView(QWidget):
                 card.show_waiting()
             else:
                 card.hide()
+            self._numbers.setStretch(index, max(card.width_needed, _USUAL_WIDTH))
         self.as_of.setVisible(part.as_of is not None)
         self.as_of.setText(f"As of {part.as_of}\nBring up to date…")
         self._texts = part.warnings
