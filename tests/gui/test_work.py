@@ -12,13 +12,14 @@ from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication, QLineEdit
 
 from lifespanlab.engine.framework.figures import Colour, Figure, Line
+from lifespanlab.engine.reading.options import SHAPES
 from lifespanlab.engine.workspace.project import load_project
 from lifespanlab.engine.workspace.terminal import command_text
 from lifespanlab.gui.drawing.export import Size, figure_image
 from lifespanlab.gui.shell.preferences import preferences, recent_files
 from lifespanlab.gui.widgets.blocks import plain_tip
 from lifespanlab.gui.widgets.theme import qt_application
-from support import TITLEHOLDERS
+from support import TITLEHOLDERS, csv_text
 
 
 def test_a_paste_with_ambiguous_dates_asks(user):
@@ -53,6 +54,22 @@ def test_unknown_columns_can_be_mapped_in_the_data_tab(user, tmp_path):
         box.activated.emit(box.findData(header))
         user.settle()
     assert not tab.error.isVisible() and user.tab("record").result.inputs[0].name == "odd.csv"
+
+
+def test_the_data_tab_shows_the_shape_and_lets_it_be_changed(user, tmp_path):
+    ages = np.arange(106)
+    survivors = [np.round(1e5 * np.exp(-level * np.expm1(0.1 * ages)), 2) for level in (2e-4, 1.5e-4)]
+    path = tmp_path / "years.csv"
+    path.write_text("Survivors (lx)\n" + csv_text("age,2010,2020", ages, *survivors), "utf-8")
+    user.choose("Open", ask_open_paths=[path])
+    tab = user.tab("data")
+    assert SHAPES["wide"] in tab.corrections.boxes["shape"].currentText()
+    for shape, refused in (("long", True), ("wide", False)):
+        box = tab.corrections.boxes["shape"]
+        box.activated.emit(box.findData(shape))
+        user.settle()
+        user.messages()
+        assert tab.shown.options["shape"] == shape and tab.error.isVisible() == refused
 
 
 def test_rows_are_left_out_and_holders_added_with_undo_and_the_file_untouched(user, tmp_path):
