@@ -1,5 +1,5 @@
 import pytest
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtWidgets import QApplication, QMessageBox
 
 from lifespanlab.gui.shell import dialogs
 from lifespanlab.gui.shell.window import MainWindow
@@ -31,6 +31,9 @@ class Driver:
         window = self.window
 
         def idle():
+            # Qt shows a new widget, and then lays it out, each in a later turn of the event loop.
+            for _ in range(2):
+                QApplication.processEvents()
             tab = window.tabs.currentWidget()
             drawing = window.current_analysis and (
                 tab.section.drawing or not (tab.section.part or tab.veil.isVisible())

@@ -48,6 +48,7 @@ def test_every_analysis_shows_its_findings_and_its_first_figure(user, choice, th
 def test_the_data_tab_and_a_tab_without_data_are_not_blank(user):
     window = user.window
     window.choose_theme("light")
+    user.settle()
     for name in ["data", *(set(ANALYSES) - set(window.document.workspace.analyses_with_data()))]:
         pixels = shown(window, user.tab(name))
         right_half = pixels.reshape(window.tabs.currentWidget().height(), -1, 3)[:, window.width() // 2 :]
