@@ -50,12 +50,12 @@ def measure(variant):
         freed = count_qt_objects_freed_by_engine()
     watch.drawn()
     watch.idle()
-    redraw = statistics.mean(watch.latency(name) for name in ("record", "evt", "survival"))
+    redraw = statistics.mean(watch.latency(name) for name in ("record", "evt"))
     stall = max(*watch.first_visits[1:], watch.take_longest_stall())
     # An exported figure leaves Qt objects behind that only the collector can free.
-    for step in range(7, 17):
+    for step in range(7, 17) if variant == "collector" else ():
         figure_image(watch.window.tabs.currentWidget().section.part.figures[0])
-        watch.change("survival", step)
+        watch.change("evt", step)
     print(redraw, stall, len(freed), flush=True)
 
 
