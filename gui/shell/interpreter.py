@@ -33,7 +33,7 @@ class SharedInterpreter(QObject):
         self._resume.timeout.connect(self._drawn.set)
         self._drawing_expected.connect(self._resume_unless_drawing, Qt.ConnectionType.QueuedConnection)
         sys.setswitchinterval(_SWITCH_INTERVAL)
-        # A collection started by the engine thread could destroy Qt objects there, which crashes.
+        # A collection started by the engine thread could destroy Qt objects there, which can crash.
         gc.disable()
         self._collector = QTimer(self, interval=_COLLECT_EVERY_MS)
         self._collector.timeout.connect(_collect_garbage)

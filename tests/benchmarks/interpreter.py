@@ -52,7 +52,7 @@ def measure(variant):
     watch.idle()
     redraw = statistics.mean(watch.latency(name) for name in ("record", "evt"))
     stall = max(*watch.first_visits[1:], watch.take_longest_stall())
-    # An exported figure leaves Qt objects behind that only the collector can free.
+    # Exporting makes and drops Qt objects, and each change sets the engine thread allocating.
     for step in range(7, 17) if variant == "collector" else ():
         figure_image(watch.window.tabs.currentWidget().section.part.figures[0])
         watch.change("evt", step)
