@@ -18,6 +18,10 @@ def source(content, name="input.csv", **options):
     return Source(name, content.encode() if isinstance(content, str) else content, options)
 
 
+def bundled_dataset(key):
+    return Workspace().source(key).dataset
+
+
 def analyse(analysis, *contents, **settings):
     sources = [each if isinstance(each, Source) else source(each, f"input{at}.csv") for at, each in enumerate(contents)]
     for each in sources:

@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 
-from lifespanlab.engine.datasets.kinds import AnyDataset
 from lifespanlab.engine.workspace.sources import Source
 
 # The batch of shipped data that is used only when chosen.
@@ -38,14 +37,6 @@ def bundled_sources() -> tuple[Source, ...]:
     )
 
 
-def _bundled(key: str) -> Source:
-    return next(source for source in bundled_sources() if source.key == key)
-
-
-def bundled_dataset(key: str) -> AnyDataset:
-    return _bundled(key).dataset
-
-
 def as_shipped(source: Source) -> Source:
     """A shipped source of this or an earlier release, without corrections."""
     return _with_content(source.key, source.content)
@@ -53,5 +44,5 @@ def as_shipped(source: Source) -> Source:
 
 @cache
 def _with_content(key: str, content: bytes) -> Source:
-    today = _bundled(key)
+    today = next(source for source in bundled_sources() if source.key == key)
     return today if content == today.content else replace(today, content=content)

@@ -15,7 +15,7 @@ from lifespanlab.engine.analyses.mrad.register import register_of
 from lifespanlab.engine.datasets.counts import RegisteredDeaths
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.inference.likelihood import Observations
-from lifespanlab.engine.workspace.bundled import bundled_dataset
+from support import bundled_dataset
 
 # Everyone is followed from 1970, so that each simulated year has one true number, and is 20 years ahead or more.
 BASE, YEARS, DRAWS, TRUE_RATE = 1970, np.arange(1990, 2080), 400, 0.733

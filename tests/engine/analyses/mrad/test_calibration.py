@@ -16,8 +16,7 @@ from lifespanlab.engine.analyses.mrad.study import study_of
 from lifespanlab.engine.datasets.counts import CountTable, DeathCounts, RegisteredDeaths
 from lifespanlab.engine.datasets.dates import day_in_year
 from lifespanlab.engine.framework.inputs import Inputs
-from lifespanlab.engine.workspace.bundled import bundled_dataset
-from support import csv_text, source
+from support import bundled_dataset, csv_text, source
 from validation.mrad import world_rates
 
 TABLES, REGISTER = bundled_dataset("wpp2024"), bundled_dataset("deaths_at_110")

@@ -17,10 +17,9 @@ from lifespanlab.engine.datasets.counts import CountTable, DeathCounts
 from lifespanlab.engine.datasets.populations import Populations, Trajectories
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.inputs import Inputs
-from lifespanlab.engine.workspace.bundled import bundled_dataset
 from lifespanlab.engine.workspace.project import load_project
 from lifespanlab.engine.workspace.sources import open_file
-from support import ROOT, SHARED, csv_text, needs_shared, source
+from support import ROOT, SHARED, bundled_dataset, csv_text, needs_shared, source
 
 TABLES, REGISTER = bundled_dataset("wpp2024"), bundled_dataset("deaths_at_110")
 
