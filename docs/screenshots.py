@@ -28,7 +28,7 @@ def settle(window: MainWindow) -> None:
     while time.monotonic() - quiet_since < 0.6:
         qt_application().processEvents()
         time.sleep(0.005)
-        if window.engine.busy or (window.current_analysis and window.tabs.currentWidget().section.drawing):
+        if window.engine.busy or (window.current_analysis and window.tabs.currentWidget().drawing):
             quiet_since = time.monotonic()
 
 
@@ -40,11 +40,12 @@ def main() -> None:
     for name, section, theme in SHOTS:
         window.choose_theme(theme)
         window.tabs.setCurrentWidget(window.analysis_tabs.get(name, window.data_tab))
+        settle(window)
         if section:
             tab = window.analysis_tabs[name]
             tab.sections.setCurrentIndex([each.title for each in tab.analysis.sections].index(section))
         if name == "evt":
-            tab.sidebar.toggle_pin()
+            tab.toggle_pin()
             tab.change("exclude", ("Jeanne Calment",))
         window.setFocus()
         settle(window)

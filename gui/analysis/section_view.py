@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from PySide6.QtCore import QCoreApplication, QEvent, Qt, QTimer, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QScrollArea, QWidget
 
@@ -13,15 +13,15 @@ from lifespanlab.gui.widgets.blocks import column, label, panel, set_text
 from lifespanlab.gui.widgets.guard import guarded
 from lifespanlab.gui.widgets.tables import ROW_HEIGHT
 from lifespanlab.gui.widgets.theme import Theme
+from lifespanlab.gui.widgets.turns import Turns
 
 _TWO_COLUMNS = 860
 _PEEK = 39
 
 
 class SectionView(QScrollArea):
-    """Cards are reused, and filled one to a turn of the event loop so that the window never stalls."""
+    """Cards are reused, and filled a few to a turn of the event loop."""
 
-    drawing_changed = Signal(bool)
     rule_moved = Signal(str, float)
     point_clicked = Signal(str, str)
     save_figure = Signal(object)
@@ -41,14 +41,9 @@ class SectionView(QScrollArea):
         self._grid.setSpacing(10)
         self.setWidget(panel(column(self._findings, self._cautions, self._grid, self._tables, None, spacing=8), "page"))
         self._places: dict[FigureCard, tuple[int, int, int, int]] = {}
-        self._steps: Iterator[None] = iter(())
         self._theme: Theme | None = None
-        self._timer = QTimer(self, interval=1)
-        self._timer.timeout.connect(self._step)
-
-    @property
-    def drawing(self) -> bool:
-        return self._timer.isActive()
+        self.filling = Turns(self)
+        self.filling.turned.connect(self._grow_page)
 
     def show_part(self, part: Part, theme: Theme, new_section: bool = False) -> None:
         if part is self.part and theme is self._theme:
@@ -63,16 +58,10 @@ class SectionView(QScrollArea):
             card.hide()
         for table in self.table_cards[0 if new_section else len(part.tables) :]:
             table.hide()
-        self._steps = self._fill(part, theme)
-        self._timer.start()
-        self.drawing_changed.emit(True)
-        self._step()
+        self.filling.start(self._fill(part, theme))
 
-    def _step(self) -> None:
-        if next(self._steps, StopIteration) is StopIteration:
-            self._timer.stop()
-            self.drawing_changed.emit(False)
-        # Grow the page now. A turn later, the cards would have been painted once on top of each other.
+    def _grow_page(self) -> None:
+        """A turn later, the cards would have been painted once on top of each other."""
         QCoreApplication.sendPostedEvents(self.viewport(), QEvent.Type.LayoutRequest)
 
     def _fill(self, part: Part, theme: Theme) -> Iterator[None]:

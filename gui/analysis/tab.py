@@ -1,5 +1,6 @@
 """One analysis: its data and settings on the left, its result on the right."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -25,6 +26,7 @@ from lifespanlab.gui.shell.guide import guide_for, guide_strip
 from lifespanlab.gui.widgets.blocks import column, having, label, panel, row
 from lifespanlab.gui.widgets.guard import guarded
 from lifespanlab.gui.widgets.theme import Theme
+from lifespanlab.gui.widgets.turns import Turns
 
 ALL_NUMBERS = "All numbers"
 # A quick update only says so; a slow one also veils the old result.
@@ -49,19 +51,28 @@ class AnalysisTab(QWidget):
         self._built = False
         self._section_shown = ""
         self._dragged: dict[str, Any] = {}
+        self._building = Turns(self)
+        engine.interpreter.give_way_to(self._building)
 
-    def _build(self) -> None:
+    def _build(self) -> Iterator[None]:
         """Put off until the tab is first shown, to start sooner."""
         self.sidebar = Sidebar(self.analysis, self._document)
         self.form = self.sidebar.form
         self.form.edited.connect(self.change)
-        self.form.ready = lambda: self.result is not None and not self.section.drawing
+        self.form.ready = lambda: self.drawn
+        self.sidebar.show_inputs()
+        yield
+        layers = QStackedLayout()
+        # Older PySide ignores this as an argument of the constructor.
+        layers.setStackingMode(QStackedLayout.StackingMode.StackAll)
+        self.setLayout(row(self.sidebar, panel(layers), spacing=0))
+        yield
         self.summary, self.section = SummaryView(), SectionView()
         self.sections = having(QTabBar(expanding=False), objectName="sections", accessibleName="Sections")
         for title in [*(section.title for section in self.analysis.sections), ALL_NUMBERS]:
             self.sections.addTab(title)
         self.sections.currentChanged.connect(self._section_chosen)
-        self.section.drawing_changed.connect(self._engine.interpreter.note_drawing)
+        self._engine.interpreter.give_way_to(self.section.filling)
         self.section.rule_moved.connect(self._rule_moved)
         self.section.point_clicked.connect(self._point_clicked)
         self.state = label(role="caption", wrap=False)
@@ -75,30 +86,48 @@ class AnalysisTab(QWidget):
         content = column(heading, self.section)
         content.setContentsMargins(14, 10, 4, 4)
         content.setStretch(1, 1)
+        yield
         self.veil = Veil(guide, self.recompute, open_files)
         self._content = panel(content, "page")
-        layers = QStackedLayout()
-        # Older PySide ignores this as an argument of the constructor.
-        layers.setStackingMode(QStackedLayout.StackingMode.StackAll)
+        # Filled while out of sight, it is laid out once and not after every card.
+        if self.result:
+            self.summary.show_result(self.result)
+        yield
         layers.addWidget(self.veil)
         layers.addWidget(self._content)
-        self.setLayout(row(self.sidebar, panel(layers), spacing=0))
         self._veil_timer = QTimer(self, singleShot=True, interval=_VEIL_DELAY)
         self._veil_timer.timeout.connect(self._cover)
         self.veil.hide()
-        self._built = True
         self.built.emit(self.section)
+        yield
+        self._built = True
+        self._show_inputs()
+        self._show_result()
+
+    def toggle_pin(self) -> None:
+        self._building.finish()
+        self.sidebar.toggle_pin()
+
+    def turn_section(self, step: int) -> None:
+        self._building.finish()
+        self.sections.setCurrentIndex((self.sections.currentIndex() + step) % self.sections.count())
 
     @guarded
     def showEvent(self, event: QShowEvent) -> None:
         self._engine.interpreter.give_way()
-        if not self._built:
-            self._build()
-            # The new controls are painted first and the result a turn later, which halves the stall.
-            QTimer.singleShot(10, self, self._show_result)
-        else:
-            self._show_result()
+        if not (self._built or self._building.running):
+            self._building.start(self._build())
         self._show_inputs()
+        self._show_result()
+
+    @property
+    def drawing(self) -> bool:
+        return self._building.running or (self._built and self.section.filling.running)
+
+    @property
+    def drawn(self) -> bool:
+        """Whether the section on view shows the present result."""
+        return self._built and not (self.state.text() or self.drawing)
 
     @property
     def complete(self) -> bool:

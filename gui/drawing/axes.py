@@ -1,17 +1,20 @@
-"""pyqtgraph's axis, with round ticks, plain numbers and lines that scale."""
+"""The numbers along an axis: round ticks, plainly written.
+
+pyqtgraph's own axis takes longer to lay these out than the rest of a figure takes to paint.
+"""
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QFontMetricsF, QPainter
+from PySide6.QtGui import QFontMetricsF
 
-from lifespanlab.gui.drawing.marks import pen
-from lifespanlab.gui.widgets.guard import guarded
-from lifespanlab.gui.widgets.theme import Theme, font
+from lifespanlab.gui.widgets.theme import font
+
+# A position in the axis's units, and its label.
+Ticks = list[tuple[float, str]]
+# The least distance between ticks in pixels, and the least gap between labels that stand side by side.
+_ROOM_ABOVE, _ROOM_BESIDE, _GAP = 32.0, 50.0, 18
 
 
 def round_ticks(low: float, high: float, most: float) -> list[float]:
@@ -40,58 +43,26 @@ def _written(value: float) -> str:
     return text.replace("e-0", "e-").replace("-", "−")
 
 
-class Axis(pg.AxisItem):
-    def __init__(self, orientation: str, view: pg.ViewBox) -> None:
-        super().__init__(orientation, linkView=view, maxTickLength=0)
-        self._log = False
-        self._categories: Sequence[str] = ()
-        self.setStyle(tickFont=font(11), tickTextOffset=6, hideOverlappingLabels=False, textFillLimits=[(0, 2.0)])
+def _numbered(span: Sequence[float], most: float, log: bool) -> Ticks:
+    low, high = span
+    if log:
+        values = _log_ticks(max(low, -300), min(high, 300), most * 1.3)
+        return [(value, _written(float(f"{10**value:.6g}"))) for value in values]
+    return [(value, _written(float(f"{value:.13g}"))) for value in round_ticks(low, high, most)]
 
-    def prepare(self, log: bool, categories: Sequence[str], theme: Theme) -> None:
-        self._log, self._categories, self._theme = log, categories, theme
-        self.setTextPen(theme.muted)
 
-    def ticks_for(self, low: float, high: float, size: float) -> list[tuple[float, str]]:
-        low, high = sorted((low, high))
-        if self._categories:
-            return [(at, name) for at, name in enumerate(self._categories) if low <= at <= high]
-        room = 32.0 if self.orientation == "left" else 50.0
-        for _ in range(2):
-            if self._log:
-                values = _log_ticks(max(low, -300), min(high, 300), size / room * 1.3)
-                ticks = [(value, _written(float(f"{10**value:.6g}"))) for value in values]
-            else:
-                ticks = [(value, _written(float(f"{value:.13g}"))) for value in round_ticks(low, high, size / room)]
-            room = room if self.orientation == "left" else max(room, self.widest(ticks) + 18)
-        return ticks
+def widest(ticks: Ticks) -> float:
+    metrics = QFontMetricsF(font(11))
+    return max((metrics.horizontalAdvance(text) for _, text in ticks), default=0.0)
 
-    @staticmethod
-    def widest(ticks: list[tuple[float, str]]) -> float:
-        metrics = QFontMetricsF(font(11))
-        return max((metrics.horizontalAdvance(text) for _, text in ticks), default=0.0)
 
-    def tickValues(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, list[float]]]:
-        area = self.linkedView().size()
-        self._labels = dict(
-            self.ticks_for(minVal, maxVal, area.height() if self.orientation == "left" else area.width())
-        )
-        return [(1.0, list(self._labels))]
+def upright_ticks(span: Sequence[float], height: float, log: bool, categories: Sequence[str]) -> Ticks:
+    if categories:
+        return [(at, name) for at, name in enumerate(categories) if span[0] <= at <= span[1]]
+    return _numbered(span, height / _ROOM_ABOVE, log)
 
-    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [self._labels[value] for value in values]
 
-    def boundingRect(self) -> QRectF:
-        return self.rect().adjusted(-30, -12, 30, 12)
-
-    @guarded
-    def paint(self, painter: QPainter, *_: Any) -> None:
-        # The base class records a QPicture, which is rescaled by each device's resolution when replayed.
-        painter.setFont(font(11))
-        if specs := self.generateDrawSpecs(painter):
-            (_, start, end), _, labels = specs
-            if self.orientation == "bottom":
-                painter.setPen(pen(self._theme.edge))
-                painter.drawLine(start, end)
-            painter.setPen(pen(self._theme.muted))
-            for box, flags, text in labels:
-                painter.drawText(box, int(flags), text)
+def level_ticks(span: Sequence[float], width: float, log: bool) -> Ticks:
+    ticks = _numbered(span, width / _ROOM_BESIDE, log)
+    needed = widest(ticks) + _GAP
+    return _numbered(span, width / needed, log) if needed > _ROOM_BESIDE else ticks

@@ -8,7 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Rule
-from lifespanlab.gui.drawing.axes import Axis
+from lifespanlab.gui.drawing.axes import level_ticks, upright_ticks, widest
 from lifespanlab.gui.drawing.geometry import Mapping, home_ranges
 from lifespanlab.gui.drawing.legend import Legend
 from lifespanlab.gui.drawing.marks import PINNED_OPACITY, paint_layer, pen
@@ -17,6 +17,10 @@ from lifespanlab.gui.widgets.theme import LIGHT, Theme, font
 
 _MARGIN = 12
 _CENTRED = Qt.AlignmentFlag.AlignCenter
+_BELOW, _BESIDE = (
+    Qt.TextFlag.TextDontClip.value | side.value
+    for side in (Qt.AlignmentFlag.AlignHCenter, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+)
 
 
 class _PlotArea(pg.ViewBox):
@@ -36,22 +40,14 @@ class Canvas(pg.GraphicsWidget):
         self.dragged: dict[str, float] = {}
         self.interactive = False
         self.area = _PlotArea()
-        self.left, self.bottom = Axis("left", self.area), Axis("bottom", self.area)
-        for item in (self.area, self.left, self.bottom):
-            item.setParentItem(self)
-            item.setVisible(False)
-        for axis in (self.left, self.bottom):
-            axis.setFlag(axis.GraphicsItemFlag.ItemStacksBehindParent)
-        self.area.setZValue(1)
+        self.area.setParentItem(self)
+        self.area.setVisible(False)
         self.area.sigRangeChanged.connect(self.arrange)
 
     def show_figure(self, figure: Figure, theme: Theme, keep_view: bool = False) -> None:
         self.figure, self.theme = figure, theme
-        self.left.prepare(figure.log_y, figure.categories, theme)
-        self.bottom.prepare(figure.log_x, (), theme)
         self.area.invertY(bool(figure.categories))
-        for item in (self.area, self.left, self.bottom):
-            item.setVisible(True)
+        self.area.setVisible(True)
         if not keep_view:
             self.go_home()
         self.arrange()
@@ -78,15 +74,14 @@ class Canvas(pg.GraphicsWidget):
         labelled = any(isinstance(layer, Rule) and layer.vertical and layer.label for layer in figure.layers)
         top = round(self._legend.height + (20 if labelled else 5))
         tall = max(height - top - 46, 20)
-        low, high = self.area.viewRange()[1]
-        numbers = round(Axis.widest(self.left.ticks_for(low, high, tall)) + 10)
-        left = _MARGIN + (20 if figure.y_label else 0) + max(numbers, 28)
+        x_range, y_range = self.area.viewRange()
+        self._y_ticks = upright_ticks(y_range, tall, figure.log_y, figure.categories)
+        left = _MARGIN + (20 if figure.y_label else 0) + max(round(widest(self._y_ticks) + 10), 28)
         wide = max(width - left - _MARGIN - 10, 20)
+        self._x_ticks = level_ticks(x_range, wide, figure.log_x)
         self.area.setGeometry(QRectF(left, top, wide, tall))
-        self.left.setWidth(numbers)
-        self.bottom.setHeight(22)
-        self.left.setGeometry(QRectF(left - numbers, top, numbers, tall))
-        self.bottom.setGeometry(QRectF(left, top + tall, wide, 22))
+        # Left to pyqtgraph, this would happen during the next paint and ask for another.
+        self.area.updateMatrix()
         self.update()
 
     def layers(self) -> list[Layer]:
@@ -106,10 +101,10 @@ class Canvas(pg.GraphicsWidget):
         painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
         self._legend.paint(painter, self.theme)
         painter.translate(self.area.pos())
-        self._paint_grid(painter, to)
+        self._paint_axes(painter, to)
         self._paint_rule_labels(painter, [layer for layer in layers if isinstance(layer, Rule)], to)
         self._paint_axis_titles(painter, to)
-        # The data comes last, after the axes too: Qt's SVG generator never lifts a clip once it is set.
+        # The data comes last: Qt's SVG generator never lifts a clip once it is set.
         clip = Qt.ClipOperation.IntersectClip if painter.hasClipping() else Qt.ClipOperation.ReplaceClip
         painter.setClipRect(QRectF(0, 0, to.width, to.height), clip)
         painter.setOpacity(PINNED_OPACITY)
@@ -129,12 +124,20 @@ class Canvas(pg.GraphicsWidget):
         painter.drawText(QRectF(-to.height, -2, 2 * to.height, 18), _CENTRED, to.figure.y_label)
         painter.restore()
 
-    def _paint_grid(self, painter: QPainter, to: Mapping) -> None:
+    def _paint_axes(self, painter: QPainter, to: Mapping) -> None:
         linear = replace(to, figure=replace(to.figure, log_x=False, log_y=False))
-        xs = linear.x([value for value, _ in self.bottom.ticks_for(*to.x_range, to.width)])
-        ys = linear.y([value for value, _ in self.left.ticks_for(*to.y_range, to.height)])
+        xs = linear.x([value for value, _ in self._x_ticks]).tolist()
+        ys = linear.y([value for value, _ in self._y_ticks]).tolist()
         painter.setPen(pen(self.theme.grid))
         painter.drawLines([*(QLineF(x, 0, x, to.height) for x in xs), *(QLineF(0, y, to.width, y) for y in ys)])
+        painter.setPen(pen(self.theme.edge))
+        painter.drawLine(QLineF(-1, to.height + 0.5, to.width + 1, to.height + 0.5))
+        painter.setFont(font(11))
+        painter.setPen(QColor(self.theme.muted))
+        for x, (_, text) in zip(xs, self._x_ticks, strict=True):
+            painter.drawText(QRectF(x - 50, to.height + 6, 100, 16), _BELOW, text)
+        for y, (_, text) in zip(ys, self._y_ticks, strict=True):
+            painter.drawText(QRectF(-106, y - 8, 100, 16), _BESIDE, text)
 
     def _paint_rule_labels(self, painter: QPainter, rules: list[Rule], to: Mapping) -> None:
         """Above the plot, each pushed clear of the one before. Arrows show which can be dragged."""

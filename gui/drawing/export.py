@@ -38,7 +38,7 @@ FULL_WIDTH = Size()
 
 @cache
 def _stage() -> tuple[pg.GraphicsView, Canvas]:
-    """pyqtgraph's axes need their scene to have a view, though it is never shown."""
+    """pyqtgraph's items need their scene to have a view, though it is never shown."""
     view, canvas = pg.GraphicsView(background=None), Canvas()
     view.scene().addItem(canvas)
     return view, canvas

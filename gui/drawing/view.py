@@ -52,7 +52,8 @@ class FigureView(pg.GraphicsView):
         if not same:
             self.canvas.dragged.clear()
         self._set_zoomed(self.zoomed and same)
-        self.setBackground(theme.surface)
+        if earlier is None or theme is not self.canvas.theme:
+            self.setBackground(theme.surface)
         self.setAccessibleName(figure.title)
         self._placing = True
         self.canvas.show_figure(figure, theme, keep_view=self.zoomed or bool(self.canvas.dragged))

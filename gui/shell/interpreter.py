@@ -6,6 +6,8 @@ import threading
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
+from lifespanlab.gui.widgets.turns import Turns
+
 # The window can claim the interpreter only after waiting this long undisturbed, and each short NumPy call of the
 # engine restarts that wait. Much shorter, and the switching itself slows both threads.
 _SWITCH_INTERVAL = 5e-5
@@ -25,7 +27,7 @@ class SharedInterpreter(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._drawing = False
+        self._drawers: list[Turns] = []
         self._released = False
         self._drawn = threading.Event()
         self._drawn.set()
@@ -44,10 +46,10 @@ class SharedInterpreter(QObject):
         self._drawn.clear()
         self._resume_unless_drawing()
 
-    def note_drawing(self, drawing: bool) -> None:
-        """For drawing that is spread over several turns of the event loop."""
-        self._drawing = drawing
-        self.give_way()
+    def give_way_to(self, drawer: Turns) -> None:
+        """Pause the engine whenever this is running."""
+        self._drawers.append(drawer)
+        drawer.running_changed.connect(self.give_way)
 
     def expect_drawing(self) -> None:
         """The window is about to draw a result, but has not had the turn to say so."""
@@ -68,7 +70,7 @@ class SharedInterpreter(QObject):
         gc.enable()
 
     def _resume_unless_drawing(self) -> None:
-        if self._drawing:
+        if any(drawer.running for drawer in self._drawers):
             self._resume.stop()
         else:
             self._resume.start()

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
+from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QProgressBar, QSizePolicy, QTabWidget
 
@@ -25,6 +25,15 @@ from lifespanlab.gui.widgets.theme import apply_theme, chosen_theme, qt_applicat
 _WELCOME = "Drop a file on the window to use your own data. F1 explains this tab."
 
 
+class _Tabs(QTabWidget):
+    def event(self, event: QEvent) -> bool:
+        # Qt would repaint the whole window whenever any text on a page changed, though the pages never move.
+        if event.type() == QEvent.Type.LayoutRequest:
+            self.updateGeometry()
+            return True
+        return super().event(event)
+
+
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         qt_application()
@@ -40,7 +49,7 @@ class MainWindow(QMainWindow):
         self.analysis_tabs = {
             name: AnalysisTab(each, self.document, self.engine, theme) for name, each in ANALYSES.items()
         }
-        self.tabs = having(QTabWidget(), objectName="tabs")
+        self.tabs = having(_Tabs(), objectName="tabs")
         self.tabs.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.tabs.addTab(self.data_tab, "Data")
         for tab in self.analysis_tabs.values():
@@ -123,7 +132,7 @@ class MainWindow(QMainWindow):
             self.analysis_tabs[self.current_analysis].recompute()
 
     def toggle_pin(self) -> None:
-        self.analysis_tabs[self.current_analysis].sidebar.toggle_pin()
+        self.analysis_tabs[self.current_analysis].toggle_pin()
 
     def _show_titleholders(self) -> None:
         used = self.document.workspace.used(self.current_analysis)
@@ -131,8 +140,7 @@ class MainWindow(QMainWindow):
         self.tabs.setCurrentWidget(self.data_tab)
 
     def turn_section(self, step: int) -> None:
-        sections = self.analysis_tabs[self.current_analysis].sections
-        sections.setCurrentIndex((sections.currentIndex() + step) % sections.count())
+        self.analysis_tabs[self.current_analysis].turn_section(step)
 
     def _show_status(self, fraction: float, text: str) -> None:
         if text or not self.exporter.busy:

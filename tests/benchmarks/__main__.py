@@ -12,7 +12,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-GROUPS = "window", "commands", "fits", "reading", "scale", "interpreter"
+GROUPS = "window", "redraw", "commands", "fits", "reading", "scale", "interpreter"
 RUNS = 3
 NUMBER = re.compile(r"(\d[\d,]*(?:\.\d+)?(?: m?s\b)?)")
 

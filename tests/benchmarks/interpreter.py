@@ -7,9 +7,9 @@ import subprocess
 import sys
 import threading
 
+from watching import Watch, home  # isort: skip
 from measuring import print_row, seconds
 from shiboken6 import Shiboken
-from window import home, opened_window
 
 from lifespanlab.gui.drawing.export import figure_image
 from lifespanlab.gui.shell import interpreter
@@ -44,18 +44,23 @@ def measure(variant):
         interpreter._SWITCH_INTERVAL = sys.getswitchinterval()
     if variant == "pause":
         interpreter.SharedInterpreter.wait_for_drawing = lambda _: None
-    watch, freed = opened_window(), []
+    watch, freed = Watch(), []
     if variant == "collector":
         watch.window.engine.interpreter.restore()
         freed = count_qt_objects_freed_by_engine()
     watch.drawn()
+    watch.take_stall()
+    # The other tabs are still being fitted, and each change comes while the engine is at the last one's verdict.
+    times = [watch.change("ageing_rate", 0.08 + step * 1e-4) for step in range(7)]
+    watch.window.tabs.setCurrentWidget(watch.window.analysis_tabs["evt"])
+    watch.drawn()
+    times += [watch.change("threshold", 109 + step * 2e-3) for step in range(7)]
     watch.idle()
-    redraw = statistics.mean(watch.latency(name) for name in ("record", "evt"))
-    stall = max(*watch.first_visits[1:], watch.take_longest_stall())
+    redraw, stall = statistics.median(times), watch.take_stall()
     # Exporting makes and drops Qt objects, and each change sets the engine thread allocating.
     for step in range(7, 17) if variant == "collector" else ():
-        figure_image(watch.window.tabs.currentWidget().section.part.figures[0])
-        watch.change("evt", step)
+        figure_image(watch.tab.section.part.figures[0])
+        watch.change("threshold", 109 + step * 2e-3)
     print(redraw, stall, len(freed), flush=True)
 
 

@@ -2,11 +2,14 @@
 
 import gzip
 import resource
+import runpy
 import statistics
 import sys
 import time
 import tracemalloc
 from pathlib import Path
+
+import numpy as np
 
 from lifespanlab.engine.analyses.survival.sample import simulated_idl
 from lifespanlab.engine.catalog import ANALYSES
@@ -23,6 +26,16 @@ def input_file(name):
     if name.startswith("hmd"):
         return Source("stand-in", gzip.decompress((ROOT / "data" / "usa_females.txt.gz").read_bytes()))
     return Source("stand-in", simulated_idl(seed=1, scale=1.5).replace("simulated", ".").encode())
+
+
+def counts_files():
+    paths = [SHARED.parent / "publishers" / "hmd" / f"SWE.{measure}_1x1.txt.gz" for measure in ("Deaths", "Exposures")]
+    if all(path.exists() for path in paths):
+        return [Source(path.name, path.read_bytes()) for path in paths]
+    print("The HMD's counts are absent; using stand-ins.", file=sys.stderr)
+    made_up = runpy.run_path(str(ROOT / "tests" / "made_up_counts.py"))
+    tables = made_up["country"](rng=np.random.default_rng(1), years=np.arange(1940, 2021))
+    return [Source(f"{table.measure}.txt", made_up["hmd_text"](table).encode()) for table in tables]
 
 
 def forget():

@@ -3,35 +3,28 @@
 import subprocess
 import sys
 import time
-from pathlib import Path
 
+from watching import Watch  # isort: skip
 from measuring import input_file, peak_resident, print_row, seconds
-from window import home, opened_window
 
-from lifespanlab.engine.analyses.survival.sample import simulated_idl
+from lifespanlab.engine.workspace.sources import Source
+
+SAMPLE = "lifespanlab.engine.analyses.survival.sample"
 
 
 def files(analysis, factor):
-    if analysis == "survival":
-        contents = [simulated_idl(seed=1, scale=2.3 * factor).replace("simulated", ".").encode()]
-    else:
-        contents = [input_file("hmd/SWE.fltper_1x1.txt").content] * 5 * factor
-    paths = [Path(home.name, f"{number}.txt") for number in range(len(contents))]
-    for path, content in zip(paths, contents, strict=True):
-        path.write_bytes(content)
-    return paths
+    if analysis == "weon":
+        return [input_file("hmd/SWE.fltper_1x1.txt")] * 5 * factor
+    # Made elsewhere, so that making it does not count towards the peak.
+    making = f"from {SAMPLE} import simulated_idl; print(simulated_idl(seed=1, scale={2.3 * factor}))"
+    return [Source("records.csv", subprocess.check_output([sys.executable, "-c", making]).replace(b"simulated", b"."))]
 
 
-def measure(analysis, paths):
-    watch = opened_window()
-    tab = watch.window.analysis_tabs[analysis]
-    watch.window.tabs.setCurrentWidget(tab)
-    watch.idle()
-    watch.take_longest_stall()
-    begun = time.perf_counter()
-    watch.window.files.open(paths)
-    watch.idle()
-    took, stall, slowest = time.perf_counter() - begun, watch.take_longest_stall(), 0
+def measure(analysis, sources):
+    watch = Watch()
+    watch.visit(analysis)
+    watch.take_stall()
+    tab, took, stall, slowest = watch.tab, watch.open(sources), watch.take_stall(), 0
     for index in range(len(tab.analysis.sections)):
         tab.sections.setCurrentIndex(index)
         watch.drawn()
@@ -40,17 +33,17 @@ def measure(analysis, paths):
             card.view.grab()
             slowest = max(slowest, time.perf_counter() - begun)
     rows = sum(len(source.reading.table.rows) for source in watch.window.document.workspace.used(analysis))
-    title = f"{rows:,} IDL rows" if analysis == "survival" else f"{len(paths)} populations, {rows:,} rows"
+    title = f"{rows:,} IDL rows" if analysis == "survival" else f"{len(sources)} populations, {rows:,} rows"
     print_row(title, seconds(took), f"{peak_resident():.0f} MB", seconds(stall), seconds(slowest))
-    watch.window.engine.stop()
+    watch.close()
 
 
 if len(sys.argv) > 1:
-    measure(sys.argv[1], [Path(name) for name in sys.argv[2:]])
+    measure(sys.argv[1], files(sys.argv[1], int(sys.argv[2])))
 else:
     print_row(
         "Input", "Open and fit every tab", "Peak resident", "Longest stall", "Slowest figure to paint", header=True
     )
     for name in ("survival", "weon"):
         for times in (1, 10):
-            subprocess.run([sys.executable, __file__, name, *files(name, times)], check=True)
+            subprocess.run([sys.executable, __file__, name, str(times)], check=True)

@@ -35,9 +35,7 @@ class Driver:
             for _ in range(2):
                 QApplication.processEvents()
             tab = window.tabs.currentWidget()
-            drawing = window.current_analysis and (
-                tab.section.drawing or not (tab.section.part or tab.veil.isVisible())
-            )
+            drawing = window.current_analysis and (tab.drawing or not (tab.section.part or tab.veil.isVisible()))
             return not (window.engine.busy or window.exporter.busy or drawing)
 
         self.qtbot.waitUntil(idle, timeout=180_000)
@@ -46,6 +44,7 @@ class Driver:
         tab = self.window.analysis_tabs.get(name, self.window.data_tab)
         self.window.tabs.setCurrentWidget(tab)
         if section:
+            self.qtbot.waitUntil(lambda: not tab.drawing)
             titles = [tab.sections.tabText(index) for index in range(tab.sections.count())]
             tab.sections.setCurrentIndex(titles.index(section))
         self.settle()

@@ -193,8 +193,8 @@ def test_cards_never_overlap_while_a_section_is_being_filled(user):
     part = user.tab("weon", "Trends").section.part
     section = user.tab("record").section
     section.show_part(part, DARK, new_section=True)
-    while section.drawing:
-        section._step()
+    while section.filling.running:
+        section.filling._turn(0)
         places = [card.geometry() for card in section.figure_cards + section.table_cards if card.isVisible()]
         assert not any(one.intersects(other) for one, other in combinations(places, 2))
 

@@ -1,0 +1,112 @@
+"""From a changed setting to the painted figures: for every main setting, and with every section on view."""
+
+import statistics
+from datetime import date
+
+from watching import Watch  # isort: skip
+from measuring import counts_files, print_row, seconds
+
+from lifespanlab.engine.analyses.mrad.countries import IDL_COUNTRIES
+from lifespanlab.engine.framework.settings import specs
+
+ADDED = "Italy", "Portugal", "Greece"
+# Each value is new to the program, so no result is found in a cache. A setting's name ends at the first space.
+CHANGES = {
+    "record": {
+        "through": [date(year, 1, 1) for year in (2005, 2010, 2015)],
+        "include_calment": [False],
+        "record_age": [123, 124, 125],
+        "to_year": [2090, 2110, 2120],
+    },
+    "evt": {
+        "exclude": [("Jeanne Calment",), ("Kane Tanaka",), ("Sarah Knauss",)],
+        "maxima": ["yearly"],
+        "model": ["gumbel", "gp", "trend"],
+        "threshold": [109.5, 110.5, 111],
+        "break_year": [1990, 1995, 2000],
+    },
+    "survival": {
+        "threshold": [108, 109, 111],
+        "countries": [("FRA",), ("USA",), ("UK",)],
+        "sex": ["female", "male"],
+        "include_calment": [False],
+        "covariates": [("sex",), ("cohort",), ("country",)],
+    },
+    "mrad": {
+        "hazard_factor": [0.9, 0.95, 1.05],
+        "countries dropped": [IDL_COUNTRIES[count:] for count in (1, 2, 3)],
+        "countries added": [(*IDL_COUNTRIES, *ADDED[:count]) for count in (1, 2, 3)],
+        "calibration": ["none"],
+        "to_year": [2090, 2095, 2105],
+    },
+    "weon": {
+        "from_year": [1950, 1960, 1970],
+        "population": [("United States Males",)],
+        "year": [1980, 1990, 2000],
+        "to_year": [2000, 2005, 2010],
+        "combine_sexes": [True],
+    },
+    "compare": {"record_age": [123, 124, 125], "title_changes": [1.1, 1.2, 1.3], "level": [0.8, 0.85, 0.9]},
+    "counts": {
+        "from_year": [1950, 1955, 1960],
+        "population": [],  # one country is open
+        "sex": ["male", "total"],
+        "to_year": [2000, 2005, 2010],
+        "year": [1980, 1990, 2000],
+    },
+}
+# For the other sections: a setting that bears on the whole tab, and a new value of it for each section.
+THROUGHOUT = {
+    "record": ("through", lambda step: date(2016 + step, 1, 1)),
+    "evt": ("through", lambda step: date(2012 + step, 1, 1)),
+    "survival": ("threshold", lambda step: 110 + step / 20),
+    "mrad": ("hazard_factor", lambda step: 1.1 + step / 50),
+    "weon": ("to_year", lambda step: 2011 + step),
+    "compare": ("level", lambda step: 0.91 + step / 200),
+    "counts": ("to_year", lambda step: 2011 + step),
+}
+
+
+def redraw_time(watch, setting, values):
+    times = []
+    for value in values:
+        times.append(watch.change(setting, value))
+        watch.idle()
+    watch.reset()
+    return statistics.median(times)
+
+
+def main_settings(watch, changes):
+    main = {name for name, spec in specs(watch.tab.analysis.settings).items() if spec.main}
+    assert main == {name.split()[0] for name in changes}
+    return {name: redraw_time(watch, name.split()[0], values) for name, values in changes.items() if values}
+
+
+def other_sections(watch, setting, value):
+    times = {}
+    for index, section in list(enumerate(watch.tab.analysis.sections))[1:]:
+        watch.do(watch.tab.sections.setCurrentIndex, index)
+        times[section.title] = redraw_time(watch, setting, [value(index)])
+    return times
+
+
+def main():
+    watch, tables = Watch(), ([], [])
+    for name, changes in CHANGES.items():
+        if name == "counts":
+            watch.open(counts_files())
+        watch.visit(name)
+        watch.take_stall()
+        tables[0].append((name, main_settings(watch, changes), watch.take_stall()))
+        title = f"{name}, `{THROUGHOUT[name][0]}`"
+        tables[1].append((title, other_sections(watch, *THROUGHOUT[name]), watch.take_stall()))
+    for heading, rows in zip(("Each main setting", "Each other section"), tables, strict=True):
+        print_row("Tab", heading, "Longest stall", header=True)
+        for title, times, stall in rows:
+            print_row(title, ", ".join(f"{name} {seconds(time)}" for name, time in times.items()), seconds(stall))
+        print()
+    watch.close()
+
+
+if __name__ == "__main__":
+    main()
