@@ -28,7 +28,7 @@ def settle(window: MainWindow) -> None:
     while time.monotonic() - quiet_since < 0.6:
         qt_application().processEvents()
         time.sleep(0.005)
-        if window.engine.busy or (window.current_analysis and window.tabs.currentWidget().drawing):
+        if window.engine.busy or window.tabs.currentWidget().drawing:
             quiet_since = time.monotonic()
 
 

@@ -17,7 +17,7 @@ from lifespanlab.gui.shell import dialogs
 from lifespanlab.gui.shell.document import Document
 from lifespanlab.gui.shell.engine_thread import EngineThread
 from lifespanlab.gui.shell.mishaps import report_error
-from lifespanlab.gui.shell.preferences import remember_file
+from lifespanlab.gui.shell.preferences import remember_files
 from lifespanlab.gui.shell.recovery import Recovery
 
 
@@ -96,9 +96,7 @@ class Files(QObject):
             self.opened.emit(sources)
         if good := [source for source in sources if source.kind]:
             self.said.emit(f"Opened {listed([source.name for source in good])}.")
-        for source in good:
-            if source.path:
-                remember_file(Path(source.path))
+            remember_files(*(Path(source.path) for source in good if source.path))
         if messages := [str(error) for error in errors if error]:
             dialogs.tell(self._window, "\n\n".join([*messages[:5], "The data that was open before is still there."]))
 
@@ -124,7 +122,7 @@ class Files(QObject):
     def _open_project(self, path: Path, others: Sequence[Path]) -> None:
         def adopt(workspace: Workspace) -> None:
             self._document.start(workspace, path)
-            remember_file(path)
+            remember_files(path)
             self.said.emit(f"Opened {path.name}.")
             if broken := [str(s.reading.error) for s in workspace.sources if s.is_read and s.reading.error]:
                 dialogs.tell(self._window, "\n\n".join(["These files of the project are not in use:", *broken[:5]]))
@@ -146,7 +144,7 @@ class Files(QObject):
 
         def saved(_: None) -> None:
             self._document.mark_saved(workspace, target)
-            remember_file(target)
+            remember_files(target)
             self.said.emit(f"Saved {target.name}.")
             then()
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.datasets.kinds import KIND_TITLES
+from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.reading.options import left_out
 from lifespanlab.engine.workspace.sources import Source
 
@@ -18,6 +19,7 @@ class Previews:
 
 def previews_of(source: Source) -> Previews:
     """The file's rows, what was read from them, the problems, and what was detected."""
+    checkpoint()
     reading, rows = source.reading, pd.DataFrame({"Row": [], "Status": []})
     if table := reading.table:
         status = pd.Series("", index=table.rows, dtype=object)

@@ -1,6 +1,6 @@
 """The open datasets: where each came from, how it was read, its problems, and the means to correct it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -42,6 +42,7 @@ from lifespanlab.gui.widgets.blocks import (
 )
 from lifespanlab.gui.widgets.guard import guarded
 from lifespanlab.gui.widgets.tables import FrameView
+from lifespanlab.gui.widgets.turns import Turns
 
 _KEY = Qt.ItemDataRole.UserRole
 _ORIGINS = {"bundled": "Bundled", "simulated": "Simulated", "pasted": "Pasted"}
@@ -70,9 +71,15 @@ class DataTab(QWidget):
         self.shown: Source | None = None
         self._wanted = ""
         self._built = False
+        self._drawing = Turns(self)
+        engine.interpreter.give_way_to(self._drawing)
         document.changed.connect(self._refresh)
 
-    def _build(self) -> None:
+    @property
+    def drawing(self) -> bool:
+        return self._drawing.running
+
+    def _build(self) -> Iterator[None]:
         self.list = having(QListWidget(), accessibleName="Open datasets")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentItemChanged.connect(self._chosen)
@@ -86,6 +93,7 @@ class DataTab(QWidget):
             "sidebar",
         )
         sidebar.setFixedWidth(SIDEBAR_WIDTH)
+        yield
         self._name, self._about, self.error = label(role="title"), label(role="caption"), label(role="error")
         self.pages = QTabWidget()
         self.views = [FrameView() for _ in range(4)]
@@ -95,6 +103,7 @@ class DataTab(QWidget):
         for view in self.views[2:]:
             view.horizontalHeader().setStretchLastSection(True)
         self.views[2].activated.connect(self._go_to_problem)
+        yield
         self.leave_out = push_button(
             "Leave out or restore rows", "For the rows selected under File or Problems", self._toggle_rows
         )
@@ -136,16 +145,19 @@ class DataTab(QWidget):
         )
         right = scrolling(panel(column(self.corrections, None, margin=(12, 6)), "form"))
         right.setFixedWidth(SIDEBAR_WIDTH + 80)
+        yield
         self._stack, self.guide = QStackedWidget(), _guide_page(self._files.ask_and_open)
         self._stack.addWidget(self.guide)
         self._stack.addWidget(panel(row(panel(middle, "page"), right, spacing=0)))
+        yield
         self.setLayout(row(sidebar, self._stack, spacing=0))
         self._built = True
+        self._refresh()
 
     @guarded
     def showEvent(self, event: QShowEvent) -> None:
-        if not self._built:
-            self._build()
+        if not (self._built or self.drawing):
+            self._drawing.start(self._build())
         self._refresh()
 
     def select(self, key: str) -> None:
@@ -191,19 +203,24 @@ class DataTab(QWidget):
         for each in (self.pages, self.corrections, self.leave_out, self.updating):
             each.setEnabled(False)
         self.shown = None
-        self._engine.call(partial(previews_of, source), self._show, partial(report_error, self))
+        self._drawing.stop()
+        self._engine.call(partial(previews_of, source), self._receive, partial(report_error, self))
 
-    def _show(self, previews: Previews) -> None:
-        source = previews.source
-        if source is not self._document.workspace.source(self._wanted):
-            return
-        self.shown, scrolled = source, self.views[0].verticalScrollBar().value()
-        for view, frame in zip(self.views, previews.frames, strict=True):
+    def _receive(self, previews: Previews) -> None:
+        if previews.source is self._document.workspace.source(self._wanted):
+            self._drawing.start(self._show(previews))
+
+    def _show(self, previews: Previews) -> Iterator[None]:
+        """The table on view is filled last, so that it is painted once."""
+        source, scrolled = previews.source, self.views[0].verticalScrollBar().value()
+        self.corrections.show_source(source)
+        for view, frame in sorted(zip(self.views, previews.frames, strict=True), key=lambda pair: pair[0].isVisible()):
+            yield
             view.show_frame(frame)
+        self.shown = source
         self.views[0].verticalScrollBar().setValue(scrolled)
         self.pages.setTabText(2, f"Problems ({len(source.reading.problems)})")
         set_text(self.error, str(source.reading.error or ""))
-        self.corrections.show_source(source)
         for each in (self.pages, self.corrections, self.leave_out, self.updating):
             each.setEnabled(True)
         self.updating.setVisible(source.kind == "titleholders")

@@ -1,26 +1,17 @@
-"""A figure laid out in a pyqtgraph scene: the same for the screen and for export."""
+"""A plot in a pyqtgraph scene, which pans and zooms it."""
 
 from dataclasses import replace
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QPainter
 
-from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Rule
-from lifespanlab.gui.drawing.axes import level_ticks, upright_ticks, widest
-from lifespanlab.gui.drawing.geometry import Mapping, home_ranges
-from lifespanlab.gui.drawing.legend import Legend
-from lifespanlab.gui.drawing.marks import PINNED_OPACITY, paint_layer, pen
+from lifespanlab.engine.framework.figures import Figure, Rule
+from lifespanlab.gui.drawing.geometry import home_ranges
+from lifespanlab.gui.drawing.plot import Plot
 from lifespanlab.gui.widgets.guard import guarded
-from lifespanlab.gui.widgets.theme import LIGHT, Theme, font
-
-_MARGIN = 12
-_CENTRED = Qt.AlignmentFlag.AlignCenter
-_BELOW, _BESIDE = (
-    Qt.TextFlag.TextDontClip.value | side.value
-    for side in (Qt.AlignmentFlag.AlignHCenter, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-)
+from lifespanlab.gui.widgets.theme import LIGHT, Theme
+from lifespanlab.gui.widgets.turns import at_once
 
 
 class _PlotArea(pg.ViewBox):
@@ -36,120 +27,48 @@ class Canvas(pg.GraphicsWidget):
     def __init__(self) -> None:
         super().__init__()
         self.figure: Figure | None = None
+        self.plot: Plot | None = None
         self.theme: Theme = LIGHT
         self.dragged: dict[str, float] = {}
-        self.interactive = False
         self.area = _PlotArea()
         self.area.setParentItem(self)
-        self.area.setVisible(False)
         self.area.sigRangeChanged.connect(self.arrange)
 
     def show_figure(self, figure: Figure, theme: Theme, keep_view: bool = False) -> None:
-        self.figure, self.theme = figure, theme
+        self.figure, self.theme, self.plot = figure, theme, None
         self.area.invertY(bool(figure.categories))
-        self.area.setVisible(True)
         if not keep_view:
             self.go_home()
-        self.arrange()
+        # A change of range has laid it out already.
+        if self.plot is None:
+            self.arrange()
 
     def go_home(self) -> None:
         if self.figure:
             x_range, y_range = home_ranges(self.figure)
             self.area.setRange(xRange=x_range, yRange=y_range, padding=0)
 
-    def mapping(self) -> Mapping:
-        assert self.figure is not None
-        x_range, y_range = self.area.viewRange()
-        return Mapping(self.figure, tuple(x_range), tuple(y_range), self.area.width(), self.area.height())
-
     @guarded
     def resizeEvent(self, event: Any) -> None:
         self.arrange()
 
     def arrange(self, *_: object) -> None:
-        if not (figure := self.figure):
+        if not self.figure:
             return
-        width, height = self.size().width(), self.size().height()
-        self._legend = Legend(figure, _MARGIN, width - 2 * _MARGIN)
-        labelled = any(isinstance(layer, Rule) and layer.vertical and layer.label for layer in figure.layers)
-        top = round(self._legend.height + (20 if labelled else 5))
-        tall = max(height - top - 46, 20)
         x_range, y_range = self.area.viewRange()
-        self._y_ticks = upright_ticks(y_range, tall, figure.log_y, figure.categories)
-        left = _MARGIN + (20 if figure.y_label else 0) + max(round(widest(self._y_ticks) + 10), 28)
-        wide = max(width - left - _MARGIN - 10, 20)
-        self._x_ticks = level_ticks(x_range, wide, figure.log_x)
-        self.area.setGeometry(QRectF(left, top, wide, tall))
+        self.plot = Plot(self.figure, self.theme, self.size(), tuple(x_range), tuple(y_range), interactive=True)
+        self.area.setGeometry(self.plot.area)
         # Left to pyqtgraph, this would happen during the next paint and ask for another.
         self.area.updateMatrix()
         self.update()
 
-    def layers(self) -> list[Layer]:
-        assert self.figure is not None
-        return [
-            replace(layer, value=self.dragged[layer.setting])
-            if isinstance(layer, Rule) and layer.setting in self.dragged
-            else layer
-            for layer in self.figure.layers
-        ]
-
     @guarded
     def paint(self, painter: QPainter, *_: Any) -> None:
-        if not self.figure:
-            return
-        to, layers = self.mapping(), self.layers()
-        painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
-        self._legend.paint(painter, self.theme)
-        painter.translate(self.area.pos())
-        self._paint_axes(painter, to)
-        self._paint_rule_labels(painter, [layer for layer in layers if isinstance(layer, Rule)], to)
-        self._paint_axis_titles(painter, to)
-        # The data comes last: Qt's SVG generator never lifts a clip once it is set.
-        clip = Qt.ClipOperation.IntersectClip if painter.hasClipping() else Qt.ClipOperation.ReplaceClip
-        painter.setClipRect(QRectF(0, 0, to.width, to.height), clip)
-        painter.setOpacity(PINNED_OPACITY)
-        for layer in self.figure.behind:
-            paint_layer(painter, layer, to, self.theme)
-        painter.setOpacity(1)
-        for layer in layers:
-            paint_layer(painter, layer, to, self.theme)
-
-    def _paint_axis_titles(self, painter: QPainter, to: Mapping) -> None:
-        painter.save()
-        painter.setFont(font(12))
-        painter.setPen(QColor(self.theme.ink))
-        painter.drawText(QRectF(-60, to.height + 23, to.width + 120, 18), _CENTRED, to.figure.x_label)
-        painter.translate(_MARGIN - self.area.x(), to.height / 2)
-        painter.rotate(-90)
-        painter.drawText(QRectF(-to.height, -2, 2 * to.height, 18), _CENTRED, to.figure.y_label)
-        painter.restore()
-
-    def _paint_axes(self, painter: QPainter, to: Mapping) -> None:
-        linear = replace(to, figure=replace(to.figure, log_x=False, log_y=False))
-        xs = linear.x([value for value, _ in self._x_ticks]).tolist()
-        ys = linear.y([value for value, _ in self._y_ticks]).tolist()
-        painter.setPen(pen(self.theme.grid))
-        painter.drawLines([*(QLineF(x, 0, x, to.height) for x in xs), *(QLineF(0, y, to.width, y) for y in ys)])
-        painter.setPen(pen(self.theme.edge))
-        painter.drawLine(QLineF(-1, to.height + 0.5, to.width + 1, to.height + 0.5))
-        painter.setFont(font(11))
-        painter.setPen(QColor(self.theme.muted))
-        for x, (_, text) in zip(xs, self._x_ticks, strict=True):
-            painter.drawText(QRectF(x - 50, to.height + 6, 100, 16), _BELOW, text)
-        for y, (_, text) in zip(ys, self._y_ticks, strict=True):
-            painter.drawText(QRectF(-106, y - 8, 100, 16), _BESIDE, text)
-
-    def _paint_rule_labels(self, painter: QPainter, rules: list[Rule], to: Mapping) -> None:
-        """Above the plot, each pushed clear of the one before. Arrows show which can be dragged."""
-        painter.setFont(font(11))
-        free = -30.0
-        for rule in sorted((rule for rule in rules if rule.vertical and rule.label), key=lambda rule: rule.value):
-            if 0 <= (at := float(to.x(rule.value))) <= to.width:
-                text = f"← {rule.label} →" if rule.setting and self.interactive else rule.label
-                width = painter.fontMetrics().horizontalAdvance(text)
-                left = max(min(at - width / 2, to.width + 18 - width), free)
-                painter.setPen(
-                    QColor(self.theme.series[rule.colour] if rule.colour != Colour.GREY else self.theme.muted)
-                )
-                painter.drawText(QPointF(left, -5), text)
-                free = left + width + 5
+        if self.figure and self.plot:
+            layers = [
+                replace(layer, value=self.dragged[layer.setting])
+                if isinstance(layer, Rule) and layer.setting in self.dragged
+                else layer
+                for layer in self.figure.layers
+            ]
+            at_once(self.plot.painting(painter, layers))

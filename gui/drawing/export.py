@@ -1,16 +1,17 @@
 """Figures as PNG, SVG and PDF, always on white."""
 
+from collections.abc import Generator
 from dataclasses import dataclass
-from functools import cache
 
-import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import QImage, QPageSize, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
 from lifespanlab.engine.framework.figures import Figure
-from lifespanlab.gui.drawing.canvas import Canvas
+from lifespanlab.gui.drawing.geometry import home_ranges
+from lifespanlab.gui.drawing.plot import Plot
 from lifespanlab.gui.widgets.theme import LIGHT
+from lifespanlab.gui.widgets.turns import at_once
 
 SCREEN_DPI = 96
 _MILLIMETRES = 25.4
@@ -36,31 +37,26 @@ class Size:
 FULL_WIDTH = Size()
 
 
-@cache
-def _stage() -> tuple[pg.GraphicsView, Canvas]:
-    """pyqtgraph's items need their scene to have a view, though it is never shown."""
-    view, canvas = pg.GraphicsView(background=None), Canvas()
-    view.scene().addItem(canvas)
-    return view, canvas
-
-
-def paint_figure(painter: QPainter, figure: Figure, target: QRectF, layout: QSizeF) -> None:
-    view, canvas = _stage()
-    canvas.resize(layout)
-    canvas.show_figure(figure, LIGHT)
+def painting(painter: QPainter, figure: Figure, target: QRectF, layout: QSizeF) -> Generator[None, None, None]:
     painter.fillRect(target, Qt.GlobalColor.white)
-    view.scene().render(
-        painter, target, QRectF(0, 0, layout.width(), layout.height()), Qt.AspectRatioMode.IgnoreAspectRatio
-    )
+    painter.save()
+    painter.translate(target.topLeft())
+    painter.scale(target.width() / layout.width(), target.height() / layout.height())
+    yield from Plot(figure, LIGHT, layout, *home_ranges(figure)).painting(painter, figure.layers)
+    painter.restore()
 
 
-def figure_image(figure: Figure, size: Size = FULL_WIDTH) -> QImage:
+def image_in_steps(figure: Figure, size: Size = FULL_WIDTH) -> Generator[None, None, QImage]:
     image = QImage(size.pixels(size.dpi), QImage.Format.Format_RGB32)
     with QPainter(image) as painter:
-        paint_figure(painter, figure, QRectF(image.rect()), size.layout)
+        yield from painting(painter, figure, QRectF(image.rect()), size.layout)
     image.setDotsPerMeterX(round(size.dpi / _MILLIMETRES * 1000))
     image.setDotsPerMeterY(image.dotsPerMeterX())
     return image
+
+
+def figure_image(figure: Figure, size: Size = FULL_WIDTH) -> QImage:
+    return at_once(image_in_steps(figure, size))
 
 
 def open_buffer() -> QBuffer:
@@ -94,7 +90,7 @@ def figure_bytes(figure: Figure, kind: str, size: Size = FULL_WIDTH) -> bytes:
         device.setPageMargins(QMarginsF())
     device.setTitle(figure.title)
     with QPainter(device) as painter:
-        paint_figure(painter, figure, QRectF(0, 0, device.width(), device.height()), size.layout)
+        at_once(painting(painter, figure, QRectF(0, 0, device.width(), device.height()), size.layout))
     content = bytes(buffer.data().data())
     # An SVG does not carry its font, so it names stand-ins of about the same width.
     return (

@@ -4,6 +4,7 @@ pyqtgraph's own curves and symbols use pens fixed in device pixels, which come o
 exported or shown at 200%. These are painted in the plot's own pixels, so every device scales them alike.
 """
 
+from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
@@ -17,6 +18,7 @@ from lifespanlab.gui.drawing.geometry import Mapping, cell_edges
 from lifespanlab.gui.widgets.theme import Theme, font
 
 _ARROW = 7.0
+_SEGMENTS_AT_ONCE = 16
 PINNED_OPACITY = 0.3
 
 
@@ -59,22 +61,29 @@ def paint_dots(painter: QPainter, x: Array, y: Array, colour: QColor, size: floa
         painter.drawPoints(_polygon(x, y))
 
 
-def _stroke(painter: QPainter, x: Array, y: Array, line: QPen) -> None:
+def _stroke(painter: QPainter, x: Array, y: Array, line: QPen) -> Iterator[None]:
     painter.setPen(line)
-    edges = np.flatnonzero(np.diff(np.isfinite(x + y), prepend=False, append=False)).reshape(-1, 2)
+    known = np.concatenate([[False], np.isfinite(x + y), [False]])
+    edges = np.flatnonzero(known[1:] != known[:-1]).reshape(-1, 2)
     if len(edges) > 20 and (np.diff(edges) == 2).all():
-        painter.drawLines([QLineF(x[at], y[at], x[at + 1], y[at + 1]) for at in edges[:, 0]])
+        segments = [QLineF(x[at], y[at], x[at + 1], y[at + 1]) for at in edges[:, 0]]
+        for first in range(0, len(segments), _SEGMENTS_AT_ONCE):
+            painter.drawLines(segments[first : first + _SEGMENTS_AT_ONCE])
+            yield
         return
     for start, stop in edges:
         painter.drawPolyline(_polygon(x[start:stop], y[start:stop]))
+        yield
 
 
-def paint_layer(painter: QPainter, layer: Layer, to: Mapping, theme: Theme) -> None:
+def paint_layer(painter: QPainter, layer: Layer, to: Mapping, theme: Theme) -> Iterator[None]:
+    """In steps, where it has many lines."""
     colour = theme.series[getattr(layer, "colour", 0)]
     painter.setBrush(Qt.BrushStyle.NoBrush)
     match layer:
         case Line():
-            _stroke(painter, to.x(layer.x), to.y(layer.y), pen(shade(colour, layer.opacity), layer.width, layer.dashed))
+            line = pen(shade(colour, layer.opacity), layer.width, layer.dashed)
+            yield from _stroke(painter, to.x(layer.x), to.y(layer.y), line)
         case Band():
             floor = 1e-300 if to.figure.log_y else -np.inf
             x, low, high = to.x(layer.x), to.y(np.maximum(layer.lower, floor)), to.y(layer.upper)
@@ -108,8 +117,9 @@ def paint_layer(painter: QPainter, layer: Layer, to: Mapping, theme: Theme) -> N
         case Family():
             # Qt strokes many times faster up to one device pixel, which half a pixel still is at 200%.
             weight = 2.0 if len(layer.rows) < 15 else 1.0 if len(layer.rows) < 60 else 0.5
-            for row, rgba in zip(layer.rows, _ramp_colours(layer, layer.values, theme), strict=True):
-                _stroke(painter, to.x(layer.x), to.y(row), pen(QColor(*rgba.tolist()), weight))
+            x, colours = to.x(layer.x), _ramp_colours(layer, layer.values, theme).tolist()
+            for y, rgba in zip(to.y(layer.rows), colours, strict=True):
+                yield from _stroke(painter, x, y, pen(QColor(*rgba), weight))
         case HeatMap():
             _paint_heat_map(painter, layer, to, theme)
 

@@ -26,7 +26,6 @@ class FigureView(pg.GraphicsView):
     def __init__(self) -> None:
         super().__init__(background=None)
         self.canvas = Canvas()
-        self.canvas.interactive = True
         self.setCentralItem(self.canvas)
         self.setAcceptDrops(False)
         self.zoomed = False
@@ -101,10 +100,10 @@ class FigureView(pg.GraphicsView):
         self._set_zoomed(False)
 
     def readout(self, scene_position: QPointF) -> Readout | None:
-        if self.canvas.figure is None:
+        if self.canvas.plot is None:
             return None
         inside = self.canvas.area.mapFromScene(scene_position)
-        return readout_at(self.canvas.mapping(), inside.x(), inside.y())
+        return readout_at(self.canvas.plot.to, inside.x(), inside.y())
 
     def _clicked(self, event: Any) -> None:
         if event.double():

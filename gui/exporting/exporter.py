@@ -1,10 +1,12 @@
 """Saving figures, tables, folders of results and reports."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QWidget
 
 from lifespanlab.engine.catalog import ANALYSES
@@ -14,17 +16,20 @@ from lifespanlab.engine.framework.results import Result, Table
 from lifespanlab.engine.workspace.atomic import write_files
 from lifespanlab.engine.workspace.opening import command_line
 from lifespanlab.engine.workspace.outputs import result_files, table_bytes
-from lifespanlab.gui.drawing.export import Size, figure_bytes, figure_image, png_bytes
+from lifespanlab.gui.drawing.export import Size, figure_bytes, image_in_steps, png_bytes
 from lifespanlab.gui.exporting.choices import FIGURE_FORMATS, ChaptersDialog, FigureDialog
 from lifespanlab.gui.exporting.report import report_steps
 from lifespanlab.gui.shell import dialogs
 from lifespanlab.gui.shell.document import Document
 from lifespanlab.gui.shell.engine_thread import EngineThread
 from lifespanlab.gui.shell.mishaps import report_error
+from lifespanlab.gui.widgets.turns import Turns
+
+Outcome = TypeVar("Outcome")
 
 
 class Exporter(QObject):
-    """Fitting, encoding and writing happen on the engine thread; drawing happens here, a figure at a time."""
+    """Fitting, encoding and writing happen on the engine thread; drawing happens here, in short steps."""
 
     status = Signal(float, str)
     said = Signal(str)
@@ -34,17 +39,15 @@ class Exporter(QObject):
         self._window, self._document, self._engine = window, document, engine
         self._size = Size()
         self._omitted: set[str] = set()
-        self._steps: Iterator[None] | None = None
-        self._timer = QTimer(self, singleShot=True, interval=5)
-        self._timer.timeout.connect(self._step)
+        self._export, self._picture = Turns(self), Turns(self)
 
     @property
     def busy(self) -> bool:
-        return self._steps is not None
+        return self._export.running or self._picture.running
 
     def cancel(self) -> None:
-        self._steps = None
-        self._timer.stop()
+        self._export.stop()
+        self._picture.finish()
 
     def _fail(self, error: Exception) -> None:
         self.cancel()
@@ -59,14 +62,25 @@ class Exporter(QObject):
 
         self._engine.call(lambda: write_files(contents()), written, self._fail, essential=True)
 
-    def _step(self) -> None:
-        try:
-            if self._steps:
-                next(self._steps)
-        except StopIteration:
-            self._steps = None
-        except Exception as error:  # an export that fails must not leave the window waiting for it
-            self._fail(error)
+    def _from_engine(self, task: Callable[[], Outcome]) -> Generator[None, None, Outcome]:
+        """The export waits for it."""
+        outcomes: list[Outcome] = []
+
+        def arrived(outcome: Outcome) -> None:
+            outcomes.append(outcome)
+            self._export.resume()
+
+        self._engine.call(task, arrived, self._fail)
+        self._export.pause()
+        yield
+        return outcomes[0]
+
+    def _with_image(self, figure: Figure, then: Callable[[QImage], object]) -> None:
+        def steps() -> Iterator[None]:
+            then((yield from image_in_steps(figure, self._size)))
+
+        self._picture.finish()
+        self._picture.start(steps())
 
     def save_figure(self, figure: Figure) -> None:
         dialog = FigureDialog(self._window, self._size)
@@ -75,15 +89,17 @@ class Exporter(QObject):
         kind, self._size = dialog.kind.currentData(), dialog.chosen_size
         if path := dialogs.ask_save_path(self._window, figure.name, {f".{kind}": FIGURE_FORMATS[kind]}):
             if kind == "png":
-                image = figure_image(figure, self._size)
-                self._write(lambda: {path: png_bytes(image)}, path)
+                self._with_image(figure, lambda image: self._write(lambda: {path: png_bytes(image)}, path))
             else:
                 drawing = figure_bytes(figure, kind, self._size)
                 self._write(lambda: {path: drawing}, path)
 
     def copy_figure(self, figure: Figure) -> None:
-        QApplication.clipboard().setImage(figure_image(figure, self._size))
-        self.said.emit("Copied the figure.")
+        def copy(image: QImage) -> None:
+            QApplication.clipboard().setImage(image)
+            self.said.emit("Copied the figure.")
+
+        self._with_image(figure, copy)
 
     def save_table(self, table: Table) -> None:
         if path := dialogs.ask_save_path(self._window, table.name, {".csv": "CSV table"}):
@@ -100,7 +116,7 @@ class Exporter(QObject):
 
     def _with_results(self, analyses: Sequence[str], draw: Callable[[list[Result], str], Iterator[None]]) -> None:
         """Run the analyses afresh, so that nothing stale is exported. One that fails is named and left out."""
-        if self.busy:
+        if self._export.running:
             dialogs.tell(self._window, "An export is still running. Wait for it, or cancel it.")
             return
         workspace = self._document.workspace
@@ -116,12 +132,13 @@ class Exporter(QObject):
                 raise InputError("\n\n".join(failures))
             return results, "\n\n".join(failures)
 
-        def begin(outcome: tuple[list[Result], str]) -> None:
-            self._steps = draw(*outcome)
-            self._timer.start()
+        def steps() -> Iterator[None]:
+            try:
+                yield from draw(*(yield from self._from_engine(compute)))
+            except Exception as error:  # an export that fails must not leave the window waiting for it
+                self._fail(error)
 
-        self._steps = iter(())
-        self._engine.call(compute, begin, self._fail)
+        self._export.start(steps())
 
     def export_folder(self, analyses: Sequence[str]) -> None:
         if folder := dialogs.ask_folder(self._window):
@@ -134,15 +151,10 @@ class Exporter(QObject):
             for name, figure in result.figures.items():
                 figures[folder / result.analysis / f"{name}.png"] = figure
 
-        def keep(path: Path, content: bytes) -> None:
-            files[path] = content
-            self._timer.start()
-
         for done, (path, figure) in enumerate(figures.items()):
             self.status.emit(done / len(figures), "Drawing figures")
-            encode = partial(png_bytes, figure_image(figure))
-            self._engine.call(encode, partial(keep, path), self._fail)
-            yield
+            image = yield from image_in_steps(figure)
+            files[path] = yield from self._from_engine(partial(png_bytes, image))
 
         def everything() -> dict[Path, bytes]:
             for result in results:
@@ -168,6 +180,5 @@ class Exporter(QObject):
                 finish = step
                 break
             self.status.emit(step, "Writing the report")
-            self._timer.start()
             yield
         self._write(lambda: {path: finish()}, path, remark)

@@ -21,6 +21,6 @@ def recent_files() -> list[Path]:
     return [Path(line) for line in str(preferences().value("recent", "")).splitlines()]
 
 
-def remember_file(path: Path) -> None:
-    paths = dict.fromkeys([path.absolute(), *recent_files()])
+def remember_files(*used: Path) -> None:
+    paths = dict.fromkeys([*(path.absolute() for path in reversed(used)), *recent_files()])
     preferences().setValue("recent", "\n".join(map(str, list(paths)[:_RECENT])))

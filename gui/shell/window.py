@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QMainWindow, QProgressBar, QSizePolicy, QTabWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QTabWidget
 
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.workspace.sources import Source
@@ -18,11 +18,10 @@ from lifespanlab.gui.shell.engine_thread import BACKGROUND, VISIBLE, EngineThrea
 from lifespanlab.gui.shell.menus import Menus
 from lifespanlab.gui.shell.mishaps import report_error
 from lifespanlab.gui.shell.preferences import preferences
-from lifespanlab.gui.widgets.blocks import having, label, link
+from lifespanlab.gui.shell.status import StatusBar
+from lifespanlab.gui.widgets.blocks import having
 from lifespanlab.gui.widgets.guard import guarded
 from lifespanlab.gui.widgets.theme import apply_theme, chosen_theme, qt_application
-
-_WELCOME = "Drop a file on the window to use your own data. F1 explains this tab."
 
 
 class _Tabs(QTabWidget):
@@ -59,7 +58,12 @@ class MainWindow(QMainWindow):
             tab.update_requested.connect(self._show_titleholders)
             tab.crashed.connect(self.report)
         self.setCentralWidget(self.tabs)
-        self._build_status_bar()
+        self.status = StatusBar(self.cancel)
+        self.setStatusBar(self.status)
+        for source in (self.engine, self.exporter):
+            source.status.connect(self._show_status)
+        for speaker in (self.files, self.exporter):
+            speaker.said.connect(self.status.message.setText)
         self.menus = Menus(self.menuBar(), self)
         self._may_close = False
         self._restore_state()
@@ -69,23 +73,6 @@ class MainWindow(QMainWindow):
         QApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
         self._document_changed()
         self._put_visible_tab_first()
-
-    def _build_status_bar(self) -> None:
-        self.statusBar().setSizeGripEnabled(False)
-        self.message, self.activity = label(_WELCOME, "caption", wrap=False), label(role="caption", wrap=False)
-        self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.message.setIndent(8)
-        self.progress = QProgressBar(maximum=100, textVisible=False)
-        self.progress.setFixedWidth(140)
-        self.cancel_button = link("Cancel", "Stop what is running (Esc)", self.cancel)
-        self.statusBar().addWidget(self.message, 1)
-        for widget in (self.activity, self.progress, self.cancel_button):
-            self.statusBar().addPermanentWidget(widget)
-        self.statusBar().setFixedHeight(26)
-        for source in (self.engine, self.exporter):
-            source.status.connect(self._show_status)
-        for speaker in (self.files, self.exporter):
-            speaker.said.connect(self.message.setText)
 
     def _restore_state(self) -> None:
         saved = preferences()
@@ -123,7 +110,7 @@ class MainWindow(QMainWindow):
         if self.engine.busy or self.exporter.busy:
             self.exporter.cancel()
             self.engine.cancel_all()
-            self.message.setText("Cancelled.")
+            self.status.message.setText("Cancelled.")
             for tab in self.analysis_tabs.values():
                 tab.note_cancelled()
 
@@ -144,10 +131,7 @@ class MainWindow(QMainWindow):
 
     def _show_status(self, fraction: float, text: str) -> None:
         if text or not self.exporter.busy:
-            self.activity.setText(text)
-            self.progress.setValue(round(100 * fraction))
-            for widget in (self.progress, self.cancel_button):
-                widget.setVisible(bool(text))
+            self.status.report(fraction, text)
 
     def _document_changed(self) -> None:
         path = self.document.path

@@ -54,7 +54,7 @@ class Watch:
 
     def idle(self):
         window = self.window
-        self.until(lambda: not (window.engine.busy or window.exporter.busy or getattr(self.tab, "drawing", False)))
+        self.until(lambda: not (window.engine.busy or window.exporter.busy or self.tab.drawing))
 
     def do(self, action, *arguments):
         """The time until nothing is left to do."""

@@ -35,8 +35,9 @@ class Driver:
             for _ in range(2):
                 QApplication.processEvents()
             tab = window.tabs.currentWidget()
-            drawing = window.current_analysis and (tab.drawing or not (tab.section.part or tab.veil.isVisible()))
-            return not (window.engine.busy or window.exporter.busy or drawing)
+            if window.engine.busy or window.exporter.busy or tab.drawing:
+                return False
+            return bool(not window.current_analysis or tab.section.part or tab.veil.isVisible())
 
         self.qtbot.waitUntil(idle, timeout=180_000)
 

@@ -194,7 +194,8 @@ def test_a_cancelled_export_writes_nothing(user, qtbot, tmp_path):
     user.answer(run=1, ask_save_path=tmp_path / "report.pdf")
     user.window.menus.actions["Export report"].trigger()
     qtbot.waitUntil(
-        lambda: user.window.progress.value() > 20 and "report" in user.window.activity.text(), timeout=60_000
+        lambda: user.window.status.progress.value() > 20 and "report" in user.window.status.activity.text(),
+        timeout=60_000,
     )
     user.choose("Cancel")
-    assert not (tmp_path / "report.pdf").exists() and not user.window.progress.isVisible()
+    assert not (tmp_path / "report.pdf").exists() and not user.window.status.progress.isVisible()

@@ -10,7 +10,8 @@ from lifespanlab.gui.exporting.report.webpage import html_steps
 
 
 def report_steps(results: Sequence[Result], suffix: str) -> Iterator[Step]:
-    return (pdf_steps if suffix == ".pdf" else html_steps)(report_blocks(results))
+    blocks = yield from report_blocks(results)
+    yield from (pdf_steps if suffix == ".pdf" else html_steps)(blocks)
 
 
 def report_bytes(results: Sequence[Result], suffix: str) -> bytes:

@@ -1,6 +1,6 @@
 """What a report says: a page that can be read alone, the contents, and a chapter for each analysis."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from datetime import date
 from html import escape
 from itertools import count
@@ -26,7 +26,7 @@ def _table(table: Table, number: int) -> Grid:
     if len(frame) > _MOST_ROWS:
         caption += f" {_SAMPLED_ROWS} of {len(frame):,} rows, evenly spaced; the exported {table.name}.csv has all."
         frame = frame.iloc[np.linspace(0, len(frame) - 1, _SAMPLED_ROWS).round().astype(int)]
-    frame = frame.loc[:, [not (frame[name].map(cell) == "").all() for name in frame.columns]]
+    frame = frame.loc[:, [any(map(cell, frame[name].tolist())) for name in frame.columns]]
     return Grid(frame, paragraph(caption, "caption", f"Table {number}. {table.title}.").html)
 
 
@@ -131,8 +131,14 @@ def _contents(chapters: Sequence[Sequence[Block]]) -> Iterator[Block]:
         yield Entry(title, tuple(sections))
 
 
-def report_blocks(results: Sequence[Result]) -> list[Block]:
+def report_blocks(results: Sequence[Result]) -> Generator[float, None, list[Block]]:
+    """Yields its progress, which is none to speak of, wherever it may be put off."""
     ordered = sorted(results, key=lambda result: result.analysis != "compare")
     figures, tables = count(1), count(1)
-    chapters = [*(list(_chapter(result, figures, tables)) for result in ordered), list(_reproduction(results))]
-    return [*_first_page(ordered), *_contents(chapters), *(block for chapter in chapters for block in chapter)]
+    chapters: list[list[Block]] = []
+    for chapter in (*(_chapter(result, figures, tables) for result in ordered), _reproduction(results)):
+        chapters.append([])
+        for block in chapter:
+            chapters[-1].append(block)
+            yield 0.0
+    return [*_first_page(ordered), *_contents(chapters), *(block for blocks in chapters for block in blocks)]

@@ -7,9 +7,10 @@ from html import escape
 from PySide6.QtCore import QRectF, QSizeF
 from PySide6.QtGui import QAbstractTextDocumentLayout, QColor, QPainter, QPalette, QTextDocument, QTextOption
 
-from lifespanlab.gui.drawing.export import paint_figure
+from lifespanlab.gui.drawing.export import painting
 from lifespanlab.gui.exporting.report.blocks import STYLE, Block, Entry, Figures, Grid, Heading
 from lifespanlab.gui.widgets.theme import LIGHT, font
+from lifespanlab.gui.widgets.turns import at_once
 
 # In pixels at 96 to the inch.
 LEFT, TOP, WIDTH, HEIGHT = 66, 62, 662, 990
@@ -99,7 +100,7 @@ class Typeset:
             left, top = LEFT + index * (self._width + _GAP), TOP + self.top
             if self._figures:
                 layout = QSizeF(self._width, self._above) / _FIGURE_SCALES[len(self._texts)]
-                paint_figure(painter, self._figures[index], QRectF(left, top, self._width, self._above), layout)
+                at_once(painting(painter, self._figures[index], QRectF(left, top, self._width, self._above), layout))
             painter.save()
             painter.translate(left, top + self._above)
             text.documentLayout().draw(painter, context)

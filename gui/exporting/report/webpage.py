@@ -4,7 +4,7 @@ import base64
 from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 
-from lifespanlab.gui.drawing.export import Size, figure_bytes
+from lifespanlab.gui.drawing.export import Size, figure_image, png_bytes
 from lifespanlab.gui.exporting.report.blocks import STYLE, TITLE, Block, Entry, Figures, Grid, Heading, Step, Text
 
 _SCREEN_STYLE = """
@@ -38,7 +38,9 @@ def html_steps(blocks: Sequence[Block]) -> Iterator[Step]:
             continue
         parts.append('<div class="figures">')
         for figure, caption in block.items:
-            picture = base64.b64encode(figure_bytes(figure, "png", _SIZES[len(block.items)])).decode()
+            image = figure_image(figure, _SIZES[len(block.items)])
+            yield done / len(blocks)
+            picture = base64.b64encode(png_bytes(image)).decode()
             parts.append(
                 f'<figure><img alt="{escape(figure.title)}" src="data:image/png;base64,{picture}">{caption}</figure>'
             )

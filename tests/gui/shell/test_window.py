@@ -17,7 +17,7 @@ LEFT = Qt.MouseButton.LeftButton
 
 
 def pixel(view, x, y):
-    to = view.canvas.mapping()
+    to = view.canvas.plot.to
     return view.mapFromScene(view.canvas.area.mapToScene(QPointF(float(to.x(x)), float(to.y(y)))))
 
 
@@ -70,8 +70,8 @@ def test_the_last_of_many_quick_changes_wins(user):
 def test_cancel_stops_the_fit_and_says_so(user, qtbot):
     tab = user.tab("survival", "Bootstrap")
     tab.change("bootstrap", 10_000)
-    qtbot.waitUntil(lambda: user.window.activity.text() == "Bootstrap", timeout=60_000)
-    qtbot.mouseClick(user.window.cancel_button, LEFT)
+    qtbot.waitUntil(lambda: user.window.status.activity.text() == "Bootstrap", timeout=60_000)
+    qtbot.mouseClick(user.window.status.cancel_button, LEFT)
     assert not user.window.engine.busy and not tab.complete
     assert tab.veil.isVisible() and tab.veil.notice.text() == "Cancelled."
     tab.change("bootstrap", 30)
@@ -81,7 +81,7 @@ def test_cancel_stops_the_fit_and_says_so(user, qtbot):
 
 def test_closing_during_a_fit_ends_the_thread(user, qtbot):
     user.tab("survival", "Bootstrap").change("bootstrap", 9_000)
-    qtbot.waitUntil(lambda: user.window.activity.text() == "Bootstrap", timeout=60_000)
+    qtbot.waitUntil(lambda: user.window.status.activity.text() == "Bootstrap", timeout=60_000)
     assert user.window.close()
     assert "engine" not in [thread.name for thread in threading.enumerate()]
 
@@ -173,7 +173,7 @@ def test_an_unexpected_error_is_shown_and_logged_and_the_window_lives_on(user, m
     assert "ZeroDivisionError" in user.messages() and "Traceback" in (state_folder() / "errors.log").read_text()
     with monkeypatch.context() as patch:
         patch.setattr(sys, "excepthook", lambda _, error, __: user.window.report(error))
-        patch.setattr("lifespanlab.gui.drawing.canvas.paint_layer", None)
+        patch.setattr("lifespanlab.gui.drawing.plot.paint_layer", None)
         user.window.grab()
     assert "TypeError" in user.messages()
     user.choose("Compute again")
@@ -194,7 +194,7 @@ def test_cards_never_overlap_while_a_section_is_being_filled(user):
     section = user.tab("record").section
     section.show_part(part, DARK, new_section=True)
     while section.filling.running:
-        section.filling._turn(0)
+        section.filling.turn(0)
         places = [card.geometry() for card in section.figure_cards + section.table_cards if card.isVisible()]
         assert not any(one.intersects(other) for one, other in combinations(places, 2))
 
