@@ -48,7 +48,7 @@ class MainWindow(QMainWindow):
         self.analysis_tabs = {
             name: AnalysisTab(each, self.document, self.engine, theme) for name, each in ANALYSES.items()
         }
-        self.tabs = having(_Tabs(), objectName="tabs")
+        self.tabs: QTabWidget = having(_Tabs(), objectName="tabs")
         self.tabs.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.tabs.addTab(self.data_tab, "Data")
         for tab in self.analysis_tabs.values():

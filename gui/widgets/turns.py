@@ -61,7 +61,8 @@ class Turns(QObject):
         self.turn(float("inf"))
 
     def turn(self, length: float = _TURN) -> None:
-        if (steps := self._steps) is None:
+        # A step that runs an event loop of its own must not be entered again from there.
+        if (steps := self._steps) is None or getattr(steps, "gi_running", False):
             return
         end = time.perf_counter() + length
         for _ in steps:
