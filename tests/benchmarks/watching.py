@@ -7,9 +7,13 @@ import tempfile
 import time
 from pathlib import Path
 
+from lifespanlab.cli.tuning import tune_process
+
 if sys.platform == "linux" and not os.environ.get("DISPLAY"):
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
-gc.disable()  # as the program does before it imports the window
+# As the program does before it imports the window.
+tune_process()
+gc.disable()
 home = tempfile.TemporaryDirectory()
 os.environ["LIFESPANLAB_HOME"] = home.name
 
