@@ -189,4 +189,6 @@ def histogram(values: Array, label: str, width: float | None = None, weights: Ar
         edges = np.arange(np.floor(values.min() / width), np.floor(values.max() / width) + 2) * width
     else:
         edges = np.histogram_bin_edges(values, min(40, max(6, round(1.5 * np.sqrt(len(values))))))
-    return Bars(edges, np.histogram(values, edges, weights=weights, density=True)[0], label)
+    # Told that the bins are even, NumPy need not sort the values.
+    heights, edges = np.histogram(values, len(edges) - 1, (edges[0], edges[-1]), weights=weights, density=True)
+    return Bars(edges, heights, label)

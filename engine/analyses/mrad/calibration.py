@@ -11,9 +11,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from lifespanlab.engine.analyses.mrad.cohorts import base_years, medium_entrants
+from lifespanlab.engine.analyses.mrad.cohorts import LONGEST_REACH, base_years, medium_entrants
 from lifespanlab.engine.analyses.mrad.countries import by_key, country_key
-from lifespanlab.engine.analyses.mrad.ratios import BLOCKS, Cells, RatioPosterior, block_of, fit_ratios
+from lifespanlab.engine.analyses.mrad.ratios import Cells, RatioPosterior, block_of, fit_ratios
 from lifespanlab.engine.analyses.mrad.register import Period, Register
 from lifespanlab.engine.datasets.populations import Populations
 from lifespanlab.engine.framework.arrays import Array
@@ -52,6 +52,7 @@ def projected_in_past(dataset: Populations, country: str, base: int, lead: int, 
     return np.array([projected.get((lead, year), np.nan) for year in years])
 
 
+@lru_cache(maxsize=24)
 def _cells(dataset: Populations, periods: tuple[Period, ...], base: int, lead: int) -> tuple[Cells, list[Period]]:
     """With the periods that went into them."""
     names = by_key(dataset)
@@ -96,18 +97,23 @@ class Calibration:
 
     def ratios(self, country: str, base: int, years: Array) -> tuple[Array, Array]:
         """True over projected people reaching 110, by [draw, year], and its median by year."""
-        pairs, where = np.unique(lead_of(base, years) * BLOCKS + block_of(years), return_inverse=True)
-        drawn, median = _ratios(self, country_key(country), tuple(pairs))
-        return drawn[:, where], median[where]
+        leads, blocks = lead_of(base, years), block_of(years)
+        drawn, median = np.empty((len(years), self.draws)), np.empty(len(years))
+        for lead in np.unique(leads):
+            within = leads == lead
+            # The last lead is drawn as far as any horizon, so that another horizon finds it made.
+            last = blocks[within].max(initial=block_of(np.array(base + LONGEST_REACH)) if lead == LEADS - 1 else 0)
+            first = blocks[within].min()
+            by_block, medians = _ratios(self, country_key(country), lead, first, last)
+            drawn[within], median[within] = by_block[blocks[within] - first], medians[blocks[within] - first]
+        return drawn.T, median
 
 
-@lru_cache(maxsize=64)
-def _ratios(calibration: Calibration, country: str, pairs: tuple[int, ...]) -> tuple[Array, Array]:
-    """Each of the sorted `pairs` is lead × BLOCKS + block."""
-    leads, blocks = np.divmod(pairs, BLOCKS)
-    by_lead = [calibration.posterior(lead).log_ratios(country, blocks[leads == lead]) for lead in np.unique(leads)]
-    logs = np.hstack(by_lead)
-    return np.exp(logs), np.exp(logs.mean(axis=0))
+@lru_cache(maxsize=96)
+def _ratios(calibration: Calibration, country: str, lead: int, first: int, last: int) -> tuple[Array, Array]:
+    """By [block, draw], for the blocks from `first` to `last`."""
+    logs = calibration.posterior(lead).log_ratios(country, np.arange(first, last + 1)).T
+    return np.exp(logs, order="C"), np.exp(logs.mean(axis=1))
 
 
 def calibrate(dataset: Populations, register: Register, base: int, draws: int, seed: int) -> Calibration | None:

@@ -10,6 +10,8 @@ from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import InputError
 
 ENTRY_AGE = 110
+# In years. Any further, and those who reach 110 would not yet have been born in the base year.
+LONGEST_REACH = ENTRY_AGE - 1
 # Later figures in UN tables are themselves projections.
 _LAST_ESTIMATE = 2024
 # Early tables end with an open group under 100, so only the groups up to this age must be filled in.
@@ -20,6 +22,8 @@ _SMOOTHING_ROUNDS = 4
 _FEWEST_PEOPLE = 1e-3
 # The series stops when a term moves no cohort's survivors by more than this fraction. Forty terms always suffice.
 _SERIES_TOLERANCE, _MOST_TERMS = 1e-4, 40
+# No cohort feels the years after it has reached 110, so products taken a few cohorts at a time skip half the work.
+_COHORTS_AT_ONCE = 20
 
 
 def base_years(dataset: Populations) -> Array:
@@ -65,35 +69,40 @@ def cohort_sizes(dataset: Populations, country: str, base: int, paths: Array) ->
     return np.array([_single_ages(dataset, table, country, base, path[0])[ages] for table, path in tables])
 
 
-def _along_cohorts(by_year_and_age: Array) -> Array:
-    """Values by [year, cohort], at the age that the cohort reaching 110 in year k has at the year's middle."""
-    year, cohort = np.indices((len(by_year_and_age), len(by_year_and_age)))
-    age = np.minimum(ENTRY_AGE - cohort + year, ENTRY_AGE)
-    return (by_year_and_age[year, age - 1] + by_year_and_age[year, age]) / 2
+@lru_cache(maxsize=4)
+def _diagonals(years: int) -> tuple[Array, Array]:
+    """By [year, cohort]: the age that the cohort reaching 110 in year k turns, and the part of the year that counts."""
+    year, cohort = np.indices((years, years))
+    return np.minimum(ENTRY_AGE - cohort + year, ENTRY_AGE), np.sign(cohort - year) / 2 + 0.5
+
+
+def _at_birthdays(by_age: Array) -> Array:
+    """From the middles of ages to their starts, along the last axis."""
+    return (np.roll(by_age, 1, axis=-1) + by_age) / 2
 
 
 def _yearly_hazards(log_hazard: Array) -> Array:
     """The hazard that each cohort meets, by [year, cohort]. It spends half of its last year under 110."""
-    years = len(log_hazard)
-    time_lived = np.triu(np.ones((years, years)), 1) + 0.5 * np.eye(years)
-    return np.exp(_along_cohorts(log_hazard)) * time_lived
+    ages, time_lived = _diagonals(len(log_hazard))
+    return np.exp(np.take_along_axis(_at_birthdays(log_hazard), ages, axis=1)) * time_lived
 
 
 def cohort_hazards(log_hazard: Array, pattern: Array, shifts: Array) -> Array:
-    """Cumulative hazard to 110 by [trajectory, cohort], when the log hazard is lowered by pattern × shift.
+    """Cumulative hazard to 110 by [cohort, trajectory], if the log hazard falls by pattern × shifts[year, trajectory].
 
     Expanding the exponential as a series turns the sum over years into matrix products.
     """
-    term = _yearly_hazards(log_hazard)
-    lowering = -_along_cohorts(np.tile(pattern, (len(log_hazard), 1)))
-    largest_shifts, power = np.abs(shifts).max(axis=0), np.ones_like(shifts)
-    total = np.tile(term.sum(axis=0), (len(shifts), 1))
+    term, lowering = _yearly_hazards(log_hazard), -_at_birthdays(pattern)[_diagonals(len(log_hazard))[0]]
+    largest_shifts, power = np.abs(shifts).max(axis=1), np.ones_like(shifts)
+    total = power * term.sum(axis=0)[:, None]
     for order in range(1, _MOST_TERMS):
         term = term * lowering / order
         if (largest_shifts**order @ np.abs(term)).max() < _SERIES_TOLERANCE:
             break
         power *= shifts
-        total += power @ term
+        for first in range(0, len(term), _COHORTS_AT_ONCE):
+            last = first + _COHORTS_AT_ONCE
+            total[first:last] += term[:last, first:last].T @ power[:last]
     return total
 
 

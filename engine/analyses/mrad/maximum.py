@@ -65,7 +65,7 @@ class Maximum:
         """Of that chance, over the rate and the population."""
         people, weights = self._groups
         chances = -np.expm1(people * self._log_dying_before(np.array([age]))[0])
-        return weighted_quantiles(chances, weights, probabilities)
+        return weighted_quantiles(chances, weights, probabilities, rising=True)
 
     def quantiles(self, probabilities: tuple[float, ...]) -> Array:
         low, high = np.full(len(probabilities), SUPERCENTENARIAN_AGE), np.full(len(probabilities), _SEARCH_TOP)

@@ -23,7 +23,8 @@ def country_values(dataset: Populations, table: str, country: str) -> tuple[Grid
 
 def interpolation(x: Array, known: Array) -> Array:
     """The matrix that carries values at `known` to `x`, linearly, holding the ends."""
-    return np.array([np.interp(x, known, column) for column in np.eye(len(known))]).T
+    place = np.interp(x, known, np.arange(len(known)))
+    return np.maximum(1 - np.abs(place[:, None] - np.arange(len(known))), 0)
 
 
 @lru_cache(maxsize=64)

@@ -122,21 +122,29 @@ def _with_common_level(spreads: Array) -> Array:
     return np.insert(spreads, 0, _COMMON_LEVEL_SD, axis=-1)
 
 
-def fit_ratios(cells: Cells, draws: int, seed: int) -> RatioPosterior:
+def _prior_covariance(terms: Array, spreads: Array) -> Array:
+    checkpoint()
+    return np.tensordot(_with_common_level(spreads) ** 2, terms, 1)
+
+
+# Kept, since neither the seed nor the number of draws moves it.
+@lru_cache(maxsize=24)
+def _fit_spreads(cells: Cells) -> tuple[Array, Array, Array]:
+    """The log ratios and variances that stand in for the counts, and the sets of standard deviations that are kept."""
     terms = _covariances(cells.countries, cells.blocks, cells)
-
-    def prior_covariance(spreads: Array) -> Array:
-        checkpoint()
-        return np.tensordot(_with_common_level(spreads) ** 2, terms, 1)
-
-    observed, variances = _normal_approximation(cells, prior_covariance(PRIOR_MEDIANS))
+    observed, variances = _normal_approximation(cells, _prior_covariance(terms, PRIOR_MEDIANS))
     chance = np.diag(variances)
 
     def log_evidence(spreads: Array) -> Array:
         batches = np.array_split(spreads, min(len(spreads), 1 + len(spreads) * chance.size // _BATCH_NUMBERS))
-        return np.concatenate([_log_evidence(prior_covariance(batch) + chance, observed) for batch in batches])
+        return np.concatenate([_log_evidence(_prior_covariance(terms, batch) + chance, observed) for batch in batches])
 
-    kept = posterior_spreads(log_evidence)
+    return observed, variances, posterior_spreads(log_evidence)
+
+
+def fit_ratios(cells: Cells, draws: int, seed: int) -> RatioPosterior:
+    observed, variances, kept = _fit_spreads(cells)
+    terms, chance = _covariances(cells.countries, cells.blocks, cells), np.diag(variances)
     carried_by = ((np.arange(draws) + 0.5) * KEPT / draws).astype(int)
     sds = _with_common_level(kept[carried_by])
     misfits = observed - np.sqrt(variances) * np.random.default_rng([seed, 4]).standard_normal((draws, len(observed)))
@@ -146,5 +154,5 @@ def fit_ratios(cells: Cells, draws: int, seed: int) -> RatioPosterior:
     pulls = np.empty_like(misfits)
     for index in np.unique(carried_by):
         rows = carried_by == index
-        pulls[rows] = np.linalg.solve(prior_covariance(kept[index]) + chance, misfits[rows].T).T
+        pulls[rows] = np.linalg.solve(_prior_covariance(terms, kept[index]) + chance, misfits[rows].T).T
     return RatioPosterior(cells, sds, pulls, seed)

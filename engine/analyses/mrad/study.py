@@ -1,6 +1,7 @@
 """The rate and the population behind the forecast."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -81,14 +82,26 @@ class Study:
         counts = self.total_by(np.array([self.last_entry]))[:, 0]
         return Maximum(posterior, counts, self.multipliers(posterior), factor or self.factor, self.oldest_possible)
 
+    @cached_property
+    def _grouped(self) -> dict[tuple[float, float], Array]:
+        return {}
+
+    def _grouped_between(self, since: float, dates: Array) -> tuple[Array, Array]:
+        """The counts by [group, date], and the groups' weights. Each horizon asks for mostly the same dates."""
+        spans = [(since, date) for date in dates.tolist()]
+        new = [span for span in spans if span not in self._grouped]
+        totals = self.total_by(np.array([since, *(date for _, date in new)]))
+        counts, weights = condensed(np.maximum(totals[:, 1:] - totals[:, :1], 0), _GROUPS_BY_YEAR)
+        self._grouped.update(zip(new, counts.T, strict=True))
+        return np.column_stack([self._grouped[span] for span in spans]), weights
+
     def passing_by(self, years: Array, age: float | Array, since: float) -> tuple[Array, Array]:
         """The expected number, by [node, group, year], who reach `age` by then, among those 110 after `since`.
 
         With several ages and one year, the last axis is by age.
         """
         posterior, wait = self.rate.posterior, np.atleast_1d(age) - SUPERCENTENARIAN_AGE
-        totals = self.total_by(np.append(since, years - wait))
-        counts, weights = condensed(np.maximum(totals[:, 1:] - totals[:, :1], 0), _GROUPS_BY_YEAR)
+        counts, weights = self._grouped_between(since, years - wait)
         each = self.multipliers(posterior)[:, None] * posterior.survival(wait, self.factor)
         return each[:, None] * counts, posterior.weights[:, None] * weights
 

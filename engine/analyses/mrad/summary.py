@@ -39,7 +39,7 @@ def chance_bands(chances: Array, weights: Array, level: float) -> tuple[Array, A
     bounds = []
     for in_year in np.moveaxis(chances, -1, 0):
         checkpoint()
-        bounds.append(weighted_quantiles(in_year, weights, tails(level)))
+        bounds.append(weighted_quantiles(in_year, weights, tails(level), rising=True))
     lower, upper = np.array(bounds).T
     return np.tensordot(weights, chances, 2), lower, upper
 

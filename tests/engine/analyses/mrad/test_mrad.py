@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -8,11 +10,13 @@ from lifespanlab.engine.analyses.mrad.mortality import AGES, log_hazards
 from lifespanlab.engine.analyses.mrad.posterior import Posterior, pareto_posterior, rate_from
 from lifespanlab.engine.analyses.mrad.projection import project
 from lifespanlab.engine.analyses.mrad.shocks import fit_shocks
+from lifespanlab.engine.analyses.mrad.straying import strayings
 from lifespanlab.engine.datasets.populations import Grid, Populations
+from lifespanlab.engine.framework import parallel
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.inference.likelihood import Observations
 from lifespanlab.engine.workspace.sources import open_file
-from support import SHARED, analyse, csv_text, needs_shared
+from support import SHARED, analyse, bundled_dataset, csv_text, needs_shared
 
 DATES = np.arange(2025, 2081, 5)
 
@@ -97,6 +101,26 @@ def test_a_stationary_population_sends_the_same_number_to_110_each_year():
     assert projection.medium["Sweden"] == pytest.approx(2e6 * np.interp(110, fine, survival), rel=0.06)
 
 
+def test_shifts_interpolate_and_move_life_expectancy_as_asked():
+    women = strayings(bundled_dataset("wpp2024"), "Japan", 2020)[0]
+    knots = women.gains[:, :50].T
+    deviations = np.hstack([np.random.default_rng(2).normal(0, 30, (50, 40)), knots])
+    at_knots = women.shifts(knots)[0]
+    expected = [np.interp(row, gains, at_knots) for row, gains in zip(deviations, knots, strict=True)]
+    assert women.shifts(deviations) == pytest.approx(np.array(expected), abs=1e-9)
+    lower, medium, higher = women.expectancy(np.tile([-3.0, 0, 2], (50, 1)))
+    assert medium - lower == pytest.approx(3, abs=0.05) and higher - medium == pytest.approx(2, abs=0.05)
+
+
+def test_the_projection_does_not_depend_on_the_number_of_cores(monkeypatch):
+    entrants = []
+    for workers in (1, 4):
+        monkeypatch.setattr(parallel, "_WORKERS", workers)
+        dataset = replace(bundled_dataset("wpp2024"))  # a copy, so that nothing is found in a cache
+        entrants.append(project(dataset, ("Japan", "Sweden", "France"), 2020, 2060, 50, 1).entrants)
+    assert np.array_equal(*entrants)
+
+
 def test_series_for_cohort_hazards_matches_following_each_cohort():
     rng = np.random.default_rng(5)
     logs, pattern = np.log(kannisto(AGES)) - 0.01 * np.arange(40)[:, None], np.linspace(1.5, 0, len(AGES))
@@ -107,7 +131,7 @@ def test_series_for_cohort_hazards_matches_following_each_cohort():
             ages = slice(109 - cohort + year, 111 - cohort + year)
             hazard = np.exp(logs[year, ages].mean() - pattern[ages].mean() * shifts[:, year])
             expected[:, cohort] += hazard * (0.5 if year == cohort else 1)
-    assert cohort_hazards(logs, pattern, shifts) == pytest.approx(expected, abs=1e-3)
+    assert cohort_hazards(logs, pattern, shifts.T) == pytest.approx(expected.T, abs=1e-3)
 
 
 def test_variance_and_correlation_of_shocks_are_recovered():
