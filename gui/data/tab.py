@@ -198,7 +198,7 @@ class DataTab(QWidget):
         part = source.reading.part if source.is_read else ""
         self._about.setText(f"{origin}. {use}." + f" Several sheets were read; File shows {part}." * bool(part))
         if source is self.shown:
-            self.corrections.show_source(source)
+            self._drawing.start(self.corrections.showing(source))
             return
         for each in (self.pages, self.corrections, self.leave_out, self.updating):
             each.setEnabled(False)
@@ -213,7 +213,7 @@ class DataTab(QWidget):
     def _show(self, previews: Previews) -> Iterator[None]:
         """The table on view is filled last, so that it is painted once."""
         source, scrolled = previews.source, self.views[0].verticalScrollBar().value()
-        self.corrections.show_source(source)
+        yield from self.corrections.showing(source)
         for view, frame in sorted(zip(self.views, previews.frames, strict=True), key=lambda pair: pair[0].isVisible()):
             yield
             view.show_frame(frame)

@@ -18,7 +18,7 @@ from lifespanlab.gui.drawing.geometry import Mapping, cell_edges
 from lifespanlab.gui.widgets.theme import Theme, font
 
 _ARROW = 7.0
-_SEGMENTS_AT_ONCE = 16
+_SEGMENTS_AT_ONCE = 4
 PINNED_OPACITY = 0.3
 
 

@@ -58,9 +58,12 @@ class Turns(QObject):
         self.running_changed.emit()
 
     def finish(self) -> None:
-        self.turn(float("inf"))
+        self._work_for(float("inf"))
 
-    def turn(self, length: float = _TURN) -> None:
+    def turn(self) -> None:
+        self._work_for(_TURN)
+
+    def _work_for(self, length: float) -> None:
         # A step that runs an event loop of its own must not be entered again from there.
         if (steps := self._steps) is None or getattr(steps, "gi_running", False):
             return
