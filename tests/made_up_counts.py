@@ -66,4 +66,5 @@ def given(*tables, **settings):
 
 
 def run(*tables, **settings):
-    return COUNTS.run(*given(*tables, **settings))
+    *_, result = COUNTS.stages(*given(*tables, **settings))
+    return result

@@ -1,5 +1,6 @@
 """The list of titleholders as it stood on a given day."""
 
+from collections import Counter
 from datetime import date
 from functools import lru_cache
 
@@ -51,7 +52,9 @@ def hover_notes(people: pd.DataFrame) -> list[str]:
 
 def distinct_names(people: pd.DataFrame) -> pd.Series:
     """Names that can stand in a setting or a quantity: never blank, never repeated."""
-    names = people["name"].mask(people["name"] == "", "Row " + people["row"].astype(str))
-    names = names.mask(names.str.isdecimal(), "Record " + names)
-    copy = names.groupby(names).cumcount()
-    return names.mask(copy > 0, names + " (" + (copy + 1).astype(str) + ")")
+    names, copies = [], Counter[str]()
+    for given, row in zip(people["name"].tolist(), people["row"].tolist(), strict=True):
+        name = f"Record {given}" if given.isdecimal() else given or f"Row {row}"
+        copies[name] += 1
+        names.append(name if copies[name] == 1 else f"{name} ({copies[name]})")
+    return pd.Series(names, index=people.index, dtype=people["name"].dtype)

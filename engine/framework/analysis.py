@@ -84,7 +84,10 @@ class Analysis:
         return section.part(inputs, settings, " (simulated)" if simulated else "")
 
     def stages(self, inputs: Inputs, settings: Any, first: str = "", everything: bool = True) -> Iterator[Result]:
-        """Ever fuller results: the section titled `first`, or else the first one, then the verdict, then the rest."""
+        """Ever fuller results: the section titled `first`, or else the first one, then the verdict, then the rest.
+
+        Any section but a tab's first may be slow, so the summary goes ahead of it alone.
+        """
         announce(0, f"{self.title}: fitting")
         summary = self.summary.part(inputs, settings)
         summary = replace(summary, cautions=[*summary.cautions, *map(Caution, inputs.warnings)])
@@ -93,7 +96,7 @@ class Analysis:
         if self.verdict:
             steps.insert(1, self.verdict)
         done: dict[str, Part] = {}
-        if steps[0].on_demand:
+        if steps[0] is not self.sections[0]:
             yield Result(self.name, settings, inputs.provenance, summary, {})
         for count, step in enumerate(steps, start=1):
             announce(count / (len(steps) + 1), f"{self.title}: {step.title.lower()}")
@@ -119,6 +122,3 @@ class Analysis:
         share = self.share_of(inputs)
         summary = self.summary.part(share, settings)
         return summary.with_verdict(self.verdict.part(share, settings)) if with_verdict and self.verdict else summary
-
-    def run(self, inputs: Inputs, settings: Any) -> Result:
-        return deque(self.stages(inputs, settings), maxlen=1)[0]

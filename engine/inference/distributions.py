@@ -190,7 +190,7 @@ class Stepwise(Distribution):
     name, title = "stepwise", "Stepwise hazard"
 
     def __init__(self, breaks: Array) -> None:
-        self.breaks = breaks
+        self.breaks, self._widths = breaks, np.diff(breaks, append=np.inf)[:, None]
 
     def parameters(self, mean: float) -> tuple[Parameter, ...]:
         names = [f"log_hazard_{index}" for index in range(len(self.breaks))]
@@ -200,8 +200,7 @@ class Stepwise(Distribution):
         return (np.full(len(self.breaks), -np.log(mean)),)
 
     def cumulative_hazard(self, theta: Array, t: Array) -> Curve:
-        widths = np.diff(self.breaks, append=np.inf)
-        gradient = np.exp(theta)[:, None] * np.clip(t - self.breaks[:, None], 0, widths[:, None])
+        gradient = np.exp(theta)[:, None] * np.minimum(np.maximum(t - self.breaks[:, None], 0), self._widths)
         return gradient.sum(axis=0), gradient
 
     def log_hazard(self, theta: Array, t: Array) -> Curve:

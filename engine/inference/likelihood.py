@@ -92,12 +92,13 @@ class _Terms:
         if (self.corners[2] == self.corners[3]).all():
             self.corners = self.corners[:2]
         self.signs = np.array([1.0, -1.0, 1.0, -1.0])[: len(self.corners)]
-        self.times = times[1:]
+        self.ages = np.append(self.deaths, times[1:])
 
     def log_likelihood(self, distribution: Distribution, theta: Array) -> tuple[float, Array]:
         log_hazard, log_hazard_gradient = distribution.log_hazard(theta, self.deaths)
-        at_death, at_death_gradient = distribution.cumulative_hazard(theta, self.deaths)
-        cumulative, cumulative_gradient = distribution.cumulative_hazard(theta, self.times)
+        (at_ages, gradients), count = distribution.cumulative_hazard(theta, self.ages), len(self.deaths)
+        at_death, at_death_gradient = at_ages[:count], gradients[:, :count]
+        cumulative, cumulative_gradient = at_ages[count:], gradients[:, count:]
         survival = np.concatenate([[0.0], np.exp(-cumulative)])
         probability = self.signs @ survival[self.corners]
         value = (log_hazard - at_death) @ self.death_counts + np.log(probability) @ self.set_weights

@@ -160,11 +160,10 @@ class AnalysisTab(QWidget):
     def _rule_moved(self, name: str, position: float) -> None:
         """While the last position is still being fitted, only the newest one waits, so a drag never starves."""
         self._dragged = {name: value_at(specs(self.analysis.settings)[name], position)}
-        if self.result or self.obstacle:
-            self._follow_drag()
+        self._follow_drag()
 
     def _follow_drag(self) -> None:
-        if self._dragged:
+        if self._dragged and (self._part() or self.obstacle):
             self.change(*self._dragged.popitem())
 
     def _point_clicked(self, name: str, key: str) -> None:
@@ -189,7 +188,10 @@ class AnalysisTab(QWidget):
     def _submit(self) -> None:
         workspace, analysis, first = self._document.workspace, self.analysis, self._title
         work = partial(workspace.stages, analysis.name, first, everything=first == ALL_NUMBERS)
-        self._engine.submit(Job(self, work, self._receive, self._fail, VISIBLE if self.isVisible() else BACKGROUND))
+        priority = VISIBLE if self.isVisible() else BACKGROUND
+        self._engine.submit(
+            Job(self, work, self._receive, self._fail, priority, awaited=lambda got: bool(got.sections))
+        )
 
     def note_cancelled(self) -> None:
         if not (self.complete or self.obstacle):

@@ -21,7 +21,8 @@ class Job:
     """`work` runs on the engine thread, and `deliver` gets each thing it yields on the window's thread.
 
     A job replaces any other with its `key`. One with priority FILES runs to its end; the others give way to more
-    urgent work and start again. An `essential` job survives Cancel and closing.
+    urgent work and start again. An `essential` job survives Cancel and closing. The engine pauses for the window
+    to draw the first outcome that is `awaited`.
     """
 
     key: object
@@ -30,6 +31,7 @@ class Job:
     fail: Callable[[Exception], object] = lambda _: None
     priority: int = FILES
     essential: bool = False
+    awaited: Callable[[Any], bool] = lambda _: False
     dropped: bool = False
     progress: Progress = field(default_factory=Progress)
 
@@ -141,9 +143,11 @@ class EngineThread(QObject):
             self._posted.emit(job, self._announce, (fraction, text))
 
     def _run(self, job: Job) -> None:
-        for count, outcome in enumerate(job.work()):
+        drawn = False
+        for outcome in job.work():
             self._posted.emit(job, job.deliver, outcome)
-            if count == 0 and job.priority == VISIBLE:
+            if not drawn and job.priority == VISIBLE and job.awaited(outcome):
+                drawn = True
                 self.interpreter.expect_drawing()
             if job.priority != FILES:
                 checkpoint()

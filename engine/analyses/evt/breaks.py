@@ -8,6 +8,7 @@ import numpy as np
 from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.progress import checkpoint
+from lifespanlab.engine.inference.verdicts import simulated_p
 
 FEWEST_A_SIDE = 5
 # 19,999 samples with the observed series, which gives a p-value of 0.05 to within 0.003.
@@ -99,4 +100,4 @@ class Series:
             errors = rng.choice(self.residuals, shape) if resampled else rng.standard_normal(shape)
             largest.append(self._search(errors).max(axis=1))
         simulated = np.concatenate(largest)[1:]
-        return float((1 + (simulated >= self.statistics.max()).sum()) / (1 + len(simulated)))
+        return float(simulated_p(self.statistics.max(), simulated))

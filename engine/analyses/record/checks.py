@@ -18,7 +18,7 @@ from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.inference.hypotheses import rank_band, uniformity_p
-from lifespanlab.engine.inference.verdicts import Verdict
+from lifespanlab.engine.inference.verdicts import Verdict, simulated_p
 
 _SIMULATIONS = 399
 
@@ -75,7 +75,7 @@ def _score(part: Part, study: Study, earlier: Study, settings: RecordSettings) -
         return float(np.mean(mean - future.age_at(times)))
 
     gaps = np.array([simulated_gap(number) for number in tracked(range(_SIMULATIONS), "Simulating futures")])
-    rarity = min(1.0, 2 * (1 + min((gaps >= gap).sum(), (gaps <= gap).sum())) / (_SIMULATIONS + 1))
+    rarity = min(1.0, 2 * float(simulated_p(gap, gaps)), 2 * float(simulated_p(-gap, -gaps)))
     part.add("p_value.score", rarity, "probability")
     part.add("score.n", history.transitions - past.transitions, "transitions")
     whole = record_model(history, earlier.births).objective(earlier.fit.theta)[0]

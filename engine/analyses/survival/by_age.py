@@ -56,15 +56,15 @@ def by_age(data: Observations, threshold: float, level: float) -> pd.DataFrame:
 
 
 def step_notes(frame: pd.DataFrame) -> list[str]:
-    steps = frame[["From age", "To age", "Reaching"]].to_numpy()
+    steps = zip(*(frame[name].tolist() for name in ("From age", "To age", "Reaching")), strict=True)
     return [f"Ages {start:g} to {end:.4g}\n{count:,.0f} records reach {start:g}" for start, end, count in steps]
 
 
 def hazard_whiskers(frame: pd.DataFrame, label: str, colour: Colour, shift: float = 0.0) -> Whiskers:
     """The hazards of `by_age`, each in the middle of its step."""
-    middle = (frame["From age"] + frame["To age"]).to_numpy() / 2 + shift
+    middle = (frame["From age"].to_numpy() + frame["To age"].to_numpy()) / 2 + shift
     with np.errstate(divide="ignore"):
-        lower, upper = -np.log(frame[["Upper", "Lower"]].to_numpy().T)
+        lower, upper = -np.log([frame["Upper"].to_numpy(), frame["Lower"].to_numpy()])
     return Whiskers(middle, frame["Hazard"].to_numpy(), lower, upper, label, colour, notes=step_notes(frame))
 
 

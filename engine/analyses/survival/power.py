@@ -16,7 +16,7 @@ from lifespanlab.engine.inference.fitting import Model, maximise
 from lifespanlab.engine.inference.hypotheses import ratio_test
 from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes, lifetime_model
 from lifespanlab.engine.inference.profile import critical_root
-from lifespanlab.engine.inference.verdicts import TEST_SIZE, Verdict
+from lifespanlab.engine.inference.verdicts import TEST_SIZE, Verdict, simulated_p
 
 # The limits that Belzile et al. put to the test.
 LIMITS = (125, 130, 135)
@@ -57,8 +57,8 @@ def beyond_gompertz_test(data: Observations, seed: int) -> Verdict:
         return verdict
     rng = np.random.default_rng(seed)
     controls = (resample(GOMPERTZ, gompertz.theta, data, rng) for _ in tracked(range(_CONTROLS), "Simulating no limit"))
-    as_large = sum(_gain_over_gompertz(control) >= gain for control in controls)
-    return Verdict(max(verdict.p, (1 + as_large) / (1 + _CONTROLS)))
+    gains = np.array([_gain_over_gompertz(control) for control in controls])
+    return Verdict(max(verdict.p, float(simulated_p(gain, gains))))
 
 
 def pareto_ending_at(data: Observations, span: float) -> Array | None:

@@ -80,8 +80,9 @@ def test_a_verdict_follows_the_first_result_and_takes_its_place_in_the_finding()
         ("No limit.", ["Quick"]),
         ("No limit.", ["Quick", "Other"]),
     ]
-    assert [list(each.sections) for each in analysis.stages(Inputs(()), None, "Costly")][:2] == [[], ["Costly"]]
-    whole = analysis.run(Inputs(()), None)
+    for title in ("Costly", "Other"):
+        assert [list(each.sections) for each in analysis.stages(Inputs(()), None, title)][:2] == [[], [title]]
+    *_, whole = analysis.stages(Inputs(()), None)
     assert (whole.findings, len(whole.sections)) == (["Before.", "No limit.", "After."], 3)
 
 

@@ -18,7 +18,7 @@ from lifespanlab.engine.analyses.evt.sample import Sample
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.inference.profile import critical_root
-from lifespanlab.engine.inference.verdicts import TEST_SIZE
+from lifespanlab.engine.inference.verdicts import TEST_SIZE, simulated_p
 
 FEWEST_TESTED = 10
 # 999 samples give a p-value of 0.05 to within 0.014. The other laws only illustrate, and 299 give a share to 6 points.
@@ -105,9 +105,3 @@ class Trial:
     def plain_fits(self, threshold: float | None = None) -> Bounds:
         """What the GEV, or the Pareto above a threshold, makes of the flat hazard's samples, allowing for nothing."""
         return _plain_fits(self.design, self.seed, threshold)
-
-
-def simulated_p(observed: Array | float, simulated: Array) -> Array:
-    """The observed sample counts as one more of the simulated, so that the test keeps its size."""
-    at_least = len(simulated) - np.searchsorted(np.sort(simulated), observed)
-    return (1 + at_least) / (1 + len(simulated))

@@ -7,13 +7,14 @@ from lifespanlab.engine.analyses.evt.control.bending import gev_bounds, pareto_b
 from lifespanlab.engine.analyses.evt.control.blocks import Blocks
 from lifespanlab.engine.analyses.evt.control.laws import Law
 from lifespanlab.engine.analyses.evt.control.succession import without_ranks
-from lifespanlab.engine.analyses.evt.control.trial import Trial, design_of, simulated_p
+from lifespanlab.engine.analyses.evt.control.trial import Trial, design_of
 from lifespanlab.engine.analyses.evt.definition import EVT
 from lifespanlab.engine.analyses.evt.gev import Form, Gev
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.inference.distributions import EXPONENTIAL, PARETO
 from lifespanlab.engine.inference.likelihood import UNTRUNCATED, Observations, fit_lifetimes
+from lifespanlab.engine.inference.verdicts import simulated_p
 from support import TITLEHOLDERS, csv_text, source
 from validation.evt import LIMITLESS, YEARS, finds_limit, sample_from, titleholders, yearly_records
 

@@ -15,7 +15,8 @@ ABRIDGED = np.r_[0, 1, 5:101:5].astype(float)
 
 
 def run(*tables, **settings):
-    return WEON.run(as_inputs(*tables), WeonSettings(bootstrap=50, **settings))
+    *_, result = WEON.stages(as_inputs(*tables), WeonSettings(bootstrap=50, **settings))
+    return result
 
 
 def latest(table):
