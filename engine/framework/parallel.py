@@ -13,14 +13,19 @@ Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 # More would mostly wait for the interpreter.
 _WORKERS = min(os.cpu_count() or 1, 4)
+# So many outcomes at most are made ahead of their use, which bounds the memory.
+_AHEAD = 16
 
 
 def in_parallel(work: Callable[[Item], Outcome], items: Sequence[Item], status: str) -> Iterator[Outcome]:
-    """In the order of `items`. Only a few outcomes are made ahead of their use, which bounds the memory."""
+    """In the order of `items`."""
     waiting, begun = deque(items), deque[Future[Outcome]]()
-    with ThreadPoolExecutor(_WORKERS) as pool:
+    pool = ThreadPoolExecutor(_WORKERS)
+    try:
         for _ in tracked(items, status):
-            while waiting and len(begun) < 2 * _WORKERS:
+            while waiting and len(begun) < _AHEAD:
                 # The context carries the progress, so that the workers pause and stop with their caller.
                 begun.append(pool.submit(copy_context().run, work, waiting.popleft()))
             yield begun.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -30,7 +30,7 @@ from lifespanlab.gui.widgets.turns import Turns
 
 ALL_NUMBERS = "All numbers"
 # A quick update only says so; a slow one also veils the old result.
-_VEIL_DELAY = 200
+_VEIL_DELAY = 400
 _CANCELLED = "Cancelled."
 
 

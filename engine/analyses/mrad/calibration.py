@@ -6,13 +6,14 @@ lead is calibrated on past projections that looked as far ahead.
 """
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from lifespanlab.engine.analyses.mrad.cohorts import LONGEST_REACH, base_years, medium_entrants
-from lifespanlab.engine.analyses.mrad.countries import by_key, country_key
+from lifespanlab.engine.analyses.mrad.countries import KEPT_COUNTRIES, by_key, country_key
 from lifespanlab.engine.analyses.mrad.ratios import Cells, RatioPosterior, block_of, fit_ratios
 from lifespanlab.engine.analyses.mrad.register import Period, Register
 from lifespanlab.engine.datasets.populations import Populations
@@ -104,16 +105,19 @@ class Calibration:
             # The last lead is drawn as far as any horizon, so that another horizon finds it made.
             last = blocks[within].max(initial=block_of(np.array(base + LONGEST_REACH)) if lead == LEADS - 1 else 0)
             first = blocks[within].min()
-            by_block, medians = _ratios(self, country_key(country), lead, first, last)
+            by_block, medians = self._drawn(country_key(country), lead, first, last)
             drawn[within], median[within] = by_block[blocks[within] - first], medians[blocks[within] - first]
         return drawn.T, median
 
+    def _draw(self, country: str, lead: int, first: int, last: int) -> tuple[Array, Array]:
+        """By [block, draw], for the blocks from `first` to `last`."""
+        logs = self.posterior(lead).log_ratios(country, np.arange(first, last + 1)).T
+        return np.exp(logs, order="C"), np.exp(logs.mean(axis=1))
 
-@lru_cache(maxsize=96)
-def _ratios(calibration: Calibration, country: str, lead: int, first: int, last: int) -> tuple[Array, Array]:
-    """By [block, draw], for the blocks from `first` to `last`."""
-    logs = calibration.posterior(lead).log_ratios(country, np.arange(first, last + 1)).T
-    return np.exp(logs, order="C"), np.exp(logs.mean(axis=1))
+    @cached_property
+    def _drawn(self) -> Callable[[str, int, int, int], tuple[Array, Array]]:
+        """A cache of its own, or the hindcast's calibrations would push out the forecast's."""
+        return lru_cache(KEPT_COUNTRIES * LEADS)(self._draw)
 
 
 def calibrate(dataset: Populations, register: Register, base: int, draws: int, seed: int) -> Calibration | None:

@@ -27,6 +27,8 @@ _SPELLINGS = {
     "esp": "spain", "fin": "finland", "fra": "france", "gbr": "united kingdom", "ita": "italy", "jpn": "japan",
     "nld": "netherlands", "nor": "norway", "swe": "sweden",
 }  # fmt: skip
+# The work for so many countries is kept, so that a change of countries projects only the new ones.
+KEPT_COUNTRIES = 28
 _TABLES = ("popF", "popM", "mxF", "mxM")
 
 

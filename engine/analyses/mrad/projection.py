@@ -8,7 +8,7 @@ import numpy as np
 
 from lifespanlab.engine.analyses.mrad.calibration import Calibration
 from lifespanlab.engine.analyses.mrad.cohorts import LONGEST_REACH, cohort_hazards, medium_entrants
-from lifespanlab.engine.analyses.mrad.countries import seed_name
+from lifespanlab.engine.analyses.mrad.countries import KEPT_COUNTRIES, seed_name
 from lifespanlab.engine.analyses.mrad.shocks import Shocks, past_shocks, teachers, wander
 from lifespanlab.engine.analyses.mrad.straying import strayings
 from lifespanlab.engine.datasets.populations import Populations
@@ -68,8 +68,7 @@ def _futures(dataset: Populations, shocks: Shocks, base: int, years: int, seed: 
     return Futures(dataset, base, seed, shocks, elapsed, shared)
 
 
-# Kept by country, so that a change of countries projects only the new ones.
-@lru_cache(maxsize=28)
+@lru_cache(KEPT_COUNTRIES)
 def _entrants(futures: Futures, country: str) -> Array:
     """By [year, trajectory]."""
     deviations = np.ascontiguousarray(futures.deviations(country).T)

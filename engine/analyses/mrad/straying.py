@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from lifespanlab.engine.analyses.mrad.cohorts import LONGEST_REACH, cohort_sizes
+from lifespanlab.engine.analyses.mrad.countries import KEPT_COUNTRIES
 from lifespanlab.engine.analyses.mrad.mortality import hazard_paths, life_expectancy, log_hazards
 from lifespanlab.engine.datasets.populations import Populations
 from lifespanlab.engine.framework.arrays import Array
@@ -50,7 +51,7 @@ class Straying:
         return life_expectancy(self.path[: len(deviations)] - self.shifts(deviations).T[..., None] * self.pattern)
 
 
-@lru_cache(maxsize=28)
+@lru_cache(KEPT_COUNTRIES)
 def strayings(dataset: Populations, country: str, base: int) -> list[Straying]:
     """By sex. Straying follows the UN's own age pattern of decline, which fades at the highest ages."""
     paths, found = hazard_paths(dataset, country, base, LONGEST_REACH), []

@@ -32,7 +32,7 @@ def test_a_workers_error_reaches_the_caller_and_little_more_is_begun():
 
     with pytest.raises(InputError, match="Row 0"):
         list(parallel.in_parallel(work, range(100), ""))
-    assert len(begun) <= 4
+    assert len(begun) <= parallel._AHEAD
 
 
 def test_cancelling_stops_a_worker_at_its_checkpoint():
