@@ -4,7 +4,7 @@ import gc
 import sys
 import threading
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 
 from lifespanlab.gui.widgets.turns import Turns
 
@@ -31,7 +31,7 @@ class SharedInterpreter(QObject):
         self._released = False
         self._drawn = threading.Event()
         self._drawn.set()
-        self._resume = QTimer(self, singleShot=True, interval=_LAST_PAINT_MS)
+        self._resume = QTimer(self, singleShot=True)
         self._resume.timeout.connect(self._drawn.set)
         self._drawing_expected.connect(self._resume_unless_drawing, Qt.ConnectionType.QueuedConnection)
         sys.setswitchinterval(_SWITCH_INTERVAL)
@@ -51,6 +51,14 @@ class SharedInterpreter(QObject):
         self._drawers.append(drawer)
         drawer.running_changed.connect(self.give_way)
 
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Installed on the window. Its painting calls Python thousands of times, and would queue for each call."""
+        if event.type() == QEvent.Type.UpdateRequest and self._drawn.is_set():
+            self._drawn.clear()
+            if not self._drawing:
+                self._resume.start(0)
+        return False
+
     def expect_drawing(self) -> None:
         """The window is about to draw a result, but has not had the turn to say so."""
         self._drawn.clear()
@@ -69,11 +77,15 @@ class SharedInterpreter(QObject):
         self._collector.stop()
         gc.enable()
 
+    @property
+    def _drawing(self) -> bool:
+        return any(drawer.running for drawer in self._drawers)
+
     def _resume_unless_drawing(self) -> None:
-        if any(drawer.running for drawer in self._drawers):
+        if self._drawing:
             self._resume.stop()
         else:
-            self._resume.start()
+            self._resume.start(_LAST_PAINT_MS)
 
 
 def _collect_garbage() -> None:
