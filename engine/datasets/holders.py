@@ -43,10 +43,10 @@ def calment_position(people: pd.DataFrame) -> int | None:
 
 
 def hover_notes(people: pd.DataFrame) -> list[str]:
-    born, died = (iso_dates(people[name].to_numpy()) for name in ("born", "died"))
+    born, died = (iso_dates(people[name].to_numpy()).tolist() for name in ("born", "died"))
     return [
         "\n".join(filter(None, [name, f"{start} to {end or 'living'}" if start else "", f"Age {age:.2f}"]))
-        for name, start, end, age in zip(people["name"], born, died, people["age"], strict=True)
+        for name, start, end, age in zip(people["name"].tolist(), born, died, people["age"].tolist(), strict=True)
     ]
 
 

@@ -5,6 +5,7 @@ stop at such a wall, and their overhead exceeds the cost of a whole fit here. A 
 bounds and upper bounds. A step's `gain` is gradient times step: twice the rise in log-likelihood that it promises.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -41,6 +42,8 @@ _CLOSING_IN = 0.3
 _NEARLY_QUADRATIC = 0.5
 # The least curvature of the standardised problem, so that a flat ridge gives a long step and not an infinite one.
 FLATTEST = 1e-9
+# Of the standardised determinant. Above it no curvature is near `FLATTEST`, and Cramer's rule keeps its digits.
+_CLEARLY_CURVED = 1e-5
 # Keeps a parameter without any curvature from being divided by zero.
 _LEAST_SPREAD = 1e-12
 
@@ -54,7 +57,7 @@ class Summit:
 
 
 def feasible(value: float, gradient: Array) -> bool:
-    return bool(np.isfinite(value + gradient.sum()))
+    return math.isfinite(value + sum(gradient.tolist()))
 
 
 def climb(
@@ -114,9 +117,9 @@ def information_at(objective: Objective, theta: Array, gradient: Array, box: Arr
 def _newton_step(information: Array, gradient: Array, theta: Array, box: Array) -> Array:
     """Newton's direction, turned uphill where the surface is not concave, for parameters not pressed on a bound."""
     at_lower, at_upper = theta <= box[1], theta >= box[2]
-    if not np.isfinite(information.sum()):
+    if not math.isfinite(information.sum()):
         return np.full(len(theta), np.nan)
-    if not (at_lower.any() or at_upper.any()):
+    if not np.count_nonzero(at_lower | at_upper):
         return _solve_uphill(information, gradient)
     moving = ~((at_lower & (gradient <= 0)) | (at_upper & (gradient >= 0)))
     while True:
@@ -129,6 +132,14 @@ def _newton_step(information: Array, gradient: Array, theta: Array, box: Array) 
 
 
 def _solve_uphill(information: Array, gradient: Array) -> Array:
+    # Most fits and profiles have two free parameters and a clear peak. There LAPACK's overhead would be most of a step.
+    if len(gradient) == 2:
+        ((first, shared), (_, second)), (along_first, along_second) = information.tolist(), gradient.tolist()
+        if first > 0 and (determinant := first * second - shared * shared) > _CLEARLY_CURVED * first * second > 0:
+            return (
+                np.array([second * along_first - shared * along_second, first * along_second - shared * along_first])
+                / determinant
+            )
     spread = np.sqrt(np.abs(information.diagonal())) + _LEAST_SPREAD
     if len(gradient) < 2:
         return gradient / spread**2
@@ -144,7 +155,7 @@ def _line_search(
     for _ in range(_MOST_SHORTENINGS):
         moved = np.minimum(np.maximum(theta + length * step, box[1]), box[2])
         new_value, new_gradient = objective(moved)
-        required = max(_SUFFICIENT_SHARE * gradient @ (moved - theta), 0)
+        required = max(_SUFFICIENT_SHARE * float(gradient @ (moved - theta)), 0)
         if feasible(new_value, new_gradient) and new_value > value + required:
             return moved, new_value, new_gradient, length == 1
         length *= SHORTENING

@@ -196,7 +196,13 @@ class Profile:
 
         box = model.box[:, self._rest]
         close = abs(value - near.value) < self._spread
-        summit = climb(objective, np.clip(start, *box[1:]), box, near.information if close else None, self._patience)
+        summit = climb(
+            objective,
+            np.minimum(np.maximum(start, box[1]), box[2]),
+            box,
+            near.information if close else None,
+            self._patience,
+        )
         if not np.isfinite(summit.value):
             return None
         # Where fits keep failing the likelihood is irregular, and more steps would only cost time.

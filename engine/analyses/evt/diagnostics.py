@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -94,8 +95,10 @@ def _fitted_maxima(sample: Sample, model: Maxima) -> _Fitted:
     return _Fitted(people, rows, gev.from_gumbel(theta, residuals, 0 * residuals), below, quantile, "age (years)")
 
 
-def _envelope(ranks: Array, count: int, level: float, seed: int) -> Array:
-    """Limits for chosen order statistics of simulated uniform samples, drawn as ratios of gamma spacings."""
+@lru_cache(maxsize=4)
+def _envelope(count: int, level: float, seed: int) -> Array:
+    """Limits for the drawn order statistics of simulated uniform samples, drawn as ratios of gamma spacings."""
+    ranks = thinned(count, _MOST_POINTS) + 1
     spacings = np.random.default_rng(seed).gamma(np.diff([0, *ranks, count + 1]), size=(_SIMULATIONS, len(ranks) + 1))
     totals = spacings.cumsum(axis=1)
     return np.quantile(totals[:, :-1] / totals[:, -1:], tails(level), axis=0)
@@ -109,11 +112,11 @@ def diagnostics(inputs: Inputs, settings: EvtSettings) -> Part:
     count, kept = len(fitted.values), thinned(len(fitted.values), _MOST_POINTS)
     order = np.argsort(fitted.values)[kept]
     people, values, expected = fitted.people.iloc[fitted.rows[order]], fitted.values[order], (kept + 1) / (count + 1)
-    low, high = _envelope(kept + 1, count, settings.level, settings.seed)
+    low, high = _envelope(count, settings.level, settings.seed)
     envelope, axis = f"{percent(settings.level)} simulation envelope", fitted.axis
+    notes, names = hover_notes(people), people["name"].tolist()
 
     def plot(x: Array, y: Array, centre: Array, lower: Array, upper: Array) -> list[Layer]:
-        notes, names = hover_notes(people), people["name"].tolist()
         deaths = Points(x, y, "Deaths", notes=notes, size=5, setting="exclude", keys=names)
         return [Band(x, lower, upper, envelope), Line(x, centre, "Model"), deaths]
 

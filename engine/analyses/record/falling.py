@@ -34,7 +34,8 @@ def chance_by(years: Array, age: float, history: History, own: Array | float, co
     total = running_integral(passing, cohorts)
     # Those who passed the age before today and have died since do not count.
     gone = np.interp(history.ends[-1] - age, cohorts, np.arange(len(cohorts)))
-    expected = total[..., before] + (place - before) * np.diff(total)[..., before] - total[..., [int(gone)]]
+    earlier, later = total[..., before], total[..., before + 1]
+    expected = earlier + (place - before) * (later - earlier) - total[..., [int(gone)]]
     return 1 - (1 - own * holder_in_time(history, age, years)) * np.exp(-np.maximum(expected, 0))
 
 
