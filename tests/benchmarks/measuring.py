@@ -6,15 +6,18 @@ import runpy
 import statistics
 import sys
 import time
+import timeit
 import tracemalloc
 from pathlib import Path
 
 import numpy as np
 
+from lifespanlab.cli.tuning import tune_process
 from lifespanlab.engine.analyses.survival.sample import simulated_idl
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.workspace.sources import Source
 
+tune_process()
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared" / "data"
 
@@ -70,6 +73,12 @@ def peak_allocated(work):
 
 def peak_resident():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def yardstick():
+    """The time of a fixed piece of work, which shows how fast a shared host is running just now."""
+    numbers = np.linspace(0, 1, 100)
+    return statistics.median(timeit.repeat(lambda: np.exp(numbers).sum(), number=5000, repeat=5))
 
 
 def seconds(value):

@@ -4,7 +4,7 @@ import statistics
 from datetime import date
 
 from watching import Watch  # isort: skip
-from measuring import counts_files, print_row, seconds
+from measuring import counts_files, print_row, seconds, yardstick
 
 from lifespanlab.engine.analyses.mrad.countries import IDL_COUNTRIES
 from lifespanlab.engine.framework.settings import specs
@@ -97,13 +97,14 @@ def main():
             watch.open(counts_files())
         watch.visit(name)
         watch.take_stall()
-        tables[0].append((name, main_settings(watch, changes), watch.take_stall()))
+        tables[0].append((name, main_settings(watch, changes), watch.take_stall(), yardstick()))
         title = f"{name}, `{THROUGHOUT[name][0]}`"
-        tables[1].append((title, other_sections(watch, *THROUGHOUT[name]), watch.take_stall()))
+        tables[1].append((title, other_sections(watch, *THROUGHOUT[name]), watch.take_stall(), yardstick()))
     for heading, rows in zip(("Each main setting", "Each other section"), tables, strict=True):
-        print_row("Tab", heading, "Longest stall", header=True)
-        for title, times, stall in rows:
-            print_row(title, ", ".join(f"{name} {seconds(time)}" for name, time in times.items()), seconds(stall))
+        print_row("Tab", heading, "Longest stall", "Yardstick", header=True)
+        for title, times, *others in rows:
+            cell = ", ".join(f"{name} {seconds(time)}" for name, time in times.items())
+            print_row(title, cell, *map(seconds, others))
         print()
     watch.close()
 

@@ -6,13 +6,13 @@ import time
 from pathlib import Path
 
 from watching import Watch, home  # isort: skip
-from measuring import input_file, peak_resident, print_row, seconds
+from measuring import input_file, peak_resident, print_row, seconds, yardstick
 
 from lifespanlab.gui.shell import dialogs
 
 
 def report(watch, title, took=None):
-    print_row(title, seconds(took) if took else "", seconds(watch.take_stall()))
+    print_row(title, seconds(took) if took else "", seconds(watch.take_stall()), seconds(yardstick()))
 
 
 def browse(watch):
@@ -48,7 +48,7 @@ def main():
     begun = time.perf_counter()
     subprocess.run([sys.executable, Path(__file__).with_name("watching.py")], check=True)
     start, watch = time.perf_counter() - begun, Watch()
-    print_row("The window", "Time", "Longest stall", header=True)
+    print_row("The window", "Time", "Longest stall", "Yardstick", header=True)
     watch.drawn()
     report(watch, "Start to first figure", start)
     report(watch, "The other tabs, in the background", watch.do(lambda: None))

@@ -1,18 +1,18 @@
 """The projection started in the past, beside the deaths that were then registered."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
-from lifespanlab.engine.analyses.mrad.calibration import DECADE, LEADS, Calibration, calibrate
+from lifespanlab.engine.analyses.mrad.calibration import DECADE, LEADS, calibrate
 from lifespanlab.engine.analyses.mrad.cohorts import medium_entrants
 from lifespanlab.engine.analyses.mrad.countries import by_key
 from lifespanlab.engine.analyses.mrad.ratios import block_of
 from lifespanlab.engine.analyses.mrad.register import Register
 from lifespanlab.engine.datasets.populations import Populations
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.framework.progress import tracked
+from lifespanlab.engine.framework.parallel import in_parallel
 
 # The ends of a 95% interval then rest on 25 draws each.
 _DRAWS = 1000
@@ -39,31 +39,32 @@ class Backtest:
     def uncalibrated(self) -> Array:
         return self.projected.sum(axis=1)
 
-    def _deaths(self, calibrations: Mapping[str, Calibration | None]) -> Array:
+    def _expected(self, register: Register, keys: Array) -> Array:
+        """By [draw, period], for these countries. NaN for others, and if the register has nothing to calibrate on."""
         expected = np.full((_DRAWS, len(self.keys)), np.nan)
         ahead = np.flatnonzero(self.projected.any(axis=0))
-        for key, calibration in calibrations.items():
-            if calibration:
+        if calibration := calibrate(self.dataset, register, self.base, _DRAWS, self.seed, hindcast=True):
+            for key in keys:
                 ratios, _ = calibration.ratios(key, self.base, self.base + ahead)
                 expected[:, self.keys == key] = ratios @ self.projected[self.keys == key][:, ahead].T
+        return expected
+
+    def _deaths(self, expected: Array) -> Array:
         drawn = np.random.default_rng([self.seed, 5]).poisson(np.nan_to_num(expected))
         return np.where(np.isnan(expected), np.nan, drawn)
 
-    def _calibrated_on(self, register: Register) -> Calibration | None:
-        return calibrate(self.dataset, register, self.base, _DRAWS, self.seed)
-
     def calibrated(self, register: Register) -> Array:
         """Predicted deaths by [draw, period]. NaN where the register has nothing to calibrate on."""
-        return self._deaths(dict.fromkeys(self.keys, self._calibrated_on(register)))
+        return self._deaths(self._expected(register, np.unique(self.keys)))
 
     def left_out(self, register: Register) -> Array:
         """The same, with each country's calibration blind to that country's deaths."""
         keys = np.unique(self.keys)
-        calibrations: dict[str, Calibration | None] = {}
         folds = [keys[fold::_MOST_FOLDS] for fold in range(min(len(keys), _MOST_FOLDS))]
-        for fold in tracked(folds, "Leaving out each country"):
-            calibrations |= dict.fromkeys(fold, self._calibrated_on(register.without(*fold)))
-        return self._deaths(calibrations)
+        blind = in_parallel(
+            lambda fold: self._expected(register.without(*fold), fold), folds, "Leaving out each country"
+        )
+        return self._deaths(reduce(np.fmax, blind))
 
 
 def backtest(dataset: Populations, register: Register, base: int, seed: int) -> Backtest | None:

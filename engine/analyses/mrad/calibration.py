@@ -53,16 +53,17 @@ def projected_in_past(dataset: Populations, country: str, base: int, lead: int, 
     return np.array([projected.get((lead, year), np.nan) for year in years])
 
 
-@lru_cache(maxsize=24)
+@lru_cache(maxsize=96)
 def _cells(dataset: Populations, periods: tuple[Period, ...], base: int, lead: int) -> tuple[Cells, list[Period]]:
     """With the periods that went into them."""
     names = by_key(dataset)
     members: dict[tuple[str, int], dict[Period, float]] = defaultdict(dict)
-    for period in periods:
+    blocks = block_of(np.array([period.middle_entry_year for period in periods])).tolist()
+    for period, block in zip(periods, blocks, strict=True):
         if period.country in names:
             projected = projected_in_past(dataset, names[period.country], base, lead, period.entry_years).sum()
             if np.isfinite(projected):
-                members[period.country, int(block_of(np.array(period.middle_entry_year)))][period] = projected
+                members[period.country, block][period] = projected
     members = {cell: within for cell, within in members.items() if sum(within.values()) > _FEWEST_EXPECTED}
     cells = Cells(
         countries=np.array([country for country, _ in members]),
@@ -116,16 +117,17 @@ class Calibration:
 
     @cached_property
     def _drawn(self) -> Callable[[str, int, int, int], tuple[Array, Array]]:
-        """A cache of its own, or the hindcast's calibrations would push out the forecast's."""
+        """A cache of its own, which no other calibration can fill."""
         return lru_cache(KEPT_COUNTRIES * LEADS)(self._draw)
 
 
-def calibrate(dataset: Populations, register: Register, base: int, draws: int, seed: int) -> Calibration | None:
+def calibrate(
+    dataset: Populations, register: Register, base: int, draws: int, seed: int, hindcast: bool = False
+) -> Calibration | None:
     """None if no past projection from these tables meets any of the register's counts."""
-    return _calibrate(dataset, register, base % DECADE, draws, seed)
+    return (_for_hindcasts if hindcast else _for_forecasts)(dataset, register, base % DECADE, draws, seed)
 
 
-@lru_cache(maxsize=8)
 def _calibrate(dataset: Populations, register: Register, phase: int, draws: int, seed: int) -> Calibration | None:
     found = [_cells(dataset, register.periods, phase, lead) for lead in range(LEADS)]
     if not (filled := [lead for lead, (_, used) in enumerate(found) if used]):
@@ -134,3 +136,7 @@ def _calibrate(dataset: Populations, register: Register, phase: int, draws: int,
     nearest = [filled[np.abs(np.subtract(filled, lead)).argmin()] for lead in range(LEADS)]
     periods = sorted({period for _, used in found for period in used})
     return Calibration(tuple(found[lead][0] for lead in nearest), tuple(periods), draws, seed)
+
+
+# Kept apart, or the hindcasts' many small calibrations would push out the forecast's few large ones.
+_for_forecasts, _for_hindcasts = lru_cache(maxsize=4)(_calibrate), lru_cache(maxsize=24)(_calibrate)

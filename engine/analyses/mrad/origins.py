@@ -31,7 +31,9 @@ def _entrants(inputs: Inputs, settings: MradSettings, origin: int, years: Array)
     base, calibration = base_year(dataset, origin), None
     if settings.calibration != "none":
         through = min(origin - 1, settings.calibrate_through or origin)
-        if not (calibration := calibrate(dataset, register_of(inputs, through), base, _DRAWS, settings.seed)):
+        if not (
+            calibration := calibrate(dataset, register_of(inputs, through), base, _DRAWS, settings.seed, hindcast=True)
+        ):
             raise InputError(f"No deaths registered before {origin} can calibrate {dataset.label}.")
     entrants = np.zeros((_DRAWS, len(years)))
     for country in choose_countries(dataset, settings.countries):

@@ -119,7 +119,7 @@ def _log_evidence(covariance: Array, observed: Array) -> Array:
 
 
 def _with_common_level(spreads: Array) -> Array:
-    return np.insert(spreads, 0, _COMMON_LEVEL_SD, axis=-1)
+    return np.concatenate([np.full((*spreads.shape[:-1], 1), _COMMON_LEVEL_SD), spreads], axis=-1)
 
 
 def _prior_covariance(terms: Array, spreads: Array) -> Array:
@@ -128,7 +128,7 @@ def _prior_covariance(terms: Array, spreads: Array) -> Array:
 
 
 # Kept, since neither the seed nor the number of draws moves it.
-@lru_cache(maxsize=24)
+@lru_cache(maxsize=96)
 def _fit_spreads(cells: Cells) -> tuple[Array, Array, Array]:
     """The log ratios and variances that stand in for the counts, and the sets of standard deviations that are kept."""
     terms = _covariances(cells.countries, cells.blocks, cells)
