@@ -6,11 +6,12 @@ import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import AmbiguityError
+from lifespanlab.engine.reading.columns import NumberColumn
 from lifespanlab.engine.reading.options import MEASURES, SEXES
 from lifespanlab.engine.reading.shapes.plan import RADIX
 from lifespanlab.engine.reading.sheet import Sheet
 from lifespanlab.engine.reading.values.labels import base_of
-from lifespanlab.engine.reading.values.numbers import without_flag
+from lifespanlab.engine.reading.values.numbers import is_missing, without_flag
 from lifespanlab.engine.reading.vocabulary import simplified
 
 _HIGHEST = {"lx": 1e300, "qx": 1 + 1e-9, "mx": 20}
@@ -71,8 +72,21 @@ def _unnamed_measure(sheet: Sheet, ages: Array, source: str) -> str:
     return measure
 
 
+def _sign_of_cells(sheet: Sheet, source: str) -> str:
+    """The % or ‰ that ends every cell, as when a spreadsheet is pasted. Beside a bare number it could mean anything."""
+    if isinstance(column := sheet.column(source), NumberColumn):
+        return ""
+    cells = (without_flag(text) for text in column.values if not is_missing(text))
+    sign = next(cells, "")[-1:]
+    return sign if sign in ("%", "‰") and all(text.endswith(sign) for text in cells) else ""
+
+
 def _numbers(sheet: Sheet, source: str, measure: str) -> tuple[Array, Array]:
     """Per person, and which cells are blank."""
+    if sign := _sign_of_cells(sheet, source):
+        values, missing = sheet.parsed(source, small=True, rewrite=lambda text: without_flag(text).rstrip(f" {sign}"))
+        sheet.detected[f"Base of {measure}"] = f"per {base_of(sign):,}"
+        return values / base_of(sign), missing
     if measure == "lx":
         first = without_flag(sheet.column(source)[0])
         return sheet.parsed(source, whole=bool(first) and not first.isdecimal(), rewrite=without_flag)

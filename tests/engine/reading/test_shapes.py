@@ -249,6 +249,20 @@ def test_a_rate_may_be_per_100_000(head):
     assert table.survivors[0] == pytest.approx(survival("Males", 2010, AGES), abs=1e-5)
 
 
+@pytest.mark.parametrize("title", ["qx", "qx (%)", "lx"])
+@pytest.mark.parametrize(("sign", "base", "mark"), [("%", 100, "."), (" %", 100, ","), ("‰", 1000, ".")])
+def test_every_cell_may_carry_a_sign_for_its_base(title, sign, base, mark):
+    values = survival("Males", 2010, AGES) if title == "lx" else [number("qx", "Males", 2010, age) for age in AGES]
+    cells = [f"{base * value:.6f}{sign}".replace(".", mark) for value in values]
+    (table,) = source(as_csv([["age", title], *zip(AGES, cells, strict=True)])).dataset.tables
+    assert table.survivors[0] == pytest.approx(survival("Males", 2010, AGES), abs=1e-5)
+
+
+def test_a_bare_number_among_percentages_is_not_guessed_at():
+    rows = [[age, f"{100 * number('qx', 'Males', 2010, age):.4f}{'%' * (age != 40)}"] for age in AGES]
+    assert "under qx is not a number" in str(source(as_csv([["age", "qx"], *rows])).reading.error)
+
+
 def test_rates_that_do_not_say_what_they_are_are_asked_about():
     content = as_csv([["age", *YEARS], *([age, *(number("qx", "Males", year, age) for year in YEARS)] for age in AGES)])
     error = source(content).reading.error
