@@ -134,12 +134,9 @@ def _newton_step(information: Array, gradient: Array, theta: Array, box: Array) 
 def _solve_uphill(information: Array, gradient: Array) -> Array:
     # Most fits and profiles have two free parameters and a clear peak. There LAPACK's overhead would be most of a step.
     if len(gradient) == 2:
-        ((first, shared), (_, second)), (along_first, along_second) = information.tolist(), gradient.tolist()
-        if first > 0 and (determinant := first * second - shared * shared) > _CLEARLY_CURVED * first * second > 0:
-            return (
-                np.array([second * along_first - shared * along_second, first * along_second - shared * along_first])
-                / determinant
-            )
+        (a, b, _, d), (x, y) = information.ravel().tolist(), gradient.tolist()
+        if a > 0 and (determinant := a * d - b * b) > _CLEARLY_CURVED * a * d > 0:
+            return np.array([(d * x - b * y) / determinant, (a * y - b * x) / determinant])
     spread = np.sqrt(np.abs(information.diagonal())) + _LEAST_SPREAD
     if len(gradient) < 2:
         return gradient / spread**2

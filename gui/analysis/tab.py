@@ -189,9 +189,8 @@ class AnalysisTab(QWidget):
         workspace, analysis, first = self._document.workspace, self.analysis, self._title
         work = partial(workspace.stages, analysis.name, first, everything=first == ALL_NUMBERS)
         priority = VISIBLE if self.isVisible() else BACKGROUND
-        self._engine.submit(
-            Job(self, work, self._receive, self._fail, priority, awaited=lambda got: bool(got.sections))
-        )
+        job = Job(self, work, self._receive, self._fail, priority, awaited=lambda result: bool(result.sections))
+        self._engine.submit(job)
 
     def note_cancelled(self) -> None:
         if not (self.complete or self.obstacle):
