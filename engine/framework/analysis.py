@@ -3,15 +3,22 @@
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from pkgutil import resolve_name
 from typing import Any
 
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import announce
 from lifespanlab.engine.framework.results import Caution, Part, Result
 
+Build = Callable[[Inputs, Any], Part]
 _REMEMBERED = 3
 # The inputs, the settings that were read, and what they gave.
 _Built = tuple[Inputs, dict[str, Any], Part]
+
+
+def code_in(package: str) -> Callable[[str], Build]:
+    """Names a section's function as "module:function". It is imported when first built, so the window starts sooner."""
+    return lambda name: lambda inputs, settings: resolve_name(f"{package}.{name}")(inputs, settings)
 
 
 class _Watched:
@@ -34,7 +41,7 @@ class Section:
     """
 
     title: str
-    build: Callable[[Inputs, Any], Part]
+    build: Build
     on_demand: bool = False
     _recent: deque[_Built] = field(default_factory=lambda: deque(maxlen=_REMEMBERED))
 

@@ -66,11 +66,21 @@ class SummaryView(QWidget):
         warnings = row(self.warnings, self._more)
         warnings.setStretch(0, 1)
         self._numbers = row(*self.cards, self.as_of, spacing=10)
-        self.setLayout(column(self.finding, self._numbers, warnings, spacing=7))
+        self._layout = column(self.finding, self._numbers, warnings, spacing=7)
+        self.setLayout(self._layout)
         for each in (*self.cards, self.as_of, self.warnings, self._more):
             each.hide()
 
     def show_result(self, result: Result) -> None:
+        # Each label that appears would otherwise have the whole page laid out again at once.
+        self._layout.setEnabled(False)
+        try:
+            self._fill(result)
+        finally:
+            self._layout.setEnabled(True)
+            self._layout.invalidate()
+
+    def _fill(self, result: Result) -> None:
         part = result.summary
         # The verdict's room is kept while it is pending, or all below would jump, and be drawn again, twice.
         for each in (self, self.finding):

@@ -5,6 +5,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QStyleOptionGraphicsItem
 
 from lifespanlab.engine.framework.figures import Figure, Rule
 from lifespanlab.gui.drawing.geometry import home_ranges
@@ -30,6 +31,7 @@ class Canvas(pg.GraphicsWidget):
         self.plot: Plot | None = None
         self.theme: Theme = LIGHT
         self.dragged: dict[str, float] = {}
+        self.setFlag(self.GraphicsItemFlag.ItemUsesExtendedStyleOption)
         self.area = _PlotArea()
         self.area.setParentItem(self)
         self.area.sigRangeChanged.connect(self.arrange)
@@ -63,7 +65,7 @@ class Canvas(pg.GraphicsWidget):
         self.update()
 
     @guarded
-    def paint(self, painter: QPainter, *_: Any) -> None:
+    def paint(self, painter: QPainter, option: QStyleOptionGraphicsItem, *_: Any) -> None:
         if self.figure and self.plot:
             layers = [
                 replace(layer, value=self.dragged[layer.setting])
@@ -71,4 +73,4 @@ class Canvas(pg.GraphicsWidget):
                 else layer
                 for layer in self.figure.layers
             ]
-            at_once(self.plot.painting(painter, layers))
+            at_once(self.plot.painting(painter, layers, option.exposedRect.bottom()))

@@ -1,5 +1,6 @@
 """A figure laid out for a size and a view of its data: the same for the screen and for export."""
 
+import math
 from collections.abc import Generator, Sequence
 from dataclasses import replace
 
@@ -38,11 +39,16 @@ class Plot:
         self._x_ticks = level_ticks(x_range, wide, figure.log_x)
         self.area, self.to = QRectF(left, top, wide, tall), Mapping(figure, x_range, y_range, wide, tall)
 
-    def painting(self, painter: QPainter, layers: Sequence[Layer]) -> Generator[None, None, None]:
+    def painting(
+        self, painter: QPainter, layers: Sequence[Layer], down_to: float = math.inf
+    ) -> Generator[None, None, None]:
         """In steps, since a figure for print can take longer than the window may stall."""
         to = self.to
         painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
         self._legend.paint(painter, self._theme)
+        # On screen, the title is often all that shows of the next row of figures.
+        if down_to < self._legend.height:
+            return
         painter.translate(self.area.topLeft())
         self._paint_axes(painter, to)
         self._paint_rule_labels(painter, [layer for layer in layers if isinstance(layer, Rule)], to)
