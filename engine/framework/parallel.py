@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import copy_context
 from typing import TypeVar
@@ -17,7 +17,7 @@ _WORKERS = min(os.cpu_count() or 1, 4)
 _AHEAD = 16
 
 
-def in_parallel(work: Callable[[Item], Outcome], items: Sequence[Item], status: str) -> Iterator[Outcome]:
+def in_parallel(work: Callable[[Item], Outcome], items: Sequence[Item], status: str) -> Generator[Outcome, None, None]:
     """In the order of `items`."""
     waiting, begun = deque(items), deque[Future[Outcome]]()
     pool = ThreadPoolExecutor(_WORKERS)

@@ -44,7 +44,7 @@ def chance_of_each_age(inputs: Inputs, settings: MradSettings) -> Part:
     part.figures.append(
         Figure("chance_of_each_age", title, "Age (years)", "Probability", layers, caption, y_range=(0, 1.03))
     )
-    draws = maximum.simulate(_ALGORITHM_DRAWS, np.random.default_rng(settings.seed))
+    draws = maximum.simulate(_ALGORITHM_DRAWS, settings.seed)
     first, last = np.quantile(draws, (1e-4, 0.998))
     ages = np.linspace(first - 0.5, last + 0.5, 150)
     density = Line((ages[1:] + ages[:-1]) / 2, -np.diff(maximum.reach(ages)) / np.diff(ages), "Exact")

@@ -1,7 +1,7 @@
 """The distribution of the highest age: equations 2, 5 and 6."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -27,6 +27,13 @@ def condensed(counts: Array, groups: int = _GROUPS) -> tuple[Array, Array]:
     edges = np.unique(np.round(len(counts) * (1 - np.cos(np.linspace(0, np.pi, groups + 1))) / 2).astype(int))
     sizes = np.diff(edges)
     return (np.add.reduceat(np.sort(counts, axis=0), edges[:-1]).T / sizes).T, sizes / len(counts)
+
+
+@lru_cache(maxsize=1)
+def _random_numbers(posterior: Posterior, trajectories: int, draws: int, seed: int) -> tuple[Array, Array, Array]:
+    rng = np.random.default_rng(seed)
+    node = rng.choice(len(posterior.weights), draws, p=posterior.weights)
+    return node, rng.choice(trajectories, draws), np.log(1 - rng.random(draws))
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +94,9 @@ class Maximum:
             "population": float(np.vdot(weights, (mean - by_rate) ** 2)),
         }
 
-    def simulate(self, draws: int, rng: np.random.Generator) -> Array:
+    def simulate(self, draws: int, seed: int) -> Array:
         """The paper's Algorithm 1, for a flat hazard."""
-        node = rng.choice(len(self.multipliers), draws, p=self.posterior.weights)
-        people = np.maximum(self.multipliers[node] * rng.choice(self.counts, draws), 1e-9)
-        excess = -np.log(-np.expm1(np.log(1 - rng.random(draws)) / people)) / (self.factor * self.posterior.rates[node])
+        node, trajectory, log_uniform = _random_numbers(self.posterior, len(self.counts), draws, seed)
+        people = np.maximum(self.multipliers[node] * self.counts[trajectory], 1e-9)
+        excess = -np.log(-np.expm1(log_uniform / people)) / (self.factor * self.posterior.rates[node])
         return np.minimum(SUPERCENTENARIAN_AGE + excess, self.oldest)

@@ -1,6 +1,7 @@
 """A probabilistic cohort-component projection of the people who reach 110."""
 
 import zlib
+from contextlib import closing
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
@@ -96,14 +97,16 @@ def project(
         raise InputError(f"From a population of {base}, the projection reaches {reach} at most; lower to_year.")
     futures = _futures(dataset, past_shocks(dataset, teachers(dataset, countries), draws, seed), base, years, seed)
     uncalibrated, expected, medium = np.zeros((years, draws)), np.zeros((years, draws)), {}
-    projected = in_parallel(partial(_entrants, futures), countries, "Projecting each country")
-    for country, entrants in zip(countries, projected, strict=True):
-        uncalibrated += entrants
-        medium[country] = medium_entrants(dataset, country, base, LONGEST_REACH)[:years]
-        if calibration:
-            ratios, typical = calibration.ratios(country, base, base + np.arange(years))
-            expected += ratios.T * entrants
-            medium[country] = typical * medium[country]
+    with closing(in_parallel(partial(_entrants, futures), countries, "Projecting each country")) as projected:
+        for country in countries:
+            # What needs no worker comes first, since they may still be busy.
+            medium[country] = medium_entrants(dataset, country, base, LONGEST_REACH)[:years]
+            if calibration:
+                ratios, typical = calibration.ratios(country, base, base + np.arange(years))
+                medium[country] = typical * medium[country]
+            uncalibrated += (entrants := next(projected))
+            if calibration:
+                expected += ratios.T * entrants
     # Whole people, since chance alone matters in a small country.
     entrants = np.random.default_rng([seed, 2]).poisson(expected.T).astype(float) if calibration else uncalibrated.T
     return Projection(base, entrants, uncalibrated.T, medium, futures, calibration)

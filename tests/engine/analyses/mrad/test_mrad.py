@@ -52,7 +52,7 @@ def test_closed_form_matches_the_maximum_of_simulated_lives():
 def test_algorithm_1_agrees_with_quadrature_and_with_the_split_of_variance():
     rng, posterior = np.random.default_rng(4), rate_from(None).posterior
     maximum = Maximum(posterior, rng.lognormal(11, 0.5, 1000), 5 * posterior.rates)
-    draws, ages = maximum.simulate(100_000, rng), np.arange(122.0, 138)
+    draws, ages = maximum.simulate(100_000, 3), np.arange(122.0, 138)
     assert maximum.reach(ages) == pytest.approx((draws[:, None] >= ages).mean(axis=0), abs=0.005)
     assert sum(maximum.variance_parts().values()) == pytest.approx(draws.var(), rel=0.02)
 
