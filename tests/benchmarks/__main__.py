@@ -1,4 +1,4 @@
-"""Time, peak memory and the ratio to a plain baseline, as Markdown tables. Each number is the median of three runs.
+"""Time, peak memory and the ratio to a plain baseline, as Markdown tables. Each number is the median of its runs.
 
 usage: .venv/bin/python tests/benchmarks [GROUP ...]    (needs the `benchmark` extra)
 """
@@ -13,7 +13,8 @@ import sys
 from pathlib import Path
 
 GROUPS = "window", "redraw", "commands", "fits", "reading", "scale", "interpreter"
-RUNS = 3
+# A redraw is so short that it needs more runs to even out a shared host.
+RUNS = dict.fromkeys(GROUPS, 3) | {"redraw": 7}
 NUMBER = re.compile(r"(\d[\d,]*(?:\.\d+)?(?: m?s\b)?)")
 
 
@@ -38,5 +39,5 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n", flush=True)
 for group in sys.argv[1:] or GROUPS:
     command = [sys.executable, Path(__file__).with_name(f"{group}.py")]
-    runs = [subprocess.check_output(command, text=True).splitlines() for _ in range(RUNS)]
+    runs = [subprocess.check_output(command, text=True).splitlines() for _ in range(RUNS[group])]
     print(*map(median_line, zip(*runs, strict=True)), "", sep="\n", flush=True)

@@ -30,14 +30,18 @@ class Driver:
     def settle(self):
         window = self.window
 
-        def idle():
-            # Qt shows a new widget, and then lays it out, each in a later turn of the event loop.
-            for _ in range(2):
-                QApplication.processEvents()
+        def finished():
             tab = window.tabs.currentWidget()
             if window.engine.busy or window.exporter.busy or tab.drawing:
                 return False
             return bool(not window.current_analysis or tab.section.part or tab.veil.isVisible())
+
+        def idle():
+            # Qt shows a new widget, and then lays it out, each in a turn of the event loop after the work is finished.
+            before = finished()
+            for _ in range(2):
+                QApplication.processEvents()
+            return before and finished()
 
         self.qtbot.waitUntil(idle, timeout=180_000)
 
