@@ -31,10 +31,16 @@ class Workspace:
     choices: Mapping[str, Mapping[str, tuple[str, ...]]] = field(default_factory=dict)
     pins: Mapping[str, "Pin"] = field(default_factory=dict)
 
+    @cached_property
+    def _settings(self) -> dict[str, Any]:
+        return {}
+
     def settings(self, analysis: str) -> Any:
         """With the current settings of the analyses that this one follows."""
-        own = self.own_settings.get(analysis) or ANALYSES[analysis].settings()
-        return replace(own, **{other: self.settings(other) for other in followed(own)})
+        if analysis not in self._settings:
+            own = self.own_settings.get(analysis) or ANALYSES[analysis].settings()
+            self._settings[analysis] = replace(own, **{other: self.settings(other) for other in followed(own)})
+        return self._settings[analysis]
 
     def with_settings(self, analysis: str, values: Mapping[str, Any]) -> "Workspace":
         """A key such as `evt.threshold` changes the settings of the followed analysis itself."""

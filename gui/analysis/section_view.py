@@ -22,6 +22,7 @@ _PEEK = 39
 class SectionView(QScrollArea):
     """Cards are reused, and filled a few to a turn of the event loop."""
 
+    viewport_added = Signal(object)
     rule_moved = Signal(str, float)
     point_clicked = Signal(str, str)
     save_figure = Signal(object)
@@ -75,6 +76,7 @@ class SectionView(QScrollArea):
         for index, table in enumerate(part.tables):
             if index == len(self.table_cards):
                 self.table_cards.append(TableCard())
+                self.viewport_added.emit(self.table_cards[-1].view.viewport())
                 self.table_cards[-1].save_requested.connect(self.save_table)
                 self._tables.addWidget(self.table_cards[-1])
             alone = len(part.tables) == 1 and not part.figures
@@ -88,6 +90,7 @@ class SectionView(QScrollArea):
     def _new_figure_card(self) -> FigureCard:
         card = FigureCard()
         card.setParent(self.widget())
+        self.viewport_added.emit(card.view.viewport())
         card.view.rule_moved.connect(self.rule_moved)
         card.view.point_clicked.connect(self.point_clicked)
         card.save_requested.connect(self.save_figure)

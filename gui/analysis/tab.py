@@ -73,6 +73,7 @@ class AnalysisTab(QWidget):
             self.sections.addTab(title)
         self.sections.currentChanged.connect(self._section_chosen)
         self._engine.interpreter.give_way_to(self.section.filling)
+        self.section.viewport_added.connect(lambda viewport: viewport.installEventFilter(self._engine.interpreter))
         self.section.rule_moved.connect(self._rule_moved)
         self.section.point_clicked.connect(self._point_clicked)
         self.state = label(role="caption", wrap=False)

@@ -100,6 +100,7 @@ class DataTab(QWidget):
         for view, title in zip(self.views, ("File", "As read", "Problems", "Detected"), strict=True):
             self.pages.addTab(view, title)
             view.setAccessibleName(title)
+            view.viewport().installEventFilter(self._engine.interpreter)
         for view in self.views[2:]:
             view.horizontalHeader().setStretchLastSection(True)
         self.views[2].activated.connect(self._go_to_problem)

@@ -52,8 +52,8 @@ class SharedInterpreter(QObject):
         drawer.running_changed.connect(self.give_way)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """Installed on the window. Its painting calls Python thousands of times, and would queue for each call."""
-        if event.type() == QEvent.Type.UpdateRequest and self._drawn.is_set():
+        """For figures and tables, whose painting calls Python thousands of times and would queue for each call."""
+        if event.type() == QEvent.Type.Paint and self._drawn.is_set():
             self._drawn.clear()
             if not self._drawing:
                 self._resume.start(0)

@@ -42,7 +42,6 @@ class MainWindow(QMainWindow):
         theme = chosen_theme(self.theme_choice)
         apply_theme(theme)
         self.document, self.engine = Document(self), EngineThread(self)
-        self.installEventFilter(self.engine.interpreter)
         self.files = Files(self, self.document, self.engine)
         self.exporter = Exporter(self, self.document, self.engine)
         self.data_tab = DataTab(self.document, self.engine, self.files)

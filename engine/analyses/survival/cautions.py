@@ -20,8 +20,8 @@ def warn_about_young_us(part: Part, about: str, left_out: float = 0, used: float
 
 
 def _warn_about_young_uk(part: Part, people: pd.DataFrame, about: str) -> None:
-    young = people[people["age"] < _UK_COMPLETE_FROM]
-    if sampled := ((young["layout"] == "idl") & (young["country"] == "UK") & (young["sex"] == "F")).sum():
+    ages, layouts, countries, sexes = (np.asarray(people[name].array) for name in ("age", "layout", "country", "sex"))
+    if sampled := ((ages < _UK_COMPLETE_FROM) & (layouts == "idl") & (countries == "UK") & (sexes == "F")).sum():
         part.warn(
             f"{sampled:,} UK women under {_UK_COMPLETE_FROM} are used. IDL v3 holds only a sample of them, about as "
             "many at each age, which makes the hazard there too low.",
@@ -31,22 +31,24 @@ def _warn_about_young_uk(part: Part, people: pd.DataFrame, about: str) -> None:
 
 def warn_about_sampling(part: Part, records: Records, excesses: Excesses, threshold: float, about: str) -> None:
     people, data = excesses.people, excesses.data
-    if len(outside := records.outside[records.outside["age"] >= threshold]):
+    sources, outside = np.asarray(people["source"].array), records.outside
+    unwindowed = sources == "none"
+    if len(outside) and len(outside := outside[outside["age"] >= threshold]):
         part.warn(
             f"{len(outside):,} of the records lie outside their sampling window and are not fitted (row "
             f"{listed(outside['row'].tolist(), 3)}). For a newer IDL release, edit the windows.",
             about,
         )
-    if unknown := people["count"][people["source"] == "none"].sum():
+    if unknown := people["count"].to_numpy()[unwindowed].sum():
         part.warn(
             f"{unknown:,.0f} records have no known sampling window and are taken as untruncated. If only deaths in "
             "certain years were collected, that biases the hazard.",
             about,
         )
-    if len(inferred := people["country"][people["source"] == "inferred"].unique()):
+    if len(inferred := people["country"][sources == "inferred"].unique()):
         places = listed([country or "this list" for country in inferred])
         text = f"No sampling window is known for {places}; the first to last year of death stands in."
-        if (people["layout"][people["source"] == "inferred"] == "idl_2024").any():
+        if (people["layout"][sources == "inferred"] == "idl_2024").any():
             text += " Those of IDL v3 do not hold for this release: enter its own under Windows."
         part.warn(text, about)
     left_out = (records.unrepresentative >= threshold).sum()
@@ -54,16 +56,17 @@ def warn_about_sampling(part: Part, records: Records, excesses: Excesses, thresh
     if threshold < _UK_COMPLETE_FROM and not records.simulated:
         _warn_about_young_uk(part, people, about)
     everyone = records.people
-    across = (everyone["age"] < threshold) & everyone["age_upper"].between(threshold, np.inf, inclusive="neither")
+    upper = everyone["age_upper"].to_numpy()
+    across = (everyone["age"].to_numpy() < threshold) & (threshold < upper) & np.isfinite(upper)
     if across.any():
         part.warn(
             f"{everyone['count'][across].sum():,.0f} deaths lie in an interval that holds the threshold and are not "
             "fitted, which makes the hazard too low. Put the threshold on an edge of the intervals.",
             about,
         )
-    if data.exact.all() and (people["age"] % 1 == 0).all():
+    if data.exact.all() and (people["age"].to_numpy() % 1 == 0).all():
         part.warn(
             "Every age is whole. If these are completed years, set whole_years, or the hazard is too high.", about
         )
-    if (people["source"] == "none").any() and data.earliest.min() > 1:
+    if unwindowed.any() and data.earliest.min() > 1:
         part.warn(f"Nobody is younger than {threshold + data.earliest.min():.1f}; the threshold may be too low.", about)

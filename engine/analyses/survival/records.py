@@ -1,6 +1,6 @@
 """The records in use, each with the ages at which its death would have been collected."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 
 import numpy as np
@@ -82,24 +82,34 @@ def excesses_of(inputs: Inputs, settings: SurvivalSettings) -> Excesses:
 
 @lru_cache(maxsize=4)
 def select(dataset: Lifetimes, loaded: Windows | None, selection: Selection) -> Records:
-    people = dataset.people
-    month, day = map(int, selection.year_only_date.split("-"))
-    died = people["died"].mask(people["died_year_only"], day_in_year(year_of(people["died"].to_numpy()), month, day))
-    people = people.assign(died=died, country=people["country"].str.upper())
-    if selection.whole_years:
-        whole = (people["age"] % 1 == 0) & (people["age"] == people["age_upper"])
-        people = people.assign(age_upper=people["age_upper"] + (whole & (people["layout"] == "list")))
-    wanted = _filter(people, selection, dataset.label)
-    left_out = young_us(people) & (not selection.include_us_under_110)
-    unrepresentative = people["age"].to_numpy()[wanted & left_out]
-    people, wanted = people[~left_out].reset_index(drop=True), wanted[~left_out]
-    given = (loaded.spans if loaded else {}) | parse_windows(selection.windows)
-    windows, source, spans = _windows(people, given, selection.infer_windows)
-    people = people.assign(source=source)
+    unfiltered = replace(selection, countries=(), sex="all", validated_only=False, include_calment=True)
+    everyone, left_out, people, windows, spans = _placed(dataset, loaded, unfiltered)
+    wanted = _filter(everyone, selection, dataset.label)
+    unrepresentative, wanted = everyone["age"].to_numpy()[wanted & left_out], wanted[~left_out]
     inside = _observable(people["age"].to_numpy(), people["age_upper"].to_numpy(), windows)
     used = wanted & inside
     outside = people[wanted & ~inside]
     return Records(dataset.label, people[used], windows[used], spans, outside, unrepresentative, dataset.simulated)
+
+
+@lru_cache(maxsize=2)
+def _placed(
+    dataset: Lifetimes, loaded: Windows | None, selection: Selection
+) -> tuple[pd.DataFrame, Array, pd.DataFrame, Array, Spans]:
+    """What no filter changes: everyone, who of them is unrepresentative, and the others with their windows."""
+    everyone = dataset.people
+    month, day = map(int, selection.year_only_date.split("-"))
+    died = everyone["died"]
+    died = died.mask(everyone["died_year_only"], day_in_year(year_of(died.to_numpy()), month, day))
+    everyone = everyone.assign(died=died, country=everyone["country"].str.upper())
+    if selection.whole_years:
+        whole = (everyone["age"] % 1 == 0) & (everyone["age"] == everyone["age_upper"])
+        everyone = everyone.assign(age_upper=everyone["age_upper"] + (whole & (everyone["layout"] == "list")))
+    left_out = young_us(everyone) & (not selection.include_us_under_110)
+    people = everyone[~left_out].reset_index(drop=True)
+    given = (loaded.spans if loaded else {}) | parse_windows(selection.windows)
+    windows, source, spans = _windows(people, given, selection.infer_windows)
+    return everyone, left_out, people.assign(source=source), windows, spans
 
 
 def young_us(people: pd.DataFrame) -> Array:
