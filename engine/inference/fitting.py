@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.inference.newton import Objective, climb, information_at
+from lifespanlab.engine.inference.newton import Objective, climb, information_at, inside_box
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ class Fit:
         normal = np.random.default_rng(seed).standard_normal((count // 2, varied.sum()))
         shifts = np.zeros((count // 2, len(self.theta)))
         shifts[:, varied] = normal @ np.linalg.cholesky(self.covariance[np.ix_(varied, varied)]).T
-        return np.clip(self.theta + np.concatenate([shifts, -shifts]), *self.model.box[1:])
+        return inside_box(self.theta + np.concatenate([shifts, -shifts]), self.model.box)
 
 
 def restricted(objective: Objective, theta: Array, free: Array) -> Objective:
@@ -133,7 +133,7 @@ def maximise(model: Model, start: Array | None = None, fixed: Mapping[str, float
     free = np.array([index not in held for index in range(len(model.parameters))])
     attempts = []
     for candidate in model.starts if start is None else (start, *model.starts):
-        theta = np.clip(np.array(candidate, dtype=float), *model.box[1:])
+        theta = inside_box(candidate, model.box)
         theta[list(held)] = list(held.values())
         summit = climb(restricted(model.objective, theta, free), theta[free], model.box[:, free])
         theta[free] = summit.theta

@@ -60,6 +60,11 @@ def feasible(value: float, gradient: Array) -> bool:
     return math.isfinite(value + sum(gradient.tolist()))
 
 
+def inside_box(theta: Array, box: Array) -> Array:
+    """`np.clip`, without its overhead."""
+    return np.minimum(np.maximum(theta, box[1]), box[2])
+
+
 def climb(
     objective: Objective, theta: Array, box: Array, information: Array | None = None, steps: int = _MOST_STEPS
 ) -> Summit:
@@ -150,7 +155,7 @@ def _line_search(
 ) -> tuple[Array, float, Array, bool] | None:
     length = min(1.0, LONGEST_STEP / np.abs(step / box[0]).max())
     for _ in range(_MOST_SHORTENINGS):
-        moved = np.minimum(np.maximum(theta + length * step, box[1]), box[2])
+        moved = inside_box(theta + length * step, box)
         new_value, new_gradient = objective(moved)
         required = max(_SUFFICIENT_SHARE * float(gradient @ (moved - theta)), 0)
         if feasible(new_value, new_gradient) and new_value > value + required:

@@ -8,7 +8,7 @@ import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.inference.fitting import Fit
-from lifespanlab.engine.inference.newton import climb
+from lifespanlab.engine.inference.newton import climb, inside_box
 
 # An end is found when the root of the deviance is this near its target; one more Newton step then polishes it.
 _ROOT_TOLERANCE = 2e-3
@@ -196,13 +196,7 @@ class Profile:
 
         box = model.box[:, self._rest]
         close = abs(value - near.value) < self._spread
-        summit = climb(
-            objective,
-            np.minimum(np.maximum(start, box[1]), box[2]),
-            box,
-            near.information if close else None,
-            self._patience,
-        )
+        summit = climb(objective, inside_box(start, box), box, near.information if close else None, self._patience)
         if not np.isfinite(summit.value):
             return None
         # Where fits keep failing the likelihood is irregular, and more steps would only cost time.

@@ -19,7 +19,7 @@ class Previews:
 
 def previews_of(source: Source) -> Previews:
     """The file's rows, what was read from them, the problems, and what was detected."""
-    checkpoint()
+    checkpoint()  # waits while the Data tab is being painted
     reading, rows = source.reading, pd.DataFrame({"Row": [], "Status": []})
     if table := reading.table:
         status = pd.Series("", index=table.rows, dtype=object)

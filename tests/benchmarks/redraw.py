@@ -10,7 +10,8 @@ from lifespanlab.engine.analyses.mrad.countries import IDL_COUNTRIES
 from lifespanlab.engine.framework.settings import specs
 
 ADDED = "Italy", "Portugal", "Greece"
-# Each value is new to the program, so no result is found in a cache. A setting's name ends at the first space.
+# Each value is new to the program, though work that it shares with others may be cached.
+# A setting's name ends at the first space.
 CHANGES = {
     "record": {
         "through": [date(year, 1, 1) for year in (2005, 2010, 2015)],

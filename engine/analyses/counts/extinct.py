@@ -23,7 +23,6 @@ _QUOTED_AGES = (90, HEADLINE_AGE, 105)
 
 # Room for every age of every country in the HMD.
 @lru_cache(maxsize=1600)
-@lru_cache(maxsize=64)
 def dying_at(country: Country, sex: str, age: int) -> Shares:
     """D(x, y) out of N(x, y) = Σ D(x + k, y + k), in the years whose diagonal is whole up to the open group."""
     later = np.arange(max(country.open_age - age, 1) + 1)

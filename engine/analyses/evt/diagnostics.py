@@ -97,7 +97,7 @@ def _fitted_maxima(sample: Sample, model: Maxima) -> _Fitted:
 
 @lru_cache(maxsize=4)
 def _envelope(count: int, level: float, seed: int) -> Array:
-    """Limits for the drawn order statistics of simulated uniform samples, drawn as ratios of gamma spacings."""
+    """Limits for the plotted order statistics of simulated uniform samples, drawn as ratios of gamma spacings."""
     ranks = thinned(count, _MOST_POINTS) + 1
     spacings = np.random.default_rng(seed).gamma(np.diff([0, *ranks, count + 1]), size=(_SIMULATIONS, len(ranks) + 1))
     totals = spacings.cumsum(axis=1)

@@ -22,7 +22,7 @@ _SMOOTHING_ROUNDS = 4
 _FEWEST_PEOPLE = 1e-3
 # The series stops when a term moves no cohort's survivors by more than this fraction. Forty terms always suffice.
 _SERIES_TOLERANCE, _MOST_TERMS = 1e-4, 40
-# No cohort feels the years after it has reached 110, so products taken a few cohorts at a time skip half the work.
+# No cohort feels the years after it has reached 110, so products taken a few cohorts at a time skip most zeros.
 _COHORTS_AT_ONCE = 20
 
 
