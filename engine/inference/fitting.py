@@ -49,11 +49,14 @@ class Model:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
+    """`information` is the search's last, rough curvature in the free parameters."""
+
     model: Model
     theta: Array
     log_likelihood: float
     converged: bool
     free: Array
+    information: Array | None = None
 
     def __getitem__(self, name: str) -> float:
         return float(self.theta[self.model.index(name)])
@@ -127,17 +130,21 @@ def restricted(objective: Objective, theta: Array, free: Array) -> Objective:
     return partial
 
 
-def maximise(model: Model, start: Array | None = None, fixed: Mapping[str, float] | None = None) -> Fit:
-    """Fit from `start`, then from the model's own starts until one converges."""
+def maximise(model: Model, start: Array | Fit | None = None, fixed: Mapping[str, float] | None = None) -> Fit:
+    """Fit from `start`, then from the model's own starts until one converges.
+
+    The fit of nearly the same data, as a start, lends its curvature too.
+    """
+    start, information = (start.theta, start.information) if isinstance(start, Fit) else (start, None)
     held = {model.index(name): value for name, value in (fixed or {}).items()}
     free = np.array([index not in held for index in range(len(model.parameters))])
     attempts = []
     for candidate in model.starts if start is None else (start, *model.starts):
         theta = inside_box(candidate, model.box)
         theta[list(held)] = list(held.values())
-        summit = climb(restricted(model.objective, theta, free), theta[free], model.box[:, free])
-        theta[free] = summit.theta
-        attempts.append(Fit(model, theta, summit.value, summit.converged, free))
+        summit = climb(restricted(model.objective, theta, free), theta[free], model.box[:, free], information)
+        theta[free], information = summit.theta, None
+        attempts.append(Fit(model, theta, summit.value, summit.converged, free, summit.information))
         if summit.converged:
             return attempts[-1]
     return max(attempts, key=lambda fit: fit.log_likelihood)

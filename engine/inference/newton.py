@@ -17,7 +17,7 @@ from lifespanlab.engine.framework.progress import checkpoint
 Objective = Callable[[Array], tuple[float, Array]]
 
 # A gain this small leaves the estimate within 0.00003 standard errors of the maximum.
-_CONVERGED_GAIN = 1e-9
+CONVERGED_GAIN = 1e-9
 # The relative rounding error of a sum over many records; no smaller gain can be seen.
 _ROUNDING = 1e-13
 # Where rounding stops every step, this gain still means a thousandth of a standard error.
@@ -42,18 +42,23 @@ _CLOSING_IN = 0.3
 _NEARLY_QUADRATIC = 0.5
 # The least curvature of the standardised problem, so that a flat ridge gives a long step and not an infinite one.
 FLATTEST = 1e-9
-# Of the standardised determinant. Above it no curvature is near `FLATTEST`, and Cramer's rule keeps its digits.
+# The share of a parameter's curvature that the others leave unexplained. Above it, elimination keeps its digits.
 _CLEARLY_CURVED = 1e-5
+_HANDFUL = 6
 # Keeps a parameter without any curvature from being divided by zero.
 _LEAST_SPREAD = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
 class Summit:
+    """`step` is the one whose `gain` was too small to take it."""
+
     theta: Array
     value: float
     converged: bool
-    information: Array | None
+    information: Array | None = None
+    step: Array | float = 0.0
+    gain: float = 0.0
 
 
 def feasible(value: float, gradient: Array) -> bool:
@@ -66,15 +71,20 @@ def inside_box(theta: Array, box: Array) -> Array:
 
 
 def climb(
-    objective: Objective, theta: Array, box: Array, information: Array | None = None, steps: int = _MOST_STEPS
+    objective: Objective,
+    theta: Array,
+    box: Array,
+    information: Array | None = None,
+    steps: int = _MOST_STEPS,
+    least_gain: float = CONVERGED_GAIN,
 ) -> Summit:
     """Go uphill from `theta`. The `information` of a neighbouring problem saves measuring the curvature again."""
     trusted = information is not None
     with np.errstate(all="ignore"):
         value, gradient = objective(theta)
         if not feasible(value, gradient):
-            return Summit(theta, -np.inf, False, None)
-        tolerance = _CONVERGED_GAIN + _ROUNDING * abs(value)
+            return Summit(theta, -np.inf, False)
+        tolerance = least_gain + _ROUNDING * abs(value)
         earlier_gain, creeping = np.inf, 0
         for _ in range(steps):
             checkpoint()
@@ -83,26 +93,26 @@ def climb(
                 information, trusted = information_at(objective, theta, gradient, box), True
             step = _newton_step(information, gradient, theta, box)
             gain = float(gradient @ step)
-            if gain < tolerance and trusted:
-                return Summit(theta, float(value), True, information)
+            if abs(gain) < tolerance and trusted:
+                return Summit(theta, float(value), True, information, step, gain)
             found = _line_search(objective, theta, value, gradient, step, box) if gain >= tolerance else None
             if found is None:
                 if measured:
-                    return Summit(theta, float(value), gain < _STALLED_GAIN, None)
+                    return Summit(theta, float(value), abs(gain) < _STALLED_GAIN)
                 information = None
                 continue
             delivered = found[1] - value
             creeping = creeping + 1 if delivered < _CREEPING_SHARE * min(gain, 1) else 0
             moved, value, new_gradient, whole_step = found
             if creeping > _MOST_CREEPING:
-                return Summit(moved, float(value), False, None)
+                return Summit(moved, float(value), False)
             if whole_step and gain < _CLOSING_IN * earlier_gain:
                 information = _secant_update(information, moved - theta, gradient - new_gradient)
                 trusted = trusted and gain < _NEARLY_QUADRATIC
             else:
                 information = None
             theta, gradient, earlier_gain = moved, new_gradient, gain
-    return Summit(theta, float(value), False, None)
+    return Summit(theta, float(value), False)
 
 
 def information_at(objective: Objective, theta: Array, gradient: Array, box: Array, side: int = 1) -> Array:
@@ -137,17 +147,34 @@ def _newton_step(information: Array, gradient: Array, theta: Array, box: Array) 
 
 
 def _solve_uphill(information: Array, gradient: Array) -> Array:
-    # Most fits and profiles have two free parameters and a clear peak. There LAPACK's overhead would be most of a step.
-    if len(gradient) == 2:
-        (a, b, _, d), (x, y) = information.ravel().tolist(), gradient.tolist()
-        if a > 0 and (determinant := a * d - b * b) > _CLEARLY_CURVED * a * d > 0:
-            return np.array([(d * x - b * y) / determinant, (a * y - b * x) / determinant])
+    if (step := _solve_if_peaked(information, gradient)) is not None:
+        return step
     spread = np.sqrt(np.abs(information.diagonal())) + _LEAST_SPREAD
-    if len(gradient) < 2:
-        return gradient / spread**2
     curvatures, axes = np.linalg.eigh(information / spread / spread[:, None])
     along_axes = (gradient / spread) @ axes / np.maximum(np.abs(curvatures), FLATTEST)
     return axes @ along_axes / spread
+
+
+def _solve_if_peaked(information: Array, gradient: Array) -> Array | None:
+    """By elimination in plain floats: with a handful of parameters, LAPACK's overhead would be most of a step."""
+    size = len(gradient)
+    if size > _HANDFUL:
+        return None
+    rows, step = information.tolist(), gradient.tolist()
+    least = [_CLEARLY_CURVED * abs(row[at]) for at, row in enumerate(rows)]
+    for at, row in enumerate(rows):
+        if not row[at] > least[at]:
+            return None
+        for below in range(at + 1, size):
+            share, lower = row[below] / row[at], rows[below]
+            step[below] -= share * step[at]
+            for column in range(below, size):
+                lower[column] -= share * row[column]
+    for at in range(size - 1, -1, -1):
+        for later in range(at + 1, size):
+            step[at] -= rows[at][later] * step[later]
+        step[at] /= rows[at][at]
+    return np.array(step)
 
 
 def _line_search(

@@ -7,8 +7,9 @@ from statistics import NormalDist
 import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.inference.contour import farthest
 from lifespanlab.engine.inference.fitting import Fit
-from lifespanlab.engine.inference.newton import climb, inside_box
+from lifespanlab.engine.inference.newton import CONVERGED_GAIN, climb, inside_box
 
 # An end is found when the root of the deviance is this near its target; one more Newton step then polishes it.
 _ROOT_TOLERANCE = 2e-3
@@ -22,6 +23,8 @@ _FIRST_REACH = 0.8
 _MOST_TRIALS, _MOST_HALVINGS = 40, 24
 # Newton steps allowed to a constrained fit: at first, and after many have failed.
 _FIRST_PATIENCE, _LEAST_PATIENCE = 100, 15
+# A point of a curve stops at this gain, and its last step is estimated: good to 0.0001 in the log-likelihood.
+_DRAWN_GAIN = 1e-4
 # Without a standard error, this share of the parameter's scale stands in for it.
 _GUESSED_SPREAD = 0.1
 # In standard errors: the shift that differentiates the reported value, and how far an unbounded profile is drawn.
@@ -114,24 +117,26 @@ class Profile:
         """The profile log-likelihood less its maximum, at values on the target's own scale."""
         drops = np.empty(len(values))
         for index in np.argsort(np.abs(values - self._centre)):
-            point = self._at(values[index])
+            point = self._at(values[index], _DRAWN_GAIN)
             drops[index] = point.log_likelihood - self.fit.log_likelihood if point else np.nan
         return drops
 
     def curve(self, level: float, count: int = 41) -> tuple[Array, Array]:
         """Reported values and drops, somewhat beyond the interval on each side."""
         ends = [self._end(side, critical_root(level) + _DRAWN_BEYOND, vouch=False) for side in (-1, 1)]
-        farthest = _FARTHEST_DRAWN * self._spread
-        low, high = np.nan_to_num(ends, neginf=self._centre - farthest, posinf=self._centre + farthest)
+        reach = _FARTHEST_DRAWN * self._spread
+        low, high = np.nan_to_num(ends, neginf=self._centre - reach, posinf=self._centre + reach)
         values = np.linspace(low, high, count)
         return np.array([self.target.shown(value) for value in values]), self.drops(values)
 
     def _end(self, side: int, root: float, vouch: bool = True) -> float:
-        """Newton's method on the root of the deviance, which is nearly straight, kept inside a bracket."""
+        """Along the contour, or failing that by Newton's method on the root of the deviance, inside a bracket."""
         limit = self.target.high if side > 0 else self.target.low
         room = side * (limit - self._centre)
         if room <= 0:
             return limit
+        if not np.isnan(end := farthest(self.fit, self.target.measure, side, root**2 / 2, limit)):
+            return end
         inside, outside, distance = 0.0, np.inf, min(root * self._spread, _FIRST_REACH * room)
         point = None
         for _ in range(_MOST_TRIALS):
@@ -157,7 +162,7 @@ class Profile:
             self.reliable = False
         return self._centre + side * distance
 
-    def _at(self, value: float) -> _Point | None:
+    def _at(self, value: float, least_gain: float = CONVERGED_GAIN) -> _Point | None:
         """Walk towards `value` from the nearest solved point, in shorter steps where a start leaves the support."""
         goal = value
         for _ in range(_MOST_HALVINGS):
@@ -165,8 +170,8 @@ class Profile:
             if near.value == value:
                 return near
             tangent = (others[0].rest - near.rest) / (others[0].value - near.value) if others else self._tangent
-            point = self._solve(goal, near.rest + tangent * (goal - near.value), near)
-            point = point or self._solve(goal, near.rest, near)
+            point = self._solve(goal, near.rest + tangent * (goal - near.value), near, least_gain)
+            point = point or self._solve(goal, near.rest, near, least_gain)
             if point is None:
                 goal = (goal + near.value) / 2
                 if goal == near.value:
@@ -178,7 +183,7 @@ class Profile:
             goal = value
         return None
 
-    def _solve(self, value: float, start: Array, near: _Point) -> _Point | None:
+    def _solve(self, value: float, start: Array, near: _Point, least_gain: float) -> _Point | None:
         model, target, index = self.fit.model, self.target, self.target.index
         slopes: dict[bytes, float] = {}
 
@@ -196,10 +201,13 @@ class Profile:
 
         box = model.box[:, self._rest]
         close = abs(value - near.value) < self._spread
-        summit = climb(objective, inside_box(start, box), box, near.information if close else None, self._patience)
+        information = near.information if close else None
+        summit = climb(objective, inside_box(start, box), box, information, self._patience, least_gain)
         if not np.isfinite(summit.value):
             return None
         # Where fits keep failing the likelihood is irregular, and more steps would only cost time.
         self._patience = self._patience if summit.converged else max(self._patience * 2 // 3, _LEAST_PATIENCE)
         slope = slopes[summit.theta.tobytes()]
-        return _Point(value, summit.theta, summit.value, slope, summit.converged, summit.information)
+        # So near the summit, what the last step would give is known without taking it.
+        rest, log_likelihood = inside_box(summit.theta + summit.step, box), summit.value + summit.gain / 2
+        return _Point(value, rest, log_likelihood, slope, summit.converged, summit.information)
