@@ -18,18 +18,17 @@ _CALMENT_BORN = day_number(date(1875, 2, 21))
 @lru_cache(maxsize=16)
 def holders_through(dataset: Titleholders, through: date | None) -> pd.DataFrame:
     """Adds `living`, and `until`: the day of death or of censoring, to which `age` runs."""
-    people = dataset.people
-    limit = day_number(through) if through else np.inf
-    acceded = people["died"].ffill().shift(1)
-    people = people[~(acceded > limit) & (people["born"] < limit)]
-    living = ~(people["died"] <= limit)
+    people, limit = dataset.people, day_number(through) if through else np.inf
+    acceded = np.append(np.nan, people["died"].ffill())[:-1]
+    listed = ~(acceded > limit) & (people["born"].to_numpy() < limit)
+    born, died, known, age = (people[name].to_numpy()[listed] for name in ("born", "died", "last_known_alive", "age"))
+    living, last_seen = ~(died <= limit), np.where(np.isnan(died), known, died)
     # Whoever succeeded was alive that day, whatever the file last knew of them.
-    last_seen = np.fmax(people["died"].fillna(people["last_known_alive"]), acceded[people.index])
+    until = np.minimum(np.fmax(last_seen, acceded[listed]), limit)
     if through:
-        last_seen = last_seen.where(people["died"].notna() | people["last_known_alive"].notna(), limit)
-    until = np.minimum(last_seen, limit)
-    age = people["age"].mask(living, age_between(people["born"], until))
-    return people.assign(living=living, until=until, age=age, died=people["died"].mask(living))
+        until[np.isnan(last_seen)] = limit
+    age = np.where(living, age_between(born, until), age)
+    return people[listed].assign(living=living, until=until, age=age, died=np.where(living, np.nan, died))
 
 
 def age_to_beat(chosen: float | None, ages: pd.Series) -> float:

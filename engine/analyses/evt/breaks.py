@@ -65,18 +65,19 @@ class Series:
 
     @cached_property
     def _searched_directions(self) -> Array:
-        return np.hstack([self._directions(year)[:, 2:] for year in self.candidates])
+        """By [direction, candidate, year]."""
+        return np.array([self._directions(year) for year in self.candidates]).transpose(2, 0, 1).copy()
 
-    def _search(self, errors: Array) -> Array:
-        """The statistic of each row of departures from a line, at each candidate."""
-        along_the_line = errors @ self._directions(self.candidates[0])[:, :2]
-        one_line = (errors**2).sum(axis=1) - (along_the_line**2).sum(axis=1)
-        squares = (errors @ self._searched_directions) ** 2
-        return _f_statistic(one_line[:, None], squares[:, ::2] + squares[:, 1::2], len(self.years))
+    def _search(self, errors: Array) -> tuple[Array, Array]:
+        """For columns of departures from a line: what one line leaves, and what two take off it at each candidate."""
+        line, added = self._searched_directions[:2, 0], self._searched_directions[2:]
+        along = added @ errors
+        one_line = np.einsum("ys,ys->s", errors, errors) - ((line @ errors) ** 2).sum(axis=0)
+        return one_line, np.einsum("dcs,dcs->cs", along, along)
 
     @cached_property
     def statistics(self) -> Array:
-        return self._search(self.residuals[None])[0]
+        return _f_statistic(*self._search(self.residuals[:, None]), len(self.years))[:, 0]
 
     @property
     def best_year(self) -> float:
@@ -98,6 +99,7 @@ class Series:
         for _ in range(_BATCHES):
             checkpoint()
             errors = rng.choice(self.residuals, shape) if resampled else rng.standard_normal(shape)
-            largest.append(self._search(errors).max(axis=1))
+            one_line, gains = self._search(errors.T)
+            largest.append(_f_statistic(one_line, gains.max(axis=0), len(self.years)))
         simulated = np.concatenate(largest)[1:]
         return float(simulated_p(self.statistics.max(), simulated))

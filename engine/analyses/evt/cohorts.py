@@ -61,7 +61,7 @@ def cohorts(inputs: Inputs, settings: EvtSettings) -> Part:
     part.figures.append(Figure("return_levels", "Return levels by cohort", axis, "Age (years)", layers, caption + size))
     record = age_to_beat(settings.record_age, sample.everyone["age"])
     chance = gev.exceedance(theta, record, t)
-    drawn = [gev.exceedance(draw, record, t) for draw in model.fit.draws(DRAWS, settings.seed)]
+    drawn = gev.exceedance(model.fit.draws(DRAWS, settings.seed), record, t)
     lower, upper = np.quantile(drawn, tails(level), axis=0)
     part.add_by_year("p_record", years, (chance, lower, upper), "probability", DRAWN)
     layers = [Band(years, lower, upper, f"{percent(level)} band"), Line(years, chance, "Estimate"), extrapolated]

@@ -27,8 +27,8 @@ class Gev(GevLikelihood):
         return self.unit * self._scale(theta, self._powers(covariate)) * np.ones(len(covariate))
 
     def gumbel_residuals(self, theta: Array, ages: Array, covariate: Array, sizes: Array | float = 1.0) -> Array:
-        """Ages on the standard Gumbel scale; infinite outside the support."""
-        shape = theta[-1]
+        """Ages on the standard Gumbel scale; infinite outside the support. `theta` may have rows of draws."""
+        shape = theta[..., -1:]
         z = (ages - self.location(theta, covariate)) / self.scale(theta, covariate)
         with np.errstate(all="ignore"):
             gumbel = np.where(1 + shape * z > 0, bent_log(shape, z)[0], np.copysign(np.inf, z))
@@ -42,13 +42,6 @@ class Gev(GevLikelihood):
     def from_gumbel(self, theta: Array, residuals: Array, covariate: Array) -> Array:
         z = bent_exp(theta[-1], residuals)[0]
         return self.location(theta, covariate) + self.scale(theta, covariate) * z
-
-    def without(self, row: int) -> "Gev":
-        """The same model with one person fewer in that row."""
-        weights = self.weights.copy()
-        weights[row] -= 1
-        columns = self.ages, self.censored, self.covariate, self.widths, weights, self.sizes
-        return Gev(self.form, *(column[weights > 0] for column in columns))
 
     def coefficient(self, name: str) -> Target:
         """A parameter in the data's units, with the covariate starting from zero."""

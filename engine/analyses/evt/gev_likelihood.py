@@ -8,8 +8,10 @@ Ages are centred and divided by their spread, and the covariate likewise, so tha
 parameters of about one.
 """
 
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -59,13 +61,29 @@ class GevLikelihood:
         self._locations = form.degree + 1
         self._middle, self._width = float(covariate.mean()), float(covariate.std()) or 1.0
         self._standardise()
+        self._lay_out()
+
+    def without(self, row: int) -> Self:
+        """With one person fewer in that row. The units and starts stay, so that the whole sample's fit is near."""
+        fewer, weights = copy(self), self.weights.copy()
+        weights[row] -= 1
+        columns = self.ages, self.censored, self.covariate, self.widths, weights, self.sizes
+        fewer.ages, fewer.censored, fewer.covariate, fewer.widths, fewer.weights, fewer.sizes = (
+            column[weights > 0] for column in columns
+        )
+        fewer._lay_out()
+        fewer.model = replace(self.model, objective=fewer.objective, size=self.model.size - 1)
+        return fewer
+
+    def _lay_out(self) -> None:
+        ages, censored = self.ages, self.censored
         # The likelihood is evaluated at each row's age, and then at the upper end of each interval.
         self._intervals = np.flatnonzero(~censored & (self.widths > 0))
         self._inexact = np.concatenate([self._intervals, np.flatnonzero(censored)])
         rows = np.concatenate([np.arange(len(ages)), self._intervals])
         ends = np.concatenate([ages, (ages + self.widths)[self._intervals]])
         self._x = (ends - self.centre) / self.unit
-        self._design, self._size = self._powers(covariate[rows]), self.sizes[rows]
+        self._design, self._size = self._powers(self.covariate[rows]), self.sizes[rows]
         self._exact = np.zeros(len(rows))
         self._exact[: len(ages)] = self.weights
         self._exact[self._inexact] = 0
@@ -91,8 +109,8 @@ class GevLikelihood:
 
     def _scale(self, theta: Array, powers: Array) -> Array:
         if not self.form.scale_link:
-            return theta[self._locations]
-        line = theta[self._locations : -1] @ powers[:2]
+            return theta[..., self._locations, None]
+        line = theta[..., self._locations : -1] @ powers[:2]
         return np.exp(line) if self.form.scale_link == "log" else line
 
     def objective(self, theta: Array) -> tuple[float, Array]:
@@ -156,7 +174,7 @@ class GevLikelihood:
         starts = tuple(self._start(*point) for point in starting_points(self._residuals / self.unit))
         return Model((*parameters, SHAPE), self.objective, starts, float(self.weights.sum()))
 
-    def fit(self, start: Array | None = None) -> Fit:
+    def fit(self, start: Array | Fit | None = None) -> Fit:
         """On a bound there is no regular maximum, so that counts as not converged."""
         fit = maximise(self.model, start, {"shape": 0.0} if self.form.gumbel else None)
-        return fit if not fit.on_bound.any() else Fit(fit.model, fit.theta, fit.log_likelihood, False, fit.free)
+        return fit if not fit.on_bound.any() else replace(fit, converged=False)

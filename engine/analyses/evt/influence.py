@@ -25,7 +25,7 @@ def _without(model: Maxima | None, position: int) -> tuple[float, float]:
     if not (model and model.fit.converged):
         return np.nan, np.nan
     gev = model.gev.without(position)
-    fit = gev.fit()
+    fit = gev.fit(model.fit)
     if not fit.converged:
         return np.nan, np.nan
     if gev.form.degree:

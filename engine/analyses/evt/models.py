@@ -78,21 +78,31 @@ def _fit_maxima(sample: Sample, name: str, covariate: str) -> Maxima:
     return Maxima(gev, gev.fit(), years.min())
 
 
-def excesses_over(sample: Sample, threshold: float) -> Excesses:
+def _over(sample: Sample, threshold: float) -> Array:
+    earliest, width = (sample.people[name].to_numpy() for name in ("earliest", "width"))
+    return np.asarray((earliest > threshold) | ((earliest == threshold) & (width > 0)))
+
+
+def lifetimes_over(sample: Sample, threshold: float) -> Observations:
     """Records with sampling windows are taken exactly as the survival analysis takes them."""
     if sample.records:
+        return beyond(sample.records, threshold).data
+    over = _over(sample, threshold)
+    earliest, width = (sample.people[name].to_numpy()[over] for name in ("earliest", "width"))
+    excess = earliest - threshold
+    return Observations.of(excess, np.where(sample.living[over], np.inf, excess + width), weights=sample.counts[over])
+
+
+def excesses_over(sample: Sample, threshold: float) -> Excesses:
+    if sample.records:
         return beyond(sample.records, threshold)
-    earliest, width = sample.people["earliest"], sample.people["width"]
-    people = sample.people[(earliest > threshold) | ((earliest == threshold) & (width > 0))]
-    excess = people["earliest"].to_numpy() - threshold
-    latest = np.where(people["living"], np.inf, excess + people["width"])
-    return Excesses(people, Observations.of(excess, latest, weights=people["count"].to_numpy()))
+    return Excesses(sample.people[_over(sample, threshold)], lifetimes_over(sample, threshold))
 
 
 @lru_cache(maxsize=8)
 def fit_tail(sample: Sample, name: str, threshold: float) -> Tail | None:
     """None where too few deaths lie above the threshold."""
-    excesses = excesses_over(sample, threshold).data
+    excesses = lifetimes_over(sample, threshold)
     if excesses.weights[np.isfinite(excesses.latest)].sum() < FEWEST:
         return None
     fit = fit_lifetimes(TAILS[name], excesses)

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.evt.models import TAILS, excesses_over, fit_tail
+from lifespanlab.engine.analyses.evt.models import TAILS, fit_tail, lifetimes_over
 from lifespanlab.engine.analyses.evt.sample import FEWEST, Sample, sample_of
 from lifespanlab.engine.analyses.evt.settings import MODEL_TITLES, EvtSettings
 from lifespanlab.engine.datasets.holders import hover_notes
@@ -44,7 +44,7 @@ def _on_edges(thresholds: Array, dead: pd.DataFrame) -> Array:
 def _stability(sample: Sample, level: float) -> pd.DataFrame:
     dead = _dead(sample)
     thresholds = _on_edges(np.linspace(dead["earliest"].min(), _passed_by(dead, _FEWEST_ABOVE), _THRESHOLDS), dead)
-    return stability_frame({threshold: excesses_over(sample, threshold).data for threshold in thresholds}, level)
+    return stability_frame({threshold: lifetimes_over(sample, threshold) for threshold in thresholds}, level)
 
 
 @lru_cache(maxsize=4)

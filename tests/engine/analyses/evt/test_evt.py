@@ -117,6 +117,20 @@ def test_a_plain_column_with_missing_values_is_fitted_and_they_are_reported():
     assert any("row 11" in text for text in result.warnings) and any("only 25" in text for text in result.warnings)
 
 
+@pytest.mark.parametrize("form", [Form(), Form(1)])
+def test_a_refit_from_the_whole_samples_fit_equals_a_fresh_one(form):
+    rng = np.random.default_rng(2)
+    years, weights = np.arange(40.0), rng.integers(1, 3, 40).astype(float)
+    ages = stats.genextreme(0.3, 113 + years / 20).rvs(random_state=rng)
+    living, widths = years % 13 == 0, (years % 3 == 0) / 2
+    whole = Gev(form, ages, living, years, widths, weights)
+    for row in (ages.argmin(), ages.argmax(), 0, 3, weights.argmax()):
+        fewer = weights - (np.arange(40) == row)
+        fresh = Gev(form, *(column[fewer > 0] for column in (ages, living, years, widths, fewer))).fit()
+        refit = whole.without(row).fit(whole.fit())
+        assert (refit.log_likelihood, refit["shape"]) == pytest.approx((fresh.log_likelihood, fresh["shape"]), abs=1e-5)
+
+
 def test_leaving_someone_out_agrees_with_the_influence_table():
     influence = analyse("evt").tables["influence"].set_index("Left out")
     without = analyse("evt", exclude="calment")
