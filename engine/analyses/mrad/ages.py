@@ -6,7 +6,7 @@ import pandas as pd
 from lifespanlab.engine.analyses.mrad.fan import Fan, fan_probabilities
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.analyses.mrad.study import YEARS_TO_DIE, study_of
-from lifespanlab.engine.analyses.mrad.summary import POSTERIOR, PREDICTIVE, chance_bands, chance_of_reaching
+from lifespanlab.engine.analyses.mrad.summary import POSTERIOR, PREDICTIVE, chance_bands, chances_of_reaching
 from lifespanlab.engine.datasets.dates import CALMENT_AGE
 from lifespanlab.engine.framework.arrays import first_crossing, tails
 from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Line, Points, Rule, histogram
@@ -21,7 +21,7 @@ _ALGORITHM_DRAWS = 100_000
 def chance_of_each_age(inputs: Inputs, settings: MradSettings) -> Part:
     study, part, record = study_of(inputs, settings), Part(), settings.record_age or CALMENT_AGE
     maximum = study.maximum()
-    reached = [part.keep(chance_of_reaching(maximum, age, settings.level)) for age in TABLE_AGES]
+    reached = list(map(part.keep, chances_of_reaching(maximum, TABLE_AGES, settings.level)))
     estimate, lower, upper = np.array([(each.estimate, each.lower, each.upper) for each in reached]).T
     rule = Rule(record, f"{record:.2f}", Colour.RED, setting="record_age")
     layers: list[Layer] = [
@@ -55,7 +55,7 @@ def chance_of_each_age(inputs: Inputs, settings: MradSettings) -> Part:
         Figure("mrad_density", title, "Highest age at death (years)", "Density (per year)", layers, caption, span)
     )
     columns = {"Age": TABLE_AGES.astype(int), "Probability": estimate, "Lower": lower, "Upper": upper}
-    frame = pd.DataFrame(columns | {"Algorithm 1": [np.mean(draws >= age) for age in TABLE_AGES]})
+    frame = pd.DataFrame(columns | {"Algorithm 1": [np.count_nonzero(draws >= age) / len(draws) for age in TABLE_AGES]})
     part.tables.append(Table("probabilities", "Chance of reaching each age", frame))
     return part
 

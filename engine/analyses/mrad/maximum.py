@@ -68,11 +68,15 @@ class Maximum:
             chances.append(np.vdot(weights, -np.expm1(people * log_dying)))
         return np.array(chances)
 
-    def reach_quantiles(self, age: float, probabilities: tuple[float, ...]) -> Array:
-        """Of that chance, over the rate and the population."""
+    def reach_with_quantiles(self, ages: Array, probabilities: tuple[float, ...]) -> Array:
+        """For each age, that chance, and then its quantiles over the rate and the population."""
         people, weights = self._groups
-        chances = -np.expm1(people * self._log_dying_before(np.array([age]))[0])
-        return weighted_quantiles(chances, weights, probabilities, rising=True)
+        rows = []
+        for log_dying in self._log_dying_before(ages):
+            checkpoint()
+            chances = -np.expm1(people * log_dying)
+            rows.append([np.vdot(weights, chances), *weighted_quantiles(chances, weights, probabilities, rising=True)])
+        return np.array(rows)
 
     def quantiles(self, probabilities: tuple[float, ...]) -> Array:
         low, high = np.full(len(probabilities), SUPERCENTENARIAN_AGE), np.full(len(probabilities), _SEARCH_TOP)

@@ -60,9 +60,7 @@ def hazard_paths(dataset: Populations, country: str, base: int, years: int) -> A
     return interpolation(base + 0.5 + np.arange(years), times) @ surfaces
 
 
-def life_expectancy(log_hazard: Array) -> Array:
-    """At birth, over a last axis of `AGES`."""
-    hazard = np.exp(log_hazard)
-    alive_at_start = np.exp(hazard - np.cumsum(hazard, axis=-1))
-    time_lived = -np.expm1(-hazard) / hazard
-    return (alive_at_start * time_lived).sum(axis=-1)
+def life_expectancy(hazard: Array) -> Array:
+    """At birth, over a last axis of `AGES`. The time lived at an age is its deaths over its hazard."""
+    alive = np.exp(-np.cumsum(hazard, axis=-1))
+    return (1 - alive[..., 0]) / hazard[..., 0] + ((alive[..., :-1] - alive[..., 1:]) / hazard[..., 1:]).sum(axis=-1)

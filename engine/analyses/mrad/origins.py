@@ -7,10 +7,11 @@ import numpy as np
 from lifespanlab.engine.analyses.mrad.calibration import calibrate, projected_in_past
 from lifespanlab.engine.analyses.mrad.cohorts import base_year, medium_entrants
 from lifespanlab.engine.analyses.mrad.countries import choose_countries
+from lifespanlab.engine.analyses.mrad.entrants import Entrants
 from lifespanlab.engine.analyses.mrad.posterior import published_rate, rate_from
 from lifespanlab.engine.analyses.mrad.register import register_of
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
-from lifespanlab.engine.analyses.mrad.study import Study, running_totals, supercentenarians
+from lifespanlab.engine.analyses.mrad.study import Study, supercentenarians
 from lifespanlab.engine.analyses.survival.records import FEWEST_DEATHS, Excesses
 from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, day_in_year
 from lifespanlab.engine.datasets.populations import Populations
@@ -65,9 +66,9 @@ def study_at(inputs: Inputs, settings: MradSettings, origin: int, horizon: int =
     were made later. The study also counts those who reached 110 before the origin.
     """
     years = np.arange(origin - _LOOK_BACK, origin + horizon + 1)
-    totals = running_totals(_entrants(inputs, settings, origin, years[:-1]))
+    entrants = Entrants.of(years.astype(float), _entrants(inputs, settings, origin, years[:-1]))
     records, excesses = supercentenarians(inputs, settings)
     known = _dead_before(excesses, origin) if excesses else None
     if not (known and (rate := rate_from(known.data))):
         records, known, rate = None, None, published_rate()
-    return Study(rate, records, known, years.astype(float), totals, None, origin + horizon, settings.hazard_factor)
+    return Study(rate, records, known, entrants, None, origin + horizon, settings.hazard_factor)

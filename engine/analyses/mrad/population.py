@@ -22,7 +22,7 @@ _BOUNDS = {80: (0.1, 0.9), 95: (0.025, 0.975)}
 
 def _alive(study: Study, dates: Array, seed: int) -> Array:
     """People aged 110-114 by [trajectory, date after the first]."""
-    counted, per_head = np.diff(study.total_by(dates)), entrants_per_head(study.rate.estimate)
+    counted, per_head = np.diff(study.entrants.total_by(dates)), entrants_per_head(study.rate.estimate)
     if study.from_file:
         return counted
     if not study.calibration:
@@ -44,9 +44,8 @@ def population(inputs: Inputs, settings: MradSettings) -> Part:
     caption = f"{len(alive):,} trajectories, {origin}."
     layers = fan.layers()
     if study.calibration:
-        paper = np.median(np.diff(study.uncalibrated().total_by(dates)), axis=0) / entrants_per_head(
-            study.rate.estimate
-        )
+        counted_by_paper = np.diff(study.uncalibrated().entrants.total_by(dates))
+        paper = np.median(counted_by_paper, axis=0) / entrants_per_head(study.rate.estimate)
         layers.append(Line(fan.years, paper, "Uncalibrated median", Colour.ORANGE, dashed=True))
     part.figures.append(Figure("population_fan", "People alive aged 110-114", "Year", "People", layers, caption))
     part.tables.append(Table("population", "People alive aged 110-114", fan.frame().round()))
@@ -59,7 +58,7 @@ def population(inputs: Inputs, settings: MradSettings) -> Part:
         variance = shocks.shared + shocks.own
         part.add("e0_shock_sd", np.median(np.sqrt(5 * variance)), "years in five")
         part.add("e0_shock_correlation", np.median(shocks.shared / np.maximum(variance, 1e-300)))
-        years = projection.base + 0.5 + np.arange(projection.entrants.shape[1])
+        years = np.arange(projection.base, settings.to_year) + 0.5
         layers = [
             Line(years[counted], projection.medium[country][counted], country, nth_colour(index))
             for index, country in enumerate(totals.index[:6])
@@ -89,7 +88,7 @@ def _un_bounds(dataset: Populations, sex: str, level: int, country: str) -> tupl
 
 def _life_expectancy(part: Part, dataset: Populations, projection: Projection, years: Array, largest: str) -> None:
     """With the UN's e0 bounds among the inputs, compare the widths of the intervals."""
-    low, _, median, _, high = projection.futures.expectancy(largest, _SPREAD)[0]
+    low, _, median, _, high = projection.futures.expectancy(largest, _SPREAD, len(years))[0]
     layers: list[Layer] = [Band(years, low, high, "95% of trajectories"), Line(years, median, "Median")]
     if bounds := _un_bounds(dataset, "F", 95, largest):
         layers += [
@@ -101,7 +100,7 @@ def _life_expectancy(part: Part, dataset: Populations, projection: Projection, y
     rows = []
     compared = list(projection.medium) if any(name.startswith("e0") for name in dataset.grids) else []
     for country in tracked(compared, "Comparing with the UN's bounds"):
-        quantiles = projection.futures.expectancy(country, _SPREAD)
+        quantiles = projection.futures.expectancy(country, _SPREAD, len(years))
         for sex, letter in enumerate("FM"):
             for level, probabilities in _BOUNDS.items():
                 if bounds := _un_bounds(dataset, letter, level, country):

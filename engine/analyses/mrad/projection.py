@@ -38,9 +38,9 @@ class Futures:
         rng = np.random.default_rng([self.seed, zlib.crc32(seed_name(country).encode())])
         return self.shared + wander(self.shocks.own, self.shocks.span, self.elapsed, rng)
 
-    def expectancy(self, country: str, probabilities: tuple[float, ...]) -> Array:
+    def expectancy(self, country: str, probabilities: tuple[float, ...], years: int) -> Array:
         """Quantiles of life expectancy at birth, by [sex, probability, year]."""
-        spread = np.quantile(self.deviations(country), probabilities, axis=0).T
+        spread = np.quantile(self.deviations(country)[:, :years], probabilities, axis=0).T
         return np.array([each.expectancy(spread) for each in strayings(self.dataset, country, self.base)])
 
 

@@ -69,6 +69,18 @@ class MradSettings:
         high=10_000,
         step=100,
     )
+    project_to: int | None = setting(
+        2100,
+        "int",
+        "Project at least to",
+        "Horizons up to this year share the same simulated futures, so they are quick to change and fair to compare.",
+        group="Population",
+        low=2025,
+        high=2120,
+        step=5,
+        blank="the horizon",
+        formerly="none",
+    )
     unit: str = setting(
         "thousands",
         "choice",

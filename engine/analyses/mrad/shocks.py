@@ -62,7 +62,7 @@ def past_shocks(dataset: Populations, countries: tuple[str, ...], draws: int, se
     if len(past) < _FEWEST_PERIODS:
         raise InputError(f"{dataset.label} needs death rates for at least five periods before 2020 to learn from.")
     surfaces = [log_hazards(dataset, country)[1] for country in countries]
-    expectancy = np.array([life_expectancy(surface[:, past]) for surface in surfaces])
+    expectancy = np.array([life_expectancy(np.exp(surface[:, past])) for surface in surfaces])
     return fit_shocks(times[past], expectancy, draws, np.random.default_rng([seed, 0]))
 
 

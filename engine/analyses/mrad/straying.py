@@ -48,7 +48,8 @@ class Straying:
 
     def expectancy(self, deviations: Array) -> Array:
         """At birth, by [row, year]."""
-        return life_expectancy(self.path[: len(deviations)] - self.shifts(deviations).T[..., None] * self.pattern)
+        lowered = self.path[: len(deviations)] - self.shifts(deviations).T[..., None] * self.pattern
+        return life_expectancy(np.exp(lowered))
 
 
 @lru_cache(KEPT_COUNTRIES)
@@ -60,6 +61,6 @@ def strayings(dataset: Populations, country: str, base: int) -> list[Straying]:
         checkpoint()
         decline = np.maximum(path[0] - last, 0) + _LEAST_DECLINE * np.maximum(1 - np.exp(path[0]), 0)
         pattern = np.minimum(decline / decline[_PATTERN_AGES].mean(), _STEEPEST_DECLINE)
-        expectancy = life_expectancy(path - _SHIFTS[:, None, None] * pattern)
+        expectancy = life_expectancy(np.exp(path) * np.exp(-_SHIFTS[:, None, None] * pattern))
         found.append(Straying(sizes, path, pattern, expectancy - expectancy[_NO_SHIFT]))
     return found

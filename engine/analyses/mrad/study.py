@@ -1,14 +1,15 @@
 """The rate and the population behind the forecast."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 
 from lifespanlab.engine.analyses.mrad.calibration import Calibration, calibrate
-from lifespanlab.engine.analyses.mrad.cohorts import base_year
+from lifespanlab.engine.analyses.mrad.cohorts import LONGEST_REACH, base_year
 from lifespanlab.engine.analyses.mrad.countries import choose_countries
-from lifespanlab.engine.analyses.mrad.maximum import Maximum, condensed, entrants_per_head
+from lifespanlab.engine.analyses.mrad.entrants import Entrants
+from lifespanlab.engine.analyses.mrad.maximum import Maximum, entrants_per_head
 from lifespanlab.engine.analyses.mrad.posterior import Posterior, Rate, rate_from
 from lifespanlab.engine.analyses.mrad.projection import Projection, project
 from lifespanlab.engine.analyses.mrad.register import register_of
@@ -24,29 +25,29 @@ from lifespanlab.engine.framework.progress import checkpoint
 
 # The paper counts those who reach 110 this long before the horizon, by which nearly all of them have died.
 YEARS_TO_DIE = 20
-# Results by year average over this many groups of similar trajectories.
-_GROUPS_BY_YEAR = 40
 # The highest age by a year is found on a grid of this step, up to a cumulative hazard that nobody survives.
 _AGE_STEP, _FATAL_HAZARD = 0.25, 30
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`totals[trajectory, i]` counts people from the first of `years` up to `years[i]`.
+    """`entrants` are people reaching 110, or `from_file` the five-yearly populations aged 110-114.
 
-    They are people reaching 110, or `from_file` the five-yearly populations aged 110-114, which equation 5 turns into
-    such people. `records` and `excesses` are None with the published rate.
+    Equation 5 turns those into such people. `records` and `excesses` are None with the published rate.
     """
 
     rate: Rate
     records: Records | None
     excesses: Excesses | None
-    years: Array
-    totals: Array
+    entrants: Entrants
     projection: Projection | None
     last_entry: int
     factor: float
     from_file: bool = False
+
+    @property
+    def years(self) -> Array:
+        return self.entrants.years
 
     @property
     def oldest_possible(self) -> float:
@@ -61,8 +62,7 @@ class Study:
         """By the paper's method."""
         if not self.projection:
             return self
-        skipped = int(self.years[0]) - self.projection.base
-        return replace(self, totals=running_totals(self.projection.uncalibrated[:, skipped:]))
+        return replace(self, entrants=_counted(self.projection, *self.years[[0, -1]], calibrated=False))
 
     def multipliers(self, posterior: Posterior) -> Array:
         if not self.from_file:
@@ -70,30 +70,10 @@ class Study:
         flat = (posterior.shapes == 0).all()
         return entrants_per_head(posterior.rates if flat else np.full(len(posterior.rates), self.rate.estimate))
 
-    def total_by(self, years: Array) -> Array:
-        """Before the first year the count runs on backwards at its first pace; after the last it stays."""
-        steps = np.minimum((years - self.years[0]) / (self.years[1] - self.years[0]), len(self.years) - 1)
-        before = np.clip(np.floor(steps).astype(int), 0, len(self.years) - 2)
-        earlier, later = self.totals[:, before], self.totals[:, before + 1]
-        return earlier + (steps - before) * (later - earlier)
-
     def maximum(self, posterior: Posterior | None = None, factor: float | None = None) -> Maximum:
         posterior = posterior or self.rate.posterior
-        counts = self.total_by(np.array([self.last_entry]))[:, 0]
+        counts = self.entrants.total_by(np.array([self.last_entry]))[:, 0]
         return Maximum(posterior, counts, self.multipliers(posterior), factor or self.factor, self.oldest_possible)
-
-    @cached_property
-    def _grouped(self) -> dict[tuple[float, float], Array]:
-        return {}
-
-    def _grouped_between(self, since: float, dates: Array) -> tuple[Array, Array]:
-        """The counts by [group, date], and the groups' weights. Each horizon asks for mostly the same dates."""
-        spans = [(since, date) for date in dates.tolist()]
-        new = [span for span in spans if span not in self._grouped]
-        totals = self.total_by(np.array([since, *(date for _, date in new)]))
-        counts, weights = condensed(np.maximum(totals[:, 1:] - totals[:, :1], 0), _GROUPS_BY_YEAR)
-        self._grouped.update(zip(new, counts.T, strict=True))
-        return np.column_stack([self._grouped[span] for span in spans]), weights
 
     def passing_by(self, years: Array, age: float | Array, since: float) -> tuple[Array, Array]:
         """The expected number, by [node, group, year], who reach `age` by then, among those 110 after `since`.
@@ -101,7 +81,7 @@ class Study:
         With several ages and one year, the last axis is by age.
         """
         posterior, wait = self.rate.posterior, np.atleast_1d(age) - SUPERCENTENARIAN_AGE
-        counts, weights = self._grouped_between(since, years - wait)
+        counts, weights = self.entrants.grouped_between(since, years - wait)
         each = self.multipliers(posterior)[:, None] * posterior.survival(wait, self.factor)
         return each[:, None] * counts, posterior.weights[:, None] * weights
 
@@ -120,9 +100,11 @@ class Study:
         return np.array([first_crossing(ages, nobody, probability) for probability in probabilities])
 
 
-def running_totals(counts: Array) -> Array:
-    """By [trajectory, date], starting from none."""
-    return np.column_stack([np.zeros(len(counts)), np.cumsum(counts, axis=1)])
+@lru_cache(maxsize=2)
+def _counted(projection: Projection, first: float, last: float, calibrated: bool) -> Entrants:
+    people = projection.entrants if calibrated else projection.uncalibrated
+    within = slice(int(first) - projection.base, int(last) - projection.base)
+    return Entrants.of(np.arange(first, last + 1.0), people[:, within])
 
 
 def real_records(inputs: Inputs, settings: MradSettings) -> Records | None:
@@ -160,14 +142,11 @@ def study_of(inputs: Inputs, settings: MradSettings) -> Study:
         )
     if file := inputs.find(Trajectories):
         years, alive = _from_file(file, first, last_entry)
-        totals = running_totals(alive) * (1000 if settings.unit == "thousands" else 1)
-        return Study(rate, records, excesses, years, totals, None, last_entry, settings.hazard_factor, from_file=True)
+        entrants = Entrants.of(years, alive * (1000 if settings.unit == "thousands" else 1))
+        return Study(rate, records, excesses, entrants, None, last_entry, settings.hazard_factor, from_file=True)
     projection = _projection(inputs, settings)
-    years, totals = (
-        np.arange(first, settings.to_year + 1.0),
-        running_totals(projection.entrants[:, first - projection.base :]),
-    )
-    return Study(rate, records, excesses, years, totals, projection, last_entry, settings.hazard_factor)
+    entrants = _counted(projection, first, settings.to_year, calibrated=True)
+    return Study(rate, records, excesses, entrants, projection, last_entry, settings.hazard_factor)
 
 
 def _projection(inputs: Inputs, settings: MradSettings) -> Projection:
@@ -176,7 +155,8 @@ def _projection(inputs: Inputs, settings: MradSettings) -> Projection:
     draws, seed, calibration = settings.trajectories, settings.seed, None
     if settings.calibration != "none":
         calibration = calibrate(dataset, register_of(inputs, settings.calibrate_through), base, draws, seed)
-    return project(dataset, countries, base, settings.to_year, draws, seed, calibration)
+    last_year = max(settings.to_year, min(settings.project_to or 0, base + LONGEST_REACH))
+    return project(dataset, countries, base, last_year, draws, seed, calibration)
 
 
 def _from_file(file: Trajectories, first: int, last_entry: int) -> tuple[Array, Array]:

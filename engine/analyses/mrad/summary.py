@@ -29,9 +29,11 @@ _QUOTED_AGES = (126.0, 130.0)
 _CHANCE_GAP, _AGE_GAP = 0.02, 0.75
 
 
-def chance_of_reaching(maximum: Maximum, age: float, level: float) -> Quantity:
-    estimate, (lower, upper) = maximum.reach(np.array([age]))[0], maximum.reach_quantiles(age, tails(level))
-    return Quantity(f"p_reach@{age:g}", estimate, np.nan, lower, upper, "probability", POSTERIOR)
+def chances_of_reaching(maximum: Maximum, ages: Array, level: float) -> list[Quantity]:
+    return [
+        Quantity(f"p_reach@{age:g}", estimate, np.nan, lower, upper, "probability", POSTERIOR)
+        for age, (estimate, lower, upper) in zip(ages, maximum.reach_with_quantiles(ages, tails(level)), strict=True)
+    ]
 
 
 def chance_bands(chances: Array, weights: Array, level: float) -> tuple[Array, Array, Array]:
@@ -64,7 +66,7 @@ def summarise(inputs: Inputs, settings: MradSettings) -> Part:
     median, lower, upper = maximum.quantiles((0.5, *ends))
     highest = part.keep(Quantity("mrad", median, np.nan, lower, upper, "years", PREDICTIVE))
     among_counted = part.add("p_record", maximum.reach(np.array([record]))[0], "probability")
-    younger, older = (part.keep(chance_of_reaching(maximum, age, settings.level)) for age in _QUOTED_AGES)
+    younger, older = map(part.keep, chances_of_reaching(maximum, np.array(_QUOTED_AGES), settings.level))
     fallen = _record_by_horizon(part, study, record, settings)
     opening = f"The chance that someone has reached {record:.2f} by {settings.to_year} is {fallen.text}"
     paper = _papers_method(part, study, record, settings)

@@ -98,13 +98,17 @@ def test_later_deaths_and_those_of_the_usa_change_nothing():
     other = RegisteredDeaths("other", periods.assign(deaths=periods["deaths"] * np.where(unseen, 9, 1)))
     settings = MradSettings(2010, 2040, countries=("Japan", "USA"), trajectories=50, calibrate_through=2015)
     ours, theirs = (study_of(inputs(register=each), settings) for each in (REGISTER, other))
-    assert np.array_equal(ours.totals, theirs.totals)
+    assert np.array_equal(ours.entrants.totals, theirs.entrants.totals)
     assert ours.calibration.years == (1992, 2011)
     later = replace(settings, calibrate_through=2016)
-    assert study_of(inputs(register=other), later).totals[:, -1].mean() > 2 * ours.totals[:, -1].mean()
+    assert (
+        study_of(inputs(register=other), later).entrants.totals[:, -1].mean() > 2 * ours.entrants.totals[:, -1].mean()
+    )
     free = replace(settings, calibrate_through=None)
     at_origin = [
-        study_at(inputs(register=each), free, year).totals for year in (2016, 2017) for each in (REGISTER, other)
+        study_at(inputs(register=each), free, year).entrants.totals
+        for year in (2016, 2017)
+        for each in (REGISTER, other)
     ]
     assert np.array_equal(*at_origin[:2])
     assert not np.array_equal(*at_origin[2:])
@@ -112,7 +116,7 @@ def test_later_deaths_and_those_of_the_usa_change_nothing():
 
 def test_an_origin_counts_those_who_reached_110_before_it():
     study = study_at(inputs(), MradSettings(countries=("France",), calibration="none"), 2005)
-    counted = np.diff(study.total_by(np.array([1995.0, 2000, 2015])))[0]
+    counted = np.diff(study.entrants.total_by(np.array([1995.0, 2000, 2015])))[0]
     from_1990, from_2000 = (medium_entrants(TABLES, "France", base, 30) for base in (1990, 2000))
     assert counted == pytest.approx([from_1990[5:10].sum(), from_2000[:15].sum()])
 

@@ -60,7 +60,7 @@ def test_the_fan_carries_the_calibrations_uncertainty():
     part = population(inputs(), MradSettings(trajectories=200))
     alive = part.named["population_110_114@2025"]
     assert alive.upper / alive.lower > 1.6
-    entering = study_of(inputs(), MradSettings(trajectories=200)).total_by(np.array([2025.0]))
+    entering = study_of(inputs(), MradSettings(trajectories=200)).entrants.total_by(np.array([2025.0]))
     assert alive.estimate == pytest.approx(np.median(entering) * (1 - np.exp(-5 * 0.733)) / (5 * 0.733), rel=0.04)
     assert part.named["people_reaching_110_medium"].estimate == pytest.approx(
         summary().named["people_reaching_110"].estimate, rel=0.2
@@ -71,7 +71,7 @@ def test_a_short_horizon_leads_with_everyone_who_has_had_the_time():
     part, study = summary(to_year=2045), study_of(inputs(), MradSettings(to_year=2045, trajectories=200))
     rng = np.random.default_rng(1)
     highest = []
-    for totals in np.tile(study.totals, (8, 1)):
+    for totals in np.tile(study.entrants.totals, (8, 1)):
         entered = np.repeat(study.years[:-1], np.diff(totals).astype(int))
         lives = rng.exponential(1 / rng.normal(0.733, 0.024), len(entered))
         highest.append(110 + np.minimum(lives, 2045 - entered - rng.random(len(entered))).max())
@@ -133,8 +133,28 @@ def test_open_counts_are_named_when_used_unused_or_suspect():
         assert words in warnings(part)
 
 
+@pytest.mark.parametrize("calibration", ["registered", "none"])
+def test_horizons_up_to_project_to_share_their_futures(calibration):
+    def totals(**settings):
+        chosen = MradSettings(trajectories=50, countries=("Japan",), calibration=calibration, **settings)
+        return study_of(inputs(), chosen).entrants.totals
+
+    assert np.array_equal(totals(to_year=2060), totals()[:, :41])
+    assert np.array_equal(totals(to_year=2110, project_to=2120), totals(to_year=2120)[:, :91])
+    assert np.array_equal(totals(to_year=2110), totals(to_year=2110, project_to=None))
+    assert not np.array_equal(totals(to_year=2060, project_to=None), totals(to_year=2060))
+    # From a population of 2000 nobody can be followed to 2120, which is no reason to refuse an earlier horizon.
+    assert totals(from_year=2000, to_year=2030, project_to=2120).shape == (50, 31)
+
+
+def test_the_figures_of_the_population_end_at_the_horizon():
+    figures = population(inputs(), MradSettings(trajectories=50, to_year=2060)).figures
+    assert max(layer.x.max() for figure in figures for layer in figure.layers) == 2059.5
+
+
 def test_a_project_of_format_1_keeps_its_numbers():
     project = load_project(ROOT / "tests/fixtures/version1.lifespan")
+    assert project.settings("mrad").project_to is None
     found = MRAD.summary.part(project.inputs("mrad"), project.settings("mrad")).named
     # As the release that saved it gave them.
     released = {
