@@ -21,7 +21,8 @@ from lifespanlab.gui.shell.preferences import preferences
 from lifespanlab.gui.shell.status import StatusBar
 from lifespanlab.gui.widgets.blocks import having
 from lifespanlab.gui.widgets.guard import guarded
-from lifespanlab.gui.widgets.theme import apply_theme, chosen_theme, qt_application
+from lifespanlab.gui.widgets.theme import applying, chosen_theme, qt_application
+from lifespanlab.gui.widgets.turns import Turns
 
 
 class _Tabs(QTabWidget):
@@ -40,7 +41,8 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.theme_choice = str(preferences().value("theme", "system"))
         theme = chosen_theme(self.theme_choice)
-        apply_theme(theme)
+        self.restyling = Turns(self)
+        self.restyling.start(applying(theme))
         self.document, self.engine = Document(self), EngineThread(self)
         self.files = Files(self, self.document, self.engine)
         self.exporter = Exporter(self, self.document, self.engine)
@@ -68,6 +70,7 @@ class MainWindow(QMainWindow):
         self._may_close = False
         self._restore_state()
         self.tabs.currentChanged.connect(self._put_visible_tab_first)
+        self.tabs.currentChanged.connect(self._restyle_visible_tab_first)
         self.document.changed.connect(self._document_changed)
         self.files.opened.connect(self._show_opened)
         QApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
@@ -102,9 +105,13 @@ class MainWindow(QMainWindow):
         self._apply_theme()
 
     def _apply_theme(self) -> None:
-        apply_theme(theme := chosen_theme(self.theme_choice))
+        self.restyling.start(applying(theme := chosen_theme(self.theme_choice)))
         for tab in self.analysis_tabs.values():
             tab.set_theme(theme)
+
+    def _restyle_visible_tab_first(self) -> None:
+        if self.restyling.running:
+            self._apply_theme()
 
     def cancel(self) -> None:
         if self.engine.busy or self.exporter.busy:

@@ -1,7 +1,9 @@
 """Colours, fonts and the style sheet, in light and dark."""
 
 import os
-from dataclasses import asdict, dataclass
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -9,16 +11,34 @@ from string import Template
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QIcon, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QToolTip, QWidget
+from shiboken6 import isValid
 
 from lifespanlab.engine.version import VERSION
 
 RESOURCES = Path(str(files("lifespanlab.resources")))
+_Role = QPalette.ColorRole
+# The style sheet reads each colour from its first role. The last six borrow roles that the Fusion style hardly uses.
+_ROLES = {
+    "page": (_Role.Window,),
+    "surface": (_Role.Base, _Role.ToolTipBase, _Role.HighlightedText),
+    "field": (_Role.Button,),
+    "stripe": (_Role.AlternateBase,),
+    "ink": (_Role.Text, _Role.WindowText, _Role.ButtonText, _Role.ToolTipText),
+    "muted": (_Role.PlaceholderText,),
+    "accent": (_Role.Highlight, _Role.Link, _Role.Accent),
+    "border": (_Role.Midlight,),
+    "edge": (_Role.Mid,),
+    "tint": (_Role.Light,),
+    "warning": (_Role.LinkVisited,),
+    "error": (_Role.BrightText,),
+    "veil": (_Role.Shadow,),
+}
 
 
 @dataclass(frozen=True)
 class Theme:
-    """`series` follows `figures.Colour`, and is Okabe and Ito's colour-blind-safe palette."""
+    """`series` follows `figures.Colour`, and is Okabe and Ito's colour-blind-safe palette. `veil` is ARGB."""
 
     page: str
     surface: str
@@ -40,12 +60,12 @@ class Theme:
 
 LIGHT = Theme(
     "#f3f5f8", "#ffffff", "#ffffff", "#f8f9fb", "#e0e4ea", "#bcc4cf", "#eceff3", "#1c2430", "#5b6675", "#0b66a4",
-    "#e2eef8", "#8a5a00", "#b3261e", "rgba(243, 245, 248, 205)",
+    "#e2eef8", "#8a5a00", "#b3261e", "#cdf3f5f8",
     ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#8b95a1", "#1c2430"), (0.0, 0.92),
 )  # fmt: skip
 DARK = Theme(
     "#14181e", "#1d232b", "#252c36", "#222932", "#2f3845", "#4d5968", "#2a323d", "#e6eaf0", "#a0abb9", "#6cb8ee",
-    "#233a4f", "#eec06a", "#ff938a", "rgba(20, 24, 30, 205)",
+    "#233a4f", "#eec06a", "#ff938a", "#cd14181e",
     ("#4ba8e8", "#f0b030", "#2cc79c", "#e08fbc", "#f5803a", "#a8dcf7", "#8b95a1", "#e6eaf0"), (0.2, 1.0),
 )  # fmt: skip
 
@@ -88,25 +108,35 @@ def chosen_theme(choice: str) -> Theme:
     return DARK if choice == "dark" or (choice == "system" and system_is_dark) else LIGHT
 
 
-def apply_theme(theme: Theme) -> None:
-    application, role = qt_application(), QPalette.ColorRole
-    sheet = Template((RESOURCES / "style.qss").read_text("utf-8")).substitute(
-        asdict(theme), folder=RESOURCES.as_posix()
-    )
-    if sheet == application.styleSheet():
-        return
+def _palette(theme: Theme) -> QPalette:
     palette = QPalette(QColor(theme.field), QColor(theme.page))
-    for colour, roles in (
-        (theme.ink, (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)),
-        (theme.surface, (role.Base, role.ToolTipBase, role.HighlightedText)),
-        (theme.accent, (role.Highlight, role.Link, role.Accent)),
-        (theme.muted, (role.PlaceholderText,)),
-    ):
-        for each in roles:
-            palette.setColor(each, QColor(colour))
-    for each in (role.WindowText, role.Text, role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.edge))
+    for name, roles in _ROLES.items():
+        for role in roles:
+            palette.setColor(role, QColor(getattr(theme, name)))
+    for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(theme.edge))
+    return palette
+
+
+def _style_sheet() -> str:
+    """The same for every theme, since it takes its colours from the palette. A new sheet would stall the window."""
+    words = {name: re.findall("[A-Z][a-z]+", roles[0].name) for name, roles in _ROLES.items()}
+    colours = {name: f"palette({'-'.join(each).lower()})" for name, each in words.items()}
+    return Template((RESOURCES / "style.qss").read_text("utf-8")).substitute(colours, folder=RESOURCES.as_posix())
+
+
+def applying(theme: Theme) -> Iterator[None]:
+    """In steps. Widgets keep their old colours until they are polished again, so those on view go first and at once."""
+    application, palette = qt_application(), _palette(theme)
     application.setPalette(palette)
-    # Replacing one sheet by another restyles each widget once for every ancestor, which takes four times as long.
-    application.setStyleSheet("")
-    application.setStyleSheet(sheet)
+    QToolTip.setPalette(palette)
+    if not application.styleSheet():
+        application.setStyleSheet(_style_sheet())
+        return
+    for widget in sorted(application.allWidgets(), key=QWidget.isVisible, reverse=True):
+        if not (isValid(widget) and widget.isVisible()):
+            yield
+        if isValid(widget):
+            widget.style().unpolish(widget)
+            widget.style().polish(widget)
+            widget.update()

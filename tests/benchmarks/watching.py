@@ -58,7 +58,9 @@ class Watch:
 
     def idle(self):
         window = self.window
-        self.until(lambda: not (window.engine.busy or window.exporter.busy or self.tab.drawing))
+        self.until(
+            lambda: not (window.engine.busy or window.exporter.busy or window.restyling.running or self.tab.drawing)
+        )
 
     def do(self, action, *arguments):
         """The time until nothing is left to do."""

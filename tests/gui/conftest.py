@@ -32,7 +32,7 @@ class Driver:
 
         def finished():
             tab = window.tabs.currentWidget()
-            if window.engine.busy or window.exporter.busy or tab.drawing:
+            if window.engine.busy or window.exporter.busy or window.restyling.running or tab.drawing:
                 return False
             return bool(not window.current_analysis or tab.section.part or tab.veil.isVisible())
 

@@ -45,6 +45,22 @@ def test_every_analysis_shows_its_findings_and_its_first_figure(user, choice, th
         assert count(figure, theme.surface) > len(figure) / 3, name
 
 
+def test_a_change_of_theme_reaches_every_tab_and_moves_nothing(user):
+    window = user.window
+
+    def pictures():
+        user.settle()
+        return [shown(window, user.tab(name)) for name in ("data", "weon")] + [shown(window, window.tabs.tabBar())]
+
+    window.choose_theme("light")
+    light = pictures()
+    window.choose_theme("dark")
+    for before, after in zip(light, pictures(), strict=True):
+        assert before.shape == after.shape and count(after, DARK.page, DARK.surface) > 0.8 * len(after)
+    window.choose_theme("light")
+    assert all(map(np.array_equal, light, pictures()))
+
+
 def test_the_data_tab_and_a_tab_without_data_are_not_blank(user):
     window = user.window
     window.choose_theme("light")
