@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from PySide6.QtCore import QCoreApplication, QEvent, Qt, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QScrollArea, QWidget
 
 from lifespanlab.engine.framework.results import Part
 from lifespanlab.gui.analysis.cards import FigureCard, TableCard
-from lifespanlab.gui.widgets.blocks import column, label, panel, set_text
+from lifespanlab.gui.widgets.blocks import column, label, lay_out_now, panel, set_text
 from lifespanlab.gui.widgets.guard import guarded
 from lifespanlab.gui.widgets.tables import ROW_HEIGHT
 from lifespanlab.gui.widgets.theme import Theme
@@ -44,7 +44,7 @@ class SectionView(QScrollArea):
         self._places: dict[FigureCard, tuple[int, int, int, int]] = {}
         self._theme: Theme | None = None
         self.filling = Turns(self)
-        self.filling.turned.connect(self._grow_page)
+        self.filling.turned.connect(lay_out_now)
 
     def show_part(self, part: Part, theme: Theme, new_section: bool = False) -> None:
         if part is self.part and theme is self._theme:
@@ -61,14 +61,11 @@ class SectionView(QScrollArea):
             table.hide()
         self.filling.start(self._fill(part, theme))
 
-    def _grow_page(self) -> None:
-        """A turn later, the cards would have been painted once on top of each other."""
-        QCoreApplication.sendPostedEvents(self.viewport(), QEvent.Type.LayoutRequest)
-
     def _fill(self, part: Part, theme: Theme) -> Iterator[None]:
         for index, figure in enumerate(part.figures):
             if index == len(self.figure_cards):
                 self.figure_cards.append(self._new_figure_card())
+                yield
             self._arrange()
             self.figure_cards[index].show_figure(figure, theme)
             self.figure_cards[index].show()
@@ -78,7 +75,9 @@ class SectionView(QScrollArea):
                 self.table_cards.append(TableCard())
                 self.viewport_added.emit(self.table_cards[-1].view.viewport())
                 self.table_cards[-1].save_requested.connect(self.save_table)
+                self.table_cards[-1].hide()
                 self._tables.addWidget(self.table_cards[-1])
+                yield
             alone = len(part.tables) == 1 and not part.figures
             self.table_cards[index].show_table(table, *([max((self.height() - 100) // ROW_HEIGHT, 8)] if alone else []))
             self.table_cards[index].show()

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
-from lifespanlab.engine.framework.results import Quantity, Result
+from lifespanlab.engine.framework.results import Part, Quantity, Result
 from lifespanlab.engine.framework.wording import percent
 from lifespanlab.gui.widgets.blocks import column, having, label, link, plain_tip, row, set_text
 
@@ -60,6 +60,7 @@ class SummaryView(QWidget):
         self.finding.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.cards = [_Headline() for _ in range(_CARDS)]
         self._texts: list[str] = []
+        self._shown: tuple[Part, Part | None] | None = None
         self._expanded = False
         self._more = link("", "Show or hide the other warnings", self._toggle)
         self.as_of = link("", "Add what has happened since, or open newer data", self.update_requested.emit)
@@ -72,6 +73,10 @@ class SummaryView(QWidget):
             each.hide()
 
     def show_result(self, result: Result) -> None:
+        shown = result.summary, result.pinned and result.pinned.summary
+        if shown == self._shown:
+            return
+        self._shown = shown
         # Each label that appears would otherwise have the whole page laid out again at once.
         self._layout.setEnabled(False)
         try:

@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QStackedLayout, QTabBar, QWidget
+from PySide6.QtWidgets import QTabBar, QWidget
 
 from lifespanlab.engine.framework.analysis import Analysis
 from lifespanlab.engine.framework.errors import InputError
@@ -23,7 +23,7 @@ from lifespanlab.gui.analysis.veil import Veil
 from lifespanlab.gui.shell.document import Document
 from lifespanlab.gui.shell.engine_thread import BACKGROUND, VISIBLE, EngineThread, Job
 from lifespanlab.gui.shell.guide import guide_for, guide_strip
-from lifespanlab.gui.widgets.blocks import column, having, label, panel, row
+from lifespanlab.gui.widgets.blocks import Layers, column, having, label, lay_out_now, panel, row
 from lifespanlab.gui.widgets.guard import guarded
 from lifespanlab.gui.widgets.theme import Theme
 from lifespanlab.gui.widgets.turns import Turns
@@ -31,7 +31,11 @@ from lifespanlab.gui.widgets.turns import Turns
 ALL_NUMBERS = "All numbers"
 # A quick update only says so; a slow one also veils the old result.
 _VEIL_DELAY = 400
+# In milliseconds. A section that follows its summary so soon is drawn with it, which is quicker than one by one.
+_SUMMARY_WAITS = 30
 _CANCELLED = "Cancelled."
+# The guide to getting data must fit.
+_LEAST_ROOM = QSize(740, 340)
 
 
 class AnalysisTab(QWidget):
@@ -52,6 +56,9 @@ class AnalysisTab(QWidget):
         self._section_shown = ""
         self._dragged: dict[str, Any] = {}
         self._building = Turns(self)
+        # Sections that are cached arrive in a burst, and are shown once.
+        self._arrival = QTimer(self, singleShot=True)
+        self._arrival.timeout.connect(self._show_arrival)
         engine.interpreter.give_way_to(self._building)
 
     def _build(self) -> Iterator[None]:
@@ -62,10 +69,9 @@ class AnalysisTab(QWidget):
         self.form.ready = lambda: self.drawn
         self.sidebar.show_inputs()
         yield
-        layers = QStackedLayout()
-        # Older PySide ignores this as an argument of the constructor.
-        layers.setStackingMode(QStackedLayout.StackingMode.StackAll)
-        self.setLayout(row(self.sidebar, panel(layers), spacing=0))
+        layers = Layers()
+        layers.setMinimumSize(_LEAST_ROOM)
+        self.setLayout(row(self.sidebar, layers, spacing=0))
         yield
         self.summary, self.section = SummaryView(), SectionView()
         self.sections = having(QTabBar(expanding=False), objectName="sections", accessibleName="Sections")
@@ -73,10 +79,14 @@ class AnalysisTab(QWidget):
             self.sections.addTab(title)
         self.sections.currentChanged.connect(self._section_chosen)
         self._engine.interpreter.give_way_to(self.section.filling)
+        self.section.viewport().installEventFilter(self._engine.interpreter)
         self.section.viewport_added.connect(lambda viewport: viewport.installEventFilter(self._engine.interpreter))
         self.section.rule_moved.connect(self._rule_moved)
         self.section.point_clicked.connect(self._point_clicked)
         self.state = label(role="caption", wrap=False)
+        self.state.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        # Or its every change would lay the page out again.
+        self.state.setFixedSize(72, 20)
         self.summary.update_requested.connect(self.update_requested)
         guide, open_files = guide_for(self.analysis.slots[0].kinds), self.open_requested.emit
         lead = "These people are simulated; the real ones are in the IDL."
@@ -94,8 +104,8 @@ class AnalysisTab(QWidget):
         if self.result:
             self.summary.show_result(self.result)
         yield
-        layers.addWidget(self.veil)
-        layers.addWidget(self._content)
+        layers.add(self._content, self.veil)
+        self._content.show()
         self._veil_timer = QTimer(self, singleShot=True, interval=_VEIL_DELAY)
         self._veil_timer.timeout.connect(self._cover)
         self.veil.hide()
@@ -123,7 +133,7 @@ class AnalysisTab(QWidget):
 
     @property
     def drawing(self) -> bool:
-        return self._building.running or (self._built and self.section.filling.running)
+        return self._building.running or self._arrival.isActive() or (self._built and self.section.filling.running)
 
     @property
     def drawn(self) -> bool:
@@ -207,6 +217,11 @@ class AnalysisTab(QWidget):
             behind = result.summary.pending and not self.result.summary.pending
             result = replace(self.result if behind else result, sections=sections)
         self.result = result
+        if self.isVisible():
+            self._arrival.start(0 if self._part() else _SUMMARY_WAITS)
+
+    def _show_arrival(self) -> None:
+        self._engine.interpreter.give_way()
         self._show_result()
         self._follow_drag()
 
@@ -247,6 +262,7 @@ class AnalysisTab(QWidget):
             self.summary.show_result(self.result)
             self.form.offer(self.result.summary.options)
         self.sidebar.show_pin(self.result.pinned_label if self.result else None, can_pin=not self.obstacle)
+        lay_out_now()
         if part or new_section:
             self.section.show_part(part or Part(), self._theme, new_section)
             self._section_shown = self._title

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import pyqtgraph as pg
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QStyleOptionGraphicsItem
 
@@ -24,6 +25,8 @@ class _PlotArea(pg.ViewBox):
 
 class Canvas(pg.GraphicsWidget):
     """`dragged` holds the position of the rule being dragged, by its setting."""
+
+    arranged = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -62,7 +65,7 @@ class Canvas(pg.GraphicsWidget):
         self.area.setGeometry(self.plot.area)
         # Left to pyqtgraph, this would happen during the next paint and ask for another.
         self.area.updateMatrix()
-        self.update()
+        self.arranged.emit()
 
     @guarded
     def paint(self, painter: QPainter, option: QStyleOptionGraphicsItem, *_: Any) -> None:

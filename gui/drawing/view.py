@@ -27,6 +27,9 @@ class FigureView(pg.GraphicsView):
         super().__init__(background=None)
         self.canvas = Canvas()
         self.setCentralItem(self.canvas)
+        # A scene asks for its own repaint a turn late, which would paint most figures twice.
+        self.setViewportUpdateMode(self.ViewportUpdateMode.NoViewportUpdate)
+        self.canvas.arranged.connect(self.viewport().update)
         self.setAcceptDrops(False)
         self.zoomed = False
         self._handles: dict[tuple[str, bool], pg.InfiniteLine] = {}
@@ -79,7 +82,6 @@ class FigureView(pg.GraphicsView):
 
     def _dragged(self, handle: pg.InfiniteLine) -> None:
         self.canvas.dragged[handle.name()] = handle.value()
-        self.canvas.update()
         self.rule_moved.emit(handle.name(), handle.value())
 
     def _dropped(self, handle: pg.InfiniteLine) -> None:
@@ -116,12 +118,19 @@ class FigureView(pg.GraphicsView):
     @guarded
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
+        if event.buttons():
+            self.viewport().update()
         found = None if event.buttons() else self.readout(self.mapToScene(event.position().toPoint()))
         if found:
             hint = "\nClick to leave out or bring back" if found.setting else ""
             QToolTip.showText(event.globalPosition().toPoint(), plain_tip(found.text + hint), self)
         else:
             QToolTip.hideText()
+
+    @guarded
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        self.viewport().update()
 
     @guarded
     def wheelEvent(self, event: QWheelEvent) -> None:

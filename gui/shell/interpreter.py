@@ -17,7 +17,8 @@ _YOUNG_COLLECTIONS, _MIDDLE_COLLECTIONS = 5, 20
 # The engine never waits longer than this, whatever the window is doing.
 _LONGEST_DRAWING_PAUSE = 0.3
 # Qt paints the last figure a turn of the event loop after it was filled.
-_LAST_PAINT_MS = 15
+_LAST_PAINT_MS = 3
+_DRAWING_EVENTS = QEvent.Type.Paint, QEvent.Type.Resize
 
 
 class SharedInterpreter(QObject):
@@ -52,8 +53,8 @@ class SharedInterpreter(QObject):
         drawer.running_changed.connect(self.give_way)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """For figures and tables, whose painting calls Python thousands of times and would queue for each call."""
-        if event.type() == QEvent.Type.Paint and self._drawn.is_set():
+        """For figures and tables, whose layout and painting call Python often and would queue for each call."""
+        if event.type() in _DRAWING_EVENTS and self._drawn.is_set():
             self._drawn.clear()
             if not self._drawing:
                 self._resume.start(0)

@@ -4,10 +4,14 @@ import html
 from collections.abc import Callable
 from typing import TypeVar
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QCoreApplication, QEvent, Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QFrame, QLabel, QLayout, QPushButton, QScrollArea, QToolButton, QWidget
 
+from lifespanlab.gui.widgets.guard import guarded
+
 SIDEBAR_WIDTH = 272
+_DEEPEST_NESTING = 4
 Widget = TypeVar("Widget", bound=QWidget)
 
 
@@ -96,6 +100,29 @@ def scrolling(content: QWidget, role: str = "") -> QScrollArea:
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     area.setWidget(content)
     return area
+
+
+class Layers(QWidget):
+    """Its children lie over each other, and fill it.
+
+    With a layout, every change of text in them would lay out and paint each widget above, up to the window.
+    """
+
+    def add(self, *layers: QWidget) -> None:
+        for layer in layers:
+            layer.setParent(self)
+            layer.setGeometry(self.rect())
+
+    @guarded
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        for layer in self.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            layer.setGeometry(self.rect())
+
+
+def lay_out_now() -> None:
+    """Qt passes a change of size up one widget in each turn of the event loop, and paints after every one."""
+    for _ in range(_DEEPEST_NESTING):
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
 
 
 def restyle(widget: QWidget, name: str, value: bool) -> None:

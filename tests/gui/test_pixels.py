@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, QRect
+from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtGui import QColor, QImage
 
 from lifespanlab.engine.catalog import ANALYSES
@@ -59,6 +59,37 @@ def test_a_change_of_theme_reaches_every_tab_and_moves_nothing(user):
         assert before.shape == after.shape and count(after, DARK.page, DARK.surface) > 0.8 * len(after)
     window.choose_theme("light")
     assert all(map(np.array_equal, light, pictures()))
+
+
+def test_the_screen_follows_every_change_of_a_figure(user, qtbot):
+    tab, window, left = user.tab("record"), user.window, Qt.MouseButton.LeftButton
+    view = tab.section.figure_cards[0].view
+
+    def on_screen():
+        """Without painting anything, as `grab` would."""
+        qtbot.wait(30)
+        user.settle()
+        corner = view.mapTo(window, QPoint())
+        return window.screen().grabWindow(window.winId(), *corner.toTuple(), *view.size().toTuple()).toImage()
+
+    def draw_a_box():
+        qtbot.mousePress(view.viewport(), left, pos=QPoint(200, 120))
+        for across in (260, 320, 380):
+            qtbot.wait(30)
+            qtbot.mouseMove(view.viewport(), QPoint(across, 200))
+
+    for step in (
+        lambda: tab.change("level", 0.8),
+        lambda: qtbot.keyClick(view, Qt.Key.Key_Plus),
+        draw_a_box,
+        lambda: qtbot.mouseRelease(view.viewport(), left, pos=QPoint(380, 200)),
+        view.reset_view,
+    ):
+        before = on_screen()
+        step()
+        after = on_screen()
+        window.repaint()
+        assert before != after == on_screen()
 
 
 def test_the_data_tab_and_a_tab_without_data_are_not_blank(user):
