@@ -73,7 +73,7 @@ class SummaryView(QWidget):
             each.hide()
 
     def show_result(self, result: Result) -> None:
-        shown = result.summary, result.pinned and result.pinned.summary
+        shown = result.summary, result.pinned.summary if result.pinned else None
         if shown == self._shown:
             return
         self._shown = shown

@@ -51,10 +51,10 @@ def measure(variant):
     watch.drawn()
     watch.take_stall()
     # The other tabs are still being fitted, and each change comes while the engine is at the last one's verdict.
-    times = [watch.change("ageing_rate", 0.08 + step * 1e-4) for step in range(7)]
+    times = [watch.change("ageing_rate", 0.08 + step * 1e-4)[1] for step in range(7)]
     watch.window.tabs.setCurrentWidget(watch.window.analysis_tabs["evt"])
     watch.drawn()
-    times += [watch.change("threshold", 109 + step * 2e-3) for step in range(7)]
+    times += [watch.change("threshold", 109 + step * 2e-3)[1] for step in range(7)]
     watch.idle()
     redraw, stall = statistics.median(times), watch.take_stall()
     # Exporting makes and drops Qt objects, and each change sets the engine thread allocating.

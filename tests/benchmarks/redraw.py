@@ -38,7 +38,8 @@ CHANGES = {
         "countries dropped": [IDL_COUNTRIES[count:] for count in (1, 2, 3)],
         "countries added": [(*IDL_COUNTRIES, *ADDED[:count]) for count in (1, 2, 3)],
         "calibration": ["none"],
-        "to_year": [2090, 2095, 2105],
+        "to_year": [2080, 2090, 2095],
+        "to_year beyond the projection": [2105, 2110, 2120],
     },
     "weon": {
         "from_year": [1950, 1960, 1970],
@@ -74,7 +75,7 @@ def redraw_time(watch, setting, values):
         times.append(watch.change(setting, value))
         watch.idle()
     watch.reset()
-    return statistics.median(times)
+    return [statistics.median(each) for each in zip(*times, strict=True)]
 
 
 def main_settings(watch, changes):
@@ -102,9 +103,11 @@ def main():
         title = f"{name}, `{THROUGHOUT[name][0]}`"
         tables[1].append((title, other_sections(watch, *THROUGHOUT[name]), watch.take_stall(), yardstick()))
     for heading, rows in zip(("Each main setting", "Each other section"), tables, strict=True):
-        print_row("Tab", heading, "Longest stall", "Yardstick", header=True)
+        with_finding = rows is tables[1]
+        print_row("Tab", heading, *["Slowest finding"] * with_finding, "Longest stall", "Yardstick", header=True)
         for title, times, *others in rows:
-            cell = ", ".join(f"{name} {seconds(time)}" for name, time in times.items())
+            cell = ", ".join(f"{name} {seconds(whole)}" for name, (_, whole) in times.items())
+            others = [max(finding for finding, _ in times.values())] * with_finding + others
             print_row(title, cell, *map(seconds, others))
         print()
     watch.close()

@@ -79,11 +79,13 @@ class Watch:
         return self.do(self.window.files.open, paths)
 
     def change(self, setting, value):
-        """The time until the section on view is painted."""
+        """The times until the finding is painted, and the whole section on view."""
         self._last = begun = time.perf_counter()
         self.tab.change(setting, value)
+        self.until(lambda: (self.tab.result and not self.tab.drawing) or self.tab.obstacle)
+        finding = time.perf_counter() - begun
         self.drawn()
-        return time.perf_counter() - begun
+        return finding, time.perf_counter() - begun
 
     def reset(self):
         document = self.window.document

@@ -1,7 +1,7 @@
 """Forecasts from past dates, each made from the list as it then stood."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -43,23 +43,30 @@ def hindcast(history: History, method: Method) -> TrackRecord:
         past = history.until(origin)
         if reach := method(past):
             for period in (each for each in periods if each.origin == origin):
-                ages = past.ages[-1] + np.linspace(0, period.span, _AGES_A_YEAR * period.span + 1)
-                forecasts[period] = Forecast(ages, np.maximum.accumulate(1 - reach(ages, origin + period.span)))
+                forecasts[period] = _forecast(reach, float(past.ages[-1]), origin, period.span)
     return TrackRecord(forecasts)
+
+
+@lru_cache(maxsize=64)
+def _forecast(reach: Reach, holders_age: float, origin: int, span: int) -> Forecast:
+    ages = holders_age + np.linspace(0, span, _AGES_A_YEAR * span + 1)
+    return Forecast(ages, np.maximum.accumulate(1 - reach(ages, origin + span)))
+
+
+@lru_cache(maxsize=32)
+def _process_reach(births: Births, ageing_rate: float | None, makeham: bool, seed: int, past: History) -> Reach | None:
+    fit = fit_process(past, births, ageing_rate, makeham)
+    if not fit.usable:
+        return None
+    processes = drawn_processes(births, fit, seed, 2)
+    return lambda ages, end: record_chance_of_ages(processes, past, ages, end).mean(axis=0)
 
 
 @lru_cache(maxsize=4)
 def process_record(
     history: History, births: Births, ageing_rate: float | None, makeham: bool, seed: int
 ) -> TrackRecord:
-    def method(past: History) -> Reach | None:
-        fit = fit_process(past, births, ageing_rate, makeham)
-        if not fit.usable:
-            return None
-        processes = drawn_processes(births, fit, seed, 2)
-        return lambda ages, end: record_chance_of_ages(processes, past, ages, end).mean(axis=0)
-
-    return hindcast(history, method)
+    return hindcast(history, partial(_process_reach, births, ageing_rate, makeham, seed))
 
 
 def straight_line(past: History) -> Reach:

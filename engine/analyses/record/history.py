@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,17 @@ class History:
     successors: Array
     living: bool
     struck: int | None = None
+
+    @cached_property
+    def _content(self) -> tuple[object, ...]:
+        return self.ends.tobytes(), self.ages.tobytes(), self.successors.tobytes(), self.living, self.struck
+
+    def __eq__(self, other: object) -> bool:
+        """By content, so that the work done on an earlier day is found again when the list's end moves."""
+        return isinstance(other, History) and self._content == other._content
+
+    def __hash__(self) -> int:
+        return hash(self._content)
 
     @property
     def transitions(self) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -36,6 +37,10 @@ class Forecast:
         too_high = _integral_of_square(1 - np.interp(above, self.ages, self.cdf), above)
         outside = max(outcome - self.ages[-1], self.ages[0] - outcome, 0)
         return float(too_low + too_high + outside)
+
+
+# A table scores the same forecasts in many groups.
+_score = lru_cache(maxsize=128)(Forecast.crps)
 
 
 def _integral_of_square(values: Array, x: Array) -> float:
@@ -78,7 +83,7 @@ class TrackRecord:
 
     @property
     def scores(self) -> Array:
-        return np.array([forecast.crps(period.outcome) for period, forecast in self.forecasts.items()])
+        return np.array([_score(forecast, period.outcome) for period, forecast in self.forecasts.items()])
 
     @property
     def errors(self) -> Array:
