@@ -1,7 +1,8 @@
 """The form for an analysis, made from its declared settings: the main ones, and the rest folded away."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 from PySide6.QtCore import Signal
@@ -13,6 +14,7 @@ from lifespanlab.gui.analysis.editors import editor_for
 from lifespanlab.gui.analysis.editors.base import Editor
 from lifespanlab.gui.analysis.editors.slider import YearSlider
 from lifespanlab.gui.widgets.blocks import column, label, link, panel, plain_tip, restyle, row, set_text
+from lifespanlab.gui.widgets.turns import Turns, at_once
 
 _LONGEST_BESIDE = 12
 
@@ -49,25 +51,33 @@ class SettingsForm(QWidget):
         self._refusals: dict[str, QLabel] = {}
         self._options: dict[str, Sequence[Any]] = {}
         self._shown, self._defaults, self._specs = settings, type(settings)(), specs(settings)
-        main, self._rest = _grid(), _grid()
+        self._main, self._rest, self.unfolding = _grid(), _grid(), Turns(self)
         self.folded, self.changed_note = panel(self._rest), label(role="changed")
         self.more = link("", "Show or hide the settings that few people change", self._toggle)
         self.reset = link("Reset", "Put this tab's settings back to their defaults", self.reset_requested.emit)
-        _add_across(main, label("SETTINGS", "group"))
-        for name in (name for name, spec in self._specs.items() if spec.main):
-            self._add(main, name)
-        self.setLayout(column(main, row(self.more, None, self.reset), self.changed_note, self.folded, spacing=6))
+        _add_across(self._main, label("SETTINGS", "group"))
+        self.setLayout(column(self._main, row(self.more, None, self.reset), self.changed_note, self.folded, spacing=6))
         self.folded.hide()
-        self.more.setVisible(len(self._editors) < len(self._specs))
-        self.show_settings(settings)
+        self.more.setVisible(not all(spec.main for spec in self._specs.values()))
+
+    def building(self) -> Iterator[None]:
+        """The main settings, in steps."""
+        for name in (name for name, spec in self._specs.items() if spec.main):
+            self._add(self._main, name)
+            yield
+        controls = [*(editor.control for editor in self._editors.values()), self.more, self.reset]
+        for before, after in pairwise(controls):
+            QWidget.setTabOrder(before, after)
+        self.show_settings(self._shown)
 
     @property
     def editors(self) -> dict[str, Editor]:
-        self._build_folded()
+        self.unfolding.finish()
+        at_once(self._building_folded())
         return self._editors
 
-    def _build_folded(self) -> None:
-        """Put off until they are unfolded, which shortens the stall at the first visit to a tab."""
+    def _building_folded(self) -> Generator[None, None, None]:
+        """Put off until they are unfolded, which shortens the first visit to a tab."""
         groups: dict[str, list[str]] = {}
         for name in (name for name in self._specs if name not in self._editors):
             groups.setdefault(self._specs[name].group, []).append(name)
@@ -78,6 +88,8 @@ class SettingsForm(QWidget):
                 self._add(self._rest, name)
                 QWidget.setTabOrder(previous, self._editors[name].control)
                 previous = self._editors[name].control
+                previous.ensurePolished()
+                yield
         if groups:
             self.offer(self._options)
             self.show_settings(self._shown)
@@ -112,7 +124,11 @@ class SettingsForm(QWidget):
         self.edited.emit(name, value)
 
     def _toggle(self) -> None:
-        self._build_folded()
+        self.unfolding.finish()
+        self.unfolding.start(self._toggling())
+
+    def _toggling(self) -> Iterator[None]:
+        yield from self._building_folded()
         self.folded.setVisible(self.folded.isHidden())
         self._mark_changes()
 

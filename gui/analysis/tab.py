@@ -67,11 +67,15 @@ class AnalysisTab(QWidget):
         self.form = self.sidebar.form
         self.form.edited.connect(self.change)
         self.form.ready = lambda: self.drawn
-        self.sidebar.show_inputs()
-        yield
         layers = Layers()
         layers.setMinimumSize(_LEAST_ROOM)
+        # Qt styles a widget again whenever it, or any above it, gets a parent. So the controls come last.
+        self.sidebar.hide()
         self.setLayout(row(self.sidebar, layers, spacing=0))
+        yield
+        yield from self.form.building()
+        self.sidebar.show_inputs()
+        self.sidebar.show()
         yield
         self.summary, self.section = SummaryView(), SectionView()
         self.sections = having(QTabBar(expanding=False), objectName="sections", accessibleName="Sections")
@@ -133,7 +137,8 @@ class AnalysisTab(QWidget):
 
     @property
     def drawing(self) -> bool:
-        return self._building.running or self._arrival.isActive() or (self._built and self.section.filling.running)
+        working = (self.section.filling, self.form.unfolding) if self._built else ()
+        return self._arrival.isActive() or any(each.running for each in (self._building, *working))
 
     @property
     def drawn(self) -> bool:

@@ -85,12 +85,18 @@ class Corrections(QWidget):
         super().__init__()
         self.boxes: dict[str, QComboBox] = {}
         self._page = QWidget()
+        self._spare: QWidget | None = None
         self._layout = column(self._page)
         self.setLayout(self._layout)
 
     def showing(self, source: Source) -> Iterator[None]:
         """In steps. The new form is made out of sight, and then takes the old one's place."""
-        page, boxes = QWidget(), dict[str, QComboBox]()
+        # The form before last, or one that was left unfinished.
+        if self._spare:
+            self._spare.deleteLater()
+        page = self._spare = QWidget(self)
+        page.hide()
+        boxes = dict[str, QComboBox]()
         form = QFormLayout(page, verticalSpacing=5)
         form.setContentsMargins(0, 0, 0, 0)
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
@@ -104,8 +110,8 @@ class Corrections(QWidget):
                 yield
         self._layout.replaceWidget(self._page, page)
         self._page.hide()
-        self._page.deleteLater()
-        self._page, self.boxes = page, boxes
+        page.show()
+        self._page, self._spare, self.boxes = page, self._page, boxes
 
     def _box(self, choice: _Choice, chosen: str | None) -> QComboBox:
         box = having(QComboBox(), accessibleName=choice.title, toolTip=plain_tip(f"--read {choice.option}"))

@@ -94,6 +94,11 @@ class DataTab(QWidget):
         )
         sidebar.setFixedWidth(SIDEBAR_WIDTH)
         yield
+        self._stack = QStackedWidget()
+        self.setLayout(row(sidebar, self._stack, spacing=0))
+        yield
+        self.guide = _guide_page(self._files.ask_and_open)
+        yield
         self._name, self._about, self.error = label(role="title"), label(role="caption"), label(role="error")
         self.pages = QTabWidget()
         self.views = [FrameView() for _ in range(4)]
@@ -147,11 +152,11 @@ class DataTab(QWidget):
         right = scrolling(panel(column(self.corrections, None, margin=(12, 6)), "form"))
         right.setFixedWidth(SIDEBAR_WIDTH + 80)
         yield
-        self._stack, self.guide = QStackedWidget(), _guide_page(self._files.ask_and_open)
-        self._stack.addWidget(self.guide)
-        self._stack.addWidget(panel(row(panel(middle, "page"), right, spacing=0)))
+        page = panel(row(panel(middle, "page"), right, spacing=0))
+        for each in (self.guide, page):
+            yield
+            self._stack.addWidget(each)
         yield
-        self.setLayout(row(sidebar, self._stack, spacing=0))
         self._built = True
         self._refresh()
 

@@ -1,5 +1,6 @@
 """The main window: tabs, status bar, and the wiring between them."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
@@ -21,7 +22,7 @@ from lifespanlab.gui.shell.preferences import preferences
 from lifespanlab.gui.shell.status import StatusBar
 from lifespanlab.gui.widgets.blocks import having
 from lifespanlab.gui.widgets.guard import guarded
-from lifespanlab.gui.widgets.theme import applying, chosen_theme, qt_application
+from lifespanlab.gui.widgets.theme import Theme, apply_theme, chosen_theme, qt_application, repolishing
 from lifespanlab.gui.widgets.turns import Turns
 
 
@@ -41,8 +42,8 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.theme_choice = str(preferences().value("theme", "system"))
         theme = chosen_theme(self.theme_choice)
+        apply_theme(theme)
         self.restyling = Turns(self)
-        self.restyling.start(applying(theme))
         self.document, self.engine = Document(self), EngineThread(self)
         self.files = Files(self, self.document, self.engine)
         self.exporter = Exporter(self, self.document, self.engine)
@@ -105,9 +106,20 @@ class MainWindow(QMainWindow):
         self._apply_theme()
 
     def _apply_theme(self) -> None:
-        self.restyling.start(applying(theme := chosen_theme(self.theme_choice)))
+        self.restyling.start(self._restyle(chosen_theme(self.theme_choice)))
+
+    def _restyle(self, theme: Theme) -> Iterator[None]:
+        """What is on view goes first, and is painted only when all of it has changed."""
+        self.setUpdatesEnabled(False)
+        apply_theme(theme)
+        widgets = QApplication.allWidgets()
+        on_view = {widget for widget in widgets if widget.isVisible()}
+        yield from repolishing(on_view)
         for tab in self.analysis_tabs.values():
             tab.set_theme(theme)
+        yield
+        self.setUpdatesEnabled(True)
+        yield from repolishing(widget for widget in widgets if widget not in on_view)
 
     def _restyle_visible_tab_first(self) -> None:
         if self.restyling.running:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -125,18 +125,19 @@ def _style_sheet() -> str:
     return Template((RESOURCES / "style.qss").read_text("utf-8")).substitute(colours, folder=RESOURCES.as_posix())
 
 
-def applying(theme: Theme) -> Iterator[None]:
-    """In steps. Widgets keep their old colours until they are polished again, so those on view go first and at once."""
+def apply_theme(theme: Theme) -> None:
+    """Widgets that exist already keep their colours until they are repolished."""
     application, palette = qt_application(), _palette(theme)
     application.setPalette(palette)
     QToolTip.setPalette(palette)
     if not application.styleSheet():
         application.setStyleSheet(_style_sheet())
-        return
-    for widget in sorted(application.allWidgets(), key=QWidget.isVisible, reverse=True):
-        if not (isValid(widget) and widget.isVisible()):
-            yield
+
+
+def repolishing(widgets: Iterable[QWidget]) -> Iterator[None]:
+    for widget in widgets:
         if isValid(widget):
             widget.style().unpolish(widget)
             widget.style().polish(widget)
             widget.update()
+            yield
