@@ -1,15 +1,14 @@
 """One section of a result: its sentences, figures and tables on a scrolling page."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QGridLayout, QScrollArea, QWidget
+from PySide6.QtWidgets import QGridLayout, QScrollArea
 
 from lifespanlab.engine.framework.results import Part
 from lifespanlab.gui.analysis.cards import FigureCard, TableCard
-from lifespanlab.gui.widgets.blocks import column, label, lay_out_now, panel, set_text
+from lifespanlab.gui.widgets.blocks import column, label, lay_out_now, panel, set_text, tab_through
 from lifespanlab.gui.widgets.guard import guarded
 from lifespanlab.gui.widgets.tables import ROW_HEIGHT
 from lifespanlab.gui.widgets.theme import Theme
@@ -83,8 +82,7 @@ class SectionView(QScrollArea):
             self.table_cards[index].show()
             yield
         cards: list[FigureCard | TableCard] = [*self.figure_cards, *self.table_cards]
-        for before, after in pairwise(widget for card in cards for widget in (card.view, *card.buttons)):
-            QWidget.setTabOrder(before, after)
+        tab_through(widget for card in cards for widget in (card.view, *card.buttons))
 
     def _new_figure_card(self) -> FigureCard:
         card = FigureCard()

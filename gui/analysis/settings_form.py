@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from functools import partial
-from itertools import pairwise
+from itertools import chain
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
+from PySide6.QtWidgets import QAbstractButton, QGridLayout, QLabel, QWidget
 
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.settings import Spec, specs
@@ -65,10 +65,14 @@ class SettingsForm(QWidget):
         for name in (name for name, spec in self._specs.items() if spec.main):
             self._add(self._main, name)
             yield
-        controls = [*(editor.control for editor in self._editors.values()), self.more, self.reset]
-        for before, after in pairwise(controls):
-            QWidget.setTabOrder(before, after)
         self.show_settings(self._shown)
+
+    @property
+    def main_stops(self) -> list[QWidget]:
+        """For the Tab key, in order."""
+        editors = [editor for name, editor in self._editors.items() if self._specs[name].main]
+        stops = [(editor.control, *editor.widget.findChildren(QAbstractButton)) for editor in editors]
+        return [*chain.from_iterable(stops), self.more, self.reset]
 
     @property
     def editors(self) -> dict[str, Editor]:

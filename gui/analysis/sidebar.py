@@ -1,5 +1,7 @@
 """The left of an analysis tab: its data, its settings and the pin."""
 
+from collections.abc import Iterator
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame
 
@@ -17,6 +19,7 @@ from lifespanlab.gui.widgets.blocks import (
     row,
     scrolling,
     set_text,
+    tab_through,
 )
 
 
@@ -39,6 +42,12 @@ class Sidebar(QFrame):
         layout.setContentsMargins(0, 0, 1, 0)
         self.setLayout(layout)
         self.setFixedWidth(SIDEBAR_WIDTH)
+
+    def building(self) -> Iterator[None]:
+        """Qt styles a widget again whenever it, or any above it, gets a parent. So the settings come last, in steps."""
+        yield from self.form.building()
+        tab_through([*(picker.button for picker in self.pickers), *self.form.main_stops, self.pin])
+        self.show_inputs()
 
     @property
     def _pinned(self) -> bool:

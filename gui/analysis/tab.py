@@ -69,12 +69,10 @@ class AnalysisTab(QWidget):
         self.form.ready = lambda: self.drawn
         layers = Layers()
         layers.setMinimumSize(_LEAST_ROOM)
-        # Qt styles a widget again whenever it, or any above it, gets a parent. So the controls come last.
         self.sidebar.hide()
         self.setLayout(row(self.sidebar, layers, spacing=0))
         yield
-        yield from self.form.building()
-        self.sidebar.show_inputs()
+        yield from self.sidebar.building()
         self.sidebar.show()
         yield
         self.summary, self.section = SummaryView(), SectionView()

@@ -38,8 +38,9 @@ class SharedInterpreter(QObject):
         sys.setswitchinterval(_SWITCH_INTERVAL)
         # A collection started by the engine thread could destroy Qt objects there, which can crash.
         gc.disable()
+        self._modules = len(sys.modules)
         self._collector = QTimer(self, interval=_COLLECT_EVERY_MS)
-        self._collector.timeout.connect(_collect_garbage)
+        self._collector.timeout.connect(self._collect_garbage)
         self._collector.start()
 
     def give_way(self) -> None:
@@ -88,7 +89,10 @@ class SharedInterpreter(QObject):
         else:
             self._resume.start(_LAST_PAINT_MS)
 
-
-def _collect_garbage() -> None:
-    _, young, middle = gc.get_count()
-    gc.collect(2 if middle > _MIDDLE_COLLECTIONS else 1 if young > _YOUNG_COLLECTIONS else 0)
+    def _collect_garbage(self) -> None:
+        # What an import makes lives as long as the program, and would lengthen every later collection.
+        if len(sys.modules) > self._modules:
+            self._modules = len(sys.modules)
+            gc.freeze()
+        _, young, middle = gc.get_count()
+        gc.collect(2 if middle > _MIDDLE_COLLECTIONS else 1 if young > _YOUNG_COLLECTIONS else 0)

@@ -1,7 +1,8 @@
 """Small building blocks. Text from users is always shown as plain text."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import pairwise
 from typing import TypeVar
 
 from PySide6.QtCore import QCoreApplication, QEvent, Qt
@@ -123,6 +124,11 @@ def lay_out_now() -> None:
     """Qt passes a change of size up one widget in each turn of the event loop, and paints after every one."""
     for _ in range(_DEEPEST_NESTING):
         QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+
+
+def tab_through(widgets: Iterable[QWidget]) -> None:
+    for before, after in pairwise(widgets):
+        QWidget.setTabOrder(before, after)
 
 
 def restyle(widget: QWidget, name: str, value: bool) -> None:

@@ -26,6 +26,19 @@ def test_a_folded_setting_that_differs_from_its_default_is_named(user):
     assert tab.result.settings == ANALYSES["record"].settings() and not form.reset.isEnabled()
 
 
+def test_the_tab_key_goes_down_the_sidebar(user):
+    tab = user.tab("weon")
+    tab.form.more.click()
+    user.settle()
+    stops = [tab.sidebar.pickers[0].button]
+    while stops[-1] is not tab.sidebar.pin:
+        stops.append(stops[-1].nextInFocusChain())
+    stops = [each for each in stops if each.isVisible() and each.focusPolicy() & Qt.FocusPolicy.TabFocus]
+    assert {editor.control for editor in tab.form.editors.values()} < set(stops)
+    heights = [each.mapTo(tab, each.rect().center()).y() // 4 for each in stops[:-1]]
+    assert heights == sorted(heights) and tab.form.editors["year"].play in stops
+
+
 def test_names_are_ticked_in_a_list_that_forgives_a_misspelling(user, qtbot):
     tab = user.tab("mrad")
     editor = tab.form.editors["countries"]
