@@ -67,6 +67,7 @@ class AnalysisTab(QWidget):
         self.form = self.sidebar.form
         self.form.edited.connect(self.change)
         self.form.ready = lambda: self.drawn
+        yield
         layers = Layers()
         layers.setMinimumSize(_LEAST_ROOM)
         self.sidebar.hide()

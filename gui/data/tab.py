@@ -99,6 +99,10 @@ class DataTab(QWidget):
         yield
         self.guide = _guide_page(self._files.ask_and_open)
         yield
+        self._stack.addWidget(self.guide)
+        parts = row(spacing=0)
+        self._stack.addWidget(panel(parts))
+        yield
         self._name, self._about, self.error = label(role="title"), label(role="caption"), label(role="error")
         self.pages = QTabWidget()
         self.views = [FrameView() for _ in range(4)]
@@ -152,10 +156,9 @@ class DataTab(QWidget):
         right = scrolling(panel(column(self.corrections, None, margin=(12, 6)), "form"))
         right.setFixedWidth(SIDEBAR_WIDTH + 80)
         yield
-        page = panel(row(panel(middle, "page"), right, spacing=0))
-        for each in (self.guide, page):
+        for each in (panel(middle, "page"), right):
             yield
-            self._stack.addWidget(each)
+            parts.addWidget(each)
         yield
         self._built = True
         self._refresh()
