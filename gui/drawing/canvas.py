@@ -4,12 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QPointF, Signal
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QStyleOptionGraphicsItem
 
 from lifespanlab.engine.framework.figures import Figure, Rule
 from lifespanlab.gui.drawing.geometry import home_ranges
+from lifespanlab.gui.drawing.marks import shade
 from lifespanlab.gui.drawing.plot import Plot
 from lifespanlab.gui.widgets.guard import guarded
 from lifespanlab.gui.widgets.theme import LIGHT, Theme
@@ -21,6 +22,12 @@ class _PlotArea(pg.ViewBox):
         super().__init__(enableMenu=False, defaultPadding=0)
         self.setMouseMode(pg.ViewBox.RectMode)
         self.disableAutoRange()
+        self.box_colour = LIGHT.accent
+
+    def updateScaleBox(self, p1: QPointF, p2: QPointF) -> None:
+        super().updateScaleBox(p1, p2)
+        self.rbScaleBox.setPen(pg.mkPen(self.box_colour))
+        self.rbScaleBox.setBrush(shade(self.box_colour, 0.12))
 
 
 class Canvas(pg.GraphicsWidget):
@@ -41,6 +48,7 @@ class Canvas(pg.GraphicsWidget):
 
     def show_figure(self, figure: Figure, theme: Theme, keep_view: bool = False) -> None:
         self.figure, self.theme, self.plot = figure, theme, None
+        self.area.box_colour = theme.accent
         self.area.invertY(bool(figure.categories))
         if not keep_view:
             self.go_home()
