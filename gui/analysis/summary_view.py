@@ -1,11 +1,13 @@
 """The finding in words, the headline numbers, and the warnings that concern them."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QFrame, QLabel, QSizePolicy, QWidget
 
 from lifespanlab.engine.framework.results import Part, Quantity, Result
 from lifespanlab.engine.framework.wording import percent
 from lifespanlab.gui.widgets.blocks import column, having, label, link, plain_tip, row, set_text
+from lifespanlab.gui.widgets.guard import guarded
 
 _CARDS = 4
 _WARNINGS_SHOWN = 2
@@ -13,16 +15,30 @@ _WARNINGS_SHOWN = 2
 _USUAL_WIDTH, _PADDING = 190, 36
 
 
+class _Elided(QLabel):
+    """In a narrow window it ends in "…", since a number that is simply cut off reads as another."""
+
+    def __init__(self, role: str) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self.setObjectName(role)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    @guarded
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.sizeHint().width() <= self.width():
+            super().paintEvent(event)
+            return
+        with QPainter(self) as painter:
+            fitted = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+            painter.drawText(self.rect(), self.alignment(), fitted)
+
+
 class _Headline(QFrame):
     def __init__(self) -> None:
         super().__init__()
         having(self, objectName="card")
-        self._caption, self._value, self._span, self.change = (
-            label(role=role, wrap=False) for role in ("caption", "value", "caption", "changed")
-        )
-        self._mark = label(role="warning", wrap=False)
-        for each in (self._caption, self._span, self.change):
-            each.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._caption, self._span, self.change = map(_Elided, ("caption", "caption", "changed"))
+        self._value, self._mark = label(role="value", wrap=False), label(role="warning", wrap=False)
         numbers = row(self._value, self._mark, self._span, spacing=6)
         numbers.setStretch(2, 1)
         self.setLayout(column(self._caption, numbers, self.change, margin=(11, 6), spacing=0))
