@@ -76,7 +76,7 @@ class SummaryView(QWidget):
         self.finding.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.cards = [_Headline() for _ in range(_CARDS)]
         self._texts: list[str] = []
-        self._shown: tuple[Part, Part | None] | None = None
+        self._shown: tuple[Part, list[str]] | None = None
         self._expanded = False
         self._more = link("", "Show or hide the other warnings", self._toggle)
         self.as_of = link("", "Add what has happened since, or open newer data", self.update_requested.emit)
@@ -89,7 +89,7 @@ class SummaryView(QWidget):
             each.hide()
 
     def show_result(self, result: Result) -> None:
-        shown = result.summary, result.pinned.summary if result.pinned else None
+        shown = result.summary, [result.change_from_pin(quantity) for _, quantity in result.summary.headlines]
         if shown == self._shown:
             return
         self._shown = shown

@@ -110,15 +110,17 @@ class MainWindow(QMainWindow):
 
     def _restyle(self, theme: Theme) -> Iterator[None]:
         """What is on view goes first, and is painted only when all of it has changed."""
-        self.setUpdatesEnabled(False)
         apply_theme(theme)
         widgets = QApplication.allWidgets()
         on_view = {widget for widget in widgets if widget.isVisible()}
-        yield from repolishing(on_view)
-        for tab in self.analysis_tabs.values():
-            tab.set_theme(theme)
-        yield
-        self.setUpdatesEnabled(True)
+        self.setUpdatesEnabled(False)
+        try:
+            yield from repolishing(on_view)
+            for tab in self.analysis_tabs.values():
+                tab.set_theme(theme)
+            yield
+        finally:
+            self.setUpdatesEnabled(True)
         yield from repolishing(widget for widget in widgets if widget not in on_view)
 
     def _restyle_visible_tab_first(self) -> None:
@@ -205,6 +207,7 @@ class MainWindow(QMainWindow):
         saved = preferences()
         saved.setValue("geometry", self.saveGeometry())
         saved.setValue("tab", self.current_analysis)
+        self.restyling.stop()
         self.exporter.cancel()
         self.engine.stop()
         self.files.recovery.close()

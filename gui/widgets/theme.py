@@ -139,5 +139,6 @@ def repolishing(widgets: Iterable[QWidget]) -> Iterator[None]:
         if isValid(widget):
             widget.style().unpolish(widget)
             widget.style().polish(widget)
-            widget.update()
+            # In some versions of PySide, a table's own `update` hides this one.
+            QWidget.update(widget)
             yield

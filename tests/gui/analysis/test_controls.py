@@ -26,6 +26,15 @@ def test_a_folded_setting_that_differs_from_its_default_is_named(user):
     assert tab.result.settings == ANALYSES["record"].settings() and not form.reset.isEnabled()
 
 
+def test_a_headline_finds_its_pinned_number_in_a_later_section(user):
+    tab = user.tab("mrad")
+    user.window.toggle_pin()
+    tab.change("to_year", 2070)
+    user.settle()
+    assert [quantity.name for _, quantity in tab.result.summary.headlines[:2]] == ["p_record_by@2070", "mrad@2070"]
+    assert [card.change.text() for card in tab.summary.cards[:2]] == ["as pinned"] * 2
+
+
 def test_the_tab_key_goes_down_the_sidebar(user):
     tab = user.tab("weon")
     tab.form.more.click()
