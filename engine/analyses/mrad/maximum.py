@@ -5,6 +5,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from lifespanlab.engine.analyses.mrad.anyone import Anyone
 from lifespanlab.engine.analyses.mrad.posterior import Posterior
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
 from lifespanlab.engine.framework import special
@@ -54,6 +55,10 @@ class Maximum:
         counts, weights = condensed(self.counts)
         return self.multipliers[:, None] * counts, self.posterior.weights[:, None] * weights
 
+    @cached_property
+    def _anyone(self) -> Anyone:
+        return Anyone.among(*condensed(self.counts))
+
     def _log_dying_before(self, ages: Array) -> Array:
         """For one person, by [age, node, 1]."""
         survival = self.posterior.survival(ages - SUPERCENTENARIAN_AGE, self.factor) * (ages <= self.oldest)
@@ -61,12 +66,9 @@ class Maximum:
 
     def reach(self, ages: Array) -> Array:
         """The chance that someone reaches each age."""
-        people, weights = self._groups
-        chances = []
-        for log_dying in self._log_dying_before(np.asarray(ages)):
-            checkpoint()
-            chances.append(np.vdot(weights, -np.expm1(people * log_dying)))
-        return np.array(chances)
+        checkpoint()
+        intensities = -self._log_dying_before(np.asarray(ages))[..., 0] * self.multipliers
+        return np.asarray(self._anyone.chance(intensities) @ self.posterior.weights)
 
     def reach_with_quantiles(self, ages: Array, probabilities: tuple[float, ...]) -> Array:
         """For each age, that chance, and then its quantiles over the rate and the population."""

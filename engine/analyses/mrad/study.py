@@ -27,6 +27,8 @@ from lifespanlab.engine.framework.progress import checkpoint
 YEARS_TO_DIE = 20
 # The highest age by a year is found on a grid of this step, up to a cumulative hazard that nobody survives.
 _AGE_STEP, _FATAL_HAZARD = 0.25, 30
+# A first pass takes one age in so many, and the others are worked out only where a quantile lies.
+_STRIDE = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +98,10 @@ class Study:
         lowest_rate = self.factor * weighted_quantiles(self.rate.posterior.rates, self.rate.posterior.weights, 0.001)
         longest = min(year - self.years[0], _FATAL_HAZARD / float(lowest_rate))
         ages = SUPERCENTENARIAN_AGE + np.arange(0, longest + _AGE_STEP, _AGE_STEP)
-        nobody = 1 - self.reached_by(np.array([year]), ages)
+        by_then, coarse = np.array([year]), np.append(ages[:-1:_STRIDE], ages[-1])
+        after = np.searchsorted(1 - self.reached_by(by_then, coarse), probabilities)
+        ages = ages[np.unique(np.clip(_STRIDE * after[:, None] - np.arange(_STRIDE + 1), 0, len(ages) - 1))]
+        nobody = 1 - self.reached_by(by_then, ages)
         return np.array([first_crossing(ages, nobody, probability) for probability in probabilities])
 
 

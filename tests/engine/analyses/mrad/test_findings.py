@@ -82,6 +82,15 @@ def test_a_short_horizon_leads_with_everyone_who_has_had_the_time():
     assert summary().headlines[0][1].name == "mrad"
 
 
+@pytest.mark.parametrize("countries", [("Japan",), ("Iceland",)])
+@pytest.mark.parametrize("year", [2021, 2030, 2100])
+def test_the_highest_age_by_a_year_is_where_its_chance_crosses_each_probability(countries, year):
+    study = study_of(inputs(), MradSettings(countries=countries, trajectories=200))
+    ages, probabilities = np.arange(110, 150, 0.25), (0.005, 0.25, 0.5, 0.75, 0.995)
+    nobody = 1 - study.reached_by(np.array([year]), ages)
+    assert study.highest_by(year, probabilities) == pytest.approx(np.interp(probabilities, nobody, ages))
+
+
 def test_no_interval_reaches_an_impossible_age():
     part = summary(to_year=2045, hazard_factor=0.5)
     assert part.named["mrad"].upper == 135

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from lifespanlab.engine.analyses.mrad.anyone import Anyone
 from lifespanlab.engine.analyses.mrad.cohorts import cohort_hazards
 from lifespanlab.engine.analyses.mrad.maximum import Maximum
 from lifespanlab.engine.analyses.mrad.mortality import AGES, log_hazards
@@ -47,6 +48,21 @@ def test_closed_form_matches_the_maximum_of_simulated_lives():
     highest = 110 + np.random.default_rng(3).exponential(1 / 0.7, (4000, 500)).max(axis=1)
     assert stats.kstest(highest, lambda ages: 1 - maximum.reach(ages)).pvalue > 0.01
     assert maximum.quantiles((0.5,))[0] == pytest.approx(np.median(highest), abs=0.08)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_tabulated_chance_that_anyone_survives_is_the_plain_sum(seed):
+    rng = np.random.default_rng(seed)
+    size = rng.integers(1, 100)
+    # From whole people, mostly none, to a world's worth with a wide spread.
+    counts = rng.lognormal(rng.uniform(-3, 16), rng.uniform(0, 3), size).round(0 if seed % 2 else 9)
+    weights, intensities = rng.dirichlet(np.ones(size)), np.append(0, np.exp(rng.uniform(-60, 6, 500)))
+    plain = -np.expm1(-intensities[:, None] * counts) @ weights
+    assert Anyone.among(counts, weights).chance(intensities) == pytest.approx(plain, rel=1e-7, abs=1e-300)
+
+
+def test_nobody_survives_among_nobody():
+    assert Anyone.among(np.zeros(3), np.full(3, 1 / 3)).chance(np.array([0, 1e-20, 50])).tolist() == [0, 0, 0]
 
 
 def test_algorithm_1_agrees_with_quadrature_and_with_the_split_of_variance():
