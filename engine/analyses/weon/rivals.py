@@ -16,6 +16,8 @@ from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes,
 
 _LAWS = (GOMPERTZ, MAKEHAM, WEIBULL, KANNISTO, GAMMA_GOMPERTZ)
 _RADIX = 10_000
+# Errors this close, in proportion or outright, differ only by where the fitter stopped.
+_TIE = 1e-4
 
 
 def _deaths(survival: Array) -> Array:
@@ -41,6 +43,12 @@ def fit_laws(ages: Array, survival: Array, grid: Array) -> dict[str, tuple[int, 
             cumulative = law.cumulative_hazard(fit.theta, np.append(ages[0], grid) - origin)[0]
             laws[law.title] = len(fit.theta), cumulative[1:] - cumulative[0]
     return laws
+
+
+def _best_law(frame: pd.DataFrame, column: str) -> str:
+    """A law that fits no better than a simpler one inside it must not win by rounding."""
+    tied = frame[np.isclose(frame[column], frame[column].min(), rtol=_TIE, atol=_TIE)]
+    return str(tied["Law"][tied["Parameters"].idxmin()])
 
 
 def other_laws(inputs: Inputs, settings: WeonSettings) -> Part:
@@ -71,7 +79,7 @@ def other_laws(inputs: Inputs, settings: WeonSettings) -> Part:
         )
         errors.append(Line(ages, error, name, colour, dashed=index > 0, width=1.8))
     frame = pd.DataFrame(rows, columns=["Law", "Parameters", "Deviance per 10,000 deaths", "RMS error of log survival"])
-    by_deaths, by_tail = (frame["Law"][frame[column].idxmin()] for column in frame.columns[2:])
+    by_deaths, by_tail = (_best_law(frame, column) for column in frame.columns[2:])
     also = "also" if by_tail == by_deaths else by_tail
     part.findings.append(f"For {title}, {by_deaths} fits the bulk of deaths best, and {also} the log survival.")
     hazards.append(Rule(ages[-1], "Last age fitted", Colour.GREY))

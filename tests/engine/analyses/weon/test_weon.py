@@ -55,6 +55,14 @@ def test_the_true_law_fits_its_own_table_exactly():
     assert np.abs(laws["Gompertz"][1] - cumulative).max() > 0.3
 
 
+@pytest.mark.parametrize("slope", [0.09, 0.1, 0.11, 0.12])
+def test_a_gompertz_table_is_not_credited_to_a_law_that_contains_it(slope):
+    survivors = 100_000 * np.exp(-np.exp(slope * (AGES - 88)) + np.exp(-88 * slope))
+    (finding,) = analyse("weon", csv_text("age,lx", AGES, survivors)).sections["Other laws"].findings
+    assert "Gompertz fits the bulk of deaths best, and also the log survival" in finding
+    assert "Gamma" not in finding
+
+
 def test_one_table_without_years_works_from_lx_qx_or_mx():
     survivors = weon_survival(AGES)
     dying = np.append(1 - survivors[1:] / survivors[:-1], 1)
