@@ -51,11 +51,14 @@ def _people(name: str, study: Study, level: float) -> Quantity:
     if study.calibration:
         # Whole people would be shown in full, with digits that are only the simulation's noise.
         median, lower, upper = (float(f"{count:.3g}") for count in np.quantile(maximum.counts, probabilities))
-    else:
+    elif study.from_file:
         # By equation 5, a file's count depends on the rate as well.
         counts = maximum.multipliers[:, None] * maximum.counts
         weights = np.broadcast_to(maximum.posterior.weights[:, None], counts.shape)
         median, lower, upper = weighted_quantiles(counts, weights, probabilities)
+    else:
+        # Rounded, so that a probability which falls between two trajectories takes their mean.
+        median, lower, upper = np.quantile(maximum.counts, np.round(probabilities, 12), method="averaged_inverted_cdf")
     return Quantity(name, median, np.nan, lower, upper, "people", POSTERIOR)
 
 

@@ -52,6 +52,8 @@ def test_a_project_of_format_2_keeps_its_pin():
 @pytest.mark.parametrize("path", sorted(VERSION_1.parent.glob("*.lifespan")), ids=lambda path: path.stem)
 def test_a_released_project_gives_the_numbers_that_it_was_saved_with(path):
     workspace, saved = load_project(path), json.loads(path.with_suffix(".json").read_text())
+    # The release's value depended on the processor. The MRAD's tests hold its successor to that value.
+    saved.get("mrad", {}).pop("people_reaching_110", None)
     for analysis, numbers in saved.items():
         result = workspace.run(analysis)
         assert {name: result[name].estimate for name in numbers} == pytest.approx(numbers, rel=1e-5)

@@ -167,12 +167,33 @@ def test_a_project_of_format_1_keeps_its_numbers():
     found = MRAD.summary.part(project.inputs("mrad"), project.settings("mrad")).named
     # As the release that saved it gave them.
     released = {
-        "people_reaching_110": (159507.928584, 94766.5874318, 346121.942447),
         "mrad": (126.932128906, 124.258300781, 131.679199219),
         "p_reach@126": (0.719979529596, 0.401918035663, 0.978304320904),
     }
     for name, numbers in released.items():
         assert (found[name].estimate, found[name].lower, found[name].upper) == pytest.approx(numbers, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("name", "released"),
+    [
+        # One release on three instruction sets: AVX-512, AVX2 and neither.
+        ("version1", (159507.928584, 94766.5874318, 346121.942447)),
+        ("version1", (159517.949374, 94657.9447918, 347063.439105)),
+        ("version1", (159516.775261, 95247.2408714, 345969.405348)),
+        ("version1_reading", (159507.82,)),
+    ],
+)
+def test_an_uncalibrated_count_is_midway_between_the_trajectories_that_enclosed_the_released_one(name, released):
+    project = load_project(ROOT / f"tests/fixtures/{name}.lifespan")
+    given = project.inputs("mrad"), project.settings("mrad")
+    counts, people = np.sort(study_of(*given).maximum().counts), MRAD.summary.part(*given).named["people_reaching_110"]
+    quantiles = {0.5: people.estimate, 0.025: people.lower, 0.975: people.upper}
+    for (probability, found), earlier in zip(quantiles.items(), released, strict=False):
+        rank = round(probability * len(counts))
+        below, above = counts[rank - 1 : rank + 1]
+        assert below - 0.01 <= earlier <= above + 0.01
+        assert found == pytest.approx((below + above) / 2, rel=1e-12)
 
 
 def test_the_hindcast_meets_the_register():
