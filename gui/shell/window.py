@@ -121,6 +121,8 @@ class MainWindow(QMainWindow):
             yield
         finally:
             self.setUpdatesEnabled(True)
+            # Qt drops a request to paint that falls due meanwhile, and makes no other for what is already out of date.
+            QApplication.postEvent(self, QEvent(QEvent.Type.UpdateRequest))
         yield from repolishing(widget for widget in widgets if widget not in on_view)
 
     def _restyle_visible_tab_first(self) -> None:

@@ -14,10 +14,14 @@ ENOUGH_OF_A_SENTENCE = 150
 
 
 def shown(window, widget):
-    """The window's pixels where the widget should be, with whatever lies over it, as rows of red, green and blue."""
+    """The screen's pixels where the widget should be, with whatever lies over it, as rows of red, green and blue.
+
+    The widget's own `grab` would paint it afresh, and so hide a window that has stopped painting.
+    """
     area = QRect(widget.mapTo(window, QPoint()), widget.size()) & window.rect()
     assert not area.isEmpty()
-    image = window.grab(area).toImage().convertToFormat(QImage.Format.Format_RGBX8888)
+    picture = window.screen().grabWindow(window.winId(), *area.getRect())
+    image = picture.toImage().convertToFormat(QImage.Format.Format_RGBX8888)
     return np.frombuffer(image.constBits(), np.uint8).reshape(-1, 4)[:, :3].astype(int)
 
 
@@ -66,11 +70,9 @@ def test_the_screen_follows_every_change_of_a_figure(user, qtbot):
     view = tab.section.figure_cards[0].view
 
     def on_screen():
-        """Without painting anything, as `grab` would."""
         qtbot.wait(30)
         user.settle()
-        corner = view.mapTo(window, QPoint())
-        return window.screen().grabWindow(window.winId(), *corner.toTuple(), *view.size().toTuple()).toImage()
+        return shown(window, view)
 
     def draw_a_box():
         qtbot.mousePress(view.viewport(), left, pos=QPoint(200, 120))
@@ -89,7 +91,7 @@ def test_the_screen_follows_every_change_of_a_figure(user, qtbot):
         step()
         after = on_screen()
         window.repaint()
-        assert before != after == on_screen()
+        assert not np.array_equal(before, after) and np.array_equal(after, on_screen())
 
 
 def test_the_data_tab_and_a_tab_without_data_are_not_blank(user):
@@ -100,3 +102,22 @@ def test_the_data_tab_and_a_tab_without_data_are_not_blank(user):
         pixels = shown(window, user.tab(name))
         right_half = pixels.reshape(window.tabs.currentWidget().height(), -1, 3)[:, window.width() // 2 :]
         assert count(right_half.reshape(-1, 3), LIGHT.ink, LIGHT.muted) > ENOUGH_OF_A_SENTENCE, name
+
+
+def test_the_screen_takes_a_theme_chosen_from_the_menu_and_goes_on_painting(user, qtbot):
+    window, tab = user.window, user.tab("record")
+    bar = window.menuBar()
+    view = next(action for action in bar.actions() if action.text() == "&View")
+    menu = view.menu()
+    for title, theme in ("&Dark", DARK), ("&Light", LIGHT):
+        qtbot.mouseClick(bar, Qt.MouseButton.LeftButton, pos=bar.actionGeometry(view).center())
+        qtbot.waitUntil(menu.isVisible)
+        choice = next(action for action in menu.actions() if action.text() == title)
+        qtbot.mouseClick(menu, Qt.MouseButton.LeftButton, pos=menu.actionGeometry(choice).center())
+        user.settle()
+        pixels = shown(window, window)
+        assert count(pixels, theme.page, theme.surface) > 0.8 * len(pixels)
+    before = shown(window, tab.summary)
+    tab.change("include_calment", False)
+    user.settle()
+    assert not np.array_equal(before, shown(window, tab.summary))
