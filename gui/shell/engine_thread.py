@@ -133,7 +133,7 @@ class EngineThread(QObject):
                 return None
             job = self._running = min(self._waiting, key=lambda job: job.priority)
             self._waiting.remove(job)
-            job.progress = Progress(partial(self._post_status, job), self.interpreter.wait_for_drawing)
+            job.progress = Progress(partial(self._post_status, job), self.interpreter.wait_for_window)
             return job
 
     def _post_status(self, job: Job, fraction: float, text: str) -> None:

@@ -3,6 +3,7 @@
 import gc
 import sys
 import threading
+import time
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 
@@ -11,6 +12,9 @@ from lifespanlab.gui.widgets.turns import Turns
 # The window can claim the interpreter only after waiting this long undisturbed, and each short NumPy call of the
 # engine restarts that wait. Much shorter, and the switching itself slows both threads.
 _SWITCH_INTERVAL = 5e-5
+# A fit to a small sample makes those calls faster still. So the engine calls on the window this often, in seconds, and
+# stands aside for as long if its last call has not been answered.
+_CALL_INTERVAL = 0.006
 _COLLECT_EVERY_MS = 500
 # Collections of one generation before the next older one is due, as in Python's own schedule.
 _YOUNG_COLLECTIONS, _MIDDLE_COLLECTIONS = 5, 20
@@ -22,9 +26,10 @@ _DRAWING_EVENTS = QEvent.Type.Paint, QEvent.Type.Resize
 
 
 class SharedInterpreter(QObject):
-    """Lives on the window's thread. The engine thread calls only `expect_drawing` and `wait_for_drawing`."""
+    """Lives on the window's thread. The engine thread calls only `expect_drawing` and `wait_for_window`."""
 
     _drawing_expected = Signal()
+    _called = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -35,6 +40,9 @@ class SharedInterpreter(QObject):
         self._resume = QTimer(self, singleShot=True)
         self._resume.timeout.connect(self._drawn.set)
         self._drawing_expected.connect(self._resume_unless_drawing, Qt.ConnectionType.QueuedConnection)
+        self._next_call, self._answered = 0.0, threading.Event()
+        self._answered.set()
+        self._called.connect(self._answer, Qt.ConnectionType.QueuedConnection)
         sys.setswitchinterval(_SWITCH_INTERVAL)
         # A collection started by the engine thread could destroy Qt objects there, which can crash.
         gc.disable()
@@ -66,9 +74,24 @@ class SharedInterpreter(QObject):
         self._drawn.clear()
         self._drawing_expected.emit()
 
-    def wait_for_drawing(self) -> None:
-        if not (self._released or self._drawn.wait(_LONGEST_DRAWING_PAUSE)):
+    def wait_for_window(self) -> None:
+        if not self._released:
+            self._wait_for_drawing()
+            self._wait_for_answer()
+
+    def _wait_for_drawing(self) -> None:
+        if not self._drawn.wait(_LONGEST_DRAWING_PAUSE):
             self._drawn.set()
+
+    def _wait_for_answer(self) -> None:
+        if time.perf_counter() > self._next_call:
+            if self._answered.wait(_CALL_INTERVAL):
+                self._answered.clear()
+                self._called.emit()
+            self._next_call = time.perf_counter() + _CALL_INTERVAL
+
+    def _answer(self) -> None:
+        self._answered.set()
 
     def release_engine(self) -> None:
         self._released = True

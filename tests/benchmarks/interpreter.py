@@ -9,6 +9,7 @@ import threading
 
 from watching import Watch, home  # isort: skip
 from measuring import print_row, seconds
+from scale import files
 from shiboken6 import Shiboken
 
 from lifespanlab.gui.drawing.export import figure_image
@@ -18,6 +19,7 @@ VARIANTS = {
     "all": "As shipped",
     "switch": "Python's own switch interval",
     "pause": "No pause while drawing",
+    "calls": "No calls on the window",
     "collector": "Python's own garbage collection",
 }
 
@@ -43,7 +45,10 @@ def measure(variant):
     if variant == "switch":
         interpreter._SWITCH_INTERVAL = sys.getswitchinterval()
     if variant == "pause":
-        interpreter.SharedInterpreter.wait_for_drawing = lambda _: None
+        interpreter.SharedInterpreter._wait_for_drawing = lambda _: None
+    if variant == "calls":
+        interpreter.SharedInterpreter._wait_for_answer = lambda _: None
+    large_file = files("survival", 10)
     watch, freed = Watch(), []
     if variant == "collector":
         watch.window.engine.interpreter.restore()
@@ -55,7 +60,12 @@ def measure(variant):
     watch.window.tabs.setCurrentWidget(watch.window.analysis_tabs["evt"])
     watch.drawn()
     times += [watch.change("threshold", 109 + step * 2e-3)[1] for step in range(7)]
+    # Without her, some fits creep along the edge of the support, in hundreds of very short steps.
+    watch.change("exclude", ("Jeanne Calment",))
     watch.idle()
+    watch.open(large_file)
+    watch.do(watch.window.document.undo)
+    watch.visit("evt")
     redraw, stall = statistics.median(times), watch.take_stall()
     # Exporting makes and drops Qt objects, and each change sets the engine thread allocating.
     for step in range(7, 17) if variant == "collector" else ():

@@ -38,12 +38,17 @@ def measure(analysis, sources):
     watch.close()
 
 
-if len(sys.argv) > 1:
-    measure(sys.argv[1], files(sys.argv[1], int(sys.argv[2])))
-else:
+def main():
     print_row(
         "Input", "Open and fit every tab", "Peak resident", "Longest stall", "Slowest figure to paint", header=True
     )
     for name in ("survival", "weon"):
         for times in (1, 10):
             subprocess.run([sys.executable, __file__, name, str(times)], check=True)
+
+
+if __name__ == "__main__":
+    if sys.argv[1:]:
+        measure(sys.argv[1], files(sys.argv[1], int(sys.argv[2])))
+    else:
+        main()
