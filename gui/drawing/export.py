@@ -16,6 +16,8 @@ from lifespanlab.gui.widgets.turns import at_once
 SCREEN_DPI = 96
 _MILLIMETRES = 25.4
 _NARROWEST = 440
+# The first touch of fresh memory is slow, so an image is whitened this many pixels at a time.
+_BAND = 250_000
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,6 @@ FULL_WIDTH = Size()
 
 
 def painting(painter: QPainter, figure: Figure, target: QRectF, layout: QSizeF) -> Generator[None, None, None]:
-    painter.fillRect(target, Qt.GlobalColor.white)
     painter.save()
     painter.translate(target.topLeft())
     painter.scale(target.width() / layout.width(), target.height() / layout.height())
@@ -49,6 +50,10 @@ def painting(painter: QPainter, figure: Figure, target: QRectF, layout: QSizeF) 
 def image_in_steps(figure: Figure, size: Size = FULL_WIDTH) -> Generator[None, None, QImage]:
     image = QImage(size.pixels(size.dpi), QImage.Format.Format_RGB32)
     with QPainter(image) as painter:
+        rows = 1 + _BAND // image.width()
+        for top in range(0, image.height(), rows):
+            painter.fillRect(0, top, image.width(), rows, Qt.GlobalColor.white)
+            yield
         yield from painting(painter, figure, QRectF(image.rect()), size.layout)
     image.setDotsPerMeterX(round(size.dpi / _MILLIMETRES * 1000))
     image.setDotsPerMeterY(image.dotsPerMeterX())
@@ -90,7 +95,9 @@ def figure_bytes(figure: Figure, kind: str, size: Size = FULL_WIDTH) -> bytes:
         device.setPageMargins(QMarginsF())
     device.setTitle(figure.title)
     with QPainter(device) as painter:
-        at_once(painting(painter, figure, QRectF(0, 0, device.width(), device.height()), size.layout))
+        whole = QRectF(0, 0, device.width(), device.height())
+        painter.fillRect(whole, Qt.GlobalColor.white)
+        at_once(painting(painter, figure, whole, size.layout))
     content = bytes(buffer.data().data())
     # An SVG does not carry its font, so it names stand-ins of about the same width.
     return (

@@ -8,6 +8,7 @@ from pathlib import Path
 from watching import Watch, home  # isort: skip
 from measuring import input_file, peak_resident, print_row, seconds, yardstick
 
+from lifespanlab.gui.drawing.export import Size
 from lifespanlab.gui.shell import dialogs
 
 
@@ -42,6 +43,11 @@ def export(watch):
     dialogs.run = lambda _: True
     for action in ("Export all", "Export report"):
         report(watch, action, watch.do(watch.window.menus.actions[action].trigger))
+    dialogs.ask_save_path = lambda *_: Path(home.name, "figure.png")
+    watch.visit("record")
+    exporter = watch.window.exporter
+    exporter._size = Size(dpi=600)
+    report(watch, "Save a figure at 600 dpi", watch.do(exporter.save_figure, watch.tab.section.part.figures[0]))
 
 
 def main():

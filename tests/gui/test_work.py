@@ -174,6 +174,14 @@ def test_lines_keep_their_width_in_proportion_at_any_resolution(qapp):
     assert [thickness(96), thickness(600)] == pytest.approx([3, 3 * 600 / 96], rel=0.08)
 
 
+@pytest.mark.parametrize("dpi", [72, 301, 600])
+def test_an_image_is_white_from_top_to_bottom(qapp, dpi):
+    qt_application()
+    image = figure_image(Figure("line", "Title", "x", "y", [Line(np.arange(2.0), np.arange(2.0))]), Size(dpi=dpi))
+    edges = {image.pixelColor(x, y).name() for x in (0, image.width() - 1) for y in range(image.height())}
+    assert edges == {"#ffffff"}
+
+
 def test_table_folder_report_and_command_exports(user, tmp_path):
     tab = user.tab("compare")
     user.answer(ask_save_path=tmp_path / "saved.csv")
