@@ -1,6 +1,7 @@
 """A result as CSV files and run.json."""
 
 import json
+import math
 import re
 from dataclasses import asdict
 
@@ -12,6 +13,7 @@ from lifespanlab.engine.framework.settings import as_text
 from lifespanlab.engine.version import VERSION
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_NUMBER = "%.12g"
 _RESULT_COLUMNS = ["quantity", "estimate", "std_error", "lower", "upper", "unit"]
 
 
@@ -25,7 +27,10 @@ def table_text(frame: pd.DataFrame, separator: str = ",") -> str:
     for name in safe.columns:
         if not pd.api.types.is_numeric_dtype(safe[name]):
             safe[name] = safe[name].astype(object).map(_inert)
-    return safe.to_csv(index=False, sep=separator, float_format="%.12g", lineterminator="\n")
+        elif safe[name].dtype == float:
+            # pandas writes the same text, but makes several calls for each cell.
+            safe[name] = ["" if math.isnan(value) else _NUMBER % value for value in safe[name].tolist()]
+    return safe.to_csv(index=False, sep=separator, float_format=_NUMBER, lineterminator="\n")
 
 
 def table_bytes(frame: pd.DataFrame) -> bytes:

@@ -7,6 +7,7 @@ import zipfile
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -102,3 +103,13 @@ def test_text_never_becomes_a_formula_and_numbers_stay_numbers():
         pd.DataFrame({"=name": ["=1+1", "@x", "-2+3", "Brémont"], "value": [-1.5, 2, 3, float("inf")]})
     )
     assert content == "\ufeff'=name,value\n'=1+1,-1.5\n'@x,2\n'-2+3,3\nBrémont,inf\n".encode()
+
+
+@pytest.mark.parametrize("columns", [["wide"], ["wide", "gaps", "whole", "nullable"]])
+def test_numbers_are_written_as_pandas_writes_them(columns):
+    rng = np.random.default_rng(1)
+    wide = np.append(rng.normal(size=200) * 10.0 ** rng.integers(-30, 30, 200), [np.nan, np.inf, -np.inf, -0.0])
+    frame = pd.DataFrame({"wide": wide, "gaps": np.nan, "whole": 7, "nullable": pd.array(wide, "Float64")})[columns]
+    expected = frame.to_csv(index=False, float_format="%.12g", lineterminator="\n")
+    assert table_bytes(frame).decode("utf-8-sig") == expected
+    assert frame["wide"].dtype == float
