@@ -131,6 +131,9 @@ class AnalysisTab(QWidget):
         self._engine.interpreter.give_way()
         if not (self._built or self._building.running):
             self._building.start(self._build())
+        elif self._built and not self._part():
+            # Figures that went out of date while out of sight would only flash past, and hold up their successors.
+            self.section.show_part(Part(), self._theme)
         self._show_inputs()
         self._show_result()
 

@@ -57,6 +57,19 @@ def test_a_bad_value_is_refused_and_an_impossible_one_hides_the_old_result(user,
     assert tab.result is None and tab.veil.isVisible() and "at least 5" in tab.veil.notice.text()
 
 
+def test_a_tab_does_not_come_into_view_with_figures_that_are_out_of_date(user):
+    tab = user.tab("evt")
+    user.tab("record")
+    user.window.tabs.setCurrentWidget(tab)
+    assert tab.section.figure_cards[0].isVisible()
+    user.tab("record")
+    tab.change("threshold", 111)
+    user.window.tabs.setCurrentWidget(tab)
+    assert not any(card.isVisible() for card in tab.section.figure_cards)
+    user.settle()
+    assert tab.drawn and tab.section.figure_cards[0].isVisible()
+
+
 def test_the_last_of_many_quick_changes_wins(user):
     tab = user.tab("evt")
     for threshold in (111, 112, 113, 109.5):
