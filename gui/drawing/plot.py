@@ -1,7 +1,7 @@
 """A figure laid out for a size and a view of its data: the same for the screen and for export."""
 
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, QSizeF, Qt
@@ -50,7 +50,7 @@ class Plot:
         if down_to < self._legend.height:
             return
         painter.translate(self.area.topLeft())
-        self._paint_axes(painter, to)
+        yield from self._paint_axes(painter, to)
         self._paint_rule_labels(painter, [layer for layer in layers if isinstance(layer, Rule)], to)
         self._paint_axis_titles(painter, to)
         # The data comes last: Qt's SVG generator never lifts a clip once it is set.
@@ -72,12 +72,14 @@ class Plot:
         painter.drawText(QRectF(-to.height, -2, 2 * to.height, 18), _CENTRED, to.figure.y_label)
         painter.restore()
 
-    def _paint_axes(self, painter: QPainter, to: Mapping) -> None:
+    def _paint_axes(self, painter: QPainter, to: Mapping) -> Iterator[None]:
         linear = replace(to, figure=replace(to.figure, log_x=False, log_y=False))
         xs = linear.x([value for value, _ in self._x_ticks]).tolist()
         ys = linear.y([value for value, _ in self._y_ticks]).tolist()
         painter.setPen(pen(self._theme.grid))
-        painter.drawLines([*(QLineF(x, 0, x, to.height) for x in xs), *(QLineF(0, y, to.width, y) for y in ys)])
+        for line in (*(QLineF(x, 0, x, to.height) for x in xs), *(QLineF(0, y, to.width, y) for y in ys)):
+            painter.drawLine(line)
+            yield
         painter.setPen(pen(self._theme.edge))
         painter.drawLine(QLineF(-1, to.height + 0.5, to.width + 1, to.height + 0.5))
         painter.setFont(font(11))
