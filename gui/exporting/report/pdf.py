@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QPageSize, QPainter, QPdfWriter
 
 from lifespanlab.gui.drawing.export import SCREEN_DPI, open_buffer
 from lifespanlab.gui.exporting.report.blocks import TITLE, Block, Entry, Heading, Step
-from lifespanlab.gui.exporting.report.typesetting import HEIGHT, LEFT, TOP, WIDTH, Typeset, paginated
+from lifespanlab.gui.exporting.report.typesetting import HEIGHT, LEFT, MEASURED, TOP, WIDTH, Typeset, paginating
 from lifespanlab.gui.widgets.theme import LIGHT, font
 
 _POINTS_PER_PIXEL = 72 / SCREEN_DPI
@@ -66,13 +66,11 @@ def _with_bookmarks(content: bytes, placed: Sequence[_Place]) -> bytes:
 
 
 def pdf_steps(blocks: Sequence[Block]) -> Iterator[Step]:
-    measured, placed = [], []
+    measured = []
     for block in blocks:
         measured.append(Typeset(block))
-        yield 0.1 * len(measured) / len(blocks)
-    for each in paginated(measured):
-        placed.append(each)
-        yield 0.1
+        yield MEASURED * len(measured) / len(blocks)
+    placed = yield from paginating(measured)
     pages = {each.block: each.page for each in placed if isinstance(each.block, Heading)}
     buffer = open_buffer()
     writer = QPdfWriter(buffer)
@@ -90,7 +88,7 @@ def pdf_steps(blocks: Sequence[Block]) -> Iterator[Step]:
                 page = each.page
             each.number_pages(pages)
             each.paint(painter)
-            yield 0.1 + 0.9 * done / len(placed)
+            yield MEASURED + (1 - MEASURED) * done / len(placed)
         _paint_footer(painter, page)
     places = [_Place(each.block, each.page, each.top, each.height) for each in placed]
     yield partial(_with_bookmarks, bytes(buffer.data().data()), places)
