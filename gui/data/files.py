@@ -35,7 +35,7 @@ class Files(QObject):
     def __init__(self, window: QWidget, document: Document, engine: EngineThread) -> None:
         super().__init__(window)
         self._window, self._document, self._engine = window, document, engine
-        self.recovery = Recovery(document, engine, self)
+        self.recovery = Recovery(document, self)
         self.recovery.failed.connect(lambda error: self.said.emit(f"No recovery copy is being kept. {error}"))
 
     def _in_background(self, task: Callable[[], Any], then: Callable[[Any], object], essential: bool = False) -> None:

@@ -1,6 +1,6 @@
 """A copy of unsaved work, kept so that a crash loses at most a few seconds."""
 
-from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -8,8 +8,8 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from lifespanlab.engine.workspace.project import SUFFIX, save_project
 from lifespanlab.engine.workspace.sources import new_key
+from lifespanlab.engine.workspace.workspace import Workspace
 from lifespanlab.gui.shell.document import Document
-from lifespanlab.gui.shell.engine_thread import EngineThread, Job
 from lifespanlab.gui.shell.preferences import state_folder
 
 _DELAY = 3000
@@ -25,9 +25,11 @@ def _lock_for(path: Path) -> QLockFile:
 class Recovery(QObject):
     failed = Signal(object)
 
-    def __init__(self, document: Document, engine: EngineThread, parent: QObject) -> None:
+    def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(parent)
-        self._document, self._engine = document, engine
+        self._document = document
+        # On the engine's thread, a copy would interrupt a fit, and would itself wait for a long export.
+        self._writer = ThreadPoolExecutor(1, "recovery")
         self.path = state_folder() / "recovery" / f"{new_key()}{SUFFIX}"
         with suppress(OSError):
             self.path.parent.mkdir(parents=True, exist_ok=True)
@@ -42,16 +44,16 @@ class Recovery(QObject):
             self._timer.start()
 
     def snapshot(self) -> None:
-        workspace, modified, path = self._document.workspace, self._document.modified, self.path
+        self._writer.submit(self._write, self._document.workspace if self._document.modified else None)
 
-        def work() -> Iterator[None]:
-            if modified:
-                save_project(workspace, path, compress=False)  # fits wait while it is written
+    def _write(self, unsaved: Workspace | None) -> None:
+        try:
+            if unsaved:
+                save_project(unsaved, self.path, compress=False)  # compressing would take a core from the fits
             else:
-                path.unlink(missing_ok=True)
-            yield
-
-        self._engine.submit(Job(self, work, fail=self.failed.emit, essential=True))
+                self.path.unlink(missing_ok=True)
+        except Exception as error:  # the executor would keep it to itself
+            self.failed.emit(error)
 
     def abandoned(self) -> Path | None:
         """The newest copy left by a run that did not close."""
@@ -60,10 +62,11 @@ class Recovery(QObject):
 
     def adopt(self, path: Path) -> None:
         with suppress(OSError):
-            path.replace(self.path)
+            self._writer.submit(path.replace, self.path).result()  # after any copy that is being written
 
     def close(self) -> None:
-        self._timer.stop()
+        self._timer.blockSignals(True)  # a later change would start it again
+        self._writer.shutdown(cancel_futures=True)
         with suppress(OSError):
             self.path.unlink(missing_ok=True)
         self._lock.unlock()

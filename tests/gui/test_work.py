@@ -1,6 +1,7 @@
 """The Data tab, projects, recovery and exports."""
 
 import shutil
+import threading
 from xml.etree import ElementTree
 
 import numpy as np
@@ -12,10 +13,12 @@ from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication, QLineEdit
 
 from lifespanlab.engine.framework.figures import Colour, Figure, Line
+from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.reading.options import SHAPES
 from lifespanlab.engine.workspace.project import load_project
 from lifespanlab.engine.workspace.terminal import command_text
 from lifespanlab.gui.drawing.export import Size, figure_image
+from lifespanlab.gui.shell.engine_thread import FILES, VISIBLE, Job
 from lifespanlab.gui.shell.preferences import preferences, recent_files
 from lifespanlab.gui.widgets.blocks import plain_tip
 from lifespanlab.gui.widgets.theme import qt_application
@@ -121,11 +124,11 @@ def test_a_failed_save_keeps_the_window_open_and_the_work_unsaved(user, tmp_path
     assert "could not be written" in user.messages() and user.window.isVisible() and user.window.isWindowModified()
 
 
-def test_work_is_recovered_after_a_crash(user):
+def test_work_is_recovered_after_a_crash(user, qtbot):
     recovery = user.window.files.recovery
     user.tab("evt").change("threshold", 112.0)
     recovery.snapshot()
-    user.settle()
+    qtbot.waitUntil(recovery.path.exists)
     assert recovery.abandoned() is None and load_project(recovery.path).settings("evt").threshold == 112
     shutil.copy(recovery.path, recovery.path.with_stem("crashed"))
     user.choose("New project")
@@ -133,6 +136,50 @@ def test_work_is_recovered_after_a_crash(user):
     user.window.files.offer_recovery()
     assert user.tab("evt").result.settings.threshold == 112 and user.window.isWindowModified()
     assert recovery.abandoned() is None
+
+
+@pytest.mark.parametrize("priority", [FILES, VISIBLE])
+def test_the_recovery_copy_neither_waits_for_the_engine_nor_interrupts_it(user, qtbot, priority):
+    recovery, starts, release = user.window.files.recovery, [], threading.Event()
+    user.tab("evt").change("threshold", 112.0)
+    user.settle()
+
+    def work():
+        starts.append(1)
+        while not release.wait(0.002):
+            checkpoint()
+        yield
+
+    user.window.engine.submit(Job(object(), work, priority=priority))
+    try:
+        qtbot.waitUntil(lambda: bool(starts))
+        recovery.path.unlink(missing_ok=True)
+        recovery.snapshot()
+        qtbot.waitUntil(recovery.path.exists, timeout=20_000)
+    finally:
+        release.set()
+    user.settle()
+    assert len(starts) == 1 and load_project(recovery.path).settings("evt").threshold == 112
+
+
+def test_a_recovery_copy_that_cannot_be_written_is_reported(user, qtbot, tmp_path):
+    recovery = user.window.files.recovery
+    (tmp_path / "file").touch()
+    recovery.path = tmp_path / "file" / "copy.lifespan"
+    user.tab("evt").change("threshold", 112.0)
+    recovery.snapshot()
+    message = user.window.status.message
+    qtbot.waitUntil(lambda: message.text().startswith("No recovery copy is being kept."))
+    assert "copy.lifespan could not be written" in message.text()
+
+
+def test_closing_leaves_no_recovery_copy_behind(user):
+    recovery = user.window.files.recovery
+    user.tab("evt").change("threshold", 112.0)
+    recovery.snapshot()
+    assert user.window.close()
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("recovery")]
+    assert not list(recovery.path.parent.iterdir())
 
 
 @pytest.mark.parametrize("kind", ["png", "svg", "pdf"])
