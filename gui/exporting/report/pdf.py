@@ -10,10 +10,12 @@ from PySide6.QtGui import QColor, QPageSize, QPainter, QPdfWriter
 
 from lifespanlab.gui.drawing.export import SCREEN_DPI, open_buffer
 from lifespanlab.gui.exporting.report.blocks import TITLE, Block, Entry, Heading, Step
-from lifespanlab.gui.exporting.report.typesetting import HEIGHT, LEFT, MEASURED, TOP, WIDTH, Typeset, paginating
+from lifespanlab.gui.exporting.report.typesetting import HEIGHT, LEFT, TOP, WIDTH, Typeset, paginated
 from lifespanlab.gui.widgets.theme import LIGHT, font
 
 _POINTS_PER_PIXEL = 72 / SCREEN_DPI
+# The share of a report's work that is done once its blocks are measured.
+_MEASURED = 0.1
 
 
 class _Place(NamedTuple):
@@ -66,11 +68,14 @@ def _with_bookmarks(content: bytes, placed: Sequence[_Place]) -> bytes:
 
 
 def pdf_steps(blocks: Sequence[Block]) -> Iterator[Step]:
-    measured = []
+    measured, placed = [], []
     for block in blocks:
         measured.append(Typeset(block))
-        yield MEASURED * len(measured) / len(blocks)
-    placed = yield from paginating(measured)
+        yield _MEASURED * len(measured) / len(blocks)
+    for each in paginated(measured):
+        if each:
+            placed.append(each)
+        yield _MEASURED
     pages = {each.block: each.page for each in placed if isinstance(each.block, Heading)}
     buffer = open_buffer()
     writer = QPdfWriter(buffer)
@@ -88,7 +93,7 @@ def pdf_steps(blocks: Sequence[Block]) -> Iterator[Step]:
                 page = each.page
             each.number_pages(pages)
             each.paint(painter)
-            yield MEASURED + (1 - MEASURED) * done / len(placed)
+            yield _MEASURED + (1 - _MEASURED) * done / len(placed)
         _paint_footer(painter, page)
     places = [_Place(each.block, each.page, each.top, each.height) for each in placed]
     yield partial(_with_bookmarks, bytes(buffer.data().data()), places)

@@ -1,7 +1,7 @@
 """Measuring a report's blocks and filling A4 pages with them."""
 
 from collections import deque
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from functools import cached_property
 from html import escape
 
@@ -15,8 +15,6 @@ from lifespanlab.gui.widgets.turns import at_once
 
 # In pixels at 96 to the inch.
 LEFT, TOP, WIDTH, HEIGHT = 66, 62, 662, 990
-# The share of a report's work that is done once its blocks are measured.
-MEASURED = 0.1
 _GAP = 8
 # By the number of figures abreast.
 _FIGURE_HEIGHTS = {1: 260, 2: 238}
@@ -80,7 +78,7 @@ class Typeset:
             return Typeset(Grid(self.block.frame[:_FEWEST_ROWS], self.block.caption)).height
         return self.height - (_SHRINKAGE * self._above if self._figures else 0)
 
-    def fitted_into(self, room: float) -> Generator[float, None, list["Typeset"]]:
+    def fitted_into(self, room: float) -> Generator[None, None, list["Typeset"]]:
         """Itself made lower, or a table's first rows and then the rest. `room` is at least `least_height`."""
         if self._figures:
             self._above -= self.height - room
@@ -88,11 +86,11 @@ class Typeset:
             return [self]
         frame = self.block.frame
         rows = max(min(int(len(frame) * room / self.height), len(frame) - _FEWEST_ROWS), _FEWEST_ROWS)
-        yield MEASURED
+        yield
         while (first := Typeset(Grid(frame[:rows], self.block.caption))).height > room and rows > _FEWEST_ROWS:
             rows -= 1
-            yield MEASURED
-        yield MEASURED
+            yield
+        yield
         return [first, Typeset(Grid(frame[rows:], '<p class="caption">Continued.</p>'))]
 
     def number_pages(self, pages: Mapping[Heading, int]) -> None:
@@ -113,11 +111,10 @@ class Typeset:
             painter.restore()
 
 
-def paginating(measured: Sequence[Typeset]) -> Generator[float, None, list[Typeset]]:
-    """Each with its place. Chapters run on, so that no page is left half empty. Yields wherever it may be put off."""
-    waiting, placed, page, used = deque(measured), [], 1, 0.0
+def paginated(measured: Sequence[Typeset]) -> Iterator[Typeset | None]:
+    """Each with its place, and None wherever it may be put off. Chapters run on, so no page is left half empty."""
+    waiting, page, used = deque(measured), 1, 0.0
     while waiting:
-        yield MEASURED
         each = waiting.popleft()
         room = HEIGHT - used
         needed = each.height if each.height <= room else each.least_height
@@ -130,5 +127,4 @@ def paginating(measured: Sequence[Typeset]) -> Generator[float, None, list[Types
             waiting.extendleft(rest)
         each.page, each.top = page, used
         used += each.height
-        placed.append(each)
-    return placed
+        yield each
