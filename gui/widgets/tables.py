@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
 
+from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.wording import cell
 from lifespanlab.engine.workspace.outputs import table_text
 from lifespanlab.gui.widgets.blocks import having, plain_tip
@@ -24,6 +25,9 @@ _LEFT, _RIGHT = (
 )
 _WIDEST_COLUMN = 340
 _PROSE_ROWS = 8
+# In pixels, as the style sheet pads the cells that Qt paints.
+_PADDING = 9
+_Role = QPalette.ColorRole
 
 
 class FrameModel(QAbstractTableModel):
@@ -35,8 +39,8 @@ class FrameModel(QAbstractTableModel):
         self.beginResetModel()
         self.frame, self.order = frame, np.arange(len(frame))
         self._titles = [str(title) for title in frame.columns]
-        self._columns = [frame.iloc[:, at].array for at in range(frame.shape[1])]
-        self._alignments = [_RIGHT if pd.api.types.is_numeric_dtype(dtype) else _LEFT for dtype in frame.dtypes]
+        self._columns = [column.array for _, column in frame.items()]
+        self.alignments = [_RIGHT if pd.api.types.is_numeric_dtype(each.dtype) else _LEFT for each in self._columns]
         self.endResetModel()
 
     def rowCount(self, parent: Index = ROOT) -> int:
@@ -48,19 +52,22 @@ class FrameModel(QAbstractTableModel):
     def text(self, row: int, column: int) -> str:
         return cell(self._columns[column][self.order[row]])
 
+    def texts(self, rows: Array | slice, column: int) -> list[str]:
+        return list(map(cell, self._columns[column].take(self.order[rows]).tolist()))
+
     @guarded
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role == _DISPLAY:
             return self.text(index.row(), index.column())
         if role == _TOOLTIP and len(text := self.text(index.row(), index.column())) > 30:
             return plain_tip(text)
-        return self._alignments[index.column()] if role == _ALIGNMENT else None
+        return self.alignments[index.column()] if role == _ALIGNMENT else None
 
     @guarded
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if orientation != Qt.Orientation.Horizontal or section >= len(self._titles):
             return None
-        return self._titles[section] if role == _DISPLAY else self._alignments[section] if role == _ALIGNMENT else None
+        return self._titles[section] if role == _DISPLAY else self.alignments[section] if role == _ALIGNMENT else None
 
     @guarded
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
@@ -72,6 +79,12 @@ class FrameModel(QAbstractTableModel):
                 ascending=order == Qt.SortOrder.AscendingOrder, kind="stable"
             ).index.to_numpy()
         self.endResetModel()
+
+
+def _sections_between(header: QHeaderView, start: int, end: int) -> range:
+    """The rows or columns that show between two positions in pixels."""
+    first, last = header.logicalIndexAt(start), header.logicalIndexAt(end)
+    return range(0) if first < 0 else range(first, last + 1 if last >= 0 else header.count())
 
 
 class FrameView(QTableView):
@@ -95,12 +108,10 @@ class FrameView(QTableView):
         self.source.set_frame(frame)
         header, metrics = self.horizontalHeader(), self.fontMetrics()
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        sample = frame.iloc[
-            np.unique([*range(min(len(frame), 80)), *range(0, len(frame), len(frame) // 40 + 1)]).astype(int)
-        ]
+        sample = np.union1d(np.arange(min(len(frame), 80)), np.arange(0, len(frame), len(frame) // 40 + 1))
         self.prose = False
         for at, title in enumerate(frame.columns):
-            longest = sorted(map(cell, sample.iloc[:, at].tolist()), key=len)[-3:]
+            longest = sorted(self.source.texts(sample, at), key=len)[-3:]
             width = max(metrics.horizontalAdvance(text) for text in (f"{title} ", *longest)) + 26
             wraps = width > _WIDEST_COLUMN and len(frame) <= _PROSE_ROWS
             header.setSectionResizeMode(
@@ -111,12 +122,48 @@ class FrameView(QTableView):
         self.setWordWrap(self.prose)
         self.verticalHeader().setDefaultSectionSize(2 * ROW_HEIGHT + 6 if self.prose else ROW_HEIGHT)
 
+    @guarded
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """Qt would call Python nine times for each cell, which is too slow for a screenful."""
+        if self.prose:
+            super().paintEvent(event)
+            return
+        area = event.rect()
+        rows = _sections_between(self.verticalHeader(), area.top(), area.bottom())
+        palette = QApplication.palette()
+        palette.setCurrentColorGroup(QPalette.ColorGroup.Active if self.isEnabled() else QPalette.ColorGroup.Disabled)
+        with QPainter(self.viewport()) as painter:
+            self._paint_stripes(painter, rows, palette)
+            painter.setPen(palette.color(_Role.Text))
+            for column in _sections_between(self.horizontalHeader(), area.left(), area.right()):
+                self._paint_texts(painter, rows, column)
+            if self.hasFocus() and self.currentIndex().isValid():
+                painter.setPen(palette.color(_Role.Mid))
+                painter.drawRect(self.visualRect(self.currentIndex()).adjusted(0, 0, -1, -1))
+
+    def _paint_stripes(self, painter: QPainter, rows: range, palette: QPalette) -> None:
+        width, selected = self.horizontalHeader().length(), self._selected_spans()
+        for row in rows:
+            plain = _Role.AlternateBase if row % 2 else _Role.Base
+            role = _Role.Light if any(row in span for span in selected) else plain
+            painter.fillRect(0, self.rowViewportPosition(row), width, self.rowHeight(row), palette.color(role))
+
+    def _paint_texts(self, painter: QPainter, rows: range, column: int) -> None:
+        left, width = self.columnViewportPosition(column) + _PADDING, self.columnWidth(column) - 2 * _PADDING
+        height, metrics = self.rowHeight(rows.start), painter.fontMetrics()
+        box = QRect(left, self.rowViewportPosition(rows.start), width, height)
+        flags = self.source.alignments[column].value | Qt.TextFlag.TextSingleLine.value
+        for text in self.source.texts(slice(rows.start, rows.stop), column):
+            painter.drawText(box, flags, metrics.elidedText(text, Qt.TextElideMode.ElideRight, width, flags))
+            box.translate(0, height)
+
+    def _selected_spans(self) -> list[range]:
+        selection = self.selectionModel().selection()
+        return [range(span.top(), span.bottom() + 1) for span in map(selection.at, range(selection.size()))]
+
     def selected_positions(self) -> list[int]:
         """Positions in the frame, in the order shown."""
-        selection = self.selectionModel().selection()
-        rows = {
-            row for span in map(selection.at, range(selection.size())) for row in range(span.top(), span.bottom() + 1)
-        }
+        rows = {row for span in self._selected_spans() for row in span}
         return self.source.order[sorted(rows)].tolist()
 
     def copy(self) -> None:
