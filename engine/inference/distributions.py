@@ -188,6 +188,7 @@ class Stepwise(Distribution):
     """A hazard that is constant between `breaks`, which start at zero. The parameters are its logarithms."""
 
     name, title = "stepwise", "Stepwise hazard"
+    log_linear = True
 
     def __init__(self, breaks: Array) -> None:
         self.breaks, self._widths = breaks, np.diff(breaks, append=np.inf)[:, None]

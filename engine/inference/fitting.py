@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.inference.newton import Objective, climb, information_at, inside_box
+from lifespanlab.engine.inference.newton import Curvature, Objective, climb, information_at, inside_box
 
 
 @dataclass(frozen=True)
@@ -32,12 +32,16 @@ def box_of(parameters: Sequence[Parameter]) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`objective` gives the log-likelihood and its gradient. The last of `starts` must lie inside the support."""
+    """`objective` gives the log-likelihood and its gradient. The last of `starts` must lie inside the support.
+
+    `curvature` gives minus the Hessian, where there is a formula; differences cost an evaluation for each parameter.
+    """
 
     parameters: tuple[Parameter, ...]
     objective: Objective
     starts: tuple[Array, ...]
     size: float
+    curvature: Curvature | None = None
 
     def index(self, name: str) -> int:
         return [parameter.name for parameter in self.parameters].index(name)
@@ -45,6 +49,18 @@ class Model:
     @cached_property
     def box(self) -> Array:
         return box_of(self.parameters)
+
+    def curvature_in(self, theta: Array, free: Array) -> Curvature | None:
+        """As a function of the free parameters alone."""
+        if (curvature := self.curvature) is None:
+            return None
+
+        def partial(values: Array) -> Array:
+            whole = theta.copy()
+            whole[free] = values
+            return curvature(whole)[np.ix_(free, free)]
+
+        return partial
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,17 +104,22 @@ class Fit:
         """Inverse observed information; zero for fixed parameters and those on a bound, NaN if it does not exist."""
         inside = self.free & ~self.on_bound
         covariance = np.zeros((len(self.theta), len(self.theta)))
-        objective = restricted(self.model.objective, self.theta, inside)
         with np.errstate(all="ignore"):
-            theta, box = self.theta[inside], self.model.box[:, inside]
-            gradient = objective(theta)[1]
-            information = sum(information_at(objective, theta, gradient, box, side) for side in (1, -1)) / 2
             try:
-                root = np.linalg.inv(np.linalg.cholesky(information))
+                root = np.linalg.inv(np.linalg.cholesky(self._observed_information(inside)))
                 covariance[np.ix_(inside, inside)] = root.T @ root if self.converged else np.nan
             except np.linalg.LinAlgError:
                 covariance[:] = np.nan
         return covariance
+
+    def _observed_information(self, inside: Array) -> Array:
+        theta, box = self.theta[inside], self.model.box[:, inside]
+        if curvature := self.model.curvature_in(self.theta, inside):
+            return curvature(theta)
+        objective = restricted(self.model.objective, self.theta, inside)
+        gradient = objective(theta)[1]
+        forward, backward = (information_at(objective, theta, gradient, box, side) for side in (1, -1))
+        return (forward + backward) / 2
 
     def std_error(self, gradient: Array) -> float:
         """By the delta method, for a function of the parameters with this gradient."""
@@ -142,7 +163,8 @@ def maximise(model: Model, start: Array | Fit | None = None, fixed: Mapping[str,
     for candidate in model.starts if start is None else (start, *model.starts):
         theta = inside_box(candidate, model.box)
         theta[list(held)] = list(held.values())
-        summit = climb(restricted(model.objective, theta, free), theta[free], model.box[:, free], information)
+        objective, curvature = restricted(model.objective, theta, free), model.curvature_in(theta, free)
+        summit = climb(objective, theta[free], model.box[:, free], information, curvature=curvature)
         theta[free], information = summit.theta, None
         attempts.append(Fit(model, theta, summit.value, summit.converged, free, summit.information))
         if summit.converged:

@@ -37,10 +37,13 @@ def slope_for(mean: float, steepest: float = np.inf) -> Parameter:
 
 
 class Distribution(ABC):
+    """In a `log_linear` law, the hazard at any age is the exponential of one parameter."""
+
     name: str
     title: str
     nested: tuple[Nested, ...] = ()
     many_peaks = False
+    log_linear = False
 
     @abstractmethod
     def parameters(self, mean: float) -> tuple[Parameter, ...]:

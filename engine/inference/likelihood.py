@@ -1,7 +1,7 @@
 """One likelihood for every pattern of censoring and truncation."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 import pandas as pd
@@ -109,6 +109,18 @@ class _Terms:
             tail = cumulative_gradient[:, by_time != 0] @ by_time[by_time != 0]
         return float(value), (log_hazard_gradient - at_death_gradient) @ self.death_counts - tail
 
+    def curvature(self, distribution: Distribution, theta: Array) -> Array:
+        """For a log-linear law, whose cumulative hazard has its own gradient as its only second derivatives."""
+        (at_ages, gradients), count = distribution.cumulative_hazard(theta, self.ages), len(self.deaths)
+        survival = np.concatenate([[0.0], np.exp(-at_ages[count:])])
+        rises = np.column_stack([np.zeros(len(theta)), gradients[:, count:]])
+        at_corners = self.signs[:, None] * survival[self.corners]
+        shares = at_corners / at_corners.sum(axis=0)
+        by_time = np.bincount(self.corners.ravel(), (shares * self.set_weights).ravel(), len(survival))
+        by_set = sum(share * rises.take(corner, axis=1) for share, corner in zip(shares, self.corners, strict=True))
+        diagonal = gradients[:, :count] @ self.death_counts + rises @ by_time
+        return np.diag(diagonal) - (rises * by_time) @ rises.T + (by_set * self.set_weights) @ np.transpose(by_set)
+
 
 def lifetime_model(distribution: Distribution, data: Observations) -> Model:
     terms = data.terms
@@ -117,6 +129,7 @@ def lifetime_model(distribution: Distribution, data: Observations) -> Model:
         lambda theta: terms.log_likelihood(distribution, theta),
         distribution.starts(data.mean),
         data.size,
+        partial(terms.curvature, distribution) if distribution.log_linear else None,
     )
 
 

@@ -15,6 +15,7 @@ from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.progress import checkpoint
 
 Objective = Callable[[Array], tuple[float, Array]]
+Curvature = Callable[[Array], Array]
 
 # A gain this small leaves the estimate within 0.00003 standard errors of the maximum.
 CONVERGED_GAIN = 1e-9
@@ -77,6 +78,7 @@ def climb(
     information: Array | None = None,
     steps: int = _MOST_STEPS,
     least_gain: float = CONVERGED_GAIN,
+    curvature: Curvature | None = None,
 ) -> Summit:
     """Go uphill from `theta`. The `information` of a neighbouring problem saves measuring the curvature again."""
     trusted = information is not None
@@ -90,7 +92,8 @@ def climb(
             checkpoint()
             measured = information is None
             if information is None:
-                information, trusted = information_at(objective, theta, gradient, box), True
+                information = curvature(theta) if curvature else information_at(objective, theta, gradient, box)
+                trusted = True
             step = _newton_step(information, gradient, theta, box)
             gain = float(gradient @ step)
             if abs(gain) < tolerance and trusted:

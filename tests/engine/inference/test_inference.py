@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -63,6 +65,25 @@ def test_gradient_matches_differences_under_every_pattern(law, theta):
     with np.errstate(all="ignore"):
         expected = numerical_gradient(lambda each: objective(each)[0], theta, 1e-4)
         assert objective(theta)[1] == pytest.approx(expected, rel=1e-4, abs=1e-6)
+
+
+@given(st.lists(st.floats(-2, 1), min_size=3, max_size=3))
+def test_the_stepwise_curvature_matches_differences_under_every_pattern(theta):
+    model, theta = lifetime_model(Stepwise(np.array([0.0, 1, 3])), MIXED), np.array(theta)
+    expected = [numerical_gradient(lambda each, at=at: -model.objective(each)[1][at], theta, 1e-4) for at in range(3)]
+    assert model.curvature(theta) == pytest.approx(np.array(expected), rel=1e-4, abs=1e-6)
+
+
+@pytest.mark.parametrize("fixed", [{}, {"log_hazard_1": -0.3}])
+def test_a_formula_for_the_curvature_changes_neither_a_fit_nor_its_covariance(fixed):
+    rng = np.random.default_rng(3)
+    starts = rng.uniform(0, 2, 400)
+    windows = np.column_stack([starts, starts + 6, np.full((400, 2), np.inf)])
+    data = Observations.of(simulate_within(laws.EXPONENTIAL, np.array([1.4]), windows, rng), windows=windows)
+    model = lifetime_model(Stepwise(np.array([0.0, 1, 3])), data)
+    by_formula, by_differences = (maximise(each, fixed=fixed) for each in (model, replace(model, curvature=None)))
+    assert by_formula.converged and by_formula.theta == pytest.approx(by_differences.theta, abs=1e-5)
+    assert by_formula.covariance == pytest.approx(by_differences.covariance, rel=1e-4)
 
 
 @every_law
