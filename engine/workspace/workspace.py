@@ -107,6 +107,15 @@ class Workspace:
 
     def filling(self, analysis: str, title: str) -> list[Source]:
         """The sources in one slot of an analysis."""
+        if (analysis, title) not in self._fillings:
+            self._fillings[analysis, title] = self._find_filling(analysis, title)
+        return list(self._fillings[analysis, title])
+
+    @cached_property
+    def _fillings(self) -> dict[tuple[str, str], list[Source]]:
+        return {}
+
+    def _find_filling(self, analysis: str, title: str) -> list[Source]:
         slot = next(slot for slot in ANALYSES[analysis].slots if slot.title == title)
         if slot.follows:
             return [source for source in self.filling(*slot.follows) if not (source.shipped and slot.otherwise)]
