@@ -28,7 +28,7 @@ def settle(window: MainWindow) -> None:
     while time.monotonic() - quiet_since < 0.6:
         qt_application().processEvents()
         time.sleep(0.005)
-        if window.engine.busy or window.tabs.currentWidget().drawing:
+        if window.busy:
             quiet_since = time.monotonic()
 
 

@@ -1,6 +1,6 @@
 """Opening, correcting and saving: everything that changes which data the document holds."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ from lifespanlab.gui.shell.engine_thread import EngineThread
 from lifespanlab.gui.shell.mishaps import report_error
 from lifespanlab.gui.shell.preferences import remember_files
 from lifespanlab.gui.shell.recovery import Recovery
+from lifespanlab.gui.widgets.turns import Turns
 
 
 def _read(source: Source) -> Source:
@@ -35,6 +36,8 @@ class Files(QObject):
     def __init__(self, window: QWidget, document: Document, engine: EngineThread) -> None:
         super().__init__(window)
         self._window, self._document, self._engine = window, document, engine
+        self.adding = Turns(self)
+        engine.interpreter.give_way_to(self.adding)
         self.recovery = Recovery(document, self)
         self.recovery.failed.connect(lambda error: self.said.emit(f"No recovery copy is being kept. {error}"))
 
@@ -88,16 +91,25 @@ class Files(QObject):
             if isinstance(each, Source) and (answered := self._answered(each)):
                 self._in_background(partial(_with_reread, found, index, answered), self._add)
                 return
+        self.adding.finish()
+        self.adding.start(self._adding(found))
+
+    def _adding(self, found: list[Source | InputError]) -> Iterator[None]:
+        """In steps, since each has the window painted again."""
         errors = [each if isinstance(each, InputError) else each.reading.error for each in found]
         # A file that was at least a table stays in the Data tab, where it can be put right.
         sources = [each for each in found if isinstance(each, Source) and each.reading.table]
         if sources:
             self._document.apply(self._document.workspace.with_sources(sources), "opening of files")
+            yield
             self.opened.emit(sources)
+            yield
         if good := [source for source in sources if source.kind]:
             self.said.emit(f"Opened {listed([source.name for source in good])}.")
             remember_files(*(Path(source.path) for source in good if source.path))
         if messages := [str(error) for error in errors if error]:
+            # The engine must not wait for the user to read this.
+            self.adding.stop()
             dialogs.tell(self._window, "\n\n".join([*messages[:5], "The data that was open before is still there."]))
 
     def correct(self, key: str, changes: Mapping[str, str | None], action: str, must_read: bool = False) -> None:

@@ -220,14 +220,15 @@ class DataTab(QWidget):
             self._drawing.start(self._show(previews))
 
     def _show(self, previews: Previews) -> Iterator[None]:
-        """The table on view is filled last, so that it is painted once."""
+        """The table on view is filled last."""
         source, scrolled = previews.source, self.views[0].verticalScrollBar().value()
         yield from self.corrections.showing(source)
         for view, frame in sorted(zip(self.views, previews.frames, strict=True), key=lambda pair: pair[0].isVisible()):
             yield
             view.show_frame(frame)
-        self.shown = source
         self.views[0].verticalScrollBar().setValue(scrolled)
+        yield
+        self.shown = source
         self.pages.setTabText(2, f"Problems ({len(source.reading.problems)})")
         set_text(self.error, str(source.reading.error or ""))
         for each in (self.pages, self.corrections, self.leave_out, self.updating):

@@ -97,6 +97,13 @@ class MainWindow(QMainWindow):
         tab = self.tabs.currentWidget()
         return tab.analysis.name if isinstance(tab, AnalysisTab) else ""
 
+    @property
+    def busy(self) -> bool:
+        """Whether anything is still to be computed, written or drawn."""
+        tab = self.tabs.currentWidget()
+        drawing = isinstance(tab, AnalysisTab | DataTab) and tab.drawing
+        return drawing or self.engine.busy or self.exporter.busy or self.restyling.running or self.files.adding.running
+
     def report(self, error: BaseException) -> None:
         report_error(self, error)
 
@@ -210,6 +217,7 @@ class MainWindow(QMainWindow):
         saved.setValue("geometry", self.saveGeometry())
         saved.setValue("tab", self.current_analysis)
         self.restyling.stop()
+        self.files.adding.stop()
         self.exporter.cancel()
         self.engine.stop()
         self.files.recovery.close()

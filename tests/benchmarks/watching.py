@@ -57,10 +57,7 @@ class Watch:
         assert not self.tab.obstacle, self.tab.obstacle
 
     def idle(self):
-        window = self.window
-        self.until(
-            lambda: not (window.engine.busy or window.exporter.busy or window.restyling.running or self.tab.drawing)
-        )
+        self.until(lambda: not self.window.busy)
 
     def do(self, action, *arguments):
         """The time until nothing is left to do."""

@@ -32,7 +32,7 @@ class Driver:
 
         def finished():
             tab = window.tabs.currentWidget()
-            if window.engine.busy or window.exporter.busy or window.restyling.running or tab.drawing:
+            if window.busy:
                 return False
             return bool(not window.current_analysis or tab.section.part or tab.veil.isVisible())
 
