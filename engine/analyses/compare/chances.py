@@ -1,10 +1,12 @@
 """One event under three methods: someone reaches an age after the present holder was last known alive.
 
-Each method gives its chance in two ways: of one age by each year, and of each age by one year.
+Each method gives its chance in two ways: of one age by each year, and of each age by one year. Forecasters are
+equal when their models are, so that their answers can be kept.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -42,28 +44,37 @@ class Chances:
     predictive: Array
 
 
+# The chances at any confidence level.
+AtLevel = Callable[[float], Chances]
+
+
 def _over_draws(estimate: Array, drawn: Array, level: float) -> Chances:
     lower, upper = np.quantile(drawn, tails(level), axis=0)
     return Chances(estimate, lower, upper, drawn.mean(axis=0))
 
 
-@dataclass(frozen=True, eq=False)
+def _over_posterior(chances: Array, weights: Array, level: float) -> Chances:
+    mean, lower, upper = chance_bands(chances, weights, level)
+    return Chances(mean, lower, upper, mean)
+
+
+@dataclass(frozen=True)
 class ByProcess:
     study: record.Study
     seed: int
 
-    def by_year(self, age: float, years: Array, level: float) -> Chances:
+    def by_year(self, age: float, years: Array) -> AtLevel:
         processes = self.study.process, self.study.draws(self.seed, 1)
         estimate, drawn = (record_chance_by(each, self.study.history, age, years) for each in processes)
-        return _over_draws(estimate, drawn, level)
+        return partial(_over_draws, estimate, drawn)
 
-    def by_age(self, ages: Array, end: float, level: float) -> Chances:
+    def by_age(self, ages: Array, end: float) -> AtLevel:
         processes = self.study.process, self.study.draws(self.seed, 2)
         estimate, drawn = (record_chance_of_ages(each, self.study.history, ages, end) for each in processes)
-        return _over_draws(estimate, drawn, level)
+        return partial(_over_draws, estimate, drawn)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class ByTrend:
     """Later holders are a Poisson process along the years of birth, each with the GEV of their cohort."""
 
@@ -98,16 +109,16 @@ class ByTrend:
         so_far, then = self._exceedance(birth_year, now), self._exceedance(birth_year, np.maximum(ages, now))
         return (then / np.maximum(so_far, 1e-300))[:, 0] * self.history.living
 
-    def by_year(self, age: float, years: Array, level: float) -> Chances:
+    def by_year(self, age: float, years: Array) -> AtLevel:
         cohorts = later_cohorts(self.history, age, years[-1])
         middles = cohorts + (cohorts[1] - cohorts[0]) / 2
         passing = self._passing(np.floor(middles), age)[:, 0]
         chances = chance_by(years, age, self.history, self._own(np.array([age])), cohorts, passing)
-        return _over_draws(chances[0], chances[1:], level)
+        return partial(_over_draws, chances[0], chances[1:])
 
-    def by_age(self, ages: Array, end: float, level: float) -> Chances:
+    def by_age(self, ages: Array, end: float) -> AtLevel:
         chances = self._of_ages(ages, end)
-        return _over_draws(chances[0], chances[1:], level)
+        return partial(_over_draws, chances[0], chances[1:])
 
     def reach(self, ages: Array, end: float) -> Array:
         return self._of_ages(ages, end)[1:].mean(axis=0)
@@ -117,7 +128,7 @@ class ByTrend:
         return chance_of_ages(self.history, ages, end, own, lambda born, age: self._passing(born - _MID_YEAR, age))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class ByMrad:
     """Everyone born after the present holder, and the holder, with the flat hazard."""
 
@@ -135,15 +146,11 @@ class ByMrad:
         own = posterior.survival(ages - history.ages[-1], study.factor)[:, None] * history.living
         return 1 - (1 - own * holder_in_time(history, ages, years)) * np.exp(-expected), weights
 
-    def _chances(self, ages: Array, years: Array, level: float) -> Chances:
-        mean, lower, upper = chance_bands(*self._given_rate_and_population(ages, years), level)
-        return Chances(mean, lower, upper, mean)
+    def by_year(self, age: float, years: Array) -> AtLevel:
+        return partial(_over_posterior, *self._given_rate_and_population(np.full(len(years), age), years))
 
-    def by_year(self, age: float, years: Array, level: float) -> Chances:
-        return self._chances(np.full(len(years), age), years, level)
-
-    def by_age(self, ages: Array, end: float, level: float) -> Chances:
-        return self._chances(ages, np.full(len(ages), end), level)
+    def by_age(self, ages: Array, end: float) -> AtLevel:
+        return partial(_over_posterior, *self._given_rate_and_population(ages, np.full(len(ages), end)))
 
     def reach(self, ages: Array, end: float) -> Array:
         """The predictive chance alone, which needs no sorting."""

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from lifespanlab.engine.analyses.compare.asking import Notes, evt_on_titleholders
-from lifespanlab.engine.analyses.compare.chances import ByMrad, ByProcess, ByTrend, Chances, Forecaster
+from lifespanlab.engine.analyses.compare.chances import AtLevel, ByMrad, ByProcess, ByTrend, Chances, Forecaster
 from lifespanlab.engine.analyses.compare.settings import CompareSettings, plain
 from lifespanlab.engine.analyses.evt.models import fit_maxima
 from lifespanlab.engine.analyses.evt.sample import sample_of
@@ -32,6 +32,18 @@ OVER_PARAMETERS = "quantiles over parameters"
 FAR_AGE = 130.0
 _OLDEST_SHOWN = 140.0
 FIRST_MRAD_ORIGIN = 2000
+# Three methods, with and without Calment, live and pinned.
+_KEPT_CURVES = 12
+
+
+@lru_cache(_KEPT_CURVES)
+def _by_year(forecaster: Forecaster, age: float, years: tuple[float, ...]) -> AtLevel:
+    return lru_cache(1)(forecaster.by_year(age, np.array(years)))
+
+
+@lru_cache(_KEPT_CURVES)
+def _by_age(forecaster: Forecaster, ages: tuple[float, ...], end: float) -> AtLevel:
+    return lru_cache(1)(forecaster.by_age(np.array(ages), end))
 
 
 @dataclass(eq=False)
@@ -50,9 +62,9 @@ class Forecasts:
 
     def add(self, method: str, forecaster: Forecaster) -> None:
         checkpoint()
-        self.by_year[method] = forecaster.by_year(self.age, self.years, self.level)
+        self.by_year[method] = _by_year(forecaster, self.age, tuple(self.years))(self.level)
         checkpoint()
-        self.by_age[method] = forecaster.by_age(self.ages, self.years[-1], self.level)
+        self.by_age[method] = _by_age(forecaster, tuple(self.ages), self.years[-1])(self.level)
 
     def year(self, method: str) -> Quantity:
         name, unit = f"{method}.record_year", "calendar year"

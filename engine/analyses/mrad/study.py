@@ -31,7 +31,7 @@ _AGE_STEP, _FATAL_HAZARD = 0.25, 30
 _STRIDE = 6
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Study:
     """`entrants` are people reaching 110, or `from_file` the five-yearly populations aged 110-114.
 

@@ -1,6 +1,6 @@
 """The fitted process that every section of the analysis starts from."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
@@ -29,9 +29,9 @@ def drawn_processes(births: Births, fit: Fit, seed: int, axes: int) -> Process:
     return Process.of(births, held.draws(_DRAWS, seed), axes)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Study:
-    people: pd.DataFrame
+    people: pd.DataFrame = field(compare=False)
     history: History
     births: Births
     fit: Fit

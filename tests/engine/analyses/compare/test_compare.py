@@ -34,8 +34,8 @@ def test_gev_curve_matches_simulated_titleholders_who_change_at_the_stated_rate(
     own = law(born).isf(rng.random(RUNS) * law(born).sf(HISTORY.ages[-1]))
     first = np.where(own >= AGE, born, np.where(ages >= AGE, births, np.inf).min(axis=1)) + AGE
     simulated, trend = (first[:, None] <= YEARS).mean(axis=0), ByTrend(model, HISTORY, rate, 1)
-    assert trend.by_year(AGE, YEARS, 0.95).estimate == pytest.approx(simulated, abs=0.02)
-    by_age = [trend.by_age(np.array([AGE]), year, 0.95).estimate[0] for year in YEARS]
+    assert trend.by_year(AGE, YEARS)(0.95).estimate == pytest.approx(simulated, abs=0.02)
+    by_age = [trend.by_age(np.array([AGE]), year)(0.95).estimate[0] for year in YEARS]
     assert by_age == pytest.approx(simulated, abs=0.02)
 
 
@@ -51,7 +51,7 @@ def test_mrad_curve_matches_simulated_supercentenarians():
         first.append(AGE + (born if own else births.min(initial=np.inf)))
     simulated = (np.array(first)[:, None] <= YEARS).mean(axis=0)
     forecast = ByMrad(study, HISTORY)
-    assert forecast.by_year(AGE, YEARS, 0.95).estimate == pytest.approx(simulated, abs=0.02)
+    assert forecast.by_year(AGE, YEARS)(0.95).estimate == pytest.approx(simulated, abs=0.02)
     assert [forecast.reach(np.array([118, AGE]), year)[1] for year in YEARS] == pytest.approx(simulated, abs=0.02)
     # Those who passed an age and died before the start do not count.
     assert ByMrad(study, replace(HISTORY, living=False)).reach(np.array([112.0]), HISTORY.ends[-1]) == pytest.approx(0)

@@ -3,7 +3,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from lifespanlab.engine.analyses.compare import hindcast
+from lifespanlab.engine.analyses.compare import forecasts, hindcast
 from lifespanlab.engine.analyses.compare.definition import COMPARE
 from lifespanlab.engine.analyses.compare.forecasts import forecasts_of
 from lifespanlab.engine.analyses.record.scoreboard import Entry
@@ -180,3 +180,32 @@ def test_the_warning_about_us_records_under_110_arrives(included, expected):
     workspace = open_inputs([SHARED / "data" / "idl" / "idl_complete.csv"], {}, "compare")
     summary = part(workspace=workspace, **{"survival.threshold": 108, "survival.include_us_under_110": included})
     assert any(f"US records under 110 {expected}" in each.text for each in summary.cautions)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"level": 0.8},
+        {"record_age": 125},
+        {"title_changes": 2},
+        {"seed": 7},
+        {"record.include_calment": False},
+        {"record.birth_growth": 0.02},
+        {"evt.exclude": ("Jeanne Calment",)},
+        {"mrad.hazard_factor": 0.9},
+        {"mrad.countries": ("Japan",)},
+        {"mrad.to_year": 2080},
+    ],
+    ids=lambda change: next(iter(change)),
+)
+def test_curves_kept_from_another_question_are_those_of_a_fresh_start(change):
+    def curves(**settings):
+        workspace = Workspace().with_settings("compare", settings)
+        found = forecasts_of(workspace.inputs("compare"), workspace.settings("compare"))
+        each = [*found.by_year.values(), *found.by_age.values()]
+        return np.concatenate([[chances.estimate, chances.lower, chances.upper] for chances in each], axis=1)
+
+    before, after = curves(), curves(**change)
+    for cached in (forecasts._forecasts, forecasts._by_year, forecasts._by_age):
+        cached.cache_clear()
+    assert np.array_equal(after, curves(**change)) and not np.array_equal(after, before)
