@@ -50,18 +50,6 @@ class Model:
     def box(self) -> Array:
         return box_of(self.parameters)
 
-    def curvature_in(self, theta: Array, free: Array) -> Curvature | None:
-        """As a function of the free parameters alone."""
-        if (curvature := self.curvature) is None:
-            return None
-
-        def partial(values: Array) -> Array:
-            whole = theta.copy()
-            whole[free] = values
-            return curvature(whole)[np.ix_(free, free)]
-
-        return partial
-
 
 @dataclass(frozen=True, eq=False)
 class Fit:
@@ -113,9 +101,9 @@ class Fit:
         return covariance
 
     def _observed_information(self, inside: Array) -> Array:
+        if self.model.curvature:
+            return self.model.curvature(self.theta)[np.ix_(inside, inside)]
         theta, box = self.theta[inside], self.model.box[:, inside]
-        if curvature := self.model.curvature_in(self.theta, inside):
-            return curvature(theta)
         objective = restricted(self.model.objective, self.theta, inside)
         gradient = objective(theta)[1]
         forward, backward = (information_at(objective, theta, gradient, box, side) for side in (1, -1))
@@ -137,18 +125,26 @@ class Fit:
         return inside_box(self.theta + np.concatenate([shifts, -shifts]), self.model.box)
 
 
+def _with_values(theta: Array, free: Array, values: Array) -> Array:
+    whole = theta.copy()
+    whole[free] = values
+    return whole
+
+
 def restricted(objective: Objective, theta: Array, free: Array) -> Objective:
     """The objective as a function of the free parameters alone."""
     if free.all():
         return objective
 
     def partial(values: Array) -> tuple[float, Array]:
-        whole = theta.copy()
-        whole[free] = values
-        value, gradient = objective(whole)
+        value, gradient = objective(_with_values(theta, free, values))
         return value, gradient[free]
 
     return partial
+
+
+def _restricted_curvature(curvature: Curvature, theta: Array, free: Array) -> Curvature:
+    return lambda values: curvature(_with_values(theta, free, values))[np.ix_(free, free)]
 
 
 def maximise(model: Model, start: Array | Fit | None = None, fixed: Mapping[str, float] | None = None) -> Fit:
@@ -163,7 +159,8 @@ def maximise(model: Model, start: Array | Fit | None = None, fixed: Mapping[str,
     for candidate in model.starts if start is None else (start, *model.starts):
         theta = inside_box(candidate, model.box)
         theta[list(held)] = list(held.values())
-        objective, curvature = restricted(model.objective, theta, free), model.curvature_in(theta, free)
+        objective = restricted(model.objective, theta, free)
+        curvature = _restricted_curvature(model.curvature, theta, free) if model.curvature else None
         summit = climb(objective, theta[free], model.box[:, free], information, curvature=curvature)
         theta[free], information = summit.theta, None
         attempts.append(Fit(model, theta, summit.value, summit.converged, free, summit.information))
