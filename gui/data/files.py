@@ -108,8 +108,6 @@ class Files(QObject):
             self.said.emit(f"Opened {listed([source.name for source in good])}.")
             remember_files(*(Path(source.path) for source in good if source.path))
         if messages := [str(error) for error in errors if error]:
-            # The engine must not wait for the user to read this.
-            self.adding.stop()
             dialogs.tell(self._window, "\n\n".join([*messages[:5], "The data that was open before is still there."]))
 
     def correct(self, key: str, changes: Mapping[str, str | None], action: str, must_read: bool = False) -> None:

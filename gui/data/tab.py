@@ -220,7 +220,7 @@ class DataTab(QWidget):
             self._drawing.start(self._show(previews))
 
     def _show(self, previews: Previews) -> Iterator[None]:
-        """The table on view is filled last."""
+        """The table on view is filled last, so that it is scrolled back before it is painted."""
         source, scrolled = previews.source, self.views[0].verticalScrollBar().value()
         yield from self.corrections.showing(source)
         for view, frame in sorted(zip(self.views, previews.frames, strict=True), key=lambda pair: pair[0].isVisible()):
