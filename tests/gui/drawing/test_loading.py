@@ -14,4 +14,5 @@ assert set(dir(QtWidgets)) >= set(listed)
 
 
 def test_pyqtgraph_reaches_every_class_of_qt_but_sets_up_only_those_it_names():
-    assert subprocess.run([sys.executable, "-c", CHECK], capture_output=True, text=True).stderr == ""
+    done = subprocess.run([sys.executable, "-c", CHECK], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
