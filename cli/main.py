@@ -72,9 +72,9 @@ def _dispatch(arguments: Sequence[str]) -> int:
     files = parser.parse_args(arguments).files
     from lifespanlab.gui.shell.system import require_qt
 
-    require_qt(display=True)
     # The window takes the collector over anyway, and collecting among the imports finds nothing.
     gc.disable()
+    require_qt(display=True)
     from lifespanlab.gui.shell.application import open_window
 
     return open_window(files)

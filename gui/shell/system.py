@@ -3,6 +3,7 @@
 Only the standard library is imported here, because launch.py reads this file before anything is installed.
 """
 
+import builtins
 import ctypes
 import os
 import shutil
@@ -73,13 +74,22 @@ def _display_answers() -> bool:
 
 
 def require_qt(display: bool) -> None:
-    """Exit with advice where Qt could not start."""
+    """Import Qt, or exit with advice where it could not start."""
     chosen = os.environ.get("QT_QPA_PLATFORM", "")
     on_x11 = display and sys.platform == "linux" and chosen in ("", "xcb") and not os.environ.get("WAYLAND_DISPLAY")
     if missing := missing_libraries(on_x11):
         raise SystemExit(f"lifespanlab: {advice(missing)}")
     if on_x11 and not (os.environ.get("DISPLAY") and _display_answers()):
         raise SystemExit("lifespanlab: there is no display for the window. 'lifespanlab run' and 'report' need none.")
+    _import_without_hook()
+
+
+def _import_without_hook() -> None:
+    """PySide hooks every later import and reads the module's source, for a `__feature__` that nothing here uses."""
+    plain_import = builtins.__import__
+    import PySide6.QtCore  # noqa: F401
+
+    builtins.__import__ = plain_import
 
 
 def start_headless() -> None:
