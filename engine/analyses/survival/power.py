@@ -7,6 +7,7 @@ import numpy as np
 
 from lifespanlab.engine.analyses.survival.bootstrap import resample
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.parallel import in_parallel
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Quantity
 from lifespanlab.engine.inference.batch import signed_root
@@ -95,8 +96,9 @@ def power_against(data: Observations, span: float, seed: int) -> float:
 def powers(data: Observations, threshold: float, limits: tuple[int, ...], seed: int, level: float) -> list[Quantity]:
     """With Wilson's interval for the error of simulation."""
     found, z = [], critical_root(level)
-    for limit in tracked(limits, "Simulating records with a limit"):
-        share = power_against(data, limit - threshold, seed)
+    status = "Simulating records with a limit"
+    shares = list(in_parallel(lambda limit: power_against(data, limit - threshold, seed), limits, status))
+    for limit, share in zip(limits, shares, strict=True):
         error = np.sqrt(share * (1 - share) / SAMPLES)
         shrinkage = 1 + z**2 / SAMPLES
         centre = (share + z**2 / (2 * SAMPLES)) / shrinkage
