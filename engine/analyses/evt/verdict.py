@@ -49,11 +49,12 @@ def verdict(inputs: Inputs, settings: EvtSettings) -> Part:
     sample, part = sample_of(inputs, settings), Part()
     if not (trial := _trial(sample, settings)):
         return part
+    limits = _round_limits(trial, 2)
+    trial.simulate(limits)
     noun, test = trial.design.noun, Verdict(trial.p)
     part.add("test.limit", trial.observed)
     part.feature(f"Limitless {noun} as bounded", part.add("p_value.limit", test.p, "probability"))
     part.add("p_value.flat_hazard", simulated_p(trial.observed, trial.flat), "probability")
-    limits = _round_limits(trial, 2)
     powers = [part.add(f"power@{limit:.0f}", trial.power(limit), "probability") for limit in limits]
     finding = f"The {described(sample)} {test.says('support a limit', 'give no evidence of a limit')}"
     if test.rejects:
@@ -84,13 +85,15 @@ def limit(inputs: Inputs, settings: EvtSettings) -> Part:
     if not (trial := _trial(sample, settings)):
         part.findings.append(f"No limit is claimed: {why_untested(sample)}.")
         return part
+    limits = np.unique([np.floor(trial.design.highest) + 1, *_round_limits(trial, 3)])
+    trial.simulate(limits)
     flat = Verdict(float(simulated_p(trial.observed, trial.flat)))
     hazard = flat.says("rises with age", "is consistent with being flat")
     part.findings.append(
         f"The hazard {hazard}. A rise alone is no limit, so the data must look more bounded than a hazard that "
         "rises for ever."
     )
-    part.figures += [_among_simulated(trial, sample), _power_curve(trial)]
+    part.figures += [_among_simulated(trial, sample), _power_curve(trial, limits)]
     return part
 
 
@@ -116,9 +119,7 @@ def _among_simulated(trial: Trial, sample: Sample) -> Figure:
     )
 
 
-def _power_curve(trial: Trial) -> Figure:
-    nearest = np.floor(trial.design.highest) + 1
-    limits = np.unique([nearest, *_round_limits(trial, 3)])
+def _power_curve(trial: Trial, limits: Array) -> Figure:
     powers = np.array([trial.power(each) for each in limits])
     against_flat = np.array([trial.power(each, against_flat=True) for each in limits])
     notes = [f"Limit {each:.0f}: {chance(power)}" for each, power in zip(limits, powers, strict=True)]

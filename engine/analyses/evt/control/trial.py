@@ -5,7 +5,7 @@ limitless law that looks most bounded, Gompertz's at the fastest ageing allowed;
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -16,7 +16,8 @@ from lifespanlab.engine.analyses.evt.control.laws import Law
 from lifespanlab.engine.analyses.evt.control.succession import Histories, Succession
 from lifespanlab.engine.analyses.evt.sample import Sample
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.framework.progress import tracked
+from lifespanlab.engine.framework.parallel import in_parallel
+from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.inference.profile import critical_root
 from lifespanlab.engine.inference.verdicts import TEST_SIZE, simulated_p
 
@@ -51,7 +52,8 @@ def _simulated(design: Design, law: Law, count: int, seed: int) -> tuple[list[Hi
     theta, rng = design.fit(law), np.random.default_rng(seed)
     batches, statistics = [], []
     batch = max(_BATCH_CELLS // design.cells, 1)
-    for done in tracked(range(0, count, batch), f"Simulating {design.noun}"):
+    for done in range(0, count, batch):
+        checkpoint()
         batches.append(design.simulate(law, theta, min(batch, count - done), rng))
         statistics.append(design.statistic(batches[-1]))
     return batches, np.concatenate(statistics)
@@ -75,6 +77,14 @@ class Trial:
     ageing: float
     seed: int
 
+    def simulate(self, limits: Array) -> None:
+        """Side by side, and ahead of their use: both limitless laws, and a law with each of these limits."""
+        work = [lambda: self.rising, lambda: self.flat, *(partial(self._limited, limit) for limit in limits)]
+        list(in_parallel(lambda task: task(), work, f"Simulating {self.design.noun}"))
+
+    def _limited(self, limit: float) -> Array:
+        return _simulated(self.design, Law(self.design.origin, limit=limit), OTHER_SAMPLES, self.seed + 1)[1]
+
     @property
     def observed(self) -> float:
         return float(self.design.statistic(self.design.observed)[0])
@@ -94,8 +104,8 @@ class Trial:
 
     def power(self, limit: float, against_flat: bool = False) -> float:
         """How often the test would find a limit at this age, were there one."""
-        limited = _simulated(self.design, Law(self.design.origin, limit=limit), OTHER_SAMPLES, self.seed + 1)[1]
-        return float(np.mean(simulated_p(limited, self.flat if against_flat else self.rising) < TEST_SIZE))
+        null = self.flat if against_flat else self.rising
+        return float(np.mean(simulated_p(self._limited(limit), null) < TEST_SIZE))
 
     @property
     def plain_gev_misled(self) -> float:
