@@ -4,6 +4,7 @@ A hazard that keeps rising has no limit either, and looks more bounded than a fl
 limitless law that looks most bounded, Gompertz's at the fastest ageing allowed; it errs on the safe side for the rest.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
@@ -79,7 +80,8 @@ class Trial:
 
     def simulate(self, limits: Array) -> None:
         """Side by side, and ahead of their use: both limitless laws, and a law with each of these limits."""
-        work = [lambda: self.rising, lambda: self.flat, *(partial(self._limited, limit) for limit in limits)]
+        work: list[Callable[[], Array]] = [lambda: self.rising, lambda: self.flat]
+        work += [partial(self._limited, limit) for limit in limits]
         list(in_parallel(lambda task: task(), work, f"Simulating {self.design.noun}"))
 
     def _limited(self, limit: float) -> Array:
