@@ -43,11 +43,14 @@ def export(watch):
     dialogs.run = lambda _: True
     for action in ("Export all", "Export report"):
         report(watch, action, watch.do(watch.window.menus.actions[action].trigger))
+
+
+def save_figure(watch, dpi):
     dialogs.ask_save_path = lambda *_: Path(home.name, "figure.png")
     watch.visit("record")
     exporter = watch.window.exporter
-    exporter._size = Size(dpi=600)
-    report(watch, "Save a figure at 600 dpi", watch.do(exporter.save_figure, watch.tab.section.part.figures[0]))
+    exporter._size = Size(dpi=dpi)
+    report(watch, f"Save a figure at {dpi} dpi", watch.do(exporter.save_figure, watch.tab.section.part.figures[0]))
 
 
 def main():
@@ -60,6 +63,7 @@ def main():
     report(watch, "The other tabs, in the background", watch.do(lambda: None))
     browse(watch)
     export(watch)
+    save_figure(watch, 600)
     for theme in ("dark", "light"):
         watch.do(watch.window.choose_theme, theme)
     report(watch, "Change the theme")
@@ -69,6 +73,10 @@ def main():
     for step in range(700):
         watch.change("ageing_rate", 0.08 + step * 1e-4)
         peaks.append(peak_resident())
+    watch.idle()
+    watch.take_stall()
+    # Last, or this one image would set the peak and hide any growth.
+    save_figure(watch, 1200)
     print(f"\nPeak resident: {peaks[199]:.0f} MB after 200 changes of a setting, {peaks[-1]:.0f} MB after 500 more.")
     watch.close()
 
