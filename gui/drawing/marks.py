@@ -15,10 +15,10 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.figures import Band, Bars, Family, HeatMap, Label, Layer, Line, Points, Rule, Whiskers
 from lifespanlab.gui.drawing.geometry import Mapping, cell_edges
+from lifespanlab.gui.drawing.strokes import dots, polygon, stroke
 from lifespanlab.gui.widgets.theme import Theme, font
 
 _ARROW = 7.0
-_SEGMENTS_AT_ONCE = 4
 PINNED_OPACITY = 0.3
 
 
@@ -51,39 +51,14 @@ def _ramp_colours(layer: Family | HeatMap, values: Array, theme: Theme) -> Array
     return colour_ramp(theme.ramp)[place] * np.isfinite(values)[..., None]
 
 
-def _polygon(x: Array, y: Array) -> QPolygonF:
-    return pg.functions.arrayToQPolygonF(x, y) if len(x) else QPolygonF()
-
-
-def paint_dots(painter: QPainter, x: Array, y: Array, colour: QColor, size: float, hole: str = "") -> None:
-    for fill, width in ((colour, size), *([(QColor(hole), size - 2.6)] if hole else [])):
-        painter.setPen(QPen(fill, width, c=Qt.PenCapStyle.RoundCap))
-        painter.drawPoints(_polygon(x, y))
-
-
-def _stroke(painter: QPainter, x: Array, y: Array, line: QPen) -> Iterator[None]:
-    painter.setPen(line)
-    known = np.concatenate([[False], np.isfinite(x + y), [False]])
-    edges = np.flatnonzero(known[1:] != known[:-1]).reshape(-1, 2)
-    if len(edges) > 20 and (np.diff(edges) == 2).all():
-        segments = [QLineF(x[at], y[at], x[at + 1], y[at + 1]) for at in edges[:, 0]]
-        for first in range(0, len(segments), _SEGMENTS_AT_ONCE):
-            painter.drawLines(segments[first : first + _SEGMENTS_AT_ONCE])
-            yield
-        return
-    for start, stop in edges:
-        painter.drawPolyline(_polygon(x[start:stop], y[start:stop]))
-        yield
-
-
 def paint_layer(painter: QPainter, layer: Layer, to: Mapping, theme: Theme) -> Iterator[None]:
-    """In steps, where it has many lines."""
+    """In steps, where it has many lines or dots."""
     colour = theme.series[getattr(layer, "colour", 0)]
     painter.setBrush(Qt.BrushStyle.NoBrush)
     match layer:
         case Line():
             line = pen(shade(colour, layer.opacity), layer.width, layer.dashed)
-            yield from _stroke(painter, to.x(layer.x), to.y(layer.y), line)
+            yield from stroke(painter, to.x(layer.x), to.y(layer.y), line)
         case Band():
             floor = 1e-300 if to.figure.log_y else -np.inf
             x, low, high = to.x(layer.x), to.y(np.maximum(layer.lower, floor)), to.y(layer.upper)
@@ -91,11 +66,13 @@ def paint_layer(painter: QPainter, layer: Layer, to: Mapping, theme: Theme) -> I
             outline = np.append(x[known], x[known][::-1]), np.append(low[known], high[known][::-1])
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(shade(colour, layer.opacity))
-            painter.drawPolygon(_polygon(*outline))
+            painter.drawPolygon(polygon(*outline))
         case Points():
             x, y = to.x(layer.x), to.y(layer.y)
             seen = (x > -9) & (x < to.width + 9) & (y > -9) & (y < to.height + 9)
-            paint_dots(painter, x[seen], y[seen], shade(colour, 0.9), layer.size, theme.surface if layer.hollow else "")
+            yield from dots(
+                painter, x[seen], y[seen], shade(colour, 0.9), layer.size, theme.surface if layer.hollow else ""
+            )
         case Bars():
             x, base = to.x(layer.edges), float(to.y(0))
             for left, right, top in zip(x[:-1], x[1:], to.y(np.nan_to_num(layer.heights)), strict=True):
@@ -119,7 +96,7 @@ def paint_layer(painter: QPainter, layer: Layer, to: Mapping, theme: Theme) -> I
             weight = 2.0 if len(layer.rows) < 15 else 1.0 if len(layer.rows) < 60 else 0.5
             x, colours = to.x(layer.x), _ramp_colours(layer, layer.values, theme).tolist()
             for y, rgba in zip(to.y(layer.rows), colours, strict=True):
-                yield from _stroke(painter, x, y, pen(QColor(*rgba), weight))
+                yield from stroke(painter, x, y, pen(QColor(*rgba), weight))
         case HeatMap():
             _paint_heat_map(painter, layer, to, theme)
 
