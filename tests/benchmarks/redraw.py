@@ -39,7 +39,7 @@ CHANGES = {
         "countries added": [(*IDL_COUNTRIES, *ADDED[:count]) for count in (1, 2, 3)],
         "calibration": ["none"],
         "to_year": [2080, 2090, 2095],
-        "to_year beyond the projection": [2105, 2110, 2120],
+        "to_year past 2100": [2105, 2110, 2120],
     },
     "weon": {
         "from_year": [1950, 1960, 1970],

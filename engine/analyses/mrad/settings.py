@@ -70,7 +70,7 @@ class MradSettings:
         step=100,
     )
     project_to: int | None = setting(
-        2100,
+        2120,
         "int",
         "Project at least to",
         "Horizons up to this year share the same simulated futures, so they are quick to change and fair to compare.",

@@ -149,11 +149,11 @@ def test_horizons_up_to_project_to_share_their_futures(calibration):
         return study_of(inputs(), chosen).entrants.totals
 
     assert np.array_equal(totals(to_year=2060), totals()[:, :41])
-    assert np.array_equal(totals(to_year=2110, project_to=2120), totals(to_year=2120)[:, :91])
-    assert np.array_equal(totals(to_year=2110), totals(to_year=2110, project_to=None))
+    assert np.array_equal(totals(to_year=2110), totals(to_year=2120)[:, :91])
+    assert np.array_equal(totals(to_year=2110, project_to=2100), totals(to_year=2110, project_to=None))
     assert not np.array_equal(totals(to_year=2060, project_to=None), totals(to_year=2060))
     # From a population of 2000 nobody can be followed to 2120, which is no reason to refuse an earlier horizon.
-    assert totals(from_year=2000, to_year=2030, project_to=2120).shape == (50, 31)
+    assert totals(from_year=2000, to_year=2030).shape == (50, 31)
 
 
 def test_the_figures_of_the_population_end_at_the_horizon():
