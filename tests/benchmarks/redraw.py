@@ -1,4 +1,4 @@
-"""From a changed setting to the painted figures: for every main setting, and with every section on view."""
+"""From a changed setting to the painted figures: for every setting, and with every section on view."""
 
 import statistics
 from datetime import date
@@ -57,6 +57,24 @@ CHANGES = {
         "year": [1980, 1990, 2000],
     },
 }
+# The folded settings whose default suggests no other value.
+FOLDED = {
+    "birth_scale": [5000, 6000, 7000],
+    "birth_growth": [0.015, 0.02, 0.025],
+    "density_years": [(2000.0, 2050.0)],
+    "backtest_cutoff": [date(year, 1, 1) for year in (1990, 1995, 2000)],
+    "score_from": [date(year, 1, 1) for year in (2005, 2010, 2015)],
+    "through": [date(year, 1, 1) for year in (2006, 2008, 2011)],
+    "return_periods": [(20.0, 200.0)],
+    "record_age": [123, 124, 125],
+    "from_year": [1960, 1965, 1970],
+    "windows": ["FRA 1990-2015"],
+    "group_by": [("sex",)],
+    "pieces": [(110.0, 112.0)],
+    "calibrate_through": [2006, 2011, 2016],
+    "top_age": [100, 102, 105],
+    "standard": [],  # one country is open
+}
 # For the other sections: a setting that bears on the whole tab, and a new value of it for each section.
 THROUGHOUT = {
     "record": ("through", lambda step: date(2016 + step, 1, 1)),
@@ -84,6 +102,24 @@ def main_settings(watch, changes):
     return {name: redraw_time(watch, name.split()[0], values) for name, values in changes.items() if values}
 
 
+def other_values(name, spec, default):
+    if spec.kind == "bool":
+        return [not default]
+    if spec.kind == "choice":
+        return [choice for choice in spec.choices if choice != default][:3]
+    if spec.kind in ("int", "float") and default is not None:
+        near = (default + count * spec.step for count in (-1, -2, -3, 1, 2, 3))
+        return [value for value in near if spec.low <= value <= spec.high][:3]
+    return FOLDED[name]
+
+
+def folded_settings(watch):
+    settings = watch.tab.analysis.settings
+    folded = {name: spec for name, spec in specs(settings).items() if not spec.main}
+    changes = {name: other_values(name, spec, getattr(settings(), name)) for name, spec in folded.items()}
+    return {name: redraw_time(watch, name, values) for name, values in changes.items() if values}
+
+
 def other_sections(watch, setting, value):
     times = {}
     for index, section in list(enumerate(watch.tab.analysis.sections))[1:]:
@@ -93,18 +129,20 @@ def other_sections(watch, setting, value):
 
 
 def main():
-    watch, tables = Watch(), ([], [])
+    watch, mains, folded, sections = Watch(), [], [], []
     for name, changes in CHANGES.items():
         if name == "counts":
             watch.open(counts_files())
         watch.visit(name)
         watch.take_stall()
-        tables[0].append((name, main_settings(watch, changes), watch.take_stall(), yardstick()))
+        mains.append((name, main_settings(watch, changes), watch.take_stall(), yardstick()))
+        folded.append((name, folded_settings(watch), watch.take_stall(), yardstick()))
         title = f"{name}, `{THROUGHOUT[name][0]}`"
-        tables[1].append((title, other_sections(watch, *THROUGHOUT[name]), watch.take_stall(), yardstick()))
-    for heading, rows in zip(("Each main setting", "Each other section"), tables, strict=True):
-        with_finding = rows is tables[1]
-        print_row("Tab", heading, *["Slowest finding"] * with_finding, "Longest stall", "Yardstick", header=True)
+        sections.append((title, other_sections(watch, *THROUGHOUT[name]), watch.take_stall(), yardstick()))
+    for heading, rows in (("main setting", mains), ("folded setting", folded), ("other section", sections)):
+        with_finding = rows is sections
+        more = ["Slowest finding"] * with_finding
+        print_row("Tab", f"Each {heading}", *more, "Longest stall", "Yardstick", header=True)
         for title, times, *others in rows:
             cell = ", ".join(f"{name} {seconds(whole)}" for name, (_, whole) in times.items())
             others = [max(finding for finding, _ in times.values())] * with_finding + others

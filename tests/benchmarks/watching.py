@@ -31,6 +31,8 @@ class Watch:
     def __init__(self):
         qt_application()
         self.window = start_window([])
+        # The window would keep a failure of the benchmark for a dialog that nobody sees.
+        sys.excepthook = sys.__excepthook__
         self.window.resize(1366, 768)
         self.stall, self._last = 0, time.perf_counter()
 
