@@ -80,8 +80,12 @@ def _add_falling(part: Part, study: Study, age: float, settings: RecordSettings)
     history, draws, ends = study.history, study.draws(settings.seed, 1), tails(settings.level)
     years = np.arange(history.ends[-1], max(_FAR_YEAR, history.ends[-1] + 1), 0.25)
     median = first_crossing(years, record_chance_by(study.process, history, age, years), 0.5)
-    predictive = record_chance_by(draws, history, age, years).mean(axis=0)
-    lower, upper = (first_crossing(years, predictive, tail) for tail in ends)
+    # The draws cost far more, and their interval mostly ends within the first third of the years.
+    for searched in (years[: len(years) // 3 + 1], years):
+        predictive = record_chance_by(draws, history, age, searched).mean(axis=0)
+        lower, upper = (first_crossing(searched, predictive, tail) for tail in ends)
+        if np.isfinite(upper):
+            break
     year = Quantity("record_year", median, np.nan, lower, upper, "calendar year", "predictive quantiles")
     lower, upper = np.quantile(holder_chance(draws, history, age), ends)
     own = float(holder_chance(study.process, history, age))

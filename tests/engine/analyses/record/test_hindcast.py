@@ -12,6 +12,7 @@ from lifespanlab.engine.analyses.record.likelihood import record_model
 from lifespanlab.engine.analyses.record.process import PUBLISHED_BIRTHS, Process
 from lifespanlab.engine.analyses.record.scoring import Forecast, Period, TrackRecord, independent_outcomes
 from lifespanlab.engine.analyses.record.simulation import simulate_future
+from lifespanlab.engine.analyses.record.study import study_of
 from lifespanlab.engine.workspace.workspace import Workspace
 from support import TITLEHOLDERS, analyse, numerical_gradient, source
 from validation import record as validation
@@ -168,3 +169,12 @@ def test_level_changes_no_verdict():
 def test_intervals_cover_where_the_process_is_true():
     coverage = [rate.share for rate in validation.interval_rates(30)]
     assert min(coverage) >= 0.8
+
+
+@pytest.mark.parametrize("age", [123, 135])
+def test_the_year_of_the_record_has_its_interval_however_far_ahead(age):
+    workspace = Workspace().with_settings("record", {"record_age": age})
+    settings, year = workspace.settings("record"), next(workspace.stages("record"))["record_year"]
+    draws = study_of(workspace.inputs("record"), settings).draws(settings.seed, 1)
+    chances = record_chance_by(draws, HISTORY, age, np.array([year.lower, year.upper])).mean(axis=0)
+    assert chances == pytest.approx([0.025, 0.975], abs=1e-3)
