@@ -39,11 +39,18 @@ def stroke(painter: QPainter, x: Array, y: Array, line: QPen) -> Iterator[None]:
             painter.drawLine(QLineF(x[at], y[at], x[at + 1], y[at + 1]))
             yield
         return
+    # A line of one pixel is quick however jagged, and a vector file wants it whole.
+    thin = line.widthF() * painter.deviceTransform().m11() <= 1
+    whole = thin or painter.paintEngine().type() != QPaintEngine.Type.Raster
     for start, stop in edges:
-        yield from _unbroken(painter, x[start:stop], y[start:stop], line)
+        if whole:
+            painter.drawPolyline(polygon(x[start:stop], y[start:stop]))
+            yield
+        else:
+            yield from _in_strips(painter, x[start:stop], y[start:stop], line)
 
 
-def _unbroken(painter: QPainter, x: Array, y: Array, line: QPen) -> Iterator[None]:
+def _in_strips(painter: QPainter, x: Array, y: Array, line: QPen) -> Iterator[None]:
     """A long line goes into pixels one upright strip at a time, each from the points that reach it.
 
     Qt's time grows with the square of the times that a line crosses a row of pixels. Clipping alone saves none of it.
@@ -51,8 +58,7 @@ def _unbroken(painter: QPainter, x: Array, y: Array, line: QPen) -> Iterator[Non
     scale, width = painter.deviceTransform().m11(), line.widthF()
     along = np.append(0, np.hypot(np.diff(x), np.diff(y)).cumsum())
     cuts = x[1:-1][np.diff(along[:-1] * scale // _STRIP_LENGTH) > 0]
-    # A line of one pixel is quick however jagged, and a vector file wants it whole.
-    if not cuts.size or width * scale <= 1 or painter.paintEngine().type() != QPaintEngine.Type.Raster:
+    if not cuts.size:
         painter.drawPolyline(polygon(x, y))
         yield
         return
