@@ -44,7 +44,7 @@ def chance_of_each_age(inputs: Inputs, settings: MradSettings) -> Part:
     part.figures.append(
         Figure("chance_of_each_age", title, "Age (years)", "Probability", layers, caption, y_range=(0, 1.03))
     )
-    draws = maximum.simulate(_ALGORITHM_DRAWS, settings.seed)
+    draws = np.sort(maximum.simulate(_ALGORITHM_DRAWS, settings.seed))
     first, last = np.quantile(draws, (1e-4, 0.998))
     ages = np.linspace(first - 0.5, last + 0.5, 150)
     density = Line((ages[1:] + ages[:-1]) / 2, -np.diff(maximum.reach(ages)) / np.diff(ages), "Exact")
@@ -55,7 +55,7 @@ def chance_of_each_age(inputs: Inputs, settings: MradSettings) -> Part:
         Figure("mrad_density", title, "Highest age at death (years)", "Density (per year)", layers, caption, span)
     )
     columns = {"Age": TABLE_AGES.astype(int), "Probability": estimate, "Lower": lower, "Upper": upper}
-    frame = pd.DataFrame(columns | {"Algorithm 1": [np.count_nonzero(draws >= age) / len(draws) for age in TABLE_AGES]})
+    frame = pd.DataFrame(columns | {"Algorithm 1": (len(draws) - np.searchsorted(draws, TABLE_AGES)) / len(draws)})
     part.tables.append(Table("probabilities", "Chance of reaching each age", frame))
     return part
 

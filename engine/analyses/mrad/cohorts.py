@@ -22,8 +22,8 @@ _SMOOTHING_ROUNDS = 4
 _FEWEST_PEOPLE = 1e-3
 # The series stops when a term moves no cohort's survivors by more than this fraction. Forty terms always suffice.
 _SERIES_TOLERANCE, _MOST_TERMS = 1e-4, 40
-# No cohort feels the years after it has reached 110, so products taken a few cohorts at a time skip most zeros.
-_COHORTS_AT_ONCE = 20
+# Taken a few years at a time, the powers stay in the processor's cache, and cohorts already past 110 are skipped.
+_YEARS_AT_ONCE = 10
 
 
 def base_years(dataset: Populations) -> Array:
@@ -87,22 +87,30 @@ def _yearly_hazards(log_hazard: Array) -> Array:
     return np.exp(np.take_along_axis(_at_birthdays(log_hazard), ages, axis=1)) * time_lived
 
 
+def _series(log_hazard: Array, pattern: Array, largest_shifts: Array) -> Array:
+    """The coefficients of the yearly hazards in the powers of that year's shift, by [power, year, cohort]."""
+    terms, lowering = [_yearly_hazards(log_hazard)], -_at_birthdays(pattern)[_diagonals(len(log_hazard))[0]]
+    for order in range(1, _MOST_TERMS):
+        term = terms[-1] * lowering / order
+        if (largest_shifts**order @ np.abs(term)).max() < _SERIES_TOLERANCE:
+            break
+        terms.append(term)
+    return np.array(terms)
+
+
 def cohort_hazards(log_hazard: Array, pattern: Array, shifts: Array) -> Array:
     """Cumulative hazard to 110 by [cohort, trajectory], if the log hazard falls by pattern × shifts[year, trajectory].
 
     Expanding the exponential as a series turns the sum over years into matrix products.
     """
-    term, lowering = _yearly_hazards(log_hazard), -_at_birthdays(pattern)[_diagonals(len(log_hazard))[0]]
-    largest_shifts, power = np.abs(shifts).max(axis=1), np.ones_like(shifts)
-    total = power * term.sum(axis=0)[:, None]
-    for order in range(1, _MOST_TERMS):
-        term = term * lowering / order
-        if (largest_shifts**order @ np.abs(term)).max() < _SERIES_TOLERANCE:
-            break
-        power *= shifts
-        for first in range(0, len(term), _COHORTS_AT_ONCE):
-            last = first + _COHORTS_AT_ONCE
-            total[first:last] += term[:last, first:last].T @ power[:last]
+    series, total = _series(log_hazard, pattern, np.abs(shifts).max(axis=1)), np.zeros_like(shifts)
+    for first in range(0, len(shifts), _YEARS_AT_ONCE):
+        years = slice(first, first + _YEARS_AT_ONCE)
+        powers = np.empty((len(series), *shifts[years].shape))
+        powers[0] = 1
+        for order in range(1, len(series)):
+            np.multiply(powers[order - 1], shifts[years], out=powers[order])
+        total[first:] += np.tensordot(series[:, years, first:], powers, ((0, 1), (0, 1)))
     return total
 
 

@@ -61,6 +61,8 @@ def strayings(dataset: Populations, country: str, base: int) -> list[Straying]:
         checkpoint()
         decline = np.maximum(path[0] - last, 0) + _LEAST_DECLINE * np.maximum(1 - np.exp(path[0]), 0)
         pattern = np.minimum(decline / decline[_PATTERN_AGES].mean(), _STEEPEST_DECLINE)
-        expectancy = life_expectancy(np.exp(path) * np.exp(-_SHIFTS[:, None, None] * pattern))
+        # A shift at a time: all at once would need fresh pages of memory, which cost more than the arithmetic.
+        hazard = np.exp(path)
+        expectancy = np.array([life_expectancy(hazard * np.exp(-shift * pattern)) for shift in _SHIFTS])
         found.append(Straying(sizes, path, pattern, expectancy - expectancy[_NO_SHIFT]))
     return found
