@@ -72,6 +72,16 @@ class Observations:
         return _Terms(self)
 
 
+def _number_rows(rows: Array, base: int) -> Array:
+    """Equal rows get equal numbers, in order of appearance. A row is read as the digits of an integer, if it fits."""
+    numbers = np.zeros(len(rows), dtype=np.int64)
+    for digits in rows.T:
+        if numbers.max(initial=0) >= np.iinfo(np.int64).max // base:
+            numbers = pd.factorize(numbers)[0]
+        numbers = numbers * base + digits
+    return np.asarray(pd.factorize(numbers)[0])
+
+
 class _Terms:
     """The data reduced to distinct ages and distinct sets of ages, so that ties cost nothing."""
 
@@ -82,9 +92,7 @@ class _Terms:
         sets, weights = data.sets()
         codes, times = pd.factorize(np.append(np.inf, sets))
         corners = codes[1:].reshape(-1, 4)
-        groups = np.zeros(len(sets), dtype=np.int64)
-        for corner in corners.T:
-            groups = pd.factorize(groups * len(times) + corner)[0]
+        groups = _number_rows(corners, len(times))
         self.set_weights = np.bincount(groups, weights)
         example = np.zeros(len(self.set_weights), dtype=int)
         example[groups] = np.arange(len(groups))

@@ -1,5 +1,7 @@
 """The hazard at each age, assuming no law."""
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 
@@ -28,6 +30,7 @@ def _breaks(data: Observations) -> Array:
     return np.array(breaks)
 
 
+@lru_cache(maxsize=8)
 def by_age(data: Observations, threshold: float, level: float) -> pd.DataFrame:
     """A stepwise hazard fitted with the truncation, with Wald intervals on the log scale, and the plain share."""
     breaks = _breaks(data)

@@ -67,6 +67,17 @@ def test_gradient_matches_differences_under_every_pattern(law, theta):
         assert objective(theta)[1] == pytest.approx(expected, rel=1e-4, abs=1e-6)
 
 
+@pytest.mark.parametrize("count", [5, 2**17 - 1])
+def test_pooling_equal_windows_keeps_the_likelihood(count):
+    # With 2**17 times, counting infinity, four corners read as one integer would overflow and lose the first.
+    rng, law = np.random.default_rng(4), stats.expon(scale=1.4)
+    windows = np.column_stack([np.arange(count - 3) / count, np.tile([2, 3, 5], (count - 3, 1))]).repeat(2, axis=0)
+    ages, weights = rng.uniform(1, 2, len(windows)), rng.integers(1, 4, len(windows)).astype(float)
+    model = lifetime_model(laws.EXPONENTIAL, Observations.of(ages, None, windows, weights))
+    expected = (law.logpdf(ages) - np.log(law.sf(windows) @ [1, -1, 1, -1])) @ weights
+    assert model.objective(np.array([1.4]))[0] == pytest.approx(expected, rel=1e-10)
+
+
 @given(st.lists(st.floats(-2, 1), min_size=3, max_size=3))
 def test_the_stepwise_curvature_matches_differences_under_every_pattern(theta):
     model, theta = lifetime_model(Stepwise(np.array([0.0, 1, 3])), MIXED), np.array(theta)
