@@ -7,6 +7,7 @@ import numpy as np
 
 from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.parallel import in_parallel
 from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.inference.verdicts import simulated_p
 
@@ -83,15 +84,19 @@ class Series:
     def best_year(self) -> float:
         return float(self.candidates[self.statistics.argmax()])
 
-    @cached_property
+    @property
     def searched_p(self) -> float:
         """How often one line with normal errors yields so good a break somewhere."""
-        return self._simulated_p(resampled=False)
+        return self._simulated[0]
 
-    @cached_property
+    @property
     def resampled_p(self) -> float:
         """The same with errors drawn from the residuals, which allows for outliers."""
-        return self._simulated_p(resampled=True)
+        return self._simulated[1]
+
+    @cached_property
+    def _simulated(self) -> list[float]:
+        return list(in_parallel(self._simulated_p, (False, True), "Simulating one line"))
 
     def _simulated_p(self, resampled: bool) -> float:
         rng, shape = np.random.default_rng(self.seed), (_BATCH, len(self.years))
