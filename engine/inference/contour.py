@@ -29,6 +29,7 @@ def farthest(fit: Fit, measure: Callable[[Array], tuple[float, Array]], side: in
 
     NaN where the contour may be irregular, or meets a bound.
     """
+    # From an estimate on a bound, this search would keep to the bound and miss a wider branch inside.
     if fit.model.size < _PEOPLE_PER_PARAMETER * fit.parameter_count or fit.on_bound.any():
         return math.nan
     checkpoint()
