@@ -86,10 +86,7 @@ def paint_layer(painter: QPainter, layer: Layer, to: Mapping, theme: Theme) -> I
         case Label():
             painter.setFont(font(11))
             painter.setPen(QColor(theme.ink))
-            at, width = float(to.x(layer.x)), painter.fontMetrics().horizontalAdvance(layer.text)
-            left = at + 7 if at + width + 12 < to.width else at - 7 - width
-            if 0 <= at <= to.width:
-                left = max(left, 2)
+            left = label_start(layer, painter.fontMetrics().horizontalAdvance(layer.text), to)
             painter.drawText(QPointF(left, float(to.y(layer.y)) + 4), layer.text)
         case Family():
             # Qt strokes many times faster up to one device pixel, which half a pixel still is at 200%.
@@ -99,6 +96,16 @@ def paint_layer(painter: QPainter, layer: Layer, to: Mapping, theme: Theme) -> I
                 yield from stroke(painter, x, y, pen(QColor(*rgba), weight))
         case HeatMap():
             _paint_heat_map(painter, layer, to, theme)
+
+
+def label_start(label: Label, width: float, to: Mapping) -> float:
+    """To the right of its point, unless the plot's edge or a rule is in the way there."""
+    at = float(to.x(label.x))
+    rules = [float(to.x(layer.value)) for layer in to.figure.layers if isinstance(layer, Rule) and layer.vertical]
+    sides = at + 7, at - 7 - width
+    inside = [left for left in sides if 0 < left < to.width - width - 5]
+    clear = [left for left in inside if not any(left - 2 < rule < left + width + 2 for rule in rules)]
+    return (*clear, *inside, max(sides[1], 2))[0] if 0 <= at <= to.width else sides[at > 0]
 
 
 def _paint_whiskers(painter: QPainter, layer: Whiskers, to: Mapping, colour: str) -> None:
