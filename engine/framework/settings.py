@@ -92,13 +92,13 @@ class Spec:
             return line.getvalue()
         return str(value)
 
-    def in_words(self, text: str) -> str:
+    def in_words(self, text: str, most_names: int = 3) -> str:
         """A value, given as `format` writes it, as a sentence or a button would show it."""
         value = self.parse(text)
         if self.kind == "bool":
             return "on" if value else "off"
         if self.kind == "names" and value:
-            return listed([self.choices.get(name, name) for name in value], 3)
+            return listed([self.choices.get(name, name) for name in value], most_names)
         if self.kind == "numbers" and value:
             run = _RUN.fullmatch(text)
             return f"{run[1]} to {run[2]}, every {run[3]}" if run else text.replace(",", ", ")

@@ -43,9 +43,11 @@ def set_text(target: QLabel, text: str) -> None:
     target.setVisible(bool(text))
 
 
-def set_fitted_text(button: QPushButton, text: str) -> None:
-    """For a button as wide as the sidebar."""
-    fitted = button.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, SIDEBAR_WIDTH - 70)
+def set_fitted_text(button: QPushButton, *wordings: str) -> None:
+    """The first that fits a button as wide as the sidebar. Failing that, the last keeps its end, often a count."""
+    metrics, room = button.fontMetrics(), SIDEBAR_WIDTH - 70
+    text = next((each for each in wordings if metrics.horizontalAdvance(each) < room), wordings[-1])
+    fitted = metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, room)
     button.setText(fitted.replace("&", "&&"))
 
 

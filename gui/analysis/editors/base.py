@@ -57,8 +57,8 @@ class ButtonEditor(Editor):
 
     def show_value(self, value: Any) -> None:
         self.value = value
-        words = self.spec.in_words(self.spec.format(value))
-        set_fitted_text(self.button, words[:1].upper() + words[1:])
+        wordings = (self.spec.in_words(self.spec.format(value), most_names) for most_names in (3, 2, 1))
+        set_fitted_text(self.button, *(words[:1].upper() + words[1:] for words in wordings))
 
 
 def value_at(spec: Spec, position: float) -> Any:

@@ -66,6 +66,14 @@ def test_names_are_ticked_in_a_list_that_forgives_a_misspelling(user, qtbot):
     editor.popup.close()
 
 
+def test_a_long_list_of_names_keeps_its_count(user):
+    editor = user.tab("mrad").form.editors["countries"]
+    editor.show_value(("Austria", "Belgium", "Canada", *"abcdefghijkl"))
+    assert editor.control.text() in ("Austria, Belgium and 13 more", "Austria and 14 more")
+    editor.show_value(("China, Taiwan Province of China", *"abcdefghijkl"))
+    assert editor.control.text().startswith("China") and editor.control.text().endswith(" 12 more")
+
+
 def test_a_run_of_years_needs_no_typed_syntax(user):
     tab = user.tab("record")
     editor = tab.form.editors["density_years"]
