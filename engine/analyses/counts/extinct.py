@@ -65,7 +65,9 @@ def _over_time(country: Country, settings: CountsSettings) -> list[Layer]:
         decades, colour = dying_at(country, settings.sex, age).by_decade(FEWEST_PEOPLE), nth_colour(index)
         if len(decades.years) > 1:
             chance, lower, upper = wilson(decades.some, decades.of, settings.level)
-            layers += [Band(decades.years, lower, upper, "", colour), Line(*decades.course(), f"At {age}", colour)]
+            years, course = decades.course()
+            layers.append(Band(years, decades.with_gaps(lower), decades.with_gaps(upper), "", colour))
+            layers.append(Line(years, course, f"At {age}", colour))
             layers.append(Points(decades.years, chance, "", colour, size=4))
     return layers
 

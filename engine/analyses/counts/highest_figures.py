@@ -14,7 +14,7 @@ from lifespanlab.engine.framework.results import Part, Table
 
 AGE_AXIS = "Highest age at death (years)"
 # Women's dots are the larger, so that they show behind men's of the same age.
-_STYLES = {"female": (Colour.ORANGE, 7.0), "male": (Colour.BLUE, 4.8)}
+_STYLES = {"female": (Colour.BLUE, 7.0), "male": (Colour.ORANGE, 4.8)}
 # With a smaller share of the highest ages in the open group, allowing for it changes nothing that can be seen.
 _NOTABLY_OPEN = 0.05
 # With a larger one, the size of the open group earns a figure of its own.

@@ -54,9 +54,12 @@ class Shares:
         return float(special.betainc(self.some.sum(), other.some.sum() + 1, own_part)) if self.some.sum() else 1.0
 
     def course(self) -> tuple[Array, Array]:
-        """The years and shares of decades as a line, broken where a decade is left out."""
-        gaps = np.flatnonzero(np.diff(self.years // 10) > 1) + 1
-        return np.insert(self.years, gaps, np.nan), np.insert(self.some / self.of, gaps, np.nan)
+        """The years and shares of decades as a line."""
+        return self.with_gaps(self.years), self.with_gaps(self.some / self.of)
+
+    def with_gaps(self, values: Array) -> Array:
+        """A value for each decade, broken where a decade is left out."""
+        return np.insert(values, np.flatnonzero(np.diff(self.years // 10) > 1) + 1, np.nan)
 
     def by_decade(self, fewest: float = 0) -> "Shares":
         """Each decade of more than `fewest` people, placed at the mean of its years."""

@@ -225,6 +225,14 @@ def test_a_line_needs_three_highest_ages_and_one_sex_will_do():
     assert "needs more years" in run(deaths, to_year=1951).findings[0]
 
 
+def test_a_decade_without_enough_people_breaks_the_band_as_it_does_the_line():
+    deaths = expected()[0]
+    deaths[(YEARS >= 1970) & (YEARS < 1990), 20:] = 0
+    band, line = run(table(deaths)).figures["extinct_by_decade"].layers[3:5]
+    assert line.label == "At 100" and np.isnan(line.y).sum() == 1
+    np.testing.assert_array_equal(np.isnan([band.lower, band.upper]), np.isnan([line.y, line.y]))
+
+
 def test_decades_stand_at_their_mean_year_and_break_at_a_gap():
     shares = Shares(
         np.array([1950, 1951, 1960, 1970, 1989]), np.array([1.0, 5, 3, 0, 4]), np.array([10, 20, 30, 5, 16])
