@@ -38,17 +38,20 @@ def _log_ticks(low: float, high: float, most: float) -> list[float]:
     return [math.log10(tick) for tick in round_ticks(10**low, 10**high, most) if tick > 0]
 
 
-def _written(value: float) -> str:
-    text = f"{value:,.0f}" if abs(value) >= 1e4 and value % 1 == 0 and abs(value) < 1e12 else f"{value:.12g}"
+def _written(value: float, grouped: bool) -> str:
+    text = f"{value:,.0f}" if grouped and value % 1 == 0 and abs(value) < 1e12 else f"{value:.12g}"
     return text.replace("e-0", "e-").replace("-", "−")
 
 
 def _numbered(span: Sequence[float], most: float, log: bool) -> Ticks:
     low, high = span
     if log:
-        values = _log_ticks(max(low, -300), min(high, 300), most * 1.3)
-        return [(value, _written(float(f"{10**value:.6g}"))) for value in values]
-    return [(value, _written(float(f"{value:.13g}"))) for value in round_ticks(low, high, most)]
+        values = {at: float(f"{10**at:.6g}") for at in _log_ticks(max(low, -300), min(high, 300), most * 1.3)}
+    else:
+        values = {at: float(f"{at:.13g}") for at in round_ticks(low, high, most)}
+    # Four digits alone may be years, which take no comma.
+    grouped = any(abs(value) >= 1e4 for value in values.values())
+    return [(at, _written(value, grouped)) for at, value in values.items()]
 
 
 def widest(ticks: Ticks) -> float:

@@ -30,7 +30,9 @@ def on_axis(values: npt.ArrayLike, log: bool) -> Array:
 
 
 def cell_edges(centres: Array) -> Array:
-    return np.append(centres, centres[-1] + (centres[-1] - centres[-2] if len(centres) > 1 else 1))
+    """Halfway between the centres, so that a line drawn over the cells meets them where their values stand."""
+    halves = np.diff(centres) / 2 if len(centres) > 1 else np.array([0.5])
+    return np.concatenate([centres[:1] - halves[0], centres[:-1] + halves, centres[-1:] + halves[-1]])
 
 
 def _coordinates(layer: Layer) -> tuple[npt.ArrayLike, npt.ArrayLike]:

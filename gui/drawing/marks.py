@@ -15,7 +15,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.figures import Band, Bars, Family, HeatMap, Label, Layer, Line, Points, Rule, Whiskers
 from lifespanlab.gui.drawing.geometry import Mapping, cell_edges
-from lifespanlab.gui.drawing.strokes import dots, polygon, stroke
+from lifespanlab.gui.drawing.strokes import dots, finite_runs, polygon, stroke
 from lifespanlab.gui.widgets.theme import Theme, font
 
 _ARROW = 7.0
@@ -60,13 +60,7 @@ def paint_layer(painter: QPainter, layer: Layer, to: Mapping, theme: Theme) -> I
             line = pen(shade(colour, layer.opacity), layer.width, layer.dashed)
             yield from stroke(painter, to.x(layer.x), to.y(layer.y), line)
         case Band():
-            floor = 1e-300 if to.figure.log_y else -np.inf
-            x, low, high = to.x(layer.x), to.y(np.maximum(layer.lower, floor)), to.y(layer.upper)
-            known = np.isfinite(x + low + high)
-            outline = np.append(x[known], x[known][::-1]), np.append(low[known], high[known][::-1])
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(shade(colour, layer.opacity))
-            painter.drawPolygon(polygon(*outline))
+            _paint_band(painter, layer, to, shade(colour, layer.opacity))
         case Points():
             x, y = to.x(layer.x), to.y(layer.y)
             seen = (x > -9) & (x < to.width + 9) & (y > -9) & (y < to.height + 9)
@@ -108,6 +102,20 @@ def label_start(label: Label, width: float, to: Mapping) -> float:
     return (*clear, *inside, max(sides[1], 2))[0] if 0 <= at <= to.width else sides[at > 0]
 
 
+def _paint_band(painter: QPainter, layer: Band, to: Mapping, colour: QColor) -> None:
+    """Like a line, it leaves a gap where it has no value. An interval between two gaps is a narrow bar."""
+    floor = 1e-300 if to.figure.log_y else -np.inf
+    corners = np.array([to.x(layer.x), to.y(np.maximum(layer.lower, floor)), to.y(layer.upper)])
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(colour)
+    for start, stop in finite_runs(corners.sum(axis=0)):
+        x, low, high = corners[:, start:stop]
+        if len(x) == 1:
+            painter.drawRect(QRectF(QPointF(x[0] - 2, high[0]), QPointF(x[0] + 2, low[0])))
+        else:
+            painter.drawPolygon(polygon(np.append(x, x[::-1]), np.append(low, high[::-1])))
+
+
 def _paint_whiskers(painter: QPainter, layer: Whiskers, to: Mapping, colour: str) -> None:
     along, across, length = (to.x, to.y, to.width) if layer.horizontal else (to.y, to.x, to.height)
 
@@ -138,7 +146,7 @@ def _paint_heat_map(painter: QPainter, layer: HeatMap, to: Mapping, theme: Theme
     x, y = cell_edges(layer.x), cell_edges(layer.y)
     # Cells may differ in size, and several pixels to a cell keep viewers from blurring them.
     columns, rows = (
-        np.searchsorted(edges, np.linspace(edges[0], edges[-1], 4 * int(np.ptp(edges)), endpoint=False), "right") - 1
+        np.searchsorted(edges, np.linspace(edges[0], edges[-1], int(4 * np.ptp(edges)), endpoint=False), "right") - 1
         for edges in (x, y)
     )
     pixels = np.ascontiguousarray(

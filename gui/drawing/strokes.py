@@ -19,6 +19,12 @@ def polygon(x: Array, y: Array) -> QPolygonF:
     return pg.functions.arrayToQPolygonF(x, y) if len(x) else QPolygonF()
 
 
+def finite_runs(values: Array) -> Array:
+    """Rows of the start and stop of each stretch without a gap."""
+    known = np.concatenate([[False], np.isfinite(values), [False]])
+    return np.flatnonzero(known[1:] != known[:-1]).reshape(-1, 2)
+
+
 def dots(
     painter: QPainter, x: Array, y: Array, colour: QColor, size: float, hole: str = ""
 ) -> Generator[None, None, None]:
@@ -32,8 +38,7 @@ def dots(
 def stroke(painter: QPainter, x: Array, y: Array, line: QPen) -> Iterator[None]:
     """The painter must be clipped to the plot. A point that is not finite leaves a gap."""
     painter.setPen(line)
-    known = np.concatenate([[False], np.isfinite(x + y), [False]])
-    edges = np.flatnonzero(known[1:] != known[:-1]).reshape(-1, 2)
+    edges = finite_runs(x + y)
     if len(edges) > 20 and (np.diff(edges) == 2).all():
         for at in edges[:, 0]:
             painter.drawLine(QLineF(x[at], y[at], x[at + 1], y[at + 1]))
