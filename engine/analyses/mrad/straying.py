@@ -12,7 +12,7 @@ from lifespanlab.engine.datasets.populations import Populations
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.progress import checkpoint
 
-# Shifts of the log hazard at which life expectancy is tabulated: close together near none, and wide enough for all.
+# Shifts of the log hazard at which life expectancy is tabulated: close together near none. The last is a cap.
 _SHIFTS = np.sinh(np.linspace(-2, 2, 17))
 _NO_SHIFT = len(_SHIFTS) // 2
 # The pattern of decline averages 1 at these ages, where most future gains in life expectancy lie.
