@@ -11,6 +11,8 @@ from lifespanlab.engine.framework.wording import p_value, percent
 # Every verdict uses this size. The setting `level` is only the coverage of intervals.
 TEST_SIZE = 0.05
 AT_SIZE = f"at the {percent(TEST_SIZE)} level"
+# On a logarithmic axis, a p-value that has rounded to zero would have no place.
+SMALLEST_DRAWN_P = 1e-12
 
 
 def simulated_p(observed: Array | float, simulated: Array) -> Array:

@@ -25,6 +25,11 @@ _MOST_POINTS = 400
 _MOST_PEOPLE = 200_000
 # Keeps the quantiles finite for a death on the very edge of its window.
 _EDGE = 1e-12
+_AGE, _RESIDUAL = "age (years)", "residual (Gumbel scale)"
+_RETURN_CAPTIONS = {
+    _AGE: "A curve that levels off has a finite endpoint.",
+    _RESIDUAL: "The law differs by year, so residuals are drawn. Their curve never levels off, even with an endpoint.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +79,7 @@ def _fitted_tail(sample: Sample, model: Tail) -> _Fitted:
         return model.threshold + law.outlived_by(theta, 1 - probability)
 
     ages = quantile(below) if sample.records or not data.exact.all() else people["age"].to_numpy()[rows]
-    return _Fitted(people, rows, ages, below, quantile, "age (years)", model.share)
+    return _Fitted(people, rows, ages, below, quantile, _AGE, model.share)
 
 
 def _fitted_maxima(sample: Sample, model: Maxima) -> _Fitted:
@@ -87,12 +92,12 @@ def _fitted_maxima(sample: Sample, model: Maxima) -> _Fitted:
         rows, below = _spread(people, *(np.exp(-np.exp(-residuals)) for residuals in ends))
     residuals = np.where(gev.widths[dead][rows] > 0, gumbel_quantile(below), ends[0][rows])
     if gev.form.degree or sample.unequal_blocks:
-        return _Fitted(people, rows, residuals, below, gumbel_quantile, "residual (Gumbel scale)")
+        return _Fitted(people, rows, residuals, below, gumbel_quantile, _RESIDUAL)
 
     def quantile(probability: Array) -> Array:
         return gev.from_gumbel(theta, gumbel_quantile(probability), np.zeros(len(probability)))
 
-    return _Fitted(people, rows, gev.from_gumbel(theta, residuals, 0 * residuals), below, quantile, "age (years)")
+    return _Fitted(people, rows, gev.from_gumbel(theta, residuals, 0 * residuals), below, quantile, _AGE)
 
 
 @lru_cache(maxsize=4)
@@ -160,10 +165,10 @@ def diagnostics(inputs: Inputs, settings: EvtSettings) -> Part:
         Figure(
             "return_level_plot",
             f"{title}: return levels",
-            "Return period (people)",
+            f"Return period ({'years' if sample.kind == 'yearly maxima' else 'people'})",
             axis[0].upper() + axis[1:],
             returns,
-            "A curve that levels off has a finite endpoint.",
+            _RETURN_CAPTIONS[axis],
             log_x=True,
         ),
     ]

@@ -16,12 +16,11 @@ from lifespanlab.engine.framework.figures import Colour, Figure, Label, Layer, L
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part
 from lifespanlab.engine.framework.wording import number, p_value
-from lifespanlab.engine.inference.verdicts import TEST_SIZE, Verdict
+from lifespanlab.engine.inference.verdicts import SMALLEST_DRAWN_P, TEST_SIZE, Verdict
 
 # One more than the search needs, so that it can be repeated without the oldest.
 _FEWEST_YEARS = 2 * FEWEST_A_SIDE + 1
 _TWO_DAYS = 0.006
-_SMALLEST_DRAWN = 1e-12
 _OF_RECORDS = "A break is no limit: a change in the countries covered, or in how many grow old, makes one too."
 _OF_TITLEHOLDERS = "Titleholders' ages are not independent, so the p-values of the break are too small."
 
@@ -164,7 +163,7 @@ def _evidence_figure(maxima: _Maxima, year: float) -> Figure:
         (maxima.series, "Everyone", Colour.BLUE),
         (maxima.rest, f"Without {maxima.oldest}", Colour.ORANGE),
     ):
-        years, p = series.candidates, np.maximum(series.p(series.statistics), _SMALLEST_DRAWN)
+        years, p = series.candidates, np.maximum(series.p(series.statistics), SMALLEST_DRAWN_P)
         notes = [f"{each:.0f}: {p_value(value)}" for each, value in zip(years, p, strict=True)]
         layers.append(Line(years, p, label, colour, dashed=series is maxima.rest))
         layers.append(Points(years, p, colour=colour, notes=notes, size=4))

@@ -20,7 +20,7 @@ from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes,
 from lifespanlab.engine.inference.piecewise import PiecewisePareto
 from lifespanlab.engine.inference.presenting import add_log_likelihood, add_profiled, add_test
 from lifespanlab.engine.inference.stability import stability_figure, stability_frame, threshold_rule
-from lifespanlab.engine.inference.verdicts import TEST_SIZE
+from lifespanlab.engine.inference.verdicts import SMALLEST_DRAWN_P, TEST_SIZE
 
 # A shape from fewer deaths than this is mostly noise.
 _DEATHS_FOR_A_SHAPE = 30
@@ -111,7 +111,7 @@ def _finding(tests: dict[float, RatioTest]) -> str:
 
 
 def _p_value_figure(tests: dict[float, RatioTest], threshold: float) -> Figure:
-    ages, p = np.array(list(tests)), np.array([test.p for test in tests.values()])
+    ages, p = np.array(list(tests)), np.maximum([test.p for test in tests.values()], SMALLEST_DRAWN_P)
     notes = [f"{test.size:,.0f} people\n{p_value(test.p)}" for test in tests.values()]
     layers: list[Layer] = [
         Line(ages, p, "p-value"),
@@ -119,10 +119,9 @@ def _p_value_figure(tests: dict[float, RatioTest], threshold: float) -> Figure:
         Rule(TEST_SIZE, percent(TEST_SIZE), Colour.GREY, vertical=False),
     ]
     caption = "Below the line, the shape changes somewhere above that threshold."
-    span = threshold - 0.5, ages[-1] + 0.5
-    return Figure(
-        "stable_shape", "Test of a stable shape", "Threshold (years)", "p-value", layers, caption, span, (0, 1.03)
-    )
+    spans = (threshold - 0.5, ages[-1] + 0.5), (np.nanmin([*p, TEST_SIZE]) / 3, 1.2)
+    title = "Test of a stable shape"
+    return Figure("stable_shape", title, "Threshold (years)", "p-value", layers, caption, *spans, log_y=True)
 
 
 def _endpoint_figure(endpoints: dict[float, Quantity], oldest: float, threshold: float, level: float) -> Figure:

@@ -36,6 +36,13 @@ def test_the_thesis_is_reproduced(thesis):
     assert "ends at 126.1" in thesis.findings[1] and "which the data favour" in thesis.findings[1]
 
 
+@pytest.mark.parametrize(("model", "in_years"), [("gev", True), ("trend", False)])
+def test_only_return_levels_in_years_are_said_to_show_an_endpoint(model, in_years):
+    figure = analyse("evt", model=model).figures["return_level_plot"]
+    assert (figure.y_label == "Age (years)") == ("has a finite endpoint" in figure.caption) == in_years
+    assert figure.x_label == "Return period (people)"
+
+
 def test_return_levels_have_intervals_at_five_years(thesis):
     levels = {name: each for name, each in thesis.quantities.items() if name.startswith("return_level_100@")}
     profiled = [name[-4:] for name, each in levels.items() if each.lower < each.estimate < each.upper]
@@ -147,3 +154,4 @@ def test_an_idl_file_is_reduced_to_yearly_maxima():
     result = analyse("evt", file, covariate="death_year", allow_for_sampling=False)
     assert result["n"].estimate == len(maxima)
     assert result["gumbel.location"].estimate == pytest.approx(stats.gumbel_r.fit(maxima)[0], abs=1e-3)
+    assert result.figures["return_level_plot"].x_label == "Return period (years)"

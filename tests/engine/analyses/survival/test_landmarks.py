@@ -112,6 +112,8 @@ def test_the_piecewise_test_finds_where_the_shape_settles():
     assert "is rejected at the 5% level" in part.findings[0] and "From 111 it is enough" in part.findings[0]
     statistic = part.named["test.stable_shape@110"].estimate
     assert part.named["p_value.stable_shape@110"].estimate == pytest.approx(stats.chi2.sf(statistic, 2))
+    (figure,) = (each for each in part.figures if each.name == "stable_shape")
+    assert figure.log_y and 0 < figure.y_range[0] < figure.layers[1].y.min() < 1e-6
     assert "test.stable_shape@112" not in part.named and warned(part, "No piece starts at 105 and 129")
     assert part.named["endpoint@110"].phrase == section("Summary", file).named["gp.endpoint"].phrase
 
