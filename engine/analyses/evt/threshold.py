@@ -104,7 +104,7 @@ def _tail_fit(sample: Sample, threshold: float) -> Figure:
         "Age (years)",
         "Share older",
         layers,
-        "A curve that bends down has an end." + _as_collected(sample),
+        "A Pareto curve that bends down has an end." + _as_collected(sample),
         y_range=(floor, 1.3),
         log_y=True,
     )

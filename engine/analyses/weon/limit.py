@@ -11,6 +11,7 @@ from lifespanlab.engine.analyses.weon.populations import (
     OMEGA_AXIS,
     VERTEX_AXIS,
     Group,
+    correlations,
     groups_of,
     points,
     scatter,
@@ -40,8 +41,8 @@ def ultimate_limit(inputs: Inputs, settings: WeonSettings) -> Part:
     add_sensitivity(part, inputs, settings, fit_ultimate(pool).limit)
     part.figures += _curvature_figure(groups)
     if len(pool.omega) > 1:
-        layers = scatter(groups, "vertex", "omega", "omega", settings.max_omega)
-        caption = "A later vertex goes with a later limit."
+        drawn = "vertex", "omega", "omega", settings.max_omega
+        layers, caption = scatter(groups, *drawn), f"Both come from the same quadratic. {correlations(fitted, *drawn)}"
         part.figures.append(Figure("vertex_against_omega", "ν against ω", VERTEX_AXIS, OMEGA_AXIS, layers, caption))
     best = np.concatenate([limitless_twin(c.table, c.top_age).law[c.fitted] for c in fitted])
     frame = pd.DataFrame({"Law": [law.title for law in LAWS], "Tables": np.bincount(best[best >= 0], None, len(LAWS))})

@@ -10,12 +10,14 @@ from lifespanlab.engine.analyses.weon.settings import WeonSettings
 from lifespanlab.engine.analyses.weon.study import curves_of, shown_population
 from lifespanlab.engine.framework.figures import Colour, Layer, Points
 from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.wording import number
 
 ALPHA_AXIS, OMEGA_AXIS, VERTEX_AXIS = "Characteristic life α (years)", "Limit ω (years)", "Vertex ν (years)"
 BETA2_AXIS = "Quadratic coefficient β2"
 # Red, grey and ink are kept for controls and fits.
 _COLOURS = (Colour.BLUE, Colour.ORANGE, Colour.GREEN, Colour.PURPLE, Colour.SKY)
 _MOST_POINTS = 1200
+_FEWEST_CORRELATED = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,3 +67,17 @@ def points(group: Group, x: str, y: str, limited: str, below: float, hollow: boo
 
 def scatter(groups: list[Group], x: str, y: str, limited: str, below: float) -> list[Layer]:
     return [points(group, x, y, limited, below) for group in groups]
+
+
+def correlations(fitted: tuple[Curves, ...], x: str, y: str, limited: str, below: float) -> str:
+    """A sentence on the tables of `scatter`. Pooled, they would mostly show how the sexes differ."""
+    found = []
+    for curves in fitted:
+        pairs, limit = np.array([measure(curves, x), measure(curves, y)]), measure(curves, limited)
+        pairs = pairs[:, np.isfinite(pairs).all(axis=0) & (limit > 0) & (limit < below)]
+        if pairs.shape[1] >= _FEWEST_CORRELATED and np.ptp(pairs, axis=1).all():
+            found.append(np.corrcoef(pairs)[0, 1])
+    if not found:
+        return "No population here has enough different tables for a correlation."
+    ends = " to ".join(dict.fromkeys(number(round(end, 2)) for end in (min(found), max(found))))
+    return f"Within a population, the correlation here is {ends}."

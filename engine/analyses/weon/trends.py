@@ -10,6 +10,7 @@ from lifespanlab.engine.analyses.weon.populations import (
     OMEGA_AXIS,
     VERTEX_AXIS,
     Group,
+    correlations,
     gathered,
     groups_of,
     measure,
@@ -50,8 +51,8 @@ def trends(inputs: Inputs, settings: WeonSettings) -> Part:
     else:
         part.findings.append("Trends need tables of more than one year.")
     if sum(np.isfinite(curves.vertex).sum() for curves in fitted) > 1:
-        layers = scatter(groups, "vertex", "alpha", "vertex", settings.max_omega)
-        caption = "Weon's complementarity: as α rises, the vertex tends to fall."
+        drawn = "vertex", "alpha", "vertex", settings.max_omega
+        layers, caption = scatter(groups, *drawn), f"Weon found that ν falls as α rises. {correlations(fitted, *drawn)}"
         part.figures.append(Figure("alpha_against_vertex", "α against ν", VERTEX_AXIS, ALPHA_AXIS, layers, caption))
     columns = ["Population", "From", "To", "alpha per decade", "beta2 per decade"]
     part.tables.append(Table("slopes", "Slopes", pd.DataFrame(slopes, columns=columns)))

@@ -16,6 +16,14 @@ def fitted(*rows, cohort=False):
     return fit_curves(LifeTable("Here", "", 2000.0 + np.arange(len(rows)), AGES, np.array(rows), cohort), 1.0, None)
 
 
+def test_weons_complementarity_is_measured_within_each_population():
+    result = analyse("weon")
+    women, men = (each["alpha"].corr(each["vertex"]) for _, each in result.tables["by_year"].groupby("Population"))
+    assert men < 0 < women
+    assert result.figures["alpha_against_vertex"].caption.endswith(f"is −{-men:.2f} to {women:.2f}.")
+    assert "No population" in analyse("weon", from_year=2000, to_year=2003).figures["alpha_against_vertex"].caption
+
+
 def test_a_table_made_from_the_model_gives_back_its_landmarks():
     curves = fitted(weon_survival(AGES))
     fine = np.arange(86, 160, 0.001)
