@@ -41,7 +41,9 @@ def stroke(painter: QPainter, x: Array, y: Array, line: QPen) -> Iterator[None]:
     edges = finite_runs(x + y)
     if len(edges) > 20 and (np.diff(edges) == 2).all():
         for at in edges[:, 0]:
-            painter.drawLine(QLineF(x[at], y[at], x[at + 1], y[at + 1]))
+            # Qt would write a line of no length into a PDF as an invalid path.
+            if not (segment := QLineF(x[at], y[at], x[at + 1], y[at + 1])).isNull():
+                painter.drawLine(segment)
             yield
         return
     # A line of one pixel is quick however jagged, and a vector file wants it whole.

@@ -1,8 +1,12 @@
+import re
+import zlib
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QImage, QPainter
 
+from lifespanlab.engine.framework.arrays import segments
 from lifespanlab.engine.framework.figures import Figure, Line
 from lifespanlab.gui.drawing.export import figure_bytes
 from lifespanlab.gui.drawing.marks import pen, shade
@@ -48,3 +52,14 @@ def test_a_vector_file_keeps_a_long_line_in_one_piece(qapp):
     qt_application()
     drawn = figure_bytes(Figure("line", "Title", "x", "y", [Line(*SHAPES["jagged"])]), "svg").decode()
     assert max(piece.split("/>")[0].count(",") for piece in drawn.split("<polyline")[1:]) == 90
+
+
+def test_a_life_of_no_length_leaves_a_valid_pdf(qapp):
+    qt_application()
+    starts, lengths = np.arange(30.0), np.arange(30.0) % 3
+    lives = Line(segments(starts, starts + lengths), segments(0 * starts, lengths), width=0.7, opacity=0.45)
+    pdf = figure_bytes(Figure("lexis", "Title", "x", "y", [lives]), "pdf")
+    streams = re.findall(rb"FlateDecode\s*>>\s*stream\n(.*?)\nendstream", pdf, re.S)
+    words = b" ".join(map(zlib.decompress, streams)).split()
+    before_closing = {words[at - 1] for at, word in enumerate(words) if word == b"h"}
+    assert words.count(b"l") > 20 and before_closing <= {b"m", b"l", b"c"}
