@@ -1,5 +1,7 @@
 """Names the data in one slot of an analysis, and offers the other open data that would fit."""
 
+from itertools import takewhile
+
 from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy, QWidget
 
 from lifespanlab.engine.catalog import ANALYSES
@@ -9,6 +11,15 @@ from lifespanlab.engine.reading.merging import MERGEABLE
 from lifespanlab.engine.workspace.sources import Source
 from lifespanlab.gui.shell.document import Document
 from lifespanlab.gui.widgets.blocks import column, having, label, plain_tip, set_fitted_text
+
+
+def _shorter(names: list[str]) -> list[str]:
+    """Ever shorter ways to name several files."""
+    if len(names) < 2:
+        return []
+    alike = takewhile(lambda words: len(set(words)) == 1, zip(*(name.split() for name in names), strict=False))
+    count, shared = f"{len(names)} files", " ".join(words[0] for words in alike).rstrip(",")
+    return [listed(names, 1), *[f"{count}: {shared}"] * bool(shared), count]
 
 
 class SourcePicker(QWidget):
@@ -33,11 +44,10 @@ class SourcePicker(QWidget):
 
     def refresh(self) -> None:
         names = [source.name for source in self._in_use()]
-        several = f"{len(names)} files: " if len(names) > 1 else ""
         main = self._slot is ANALYSES[self._analysis].slots[0]
-        text = several + ", ".join(names) or self._slot.otherwise or ("None open" if main else "")
+        text = listed(names) or self._slot.otherwise or ("None open" if main else "")
         self.button.setEnabled(bool(self._candidates()))
-        set_fitted_text(self.button, text)
+        set_fitted_text(self.button, text, *_shorter(names))
         self.button.setToolTip(plain_tip(f"{self._slot.title}: {listed(names, 20) or self._slot.otherwise}"))
         # With nothing to choose between, only the main data need be named.
         own = any(not source.shipped for source in self._in_use())

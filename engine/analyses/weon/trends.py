@@ -86,7 +86,7 @@ def _over_time(group: Group, name: str, highest: float) -> Layer:
     values[values >= highest] = np.nan
     pace, label = per_decade(years, values), group.label
     if name != "omega" and np.isfinite(pace) and not group.crowd:
-        label += f": {pace:+.3g}"
+        label += f": {pace:+.3g}".replace("-", "−")
     if np.isfinite(values).sum() < 3 * len(group.members):
         return Points(years, values, label, group.colour)
     width, opacity = (0.6, 0.5) if group.crowd else (1.4, 1)

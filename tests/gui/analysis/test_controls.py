@@ -74,6 +74,10 @@ def test_a_long_list_of_names_keeps_its_count(user):
     assert editor.control.text().startswith("China") and editor.control.text().endswith(" 12 more")
 
 
+def test_files_whose_names_do_not_fit_are_named_by_what_they_share(user):
+    assert user.tab("weon").sidebar.pickers[0].button.text() == "2 files: United States"
+
+
 def test_a_run_of_years_needs_no_typed_syntax(user):
     tab = user.tab("record")
     editor = tab.form.editors["density_years"]
