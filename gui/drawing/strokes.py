@@ -13,6 +13,8 @@ from lifespanlab.engine.framework.arrays import Array
 _DOTS_AT_ONCE = 16
 # In the device's pixels: how far a line may run within one strip.
 _STRIP_LENGTH = 4000
+# In the plot's pixels: points so close differ by rounding alone.
+_NO_LENGTH = 1e-9
 
 
 def polygon(x: Array, y: Array) -> QPolygonF:
@@ -39,11 +41,13 @@ def stroke(painter: QPainter, x: Array, y: Array, line: QPen) -> Iterator[None]:
     """The painter must be clipped to the plot. A point that is not finite leaves a gap."""
     painter.setPen(line)
     edges = finite_runs(x + y)
-    if len(edges) > 20 and (np.diff(edges) == 2).all():
+    separate_segments = len(edges) > 20 and (np.diff(edges) == 2).all()
+    # Qt would write a line of no length into a PDF as an invalid path.
+    moves = np.append(0, np.cumsum(np.hypot(np.diff(x), np.diff(y)) > _NO_LENGTH))
+    edges = edges[moves[edges[:, 1] - 1] > moves[edges[:, 0]]]
+    if separate_segments:
         for at in edges[:, 0]:
-            # Qt would write a line of no length into a PDF as an invalid path.
-            if not (segment := QLineF(x[at], y[at], x[at + 1], y[at + 1])).isNull():
-                painter.drawLine(segment)
+            painter.drawLine(QLineF(x[at], y[at], x[at + 1], y[at + 1]))
             yield
         return
     # A line of one pixel is quick however jagged, and a vector file wants it whole.

@@ -54,9 +54,10 @@ def test_a_vector_file_keeps_a_long_line_in_one_piece(qapp):
     assert max(piece.split("/>")[0].count(",") for piece in drawn.split("<polyline")[1:]) == 90
 
 
-def test_a_life_of_no_length_leaves_a_valid_pdf(qapp):
+@pytest.mark.parametrize("count", [15, 30])
+def test_a_life_of_no_length_leaves_a_valid_pdf(qapp, count):
     qt_application()
-    starts, lengths = np.arange(30.0), np.arange(30.0) % 3
+    starts, lengths = np.arange(float(count)), np.arange(float(count)) % 3
     lives = Line(segments(starts, starts + lengths), segments(0 * starts, lengths), width=0.7, opacity=0.45)
     pdf = figure_bytes(Figure("lexis", "Title", "x", "y", [lives]), "pdf")
     streams = re.findall(rb"FlateDecode\s*>>\s*stream\n(.*?)\nendstream", pdf, re.S)
