@@ -55,10 +55,16 @@ def gathered(fitted: tuple[Curves, ...], *names: str) -> pd.DataFrame:
     return pd.DataFrame({"Population": labels, "Year": years, **values})
 
 
+def _drawn(curves: Curves, x: str, y: str, limited: str, below: float) -> np.ndarray:
+    """Which tables have both values, with that of `limited` between zero and `below`."""
+    limit = measure(curves, limited)
+    return np.asarray(np.isfinite(measure(curves, x) + measure(curves, y)) & (limit > 0) & (limit < below))
+
+
 def points(group: Group, x: str, y: str, limited: str, below: float, hollow: bool = False) -> Points:
-    """The tables whose value of `limited` lies between zero and `below`; evenly thinned, if there are very many."""
-    frame = gathered(group.members, x, y).dropna()
-    frame = frame[frame[limited].between(0, below, inclusive="neither")]
+    """Evenly thinned, if there are very many."""
+    drawn = np.concatenate([_drawn(curves, x, y, limited, below) for curves in group.members])
+    frame = gathered(group.members, x, y)[drawn]
     frame = frame.iloc[:: 1 + len(frame) // _MOST_POINTS]
     notes = [f"{name}, {year}" if year else name for name, year in zip(frame["Population"], frame["Year"], strict=True)]
     size = 2.5 if len(frame) > _MOST_POINTS / 2 else 4
@@ -73,8 +79,7 @@ def correlations(fitted: tuple[Curves, ...], x: str, y: str, limited: str, below
     """A sentence on the tables of `scatter`. Pooled, they would mostly show how the sexes differ."""
     found = []
     for curves in fitted:
-        pairs, limit = np.array([measure(curves, x), measure(curves, y)]), measure(curves, limited)
-        pairs = pairs[:, np.isfinite(pairs).all(axis=0) & (limit > 0) & (limit < below)]
+        pairs = np.array([measure(curves, x), measure(curves, y)])[:, _drawn(curves, x, y, limited, below)]
         if pairs.shape[1] >= _FEWEST_CORRELATED and np.ptp(pairs, axis=1).all():
             found.append(np.corrcoef(pairs)[0, 1])
     if not found:
