@@ -2,20 +2,20 @@
 
 from collections import Counter
 from datetime import date
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.datasets.dates import CALMENT_AGE, age_between, day_number, iso_dates
 from lifespanlab.engine.datasets.people import Titleholders
+from lifespanlab.engine.framework.caching import derived
 
 # Published lists differ by a few days on the same person's dates.
 DAYS_APART = 3
 _CALMENT_BORN = day_number(date(1875, 2, 21))
 
 
-@lru_cache(maxsize=16)
+@derived(of="dataset", keep=16)
 def holders_through(dataset: Titleholders, through: date | None) -> pd.DataFrame:
     """Adds `living`, and `until`: the day of death or of censoring, to which `age` runs."""
     people, limit = dataset.people, day_number(through) if through else np.inf

@@ -1,24 +1,25 @@
 """What an analysis declares, and how it is run."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
-from pkgutil import resolve_name
+from dataclasses import dataclass, replace
 from typing import Any
+from weakref import ref
 
-from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.caching import derived
+from lifespanlab.engine.framework.inputs import Dataset, Inputs
 from lifespanlab.engine.framework.progress import announce
 from lifespanlab.engine.framework.results import Caution, Part, Result
 
 Build = Callable[[Inputs, Any], Part]
 _REMEMBERED = 3
-# The inputs, the settings that were read, and what they gave.
-_Built = tuple[Inputs, dict[str, Any], Part]
+# The data, the settings that were read, and what they gave. The data is held weakly, so that it can be closed.
+_Built = tuple[object, dict[str, Any], Part]
 
 
-def code_in(package: str) -> Callable[[str], Build]:
-    """Names a section's function as "module:function". It is imported when first built, so the window starts sooner."""
-    return lambda name: lambda inputs, settings: resolve_name(f"{package}.{name}")(inputs, settings)
+@derived(of="dataset", keep=1)
+def _recent_parts(dataset: Dataset) -> dict["Section", deque[_Built]]:
+    return defaultdict(lambda: deque(maxlen=_REMEMBERED))
 
 
 class _Watched:
@@ -43,17 +44,18 @@ class Section:
     title: str
     build: Build
     on_demand: bool = False
-    _recent: deque[_Built] = field(default_factory=lambda: deque(maxlen=_REMEMBERED))
 
     def part(self, inputs: Inputs, settings: Any, title_suffix: str = "") -> Part:
-        for earlier, seen, part in tuple(self._recent):
-            if earlier == inputs and all(getattr(settings, name) == value for name, value in seen.items()):
+        recent = _recent_parts(inputs.datasets[0])[self] if inputs.datasets else deque()
+        data = [[ref(each) for each in group] for group in (inputs.datasets, inputs.references)]
+        for earlier, seen, part in tuple(recent):
+            if earlier == data and all(getattr(settings, name) == value for name, value in seen.items()):
                 return part
         watched = _Watched(settings)
         part = self.build(inputs, watched)
         part.figures = [replace(figure, title=figure.title + title_suffix) for figure in part.figures]
         part.tables = [replace(table, title=table.title + title_suffix) for table in part.tables]
-        self._recent.append((inputs, watched.seen, part))
+        recent.append((data, watched.seen, part))
         return part
 
 

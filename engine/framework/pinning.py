@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.framework.analysis import Analysis, Section
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.figures import Band, Bars, Figure, Layer, Line, Points, Whiskers
 from lifespanlab.engine.framework.inputs import Inputs
@@ -35,7 +35,7 @@ def _layers_behind(figure: Figure, pinned: Figure | None) -> list[Layer]:
 
 
 # The window redraws a part only if it is a new object.
-@lru_cache(maxsize=16)
+@derived(of="pinned", keep=2)
 def _drawn_over(part: Part, pinned: Part, label: str) -> Part:
     if part is pinned:
         return part

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.inference.bends import bent_exp, bent_log
+from lifespanlab.engine.inference.box_cox import box_cox_of_exp, log_inverse_box_cox
 
 # A Varying, an array or a number: whatever may stand in a formula.
 Term = Any
@@ -64,11 +64,11 @@ def _chained(value: Array, shape: Varying, by_shape: Array, z: Term, by_z: Array
 
 def log1p_over(shape: Varying, z: Term) -> Term:
     """log(1 + shape z) / shape, which is z at a shape of zero."""
-    value, by_shape = bent_log(shape.value[0], _value(z))
+    value, by_shape = log_inverse_box_cox(shape.value[0], _value(z))
     return _chained(value, shape, by_shape, z, 1 / (1 + shape.value * _value(z)))
 
 
 def expm1_over(slope: Varying, z: Term) -> Term:
     """(exp(slope z) - 1) / slope, which is z at a slope of zero."""
-    value, by_slope = bent_exp(slope.value[0], _value(z))
+    value, by_slope = box_cox_of_exp(slope.value[0], _value(z))
     return _chained(value, slope, by_slope, z, 1 + slope.value * value)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.inference.newton import Curvature, Objective, climb, information_at, inside_box
+from lifespanlab.engine.inference.newton import Curvature, Objective, information_at, inside_box, newton_maximum
 
 
 @dataclass(frozen=True)
@@ -161,9 +161,9 @@ def maximise(model: Model, start: Array | Fit | None = None, fixed: Mapping[str,
         theta[list(held)] = list(held.values())
         objective = restricted(model.objective, theta, free)
         curvature = _restricted_curvature(model.curvature, theta, free) if model.curvature else None
-        summit = climb(objective, theta[free], model.box[:, free], information, curvature=curvature)
-        theta[free], information = summit.theta, None
-        attempts.append(Fit(model, theta, summit.value, summit.converged, free, summit.information))
-        if summit.converged:
+        reached = newton_maximum(objective, theta[free], model.box[:, free], information, curvature=curvature)
+        theta[free], information = reached.theta, None
+        attempts.append(Fit(model, theta, reached.value, reached.converged, free, reached.information))
+        if reached.converged:
             return attempts[-1]
     return max(attempts, key=lambda fit: fit.log_likelihood)

@@ -1,17 +1,22 @@
 """Likelihood-ratio tests, information criteria and a test of uniformity."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array, tails
 from lifespanlab.engine.inference.fitting import Fit
-from lifespanlab.engine.inference.verdicts import Verdict
 
+# Every verdict uses this size. The setting `level` is only the coverage of intervals.
+TEST_SIZE = 0.05
 _NEGLIGIBLE = 1e-6
+
+
+def simulated_p(observed: Array | float, simulated: Array) -> Array:
+    """The observed sample counts as one more of the simulated, so that the test keeps its size."""
+    at_least = len(simulated) - np.searchsorted(np.sort(simulated), observed)
+    return (1 + at_least) / (1 + len(simulated))
 
 
 @dataclass(frozen=True)
@@ -32,8 +37,12 @@ class RatioTest:
         return p
 
     @property
-    def verdict(self) -> Verdict:
-        return Verdict(self.p)
+    def known(self) -> bool:
+        return not np.isnan(self.p)
+
+    @property
+    def rejects(self) -> bool:
+        return self.p < TEST_SIZE
 
     @property
     def bic(self) -> float:
@@ -47,20 +56,6 @@ def ratio_test(simple: Fit, *parts: Fit, on_boundary: bool = False) -> RatioTest
     usable = simple.usable and all(part.usable for part in parts)
     degrees = sum(part.parameter_count for part in parts) - simple.parameter_count
     return RatioTest(max(2 * gain, 0.0) if usable else np.nan, degrees, simple.model.size, on_boundary)
-
-
-def comparison_frame(fits: Mapping[str, Fit], tests: Mapping[str, tuple[str, RatioTest]]) -> pd.DataFrame:
-    """One row a model. `tests` gives, by a model's title, the simpler model that it is tested against."""
-    rows: list[Sequence[object]] = []
-    for title, fit in fits.items():
-        count, size = fit.parameter_count, fit.model.size
-        value = fit.log_likelihood if fit.usable else np.nan
-        simpler, test = tests.get(title, ("", RatioTest(np.nan, 1, size)))
-        state = "did not converge" if not fit.converged else "on a boundary" if fit.on_bound.any() else "converged"
-        criteria = 2 * count - 2 * value, count * np.log(size) - 2 * value
-        rows.append((title, size, count, value, *criteria, simpler, test.statistic, test.p, state))
-    columns = ["Model", "n", "Parameters", "Log-likelihood", "AIC", "BIC", "Against", "LRT", "p-value", "Fit"]
-    return pd.DataFrame(rows, columns=columns)
 
 
 def uniformity_p(scores: Array) -> float:

@@ -43,15 +43,12 @@ _CLOSING_IN = 0.3
 _NEARLY_QUADRATIC = 0.5
 # The least curvature of the standardised problem, so that a flat ridge gives a long step and not an infinite one.
 FLATTEST = 1e-9
-# The share of a parameter's curvature that the others leave unexplained. Above it, elimination keeps its digits.
-_CLEARLY_CURVED = 1e-5
-_HANDFUL = 6
 # Keeps a parameter without any curvature from being divided by zero.
 _LEAST_SPREAD = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
-class Summit:
+class NewtonResult:
     """`step` is the one whose `gain` was too small to take it."""
 
     theta: Array
@@ -71,7 +68,7 @@ def inside_box(theta: Array, box: Array) -> Array:
     return np.minimum(np.maximum(theta, box[1]), box[2])
 
 
-def climb(
+def newton_maximum(
     objective: Objective,
     theta: Array,
     box: Array,
@@ -79,13 +76,13 @@ def climb(
     steps: int = _MOST_STEPS,
     least_gain: float = CONVERGED_GAIN,
     curvature: Curvature | None = None,
-) -> Summit:
+) -> NewtonResult:
     """Go uphill from `theta`. The `information` of a neighbouring problem saves measuring the curvature again."""
     trusted = information is not None
     with np.errstate(all="ignore"):
         value, gradient = objective(theta)
         if not feasible(value, gradient):
-            return Summit(theta, -np.inf, False)
+            return NewtonResult(theta, -np.inf, False)
         tolerance = least_gain + _ROUNDING * abs(value)
         earlier_gain, creeping = np.inf, 0
         for _ in range(steps):
@@ -97,25 +94,25 @@ def climb(
             step = _newton_step(information, gradient, theta, box)
             gain = float(gradient @ step)
             if abs(gain) < tolerance and trusted:
-                return Summit(theta, float(value), True, information, step, gain)
+                return NewtonResult(theta, float(value), True, information, step, gain)
             found = _line_search(objective, theta, value, gradient, step, box) if gain >= tolerance else None
             if found is None:
                 if measured:
-                    return Summit(theta, float(value), abs(gain) < _STALLED_GAIN)
+                    return NewtonResult(theta, float(value), abs(gain) < _STALLED_GAIN)
                 information = None
                 continue
             delivered = found[1] - value
             creeping = creeping + 1 if delivered < _CREEPING_SHARE * min(gain, 1) else 0
             moved, value, new_gradient, whole_step = found
             if creeping > _MOST_CREEPING:
-                return Summit(moved, float(value), False)
+                return NewtonResult(moved, float(value), False)
             if whole_step and gain < _CLOSING_IN * earlier_gain:
                 information = _secant_update(information, moved - theta, gradient - new_gradient)
                 trusted = trusted and gain < _NEARLY_QUADRATIC
             else:
                 information = None
             theta, gradient, earlier_gain = moved, new_gradient, gain
-    return Summit(theta, float(value), False)
+    return NewtonResult(theta, float(value), False)
 
 
 def information_at(objective: Objective, theta: Array, gradient: Array, box: Array, side: int = 1) -> Array:
@@ -150,34 +147,10 @@ def _newton_step(information: Array, gradient: Array, theta: Array, box: Array) 
 
 
 def _solve_uphill(information: Array, gradient: Array) -> Array:
-    if (step := _solve_if_peaked(information, gradient)) is not None:
-        return step
     spread = np.sqrt(np.abs(information.diagonal())) + _LEAST_SPREAD
     curvatures, axes = np.linalg.eigh(information / spread / spread[:, None])
     along_axes = (gradient / spread) @ axes / np.maximum(np.abs(curvatures), FLATTEST)
     return axes @ along_axes / spread
-
-
-def _solve_if_peaked(information: Array, gradient: Array) -> Array | None:
-    """By elimination in plain floats: with a handful of parameters, LAPACK's overhead would be most of a step."""
-    size = len(gradient)
-    if size > _HANDFUL:
-        return None
-    rows, step = information.tolist(), gradient.tolist()
-    least = [_CLEARLY_CURVED * abs(row[at]) for at, row in enumerate(rows)]
-    for at, row in enumerate(rows):
-        if not row[at] > least[at]:
-            return None
-        for below in range(at + 1, size):
-            share, lower = row[below] / row[at], rows[below]
-            step[below] -= share * step[at]
-            for column in range(below, size):
-                lower[column] -= share * row[column]
-    for at in range(size - 1, -1, -1):
-        for later in range(at + 1, size):
-            step[at] -= rows[at][later] * step[later]
-        step[at] /= rows[at][at]
-    return np.array(step)
 
 
 def _line_search(

@@ -9,7 +9,7 @@ import numpy as np
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.inference.contour import farthest
 from lifespanlab.engine.inference.fitting import Fit
-from lifespanlab.engine.inference.newton import CONVERGED_GAIN, climb, inside_box
+from lifespanlab.engine.inference.newton import CONVERGED_GAIN, inside_box, newton_maximum
 
 # An end is found when the root of the deviance is this near its target; one more Newton step then polishes it.
 _ROOT_TOLERANCE = 2e-3
@@ -202,12 +202,12 @@ class Profile:
         box = model.box[:, self._rest]
         close = abs(value - near.value) < self._spread
         information = near.information if close else None
-        summit = climb(objective, inside_box(start, box), box, information, self._patience, least_gain)
-        if not np.isfinite(summit.value):
+        reached = newton_maximum(objective, inside_box(start, box), box, information, self._patience, least_gain)
+        if not np.isfinite(reached.value):
             return None
         # Where fits keep failing the likelihood is irregular, and more steps would only cost time.
-        self._patience = self._patience if summit.converged else max(self._patience * 2 // 3, _LEAST_PATIENCE)
-        slope = slopes[summit.theta.tobytes()]
-        # So near the summit, what the last step would give is known without taking it.
-        rest, log_likelihood = inside_box(summit.theta + summit.step, box), summit.value + summit.gain / 2
-        return _Point(value, rest, log_likelihood, slope, summit.converged, summit.information)
+        self._patience = self._patience if reached.converged else max(self._patience * 2 // 3, _LEAST_PATIENCE)
+        slope = slopes[reached.theta.tobytes()]
+        # So near the reached, what the last step would give is known without taking it.
+        rest, log_likelihood = inside_box(reached.theta + reached.step, box), reached.value + reached.gain / 2
+        return _Point(value, rest, log_likelihood, slope, reached.converged, reached.information)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,14 +12,20 @@ from lifespanlab.engine.datasets.kinds import KIND_TITLES, AnyDataset
 from lifespanlab.engine.datasets.life_tables import LifeTable, LifeTables
 from lifespanlab.engine.datasets.people import OTHER_COLUMN, YEAR_ONLY, Lifetimes
 from lifespanlab.engine.datasets.populations import Populations, Trajectories
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.errors import InputError, listed
 
 MERGEABLE = ("lifetimes", "life_tables", "populations", "trajectories", "death_counts")
 
 
-@lru_cache(maxsize=8)
 def merge(datasets: tuple[Any, ...]) -> tuple[AnyDataset, tuple[str, ...]]:
     """The merged dataset, and any warnings."""
+    return _merged(datasets[:-1], datasets[-1])
+
+
+@derived(of="latest", keep=2)
+def _merged(earlier: tuple[Any, ...], latest: Any) -> tuple[AnyDataset, tuple[str, ...]]:
+    datasets = *earlier, latest
     if len(datasets) == 1 and datasets[0].kind != "life_tables":
         return datasets[0], ()
     label = listed([dataset.label for dataset in datasets], 4)

@@ -10,6 +10,8 @@ from measuring import input_file, peak_allocated, print_row, seconds, timed
 from pyextremes.models import MLE
 from scipy import stats
 
+from lifespanlab.engine.analyses.common.records import Selection, beyond, select
+from lifespanlab.engine.analyses.common.stability import stability_frame
 from lifespanlab.engine.analyses.evt.gev import Form, Gev
 from lifespanlab.engine.analyses.record.history import observed
 from lifespanlab.engine.analyses.record.likelihood import fit_process
@@ -17,15 +19,13 @@ from lifespanlab.engine.analyses.record.process import PUBLISHED_BIRTHS
 from lifespanlab.engine.analyses.survival.bootstrap import resample
 from lifespanlab.engine.analyses.survival.columns import birth_years
 from lifespanlab.engine.analyses.survival.power import LIMITS, SAMPLES, pareto_ending_at, power_against, rise_test
-from lifespanlab.engine.analyses.survival.records import Selection, beyond, select
 from lifespanlab.engine.analyses.survival.regression import fit_regression
 from lifespanlab.engine.analyses.survival.thresholds import fit_piecewise
 from lifespanlab.engine.analyses.survival.turnbull import turnbull
 from lifespanlab.engine.analyses.weon.curves import fit_curves
-from lifespanlab.engine.inference.distributions import PARETO
-from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes, pareto_endpoint, simulate_within
 from lifespanlab.engine.inference.profile import Profile
-from lifespanlab.engine.inference.stability import stability_frame
+from lifespanlab.engine.models.laws.classic import PARETO
+from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes, pareto_endpoint, simulate_within
 from lifespanlab.engine.workspace.bundled import bundled_sources
 from lifespanlab.engine.workspace.workspace import Workspace
 

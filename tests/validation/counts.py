@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 
 from checking import Rate
+from lifespanlab.engine.analyses.common.fits import add_parameter
 from lifespanlab.engine.analyses.counts import exaggeration, extinct, highest, laws
 from lifespanlab.engine.analyses.counts.countries import countries_of
 from lifespanlab.engine.analyses.counts.shares import relative_share
 from lifespanlab.engine.framework.results import Part
-from lifespanlab.engine.inference.presenting import add_parameter
 from made_up_counts import AGES, YEARS, country, expected, given, overstated, table, with_highest_ages
 
 LEVEL, SLOPE = 0.07, 0.13
@@ -63,7 +63,7 @@ def law_rates(rng, count):
             ([draw(0) for _ in range(count)], "Gompertz", "5%"),
             (kannisto, "Kannisto", "high"),
         ):
-            slows = [laws.slowing_test(each).verdict.rejects for each in samples]
+            slows = [laws.slowing_test(each).rejects for each in samples]
             yield Rate("Counts: the rise slows", f"{law}, {truth}", target, slows)
 
 

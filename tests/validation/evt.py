@@ -75,7 +75,7 @@ def finds_limit(sample, seed):
 
 def plain_gev_finds_limit(sample):
     gev, gumbel = (fit_maxima(sample, name, "").fit for name in ("gev", "gumbel"))
-    return ratio_test(gumbel, gev).verdict.rejects and gev["shape"] < 0
+    return ratio_test(gumbel, gev).rejects and gev["shape"] < 0
 
 
 def covers(fit, target, truth):
@@ -130,7 +130,7 @@ def interval_rates(count):
         ages = 113 + 2.5 * np.expm1(-0.2 * rng.gumbel(size=70)) / -0.2
         gev = Gev(Form(), ages, nobody, 0 * years)
         ends.append(covers(fit := gev.fit(), gev.endpoint(), 125.5))
-        trends.append(ratio_test(fit, Gev(Form(1), ages, nobody, years).fit()).verdict.rejects)
+        trends.append(ratio_test(fit, Gev(Form(1), ages, nobody, years).fit()).rejects)
         gev = Gev(Form(1), 109 + 0.125 * years + 0.9 * np.expm1(0.24 * rng.gumbel(size=70)) / 0.24, nobody, years)
         slopes.append(covers(fit := gev.fit(), gev.coefficient("slope"), 0.125))
         shapes.append(covers(fit, gev.coefficient("shape"), 0.24))
@@ -139,7 +139,7 @@ def interval_rates(count):
         tail = fit_tail(_counted(limited(125), rng), "gp", 105.0)
         pareto.append(covers(tail.fit, endpoint_target(tail), 125))
         sample = _counted(LIMITLESS["flat hazard 0.7"], rng)
-        rises.append(ratio_test(*(fit_tail(sample, name, 105.0).fit for name in ("exp", "gp"))).verdict.rejects)
+        rises.append(ratio_test(*(fit_tail(sample, name, 105.0).fit for name in ("exp", "gp"))).rejects)
     yield Rate("GEV endpoint interval covers", "70 independent GEV ages", "95%", ends)
     yield Rate("The data favour a trend", "70 independent GEV ages", "5%", trends)
     yield Rate("Trend interval covers", "70 GEV ages with the thesis's trend", "95%", slopes)

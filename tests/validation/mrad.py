@@ -14,7 +14,7 @@ from lifespanlab.engine.analyses.mrad.posterior import rate_from
 from lifespanlab.engine.analyses.mrad.register import register_of
 from lifespanlab.engine.datasets.counts import RegisteredDeaths
 from lifespanlab.engine.framework.inputs import Inputs
-from lifespanlab.engine.inference.likelihood import Observations
+from lifespanlab.engine.models.lifetimes.likelihood import Observations
 from support import bundled_dataset
 
 # Everyone is followed from 1970, so that each simulated year has one true number, and is 20 years ahead or more.

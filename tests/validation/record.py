@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from checking import Rate
+from lifespanlab.engine.analyses.common.verdicts import Verdict
 from lifespanlab.engine.analyses.record import checks, summary
 from lifespanlab.engine.analyses.record.falling import holder_chance
 from lifespanlab.engine.analyses.record.hindcast import process_record
@@ -14,7 +15,6 @@ from lifespanlab.engine.analyses.record.settings import RecordSettings
 from lifespanlab.engine.analyses.record.simulation import simulate, simulate_future
 from lifespanlab.engine.datasets.dates import date_at
 from lifespanlab.engine.framework.inputs import Inputs
-from lifespanlab.engine.inference.verdicts import Verdict
 from support import csv_text, source
 
 BIRTHS = PUBLISHED_BIRTHS[0]

@@ -5,21 +5,21 @@ from functools import cache
 import numpy as np
 
 from checking import Rate
+from lifespanlab.engine.analyses.common.records import Excesses, Selection, beyond, select
 from lifespanlab.engine.analyses.survival.power import beyond_gompertz_test, power_against, rise_test
-from lifespanlab.engine.analyses.survival.records import Excesses, Selection, beyond, select
 from lifespanlab.engine.analyses.survival.regression import fit_regression
 from lifespanlab.engine.analyses.survival.sample import simulated_idl
 from lifespanlab.engine.analyses.survival.thresholds import fit_piecewise
-from lifespanlab.engine.inference.distributions import EXPONENTIAL, GOMPERTZ, KANNISTO, PARETO
 from lifespanlab.engine.inference.hypotheses import ratio_test
-from lifespanlab.engine.inference.likelihood import (
+from lifespanlab.engine.inference.profile import Profile, parameter_target
+from lifespanlab.engine.models.laws.classic import EXPONENTIAL, GOMPERTZ, KANNISTO, PARETO
+from lifespanlab.engine.models.lifetimes.likelihood import (
     Observations,
     exponential_rate,
     fit_lifetimes,
     pareto_endpoint,
     simulate_within,
 )
-from lifespanlab.engine.inference.profile import Profile, parameter_target
 from support import source
 
 FLAT, LIMITED, RISING = (EXPONENTIAL, [1.4]), (PARETO, [1.5, -1.5 / 20]), (GOMPERTZ, [1.75, 0.05])
@@ -101,7 +101,7 @@ def regressions(count):
     for title, truth, target in (("flat", FLAT, "5%"), ("rising 5% a year", RISING, "high")):
         fits = [fit_regression(each, ("sex", "cohort")) for each in samples(truth, count, 108, male_ratio=1.3)]
         title += f", men 1.3 times, {design(108).data.size:,.0f} people"
-        yield Rate("Survival: no plateau", title, target, [each.plateau_test.verdict.rejects for each in fits])
+        yield Rate("Survival: no plateau", title, target, [each.plateau_test.rejects for each in fits])
     slope = [covers(each.fit, parameter_target(each.fit, "slope"), 0.05) for each in fits]
     male = [abs(each.fit["male"] - np.log(1.3)) < 1.96 * np.sqrt(each.fit.covariance[2, 2]) for each in fits]
     yield Rate("Survival: interval of the regression's slope", title, "95%", slope)
@@ -111,10 +111,10 @@ def regressions(count):
 def differences(count):
     def by_sex(each):
         groups = [each.data.subset((each.people["sex"] == sex).to_numpy()) for sex in "FM"]
-        return ratio_test(*(fit_lifetimes(EXPONENTIAL, data) for data in (each.data, *groups))).verdict.rejects
+        return ratio_test(*(fit_lifetimes(EXPONENTIAL, data) for data in (each.data, *groups))).rejects
 
     def unstable(data):
-        return ratio_test(fit_lifetimes(PARETO, data), fit_piecewise(data, (110, 111, 112, 113, 114))).verdict.rejects
+        return ratio_test(fit_lifetimes(PARETO, data), fit_piecewise(data, (110, 111, 112, 113, 114))).rejects
 
     people = f"{design(110).data.size:,.0f} people"
     for title, ratio, target in (("none", 1.0, "5%"), ("men 1.5 times", 1.5, "high")):

@@ -1,7 +1,6 @@
+from lifespanlab.engine.analyses.compare import forest, hindcast, side_by_side, summary, without_calment
 from lifespanlab.engine.analyses.compare.settings import CompareSettings
-from lifespanlab.engine.framework.analysis import Analysis, Section, Slot, code_in
-
-_code = code_in(__package__)
+from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
 
 COMPARE = Analysis(
     "compare",
@@ -16,13 +15,13 @@ COMPARE = Analysis(
         Slot("Deaths", ("death_counts", "registered_deaths"), "Bundled register", ("mrad", "Deaths"), "deaths_at_110"),
         Slot("Life tables", ("life_tables",), follows=("weon", "Life tables")),
     ),
-    Section("Summary", _code("summary:summarise")),
+    Section("Summary", summary.summarise),
     (
-        Section("Side by side", _code("side_by_side:side_by_side")),
-        Section("Track record", _code("hindcast:track_record")),
-        Section("A limit?", _code("forest:a_limit")),
-        Section("Without Calment", _code("without_calment:without_calment"), on_demand=True),
-        Section("Why they differ", _code("side_by_side:why_they_differ")),
+        Section("Side by side", side_by_side.side_by_side),
+        Section("Track record", hindcast.track_record),
+        Section("A limit?", forest.a_limit),
+        Section("Without Calment", without_calment.without_calment, on_demand=True),
+        Section("Why they differ", side_by_side.why_they_differ),
     ),
-    verdict=Section("Controls and track records", _code("summary:verdict")),
+    verdict=Section("Controls and track records", summary.verdict),
 )

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lifespanlab.engine.analyses.common.verdicts import Verdict
 from lifespanlab.engine.analyses.compare.limits import RECORDS, Limits
 from lifespanlab.engine.analyses.evt.definition import EVT
 from lifespanlab.engine.analyses.survival.definition import SURVIVAL
@@ -16,7 +17,6 @@ from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Quantity
 from lifespanlab.engine.framework.wording import p_value, percent
-from lifespanlab.engine.inference.verdicts import Verdict
 
 DATA = {"evt": "titleholders", "survival": "records", "weon": "life tables"}
 _ANALYSES = {"evt": EVT, "survival": SURVIVAL, "weon": WEON}

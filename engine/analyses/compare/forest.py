@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.verdicts import AT_SIZE, Verdict
 from lifespanlab.engine.analyses.compare.evidence import Evidence, evidence_of, overall_p, tested
 from lifespanlab.engine.analyses.compare.limits import SIMULATED, Limit, limits_of
 from lifespanlab.engine.analyses.compare.settings import CompareSettings
@@ -11,7 +12,6 @@ from lifespanlab.engine.framework.figures import Colour, Figure, Label, Layer, R
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import p_value, percent
-from lifespanlab.engine.inference.verdicts import AT_SIZE, Verdict
 
 # Estimates outside these ages leave the scale.
 _YOUNGEST, _OLDEST = 100, 160

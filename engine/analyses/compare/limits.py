@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
+from lifespanlab.engine.analyses.common.fits import add_profiled
 from lifespanlab.engine.analyses.compare.asking import Notes, evt_on_titleholders
 from lifespanlab.engine.analyses.compare.settings import CompareSettings, plain
 from lifespanlab.engine.analyses.evt.definition import EVT
@@ -13,7 +14,6 @@ from lifespanlab.engine.analyses.weon.definition import WEON
 from lifespanlab.engine.datasets.people import Lifetimes
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity
-from lifespanlab.engine.inference.presenting import add_profiled
 
 RECORDS, SIMULATED = "limit.gp_records", "limit.gp_simulated"
 

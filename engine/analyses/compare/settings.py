@@ -1,9 +1,9 @@
 from dataclasses import dataclass, field, fields
 
+from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.analyses.record.settings import RecordSettings
-from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
 from lifespanlab.engine.framework.settings import age_to_beat_setting, level_setting, seed_setting, setting
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.verdicts import AT_SIZE, Verdict
 from lifespanlab.engine.analyses.compare.chances import TITLES
 from lifespanlab.engine.analyses.compare.evidence import establishes_limit, evidence_of, overall_p, tested
 from lifespanlab.engine.analyses.compare.forecasts import FAR_AGE, forecasts_of
@@ -20,7 +21,6 @@ from lifespanlab.engine.datasets.people import Lifetimes, Titleholders
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import signed_change
-from lifespanlab.engine.inference.verdicts import AT_SIZE, Verdict
 
 _WHOLE = "p_value.limit"
 _TABS = (RECORD, EVT, SURVIVAL, MRAD)

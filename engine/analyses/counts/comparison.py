@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.verdicts import AT_SIZE
 from lifespanlab.engine.analyses.counts import exaggeration, extinct, highest, ratios
 from lifespanlab.engine.analyses.counts.countries import (
     PEOPLE,
@@ -25,7 +26,6 @@ from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Po
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Quantity, Table
-from lifespanlab.engine.inference.verdicts import AT_SIZE
 
 # As many as the palette has clear colours for, and as many rows as a figure has room for.
 _MOST_COLOURED = 6

@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from lifespanlab.engine.analyses.common.verdicts import AT_SIZE, Verdict
 from lifespanlab.engine.analyses.counts.countries import (
     Country,
     deaths_from,
@@ -15,7 +16,6 @@ from lifespanlab.engine.analyses.counts.topic import Topic
 from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.results import Quantity
-from lifespanlab.engine.inference.verdicts import AT_SIZE, Verdict
 
 RATIO, RELATIVE = "ratio_105_100", "ratio_105_100.relative"
 # Death rates lower by a third from 100 to 105 would give this multiple honestly; countries hardly differ so much.

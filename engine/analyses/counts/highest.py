@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lifespanlab.engine.analyses.common.verdicts import Verdict
 from lifespanlab.engine.analyses.counts.countries import Country, cells, span
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
 from lifespanlab.engine.analyses.counts.topic import Topic
@@ -10,7 +11,6 @@ from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array, tails
 from lifespanlab.engine.framework.results import Part, Quantity
 from lifespanlab.engine.framework.wording import number
-from lifespanlab.engine.inference.verdicts import Verdict
 
 PACE = "maximum.per_decade"
 # With more of its ages in the open group than this, a least-squares slope is too low by about its standard error.

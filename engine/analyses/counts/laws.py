@@ -133,7 +133,7 @@ def is_rising(rates: Rates) -> bool:
     """Whether Gompertz's slope is significantly above zero; only then can the rise be said to slow."""
     gompertz = fit_law(rates, "gompertz")
     flat = maximise(rates.model, fixed={"slope": 0.0, "damping": 0.0})
-    return gompertz["slope"] > 0 and ratio_test(flat, gompertz).verdict.rejects
+    return gompertz["slope"] > 0 and ratio_test(flat, gompertz).rejects
 
 
 def slowing_test(rates: Rates) -> RatioTest:

@@ -4,6 +4,14 @@ from functools import lru_cache
 
 import numpy as np
 
+from lifespanlab.engine.analyses.common.fits import (
+    add_log_likelihood,
+    add_parameter,
+    add_profiled,
+    add_test,
+    comparison_frame,
+)
+from lifespanlab.engine.analyses.common.verdicts import AT_SIZE, Verdict
 from lifespanlab.engine.analyses.counts import laws, rate_figures
 from lifespanlab.engine.analyses.counts.countries import PEOPLE, Country, cells, runs, shown_country, span
 from lifespanlab.engine.analyses.counts.laws import DAMPING, FEWEST_AGES, Rates, fit_law, rates_in, slowing_test
@@ -13,10 +21,7 @@ from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import number
-from lifespanlab.engine.inference.hypotheses import comparison_frame
-from lifespanlab.engine.inference.presenting import add_log_likelihood, add_parameter, add_profiled, add_test
 from lifespanlab.engine.inference.profile import endpoint_from, parameter_target
-from lifespanlab.engine.inference.verdicts import AT_SIZE
 
 _HEADLINE = "kannisto.slope"
 # Chance alone rarely doubles the Poisson variance over some twenty ages.
@@ -78,7 +83,7 @@ def _assess(country: Country, sex: str, year: int, from_age: int, level: float) 
     if fit_law(rates, "kannisto").usable:
         topic.headline = f"Kannisto slope in {year}", topic[_HEADLINE]
     if laws.is_rising(rates):
-        slows = test.verdict.says("slows with age", "shows no slowing with age", "cannot be tested for slowing")
+        slows = Verdict(test.p).says("slows with age", "shows no slowing with age", "cannot be tested for slowing")
         topic.brief = f"In {year}, the rise of mortality after {from_age} {slows}."
     else:
         topic.brief = f"In {year}, the counts do not show mortality rising after {from_age} {AT_SIZE}."
@@ -91,7 +96,7 @@ def _describe(topic: Topic, rates: Rates) -> None:
     if np.isfinite(lead):
         better, worse = ("Kannisto", "Gompertz") if lead > 0 else ("Gompertz", "Kannisto")
         part.findings.append(f"{better}'s law fits better than {worse}'s, by {abs(lead):.1f} in log-likelihood.")
-    if slowing_test(rates).verdict.rejects:
+    if slowing_test(rates).rejects:
         part.findings.append(f"Beard's levels off at a death rate of {topic['beard.plateau'].phrase} a year.")
     if (beard := fit_law(rates, "beard")).usable:
         dispersion = part.add("laws.dispersion", rates.dispersion(beard)).estimate

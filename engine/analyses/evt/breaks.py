@@ -9,7 +9,7 @@ from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.parallel import in_parallel
 from lifespanlab.engine.framework.progress import checkpoint
-from lifespanlab.engine.inference.verdicts import simulated_p
+from lifespanlab.engine.inference.hypotheses import simulated_p
 
 FEWEST_A_SIDE = 5
 # 19,999 samples with the observed series, which gives a p-value of 0.05 to within 0.003.

@@ -1,13 +1,13 @@
 """What a reader must know about the sample and its fits."""
 
+from lifespanlab.engine.analyses.common.fits import warn_unconverged
+from lifespanlab.engine.analyses.common.records import young_us
+from lifespanlab.engine.analyses.common.sampling_cautions import warn_about_sampling, warn_about_young_us
 from lifespanlab.engine.analyses.evt.models import Maxima, Tail, excesses_over
 from lifespanlab.engine.analyses.evt.sample import Sample, years_of
 from lifespanlab.engine.analyses.evt.settings import MODEL_TITLES, EvtSettings
-from lifespanlab.engine.analyses.survival.cautions import warn_about_sampling, warn_about_young_us
-from lifespanlab.engine.analyses.survival.records import young_us
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.results import Part
-from lifespanlab.engine.inference.presenting import warn_unconverged
 
 SMALL_SAMPLE = 30
 

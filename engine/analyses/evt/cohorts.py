@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.fits import DRAWN, add_profiled
 from lifespanlab.engine.analyses.evt.gev import gumbel_quantile
 from lifespanlab.engine.analyses.evt.models import fit_maxima
 from lifespanlab.engine.analyses.evt.sample import Sample, sample_of
@@ -16,7 +17,6 @@ from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import percent
-from lifespanlab.engine.inference.presenting import DRAWN, add_profiled
 
 DRAWS = 1000
 _NO_TREND = "This needs a trend, and the sample has too few dates for one, or its fit did not converge."

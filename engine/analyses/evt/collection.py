@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.survival import records as survival
+from lifespanlab.engine.analyses.common import records as survival
 from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, SUPERCENTENARIAN_AGE, day_in_year, day_number, year_of
 from lifespanlab.engine.datasets.people import Lifetimes
 from lifespanlab.engine.framework.errors import InputError

@@ -1,7 +1,17 @@
+from lifespanlab.engine.analyses.evt import (
+    cohorts,
+    diagnostics,
+    influence,
+    plateau,
+    profiles,
+    summary,
+    tables,
+    threshold,
+    trend,
+    verdict,
+)
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
-from lifespanlab.engine.framework.analysis import Analysis, Section, Slot, code_in
-
-_code = code_in(__package__)
+from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
 
 EVT = Analysis(
     "evt",
@@ -11,17 +21,17 @@ EVT = Analysis(
         Slot("Ages", ("titleholders", "lifetimes")),
         Slot("Windows", ("windows",), otherwise="Default windows", follows=("survival", "Windows")),
     ),
-    Section("Summary", _code("summary:summarise")),
+    Section("Summary", summary.summarise),
     (
-        Section("Diagnostics", _code("diagnostics:diagnostics")),
-        Section("Limit", _code("verdict:limit"), on_demand=True),
-        Section("Models", _code("tables:compare_models")),
-        Section("Profiles", _code("profiles:profiles")),
-        Section("Threshold", _code("threshold:threshold_choice")),
-        Section("Trend", _code("trend:over_time")),
-        Section("Break", _code("plateau:find_break"), on_demand=True),
-        Section("Cohorts", _code("cohorts:cohorts")),
-        Section("Influence", _code("influence:influence")),
+        Section("Diagnostics", diagnostics.diagnostics),
+        Section("Limit", verdict.limit, on_demand=True),
+        Section("Models", tables.compare_models),
+        Section("Profiles", profiles.profiles),
+        Section("Threshold", threshold.threshold_choice),
+        Section("Trend", trend.over_time),
+        Section("Break", plateau.find_break, on_demand=True),
+        Section("Cohorts", cohorts.cohorts),
+        Section("Influence", influence.influence),
     ),
-    verdict=Section("Test for a limit", _code("verdict:verdict")),
+    verdict=Section("Test for a limit", verdict.verdict),
 )

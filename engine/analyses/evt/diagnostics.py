@@ -18,7 +18,7 @@ from lifespanlab.engine.framework.figures import Band, Figure, Layer, Line, Poin
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part
 from lifespanlab.engine.framework.wording import percent
-from lifespanlab.engine.inference.likelihood import uniform_scores
+from lifespanlab.engine.models.lifetimes.likelihood import uniform_scores
 
 _SIMULATIONS = 999
 _MOST_POINTS = 400
@@ -76,7 +76,7 @@ def _fitted_tail(sample: Sample, model: Tail) -> _Fitted:
     rows, below = _spread(people, lower, upper)
 
     def quantile(probability: Array) -> Array:
-        return model.threshold + law.outlived_by(theta, 1 - probability)
+        return model.threshold + law.inverse_survival(theta, 1 - probability)
 
     ages = quantile(below) if sample.records or not data.exact.all() else people["age"].to_numpy()[rows]
     return _Fitted(people, rows, ages, below, quantile, _AGE, model.share)

@@ -4,8 +4,8 @@ import numpy as np
 
 from lifespanlab.engine.analyses.evt.gev_likelihood import LOCATION_NAMES, Form, GevLikelihood
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.inference.distributions import bent_exp, bent_log
 from lifespanlab.engine.inference.profile import Target, endpoint_from
+from lifespanlab.engine.models.laws.classic import box_cox_of_exp, log_inverse_box_cox
 
 __all__ = ["Form", "Gev", "gumbel_quantile"]
 
@@ -31,7 +31,7 @@ class Gev(GevLikelihood):
         shape = theta[..., -1:]
         z = (ages - self.location(theta, covariate)) / self.scale(theta, covariate)
         with np.errstate(all="ignore"):
-            gumbel = np.where(1 + shape * z > 0, bent_log(shape, z)[0], np.copysign(np.inf, z))
+            gumbel = np.where(1 + shape * z > 0, log_inverse_box_cox(shape, z)[0], np.copysign(np.inf, z))
         return gumbel - np.log(sizes)
 
     def exceedance(self, theta: Array, ages: Array | float, covariate: Array) -> Array:
@@ -40,7 +40,7 @@ class Gev(GevLikelihood):
         return -np.expm1(-intensity)
 
     def from_gumbel(self, theta: Array, residuals: Array, covariate: Array) -> Array:
-        z = bent_exp(theta[-1], residuals)[0]
+        z = box_cox_of_exp(theta[-1], residuals)[0]
         return self.location(theta, covariate) + self.scale(theta, covariate) * z
 
     def coefficient(self, name: str) -> Target:
@@ -114,12 +114,12 @@ class Gev(GevLikelihood):
 
         def measure(theta: Array) -> tuple[float, Array]:
             location, scale, shape = theta[:-2] @ powers, theta[-2], theta[-1]
-            (z,), (z_by_shape,) = bent_exp(shape, residual)
+            (z,), (z_by_shape,) = box_cox_of_exp(shape, residual)
             return location + scale * z, np.array([*powers, z, scale * z_by_shape])
 
         def solve_for_scale(level: float, theta: Array) -> float:
             location, shape = theta[:-2] @ powers, theta[-1]
-            (z,), _ = bent_exp(shape, residual)
+            (z,), _ = box_cox_of_exp(shape, residual)
             return (level - location) / z
 
         def shown(level: float) -> float:

@@ -17,8 +17,8 @@ import numpy as np
 
 from lifespanlab.engine.analyses.evt.gev_starts import GUMBEL_QUARTILE_RANGE, evenly_drawn, starting_points
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.inference.distributions import SHAPE, bent_log
 from lifespanlab.engine.inference.fitting import Fit, Model, Parameter, maximise
+from lifespanlab.engine.models.laws.classic import SHAPE, log_inverse_box_cox
 
 LOCATION_NAMES = ("location", "slope", "curvature")
 # An end of an interval outside the support is moved to where 1 + shape z is this: the same probability, and finite.
@@ -120,7 +120,7 @@ class GevLikelihood:
         z = (self._x - location) / scale
         if len(self._inexact):
             self._move_inside(z, shape)
-        gumbel, gumbel_by_shape = bent_log(shape, z)
+        gumbel, gumbel_by_shape = log_inverse_box_cox(shape, z)
         intensity = self._size * np.exp(-gumbel)
         if len(self._inexact):
             intensity[self._inexact] = np.minimum(intensity[self._inexact], _CERTAIN)

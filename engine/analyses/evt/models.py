@@ -5,14 +5,14 @@ from functools import lru_cache
 
 import numpy as np
 
+from lifespanlab.engine.analyses.common.records import Excesses, beyond
 from lifespanlab.engine.analyses.evt.gev import Form, Gev
 from lifespanlab.engine.analyses.evt.sample import FEWEST, Sample, years_of
-from lifespanlab.engine.analyses.survival.records import Excesses, beyond
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.inference.distributions import EXPONENTIAL, PARETO, Distribution, bent_exp
 from lifespanlab.engine.inference.fitting import Fit
-from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes, pareto_endpoint
 from lifespanlab.engine.inference.profile import Target
+from lifespanlab.engine.models.laws.classic import EXPONENTIAL, PARETO, Law, box_cox_of_exp
+from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes, pareto_endpoint
 
 FORMS = {
     "gev": Form(),
@@ -22,7 +22,7 @@ FORMS = {
     "trend_log_scale": Form(1, "log"),
     "trend_scale": Form(1, "identity"),
 }
-TAILS: dict[str, Distribution] = {"gp": PARETO, "exp": EXPONENTIAL}
+TAILS: dict[str, Law] = {"gp": PARETO, "exp": EXPONENTIAL}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class Maxima:
 class Tail:
     """A model of the excesses over a threshold, which a `share` of the sample passes."""
 
-    distribution: Distribution
+    distribution: Law
     excesses: Observations
     fit: Fit
     threshold: float
@@ -48,7 +48,7 @@ class Tail:
         reach = np.array([np.log(period * self.share)])
 
         def measure(theta: Array) -> tuple[float, Array]:
-            (factor,), (by_shape,) = bent_exp(theta[1] if len(theta) > 1 else 0.0, reach)
+            (factor,), (by_shape,) = box_cox_of_exp(theta[1] if len(theta) > 1 else 0.0, reach)
             return theta[0] * factor, np.array([factor, theta[0] * by_shape])[: len(theta)]
 
         def solve(value: float, theta: Array) -> float:

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.verdicts import SMALLEST_DRAWN_P, Verdict
 from lifespanlab.engine.analyses.evt.breaks import FEWEST_A_SIDE, Series, line_through
 from lifespanlab.engine.analyses.evt.sample import Sample, sample_of, years_of
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
@@ -16,7 +17,7 @@ from lifespanlab.engine.framework.figures import Colour, Figure, Label, Layer, L
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part
 from lifespanlab.engine.framework.wording import number, p_value
-from lifespanlab.engine.inference.verdicts import SMALLEST_DRAWN_P, TEST_SIZE, Verdict
+from lifespanlab.engine.inference.hypotheses import TEST_SIZE
 
 # One more than the search needs, so that it can be repeated without the oldest.
 _FEWEST_YEARS = 2 * FEWEST_A_SIDE + 1

@@ -1,12 +1,12 @@
 """The profile likelihoods of the model shown, and the return levels."""
 
+from lifespanlab.engine.analyses.common.fits import add_profiled, endpoint_figure, profile_figure
 from lifespanlab.engine.analyses.evt.diagnostics import shown_model
 from lifespanlab.engine.analyses.evt.models import Maxima, Tail, endpoint_target, fit_named
 from lifespanlab.engine.analyses.evt.sample import sample_of
 from lifespanlab.engine.analyses.evt.settings import MODEL_TITLES, EvtSettings
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part
-from lifespanlab.engine.inference.presenting import add_profiled, endpoint_figure, profile_figure
 from lifespanlab.engine.inference.profile import Target, parameter_target
 
 

@@ -8,9 +8,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common import records as survival
 from lifespanlab.engine.analyses.evt import collection
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
-from lifespanlab.engine.analyses.survival import records as survival
 from lifespanlab.engine.datasets.dates import year_of
 from lifespanlab.engine.datasets.holders import distinct_names, holders_through
 from lifespanlab.engine.datasets.people import Lifetimes, Titleholders, Windows

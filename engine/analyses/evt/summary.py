@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from lifespanlab.engine.analyses.common.fits import add_profiled
+from lifespanlab.engine.analyses.common.verdicts import Verdict
 from lifespanlab.engine.analyses.evt.cautions import warn_about_sample, warn_irregular
 from lifespanlab.engine.analyses.evt.control.trial import design_of
 from lifespanlab.engine.analyses.evt.models import Maxima, Tail, endpoint_target, fit_maxima, fit_tail
@@ -13,7 +15,6 @@ from lifespanlab.engine.datasets.dates import to_date
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Pending, Quantity
 from lifespanlab.engine.inference.hypotheses import ratio_test
-from lifespanlab.engine.inference.presenting import add_profiled
 
 _MOST_OFFERED = 500
 
@@ -72,7 +73,7 @@ def _describe_maxima(part: Part, sample: Sample, gev: Maxima, trend: Maxima | No
     elif not trend.fit.usable:
         finding += " The fit with a trend, which could change that, did not converge."
     else:
-        test, shape = ratio_test(gev.fit, trend.fit).verdict, part.named["trend.shape"]
+        test, shape = Verdict(ratio_test(gev.fit, trend.fit).p), part.named["trend.shape"]
         need = f", which the data {test.says('favour', 'do not need')}" if test.known else ""
         outcome = "an end for each year" if shape.estimate < 0 else "no end"
         year = settings.covariate.partition("_")[0]
@@ -89,7 +90,7 @@ def _describe_records(part: Part, sample: Sample, pareto: Tail | None, settings:
         )
         return
     _feature(part, "Pareto endpoint", "gp.endpoint")
-    test, rises = ratio_test(flat.fit, pareto.fit).verdict, pareto.fit["shape"] < 0
+    test, rises = Verdict(ratio_test(flat.fit, pareto.fit).p), pareto.fit["shape"] < 0
     hazard = test.says(f"{'rises' if rises else 'falls'} with age", "is consistent with being flat")
     part.findings.append(
         f"Of the {described(sample)}, {pareto.fit.model.size:,.0f} pass {settings.threshold:g}. From there the hazard "

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.fits import add_parameter, add_profiled, add_test, comparison_frame
 from lifespanlab.engine.analyses.evt.cautions import warn_irregular
 from lifespanlab.engine.analyses.evt.models import Maxima, Tail, fit_named
 from lifespanlab.engine.analyses.evt.sample import sample_of
@@ -10,8 +11,7 @@ from lifespanlab.engine.analyses.evt.settings import MODEL_TITLES, EvtSettings
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Quantity, Table
-from lifespanlab.engine.inference.hypotheses import comparison_frame, ratio_test
-from lifespanlab.engine.inference.presenting import add_parameter, add_profiled, add_test
+from lifespanlab.engine.inference.hypotheses import ratio_test
 
 _NESTED_IN = {
     "gev": "gumbel",

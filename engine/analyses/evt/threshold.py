@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.stability import stability_figure, stability_frame, threshold_rule
 from lifespanlab.engine.analyses.evt.models import TAILS, fit_tail, lifetimes_over
 from lifespanlab.engine.analyses.evt.sample import FEWEST, Sample, sample_of
 from lifespanlab.engine.analyses.evt.settings import MODEL_TITLES, EvtSettings
@@ -15,7 +16,6 @@ from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.inference.profile import critical_root
-from lifespanlab.engine.inference.stability import stability_figure, stability_frame, threshold_rule
 
 _THRESHOLDS = 14
 _FEWEST_ABOVE = 10

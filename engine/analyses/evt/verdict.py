@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lifespanlab.engine.analyses.common.verdicts import AT_SIZE, Verdict
 from lifespanlab.engine.analyses.evt.control.trial import FEWEST_TESTED, Trial, design_of
 from lifespanlab.engine.analyses.evt.sample import Sample, sample_of
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
@@ -11,7 +12,7 @@ from lifespanlab.engine.framework.figures import Bars, Colour, Figure, Layer, Li
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity
 from lifespanlab.engine.framework.wording import chance, p_value
-from lifespanlab.engine.inference.verdicts import AT_SIZE, TEST_SIZE, Verdict, simulated_p
+from lifespanlab.engine.inference.hypotheses import TEST_SIZE, simulated_p
 
 _SIMULATED = "quantiles over limitless samples"
 # Power is given for round ages, this far apart, that nobody has reached.

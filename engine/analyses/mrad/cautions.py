@@ -1,12 +1,12 @@
 """What must be said beside the forecast."""
 
+from lifespanlab.engine.analyses.common.sampling_cautions import warn_about_sampling
 from lifespanlab.engine.analyses.mrad.calibration import Calibration
 from lifespanlab.engine.analyses.mrad.countries import IDL_COUNTRIES, by_key, country_key, is_idl_country
 from lifespanlab.engine.analyses.mrad.projection import Projection
 from lifespanlab.engine.analyses.mrad.register import EXAGGERATED, Register, register_of
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.analyses.mrad.study import Study
-from lifespanlab.engine.analyses.survival.cautions import warn_about_sampling
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
 from lifespanlab.engine.datasets.people import Lifetimes
 from lifespanlab.engine.datasets.populations import Populations

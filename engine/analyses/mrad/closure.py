@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.records import FEWEST_DEATHS, Excesses, beyond
+from lifespanlab.engine.analyses.common.sampling_cautions import warn_about_sampling
 from lifespanlab.engine.analyses.mrad.cohorts import ENTRY_AGE, base_year, medium_entrants
 from lifespanlab.engine.analyses.mrad.countries import by_key, choose_countries, country_key
 from lifespanlab.engine.analyses.mrad.mortality import interpolation, log_hazards
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.analyses.mrad.study import real_records
-from lifespanlab.engine.analyses.survival.cautions import warn_about_sampling
-from lifespanlab.engine.analyses.survival.records import FEWEST_DEATHS, Excesses, beyond
 from lifespanlab.engine.datasets.dates import year_of
 from lifespanlab.engine.datasets.populations import Populations
 from lifespanlab.engine.framework.arrays import Array
@@ -17,10 +17,10 @@ from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Wh
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import percent
-from lifespanlab.engine.inference.distributions import Stepwise
 from lifespanlab.engine.inference.fitting import maximise
-from lifespanlab.engine.inference.likelihood import Observations, lifetime_model
 from lifespanlab.engine.inference.profile import critical_root
+from lifespanlab.engine.models.laws.classic import Stepwise
+from lifespanlab.engine.models.lifetimes.likelihood import Observations, lifetime_model
 
 # The IDL starts at 105, and the projection hands over to the flat hazard at 110.
 _AGES = np.arange(105, ENTRY_AGE)

@@ -1,7 +1,6 @@
+from lifespanlab.engine.analyses.mrad import ages, assumptions, hindcast, population, summary
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
-from lifespanlab.engine.framework.analysis import Analysis, Section, Slot, code_in
-
-_code = code_in(__package__)
+from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
 
 MRAD = Analysis(
     "mrad",
@@ -13,13 +12,13 @@ MRAD = Analysis(
         Slot("Windows", ("windows",), follows=("survival", "Windows")),
         Slot("Deaths", ("death_counts", "registered_deaths"), otherwise="Bundled register", reference="deaths_at_110"),
     ),
-    Section("Summary", _code("summary:summarise")),
+    Section("Summary", summary.summarise),
     (
-        Section("Highest age", _code("ages:chance_of_each_age")),
-        Section("By year", _code("ages:horizon")),
-        Section("Population", _code("population:population")),
-        Section("Hindcast", _code("hindcast:hindcast"), on_demand=True),
-        Section("Uncertainty", _code("assumptions:uncertainty")),
-        Section("What if", _code("assumptions:what_if")),
+        Section("Highest age", ages.chance_of_each_age),
+        Section("By year", ages.horizon),
+        Section("Population", population.population),
+        Section("Hindcast", hindcast.hindcast, on_demand=True),
+        Section("Uncertainty", assumptions.uncertainty),
+        Section("What if", assumptions.what_if),
     ),
 )

@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from lifespanlab.engine.analyses.common.records import FEWEST_DEATHS, Excesses
 from lifespanlab.engine.analyses.mrad.calibration import calibrate, projected_in_past
 from lifespanlab.engine.analyses.mrad.cohorts import base_year, medium_entrants
 from lifespanlab.engine.analyses.mrad.countries import choose_countries
@@ -12,13 +13,12 @@ from lifespanlab.engine.analyses.mrad.posterior import published_rate, rate_from
 from lifespanlab.engine.analyses.mrad.register import register_of
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.analyses.mrad.study import Study, supercentenarians
-from lifespanlab.engine.analyses.survival.records import FEWEST_DEATHS, Excesses
 from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, day_in_year
 from lifespanlab.engine.datasets.populations import Populations
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.inputs import Inputs
-from lifespanlab.engine.inference.likelihood import Observations
+from lifespanlab.engine.models.lifetimes.likelihood import Observations
 
 # Of those who reached 110 more than this many years before the origin, one in 60,000 is still alive.
 _LOOK_BACK = 15

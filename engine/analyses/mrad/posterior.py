@@ -8,8 +8,8 @@ import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.progress import checkpoint
-from lifespanlab.engine.inference.distributions import EXPONENTIAL, PARETO
-from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes
+from lifespanlab.engine.models.laws.classic import EXPONENTIAL, PARETO
+from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes
 
 PUBLISHED_RATE, PUBLISHED_ERROR = 0.733, 0.024
 # The last day of the sampling windows behind it.

@@ -1,6 +1,6 @@
 from dataclasses import dataclass, field
 
-from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
+from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
 from lifespanlab.engine.framework.settings import age_to_beat_setting, level_setting, seed_setting, setting
 
 

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from lifespanlab.engine.analyses.common.records import FEWEST_DEATHS, Excesses, Records, Selection, beyond, select
 from lifespanlab.engine.analyses.mrad.calibration import Calibration, calibrate
 from lifespanlab.engine.analyses.mrad.cohorts import LONGEST_REACH, base_year
 from lifespanlab.engine.analyses.mrad.countries import choose_countries
@@ -14,7 +15,6 @@ from lifespanlab.engine.analyses.mrad.posterior import Posterior, Rate, rate_fro
 from lifespanlab.engine.analyses.mrad.projection import Projection, project
 from lifespanlab.engine.analyses.mrad.register import register_of
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
-from lifespanlab.engine.analyses.survival.records import FEWEST_DEATHS, Excesses, Records, Selection, beyond, select
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
 from lifespanlab.engine.datasets.people import Lifetimes, Windows
 from lifespanlab.engine.datasets.populations import Populations, Trajectories

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.verdicts import Verdict
 from lifespanlab.engine.analyses.record.age import age_law
 from lifespanlab.engine.analyses.record.likelihood import record_model
 from lifespanlab.engine.analyses.record.settings import RecordSettings
@@ -17,8 +18,7 @@ from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import percent
-from lifespanlab.engine.inference.hypotheses import rank_band, uniformity_p
-from lifespanlab.engine.inference.verdicts import Verdict, simulated_p
+from lifespanlab.engine.inference.hypotheses import rank_band, simulated_p, uniformity_p
 
 _SIMULATIONS = 399
 

@@ -1,7 +1,6 @@
+from lifespanlab.engine.analyses.record import checks, forecast, reigns, sensitivity, summary, track_record
 from lifespanlab.engine.analyses.record.settings import RecordSettings
-from lifespanlab.engine.framework.analysis import Analysis, Section, Slot, code_in
-
-_code = code_in(__package__)
+from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
 
 RECORD = Analysis(
     "record",
@@ -11,15 +10,15 @@ RECORD = Analysis(
         Slot("Titleholders", ("titleholders",), reference="titleholders"),
         Slot("Births", ("births",), otherwise="Published birth rate"),
     ),
-    Section("Summary", _code("summary:summarise")),
+    Section("Summary", summary.summarise),
     (
-        Section("Age process", _code("summary:age_process")),
-        Section("Forecast", _code("forecast:age_forecast")),
-        Section("Record falls", _code("forecast:record_falls")),
-        Section("Backtest", _code("track_record:backtest")),
-        Section("Goodness of fit", _code("checks:goodness_of_fit"), on_demand=True),
-        Section("Reigns", _code("reigns:homogeneous_model")),
-        Section("Parameters", _code("sensitivity:parameters"), on_demand=True),
+        Section("Age process", summary.age_process),
+        Section("Forecast", forecast.age_forecast),
+        Section("Record falls", forecast.record_falls),
+        Section("Backtest", track_record.backtest),
+        Section("Goodness of fit", checks.goodness_of_fit, on_demand=True),
+        Section("Reigns", reigns.homogeneous_model),
+        Section("Parameters", sensitivity.parameters, on_demand=True),
     ),
-    verdict=Section("Track record", _code("track_record:verdict")),
+    verdict=Section("Track record", track_record.verdict),
 )

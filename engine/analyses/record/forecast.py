@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.fits import DRAWN
 from lifespanlab.engine.analyses.record.age import age_law, fixed_point_age
 from lifespanlab.engine.analyses.record.falling import holder_chance, record_chance_by
 from lifespanlab.engine.analyses.record.settings import RecordSettings
@@ -16,7 +17,6 @@ from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import chance, percent
-from lifespanlab.engine.inference.presenting import DRAWN
 
 _KNOTS = 9
 

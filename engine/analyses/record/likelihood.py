@@ -7,8 +7,8 @@ import numpy as np
 from lifespanlab.engine.analyses.record.history import History
 from lifespanlab.engine.analyses.record.process import REFERENCE_YEAR, Births, gauss_legendre
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.inference.distributions import bent_log
 from lifespanlab.engine.inference.fitting import Fit, Model, Parameter, maximise
+from lifespanlab.engine.models.laws.classic import log_inverse_box_cox
 
 PARAMETERS = (
     Parameter("alpha", 0.003, -0.1, 0.2),
@@ -42,7 +42,7 @@ def record_model(history: History, births: Births, ageing_rate: float = _USUAL_R
         individual = (frailest - level) / rate
         by_rate = (x * frailest - individual) / rate
         damping = 1 / (1 + gamma * individual)
-        senescent, by_gamma = bent_log(gamma, individual)
+        senescent, by_gamma = log_inverse_box_cox(gamma, individual)
         cumulative = senescent + makeham * x
         alive = expected_births * np.exp(-cumulative[count:])
         # How much the log-likelihood gains for each unit of cumulative hazard at each point.

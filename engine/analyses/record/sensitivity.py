@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.fits import profile_figure
 from lifespanlab.engine.analyses.record.age import age_law
 from lifespanlab.engine.analyses.record.likelihood import estimates, fit_process
 from lifespanlab.engine.analyses.record.process import PUBLISHED_BIRTHS, REFERENCE_YEAR, Process
@@ -13,7 +14,6 @@ from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import percent
-from lifespanlab.engine.inference.presenting import profile_figure
 from lifespanlab.engine.inference.profile import critical_root, parameter_target
 
 _TABLE_RATES = (0.09, 0.11, 0.13, 0.15)

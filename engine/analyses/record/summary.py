@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.fits import DRAWN, add_parameter, add_profiled
 from lifespanlab.engine.analyses.record.age import age_law
 from lifespanlab.engine.analyses.record.falling import holder_chance, record_chance_by
 from lifespanlab.engine.analyses.record.omissions import omission_warnings
@@ -17,7 +18,6 @@ from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.framework.results import Part, Pending, Quantity, Table
 from lifespanlab.engine.framework.wording import percent
-from lifespanlab.engine.inference.presenting import DRAWN, add_parameter, add_profiled
 from lifespanlab.engine.inference.profile import parameter_target
 
 AGE_AXIS = "Age of the oldest person (years)"

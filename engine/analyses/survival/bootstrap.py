@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from lifespanlab.engine.analyses.survival.records import excesses_of
-from lifespanlab.engine.analyses.survival.settings import MODELS, SurvivalSettings
+from lifespanlab.engine.analyses.common.records import excesses_of
+from lifespanlab.engine.analyses.common.survival_settings import MODELS, SurvivalSettings
 from lifespanlab.engine.framework.arrays import Array, tails
 from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Rule, histogram
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Quantity, Table
-from lifespanlab.engine.inference.cells import cells_like
-from lifespanlab.engine.inference.distributions import EXPONENTIAL, Distribution
 from lifespanlab.engine.inference.fitting import maximise
-from lifespanlab.engine.inference.likelihood import (
+from lifespanlab.engine.models.laws.classic import EXPONENTIAL, Law
+from lifespanlab.engine.models.lifetimes.cells import cells_like
+from lifespanlab.engine.models.lifetimes.likelihood import (
     Observations,
     fit_lifetimes,
     lifetime_model,
@@ -26,7 +26,7 @@ _FEWEST_SAMPLES = 20
 _MOST_DRAWN_SINGLY = 20_000
 
 
-def resample(model: Distribution, theta: Array, data: Observations, rng: Generator) -> Observations:
+def resample(model: Law, theta: Array, data: Observations, rng: Generator) -> Observations:
     """New lifetimes in the same windows, coarsened to the same width or censored at the same age as each original."""
     people = np.repeat(np.arange(len(data.weights)), data.weights.astype(int))
     windows, earliest, latest = data.windows[people], data.earliest[people], data.latest[people]
@@ -39,13 +39,13 @@ def resample(model: Distribution, theta: Array, data: Observations, rng: Generat
     return Observations.of(new_earliest, np.where(alive, np.inf, start + width), windows)
 
 
-def _refits_by_person(model: Distribution, theta: Array, data: Observations, count: int, rng: Generator) -> Array:
+def _refits_by_person(model: Law, theta: Array, data: Observations, count: int, rng: Generator) -> Array:
     samples = (resample(model, theta, data, rng) for _ in tracked(range(count), "Bootstrap"))
     fits = (maximise(lifetime_model(model, sample), theta) for sample in samples)
     return np.array([fit.theta for fit in fits if fit.converged])
 
 
-def _refits_in_cells(model: Distribution, theta: Array, data: Observations, count: int, rng: Generator) -> Array:
+def _refits_in_cells(model: Law, theta: Array, data: Observations, count: int, rng: Generator) -> Array:
     cells = cells_like(data, model, theta)
     fits = cells.fit(model, cells.draw(model, theta, count, rng), theta)
     return fits.theta[fits.converged]

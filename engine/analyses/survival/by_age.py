@@ -7,10 +7,10 @@ import pandas as pd
 
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.figures import Colour, Whiskers
-from lifespanlab.engine.inference.distributions import Stepwise
 from lifespanlab.engine.inference.fitting import maximise
-from lifespanlab.engine.inference.likelihood import Observations, lifetime_model
 from lifespanlab.engine.inference.profile import critical_root
+from lifespanlab.engine.models.laws.classic import Stepwise
+from lifespanlab.engine.models.lifetimes.likelihood import Observations, lifetime_model
 
 _FEWEST_IN_STEP = 5
 _MOST_STEPS = 30

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.survival.settings import MODELS, SurvivalSettings
+from lifespanlab.engine.analyses.common.survival_settings import MODELS, SurvivalSettings
 from lifespanlab.engine.analyses.survival.turnbull import turnbull
 from lifespanlab.engine.framework.arrays import thinned
 from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Line, Points
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.inference.hypotheses import rank_band
-from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes, uniform_scores
+from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes, uniform_scores
 
 
 def add_checks(part: Part, data: Observations, settings: SurvivalSettings) -> None:
@@ -67,7 +67,7 @@ def _quantile_plot(data: Observations, settings: SurvivalSettings) -> Figure:
     ranks = np.cumsum(data.weights[order]) - (data.weights[order] - 1) / 2
     kept = thinned(len(order), 400)
     expected, seen, lower, upper = (
-        settings.threshold + model.outlived_by(theta, 1 - np.clip(p, 0, 1 - 0.01 / data.size))
+        settings.threshold + model.inverse_survival(theta, 1 - np.clip(p, 0, 1 - 0.01 / data.size))
         for p in (
             ranks[kept] / (data.size + 1),
             scores[order][kept],

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.survival.records import FEWEST_DEATHS
+from lifespanlab.engine.analyses.common.records import FEWEST_DEATHS
 from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, year_of
 from lifespanlab.engine.datasets.people import OTHER_COLUMN, Lifetimes
 from lifespanlab.engine.framework.arrays import Array, weighted_quantiles

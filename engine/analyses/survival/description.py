@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.records import Excesses
 from lifespanlab.engine.analyses.survival.columns import SEXES
-from lifespanlab.engine.analyses.survival.records import Excesses
 from lifespanlab.engine.datasets.people import OTHER_COLUMN
 from lifespanlab.engine.framework.arrays import Array, segments, thinned
 from lifespanlab.engine.framework.figures import Band, Bars, Colour, Figure, Layer, Line, Points

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.fits import add_test
+from lifespanlab.engine.analyses.common.records import FEWEST_DEATHS, Excesses, excesses_of
+from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
+from lifespanlab.engine.analyses.common.verdicts import AT_SIZE
 from lifespanlab.engine.analyses.survival.columns import BLIND_TO_DEATH, SEXES, column_named, groups_by
 from lifespanlab.engine.analyses.survival.description import add_description
-from lifespanlab.engine.analyses.survival.records import FEWEST_DEATHS, Excesses, excesses_of
-from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
-from lifespanlab.engine.analyses.survival.windows import REGIONS
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
 from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array
@@ -16,13 +17,12 @@ from lifespanlab.engine.framework.figures import Figure, Whiskers
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import p_value, percent
-from lifespanlab.engine.inference.distributions import EXPONENTIAL, PARETO, Stepwise
 from lifespanlab.engine.inference.fitting import Fit, maximise
 from lifespanlab.engine.inference.hypotheses import RatioTest, ratio_test
-from lifespanlab.engine.inference.likelihood import Observations, exponential_rate, fit_lifetimes, lifetime_model
-from lifespanlab.engine.inference.presenting import add_test
 from lifespanlab.engine.inference.profile import Profile
-from lifespanlab.engine.inference.verdicts import AT_SIZE
+from lifespanlab.engine.models.laws.classic import EXPONENTIAL, PARETO, Stepwise
+from lifespanlab.engine.models.lifetimes.likelihood import Observations, exponential_rate, fit_lifetimes, lifetime_model
+from lifespanlab.engine.models.lifetimes.windows import REGIONS
 
 # A rate for each group, and their test against one for all.
 _Split = tuple[dict[str, Fit], RatioTest | None]
@@ -84,13 +84,13 @@ def group_tests(inputs: Inputs, settings: SurvivalSettings) -> Part:
             rows.append((title, test.size, test.degrees, test.statistic, test.p, test.bic))
     compared = {"region": region_test, "sex": sex_test} | {column: test for column, (_, test) in by_column.items()}
     verdicts = [
-        f"{'a' if test.verdict.rejects else 'no'} difference by {word} ({p_value(test.p)})"
+        f"{'a' if test.rejects else 'no'} difference by {word} ({p_value(test.p)})"
         for word, test in compared.items()
-        if test and test.verdict.known
+        if test and test.known
     ]
     if verdicts:
         part.findings.append(f"Tested {AT_SIZE}, the hazard shows {listed(verdicts, len(verdicts))}.")
-    if any(test and test.verdict.rejects for column, (_, test) in by_column.items() if column not in BLIND_TO_DEATH):
+    if any(test and test.rejects for column, (_, test) in by_column.items() if column not in BLIND_TO_DEATH):
         part.findings.append(
             "A column that depends on the date or age of death shows a difference even where none exists."
         )

@@ -5,17 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.records import excesses_of
+from lifespanlab.engine.analyses.common.survival_settings import USUAL_LAWS, SurvivalSettings
 from lifespanlab.engine.analyses.survival.by_age import by_age, hazard_ceiling, hazard_whiskers, step_notes
 from lifespanlab.engine.analyses.survival.plateau import add_plateau
-from lifespanlab.engine.analyses.survival.records import excesses_of
-from lifespanlab.engine.analyses.survival.settings import USUAL_LAWS, SurvivalSettings
 from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Whiskers, nth_colour
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import percent
-from lifespanlab.engine.inference.distributions import EXPONENTIAL
-from lifespanlab.engine.inference.law import Distribution
-from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes
+from lifespanlab.engine.models.laws.classic import EXPONENTIAL
+from lifespanlab.engine.models.laws.law import Law
+from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes
 
 
 def hazards(inputs: Inputs, settings: SurvivalSettings) -> Part:
@@ -50,7 +50,7 @@ def hazards(inputs: Inputs, settings: SurvivalSettings) -> Part:
     return part
 
 
-def laws_figure(name: str, title: str, laws: Sequence[Distribution], data: Observations, frame: pd.DataFrame) -> Figure:
+def laws_figure(name: str, title: str, laws: Sequence[Law], data: Observations, frame: pd.DataFrame) -> Figure:
     """The laws' hazards over those of `by_age`."""
     threshold = frame["From age"].iloc[0]
     excess = np.linspace(0.02, frame["To age"].iloc[-1] - threshold, 150)

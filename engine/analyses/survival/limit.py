@@ -2,22 +2,23 @@
 
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.fits import endpoint_figure, profile_figure
+from lifespanlab.engine.analyses.common.records import excesses_of
+from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
+from lifespanlab.engine.analyses.common.verdicts import AT_SIZE
 from lifespanlab.engine.analyses.survival.power import LIMITS, SAMPLES, powers, rise_test
-from lifespanlab.engine.analyses.survival.records import excesses_of
-from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
 from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Line, Points, Rule
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import percent
-from lifespanlab.engine.inference.distributions import PARETO
-from lifespanlab.engine.inference.likelihood import (
+from lifespanlab.engine.inference.hypotheses import TEST_SIZE
+from lifespanlab.engine.inference.profile import parameter_target
+from lifespanlab.engine.models.laws.classic import PARETO
+from lifespanlab.engine.models.lifetimes.likelihood import (
     Observations,
     fit_lifetimes,
     pareto_endpoint,
 )
-from lifespanlab.engine.inference.presenting import endpoint_figure, profile_figure
-from lifespanlab.engine.inference.profile import parameter_target
-from lifespanlab.engine.inference.verdicts import AT_SIZE, TEST_SIZE
 
 # Beside the paper's limits: the curve falls fast near the highest age, and slowly far from it.
 _FURTHER_LIMITS = (120, 145, 160)

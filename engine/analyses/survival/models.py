@@ -3,21 +3,21 @@
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.fits import add_log_likelihood, add_parameter, add_test, comparison_frame
+from lifespanlab.engine.analyses.common.records import excesses_of
+from lifespanlab.engine.analyses.common.survival_settings import FURTHER_LAWS, MODELS, SurvivalSettings
 from lifespanlab.engine.analyses.survival.by_age import by_age
 from lifespanlab.engine.analyses.survival.checks import add_checks
 from lifespanlab.engine.analyses.survival.hazard import laws_figure
-from lifespanlab.engine.analyses.survival.records import excesses_of
-from lifespanlab.engine.analyses.survival.settings import FURTHER_LAWS, MODELS, SurvivalSettings
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import chance
-from lifespanlab.engine.inference.distributions import EXPONENTIAL, PARETO
 from lifespanlab.engine.inference.fitting import Fit
-from lifespanlab.engine.inference.hypotheses import RatioTest, comparison_frame, ratio_test
-from lifespanlab.engine.inference.likelihood import fit_lifetimes
-from lifespanlab.engine.inference.presenting import add_log_likelihood, add_parameter, add_test
+from lifespanlab.engine.inference.hypotheses import RatioTest, ratio_test
+from lifespanlab.engine.models.laws.classic import EXPONENTIAL, PARETO
+from lifespanlab.engine.models.lifetimes.likelihood import fit_lifetimes
 
 _UNITS = {"scale": "years", "slope": "per year", "makeham": "per year"}
 # The usual rule of thumb: a model this near the lowest AIC has substantial support.

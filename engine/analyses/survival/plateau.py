@@ -3,18 +3,19 @@
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.fits import add_log_likelihood, add_parameter, add_test
+from lifespanlab.engine.analyses.common.records import FEWEST_DEATHS, Excesses
+from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
+from lifespanlab.engine.analyses.common.verdicts import Verdict
 from lifespanlab.engine.analyses.survival.by_age import by_age, hazard_ceiling, hazard_whiskers
 from lifespanlab.engine.analyses.survival.columns import groups_by
-from lifespanlab.engine.analyses.survival.records import FEWEST_DEATHS, Excesses
 from lifespanlab.engine.analyses.survival.regression import REFERENCE_COHORT, Regression, fit_regression
-from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.figures import Figure, Layer, Line, nth_colour
 from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import number, percent
 from lifespanlab.engine.inference.fitting import Fit
-from lifespanlab.engine.inference.presenting import add_log_likelihood, add_parameter, add_test
 from lifespanlab.engine.inference.profile import critical_root
 
 # More sets of whiskers than this hide each other.
@@ -70,7 +71,7 @@ def _ratio(effect: Quantity) -> str:
 
 
 def _finding(regression: Regression, slope: Quantity, male: Quantity | None) -> str:
-    verdict = regression.plateau_test.verdict
+    verdict = Verdict(regression.plateau_test.p)
     subject = f"Allowing for {listed(regression.columns)}, the" if regression.columns else "Under Gompertz's law, the"
     growth, fastest = (f"{100 * np.expm1(each):.2g}%" for each in (slope.estimate, slope.upper))
     text = f"{subject} hazard {verdict.says('still rises', 'is consistent with a plateau')}"

@@ -5,19 +5,19 @@ from statistics import NormalDist
 
 import numpy as np
 
+from lifespanlab.engine.analyses.common.verdicts import Verdict
 from lifespanlab.engine.analyses.survival.bootstrap import resample
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.parallel import in_parallel
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Quantity
 from lifespanlab.engine.inference.batch import signed_root
-from lifespanlab.engine.inference.cells import cells_like
-from lifespanlab.engine.inference.distributions import EXPONENTIAL, GOMPERTZ, PARETO
 from lifespanlab.engine.inference.fitting import Model, maximise
-from lifespanlab.engine.inference.hypotheses import ratio_test
-from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes, lifetime_model
+from lifespanlab.engine.inference.hypotheses import TEST_SIZE, ratio_test, simulated_p
 from lifespanlab.engine.inference.profile import critical_root
-from lifespanlab.engine.inference.verdicts import TEST_SIZE, Verdict, simulated_p
+from lifespanlab.engine.models.laws.classic import EXPONENTIAL, GOMPERTZ, PARETO
+from lifespanlab.engine.models.lifetimes.cells import cells_like
+from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes, lifetime_model
 
 # The limits that Belzile et al. put to the test.
 LIMITS = (125, 130, 135)

@@ -6,14 +6,14 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.records import FEWEST_DEATHS, Excesses
 from lifespanlab.engine.analyses.survival.columns import birth_years, column_named, groups_by
-from lifespanlab.engine.analyses.survival.records import FEWEST_DEATHS, Excesses
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.inference.distributions import EXPONENTIAL, GOMPERTZ
 from lifespanlab.engine.inference.fitting import Fit, maximise
 from lifespanlab.engine.inference.hypotheses import RatioTest, ratio_test
-from lifespanlab.engine.inference.likelihood import fit_lifetimes
-from lifespanlab.engine.inference.regression import regression_models
+from lifespanlab.engine.models.laws.classic import EXPONENTIAL, GOMPERTZ
+from lifespanlab.engine.models.lifetimes.likelihood import fit_lifetimes
+from lifespanlab.engine.models.lifetimes.proportional_hazards import regression_models
 
 REFERENCE_COHORT = 1900
 _MALE = {"F": 0.0, "M": 1.0}

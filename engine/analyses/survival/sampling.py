@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lifespanlab.engine.analyses.survival.records import excesses_of, records_of
-from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
+from lifespanlab.engine.analyses.common.records import excesses_of, records_of
+from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE, decimal_year, iso_dates
 from lifespanlab.engine.datasets.people import Windows
 from lifespanlab.engine.framework.arrays import segments, thinned

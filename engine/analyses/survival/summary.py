@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from lifespanlab.engine.analyses.survival.cautions import warn_about_sampling
+from lifespanlab.engine.analyses.common.fits import add_parameter, add_profiled
+from lifespanlab.engine.analyses.common.records import excesses_of, records_of
+from lifespanlab.engine.analyses.common.sampling_cautions import warn_about_sampling
+from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
+from lifespanlab.engine.analyses.common.verdicts import Verdict
 from lifespanlab.engine.analyses.survival.columns import varying_columns
 from lifespanlab.engine.analyses.survival.power import rise_test
-from lifespanlab.engine.analyses.survival.records import excesses_of, records_of
-from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
-from lifespanlab.engine.analyses.survival.windows import format_windows
 from lifespanlab.engine.datasets.people import Lifetimes
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Pending, Quantity
 from lifespanlab.engine.framework.wording import percent
-from lifespanlab.engine.inference.distributions import EXPONENTIAL, PARETO
 from lifespanlab.engine.inference.hypotheses import ratio_test
-from lifespanlab.engine.inference.likelihood import exponential_rate, fit_lifetimes, pareto_endpoint
-from lifespanlab.engine.inference.presenting import add_parameter, add_profiled
-from lifespanlab.engine.inference.verdicts import Verdict
+from lifespanlab.engine.models.laws.classic import EXPONENTIAL, PARETO
+from lifespanlab.engine.models.lifetimes.likelihood import exponential_rate, fit_lifetimes, pareto_endpoint
+from lifespanlab.engine.models.lifetimes.windows import format_windows
 
 SIMULATED = "These records are simulated and say nothing about real people. Open an IDL file to analyse real ones."
 # The shape's estimate is biased downward, which in samples smaller than this doubles the test's false alarms.
@@ -52,7 +52,7 @@ def summarise(inputs: Inputs, settings: SurvivalSettings) -> Part:
     rise = rise_test(data)
     part.add("p_value.limit", rise.p, "probability")
     if rise.known:
-        change = ratio_test(flat, pareto).verdict
+        change = Verdict(ratio_test(flat, pareto).p)
         part.findings += [f"Among {who}, {_course(rise, change, year, endpoint, level)}", _PENDING]
     else:
         part.findings.append(f"For the {who}, a fit has no regular maximum, so a flat hazard cannot be tested.")

@@ -5,22 +5,22 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.survival.records import FEWEST_DEATHS, Records, beyond, excesses_of, records_of
-from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
+from lifespanlab.engine.analyses.common.fits import add_log_likelihood, add_profiled, add_test
+from lifespanlab.engine.analyses.common.records import FEWEST_DEATHS, Records, beyond, excesses_of, records_of
+from lifespanlab.engine.analyses.common.stability import stability_figure, stability_frame, threshold_rule
+from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
+from lifespanlab.engine.analyses.common.verdicts import SMALLEST_DRAWN_P, Verdict
 from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Rule, Whiskers
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import p_value, percent
-from lifespanlab.engine.inference.distributions import PARETO
 from lifespanlab.engine.inference.fitting import Fit, maximise
-from lifespanlab.engine.inference.hypotheses import RatioTest, ratio_test
-from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes, lifetime_model, pareto_endpoint
-from lifespanlab.engine.inference.piecewise import PiecewisePareto
-from lifespanlab.engine.inference.presenting import add_log_likelihood, add_profiled, add_test
-from lifespanlab.engine.inference.stability import stability_figure, stability_frame, threshold_rule
-from lifespanlab.engine.inference.verdicts import SMALLEST_DRAWN_P, TEST_SIZE
+from lifespanlab.engine.inference.hypotheses import TEST_SIZE, RatioTest, ratio_test
+from lifespanlab.engine.models.laws.classic import PARETO
+from lifespanlab.engine.models.laws.piecewise import PiecewisePareto
+from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes, lifetime_model, pareto_endpoint
 
 # A shape from fewer deaths than this is mostly noise.
 _DEATHS_FOR_A_SHAPE = 30
@@ -95,14 +95,14 @@ def _add_piecewise(part: Part, records: Records, pieces: tuple[float, ...]) -> d
     frame = pd.DataFrame(rows, columns=["From age", "Shape", "Std. error", "Degrees of freedom", "LRT", "p-value"])
     caption = "Each test asks whether one shape serves from that age upward, for the lives beyond it alone."
     part.tables.append(Table("piecewise", "The piecewise Pareto", frame, caption))
-    return {age: test for age, test in tests.items() if test.verdict.known}
+    return {age: test for age, test in tests.items() if test.known}
 
 
 def _finding(tests: dict[float, RatioTest]) -> str:
     first, *higher = tests
-    verdict = tests[first].verdict
+    verdict = Verdict(tests[first].p)
     text = f"From {first:g} upward, one Pareto shape {verdict.says('is rejected', 'is enough')}."
-    rejected = [age for age in tests if tests[age].verdict.rejects]
+    rejected = [age for age in tests if tests[age].rejects]
     if verdict.rejects and (safe := [age for age in higher if age > rejected[-1]]):
         return f"{text} From {safe[0]:g} it is enough ({p_value(tests[safe[0]].p)})."
     if rejected and not verdict.rejects:

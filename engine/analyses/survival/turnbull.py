@@ -11,7 +11,7 @@ import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.progress import checkpoint
-from lifespanlab.engine.inference.likelihood import Observations
+from lifespanlab.engine.models.lifetimes.likelihood import Observations
 
 _TOLERANCE = 1e-8
 _MOST_STEPS = 20_000

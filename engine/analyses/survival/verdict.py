@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from lifespanlab.engine.analyses.common.records import excesses_of
+from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
+from lifespanlab.engine.analyses.common.verdicts import Verdict
 from lifespanlab.engine.analyses.survival.power import LIMITS, beyond_gompertz_test, powers, rise_test
-from lifespanlab.engine.analyses.survival.records import excesses_of
-from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity
-from lifespanlab.engine.inference.verdicts import Verdict
 
 # Under this power the test misses a limit more often than it finds one.
 _WEAK = 0.5

@@ -9,7 +9,7 @@ from lifespanlab.engine.analyses.weon.ultimate import Pool, Ultimate, fit_ultima
 from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array, tails
 from lifespanlab.engine.framework.results import Quantity
-from lifespanlab.engine.inference.verdicts import TEST_SIZE
+from lifespanlab.engine.inference.hypotheses import TEST_SIZE
 
 FEWEST_RESAMPLES = 20
 FEWEST_BLOCKS = 3

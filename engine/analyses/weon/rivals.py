@@ -10,9 +10,9 @@ from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Rule, nth_colour
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
-from lifespanlab.engine.inference.distributions import GAMMA_GOMPERTZ, GOMPERTZ, KANNISTO, MAKEHAM, WEIBULL
 from lifespanlab.engine.inference.fitting import maximise
-from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes, lifetime_model
+from lifespanlab.engine.models.laws.classic import GAMMA_GOMPERTZ, GOMPERTZ, KANNISTO, MAKEHAM, WEIBULL
+from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes, lifetime_model
 
 _LAWS = (GOMPERTZ, MAKEHAM, WEIBULL, KANNISTO, GAMMA_GOMPERTZ)
 _RADIX = 10_000

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lifespanlab.engine.analyses.common.verdicts import AT_SIZE, Verdict
 from lifespanlab.engine.analyses.weon.curves import Curves
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
 from lifespanlab.engine.analyses.weon.steepening import YOUNGEST, may_be_arithmetic, steepening_test, tails_of
@@ -9,7 +10,6 @@ from lifespanlab.engine.analyses.weon.study import control_of, curves_of, limit_
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity
-from lifespanlab.engine.inference.verdicts import AT_SIZE, Verdict
 
 # The limitless laws do not fit exactly, which alone can set two limits this many years apart.
 _SAME_LIMIT = 2.0

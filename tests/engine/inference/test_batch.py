@@ -1,19 +1,19 @@
 import numpy as np
 import pytest
 
+from lifespanlab.engine.analyses.common.fits import add_parameter
+from lifespanlab.engine.analyses.common.verdicts import Verdict
 from lifespanlab.engine.framework.results import Part
 from lifespanlab.engine.inference.batch import maximise_batch, signed_root
-from lifespanlab.engine.inference.distributions import EXPONENTIAL, GOMPERTZ, PARETO, bent_log
 from lifespanlab.engine.inference.hypotheses import ratio_test
-from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes
-from lifespanlab.engine.inference.presenting import add_parameter
-from lifespanlab.engine.inference.verdicts import Verdict
+from lifespanlab.engine.models.laws.classic import EXPONENTIAL, GOMPERTZ, PARETO, log_inverse_box_cox
+from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes
 
 
 def pareto_objective(samples):
     def objective(theta, rows):
         scale, shape, t = theta[:, :1], theta[:, 1:], samples[rows]
-        cumulative, by_shape = bent_log(shape, t / scale)
+        cumulative, by_shape = log_inverse_box_cox(shape, t / scale)
         reciprocal = scale + shape * t
         gradient = [(t / scale - 1) / reciprocal, -t / reciprocal - by_shape]
         return (-np.log(reciprocal) - cumulative).sum(axis=1), np.sum(gradient, axis=2).T

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.inference.distributions import bent_exp
+from lifespanlab.engine.models.laws.classic import box_cox_of_exp
 
 # Run backwards, the Gompertz law never gathers more than a finite hazard. What lies beyond is simply a young death.
 _SMALLEST = 1e-12
@@ -26,7 +26,7 @@ class Law:
     def cumulative(self, ages: Array) -> Array:
         """The cumulative hazard from the origin; negative before it."""
         years, room = ages - self.origin, self.limit - self.origin
-        return -room * np.log1p(-years / room) if np.isfinite(room) else bent_exp(self.ageing, years)[0]
+        return -room * np.log1p(-years / room) if np.isfinite(room) else box_cox_of_exp(self.ageing, years)[0]
 
     def age_at(self, cumulative: Array) -> Array:
         room = self.limit - self.origin

@@ -19,8 +19,8 @@ from lifespanlab.engine.analyses.evt.sample import Sample
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.parallel import in_parallel
 from lifespanlab.engine.framework.progress import checkpoint
+from lifespanlab.engine.inference.hypotheses import TEST_SIZE, simulated_p
 from lifespanlab.engine.inference.profile import critical_root
-from lifespanlab.engine.inference.verdicts import TEST_SIZE, simulated_p
 
 FEWEST_TESTED = 10
 # 999 samples give a p-value of 0.05 to within 0.014. The other laws only illustrate, and 299 give a share to 6 points.

@@ -12,9 +12,9 @@ from lifespanlab.engine.analyses.evt.definition import EVT
 from lifespanlab.engine.analyses.evt.gev import Form, Gev
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
 from lifespanlab.engine.framework.inputs import Inputs
-from lifespanlab.engine.inference.distributions import EXPONENTIAL, PARETO
-from lifespanlab.engine.inference.likelihood import UNTRUNCATED, Observations, fit_lifetimes
-from lifespanlab.engine.inference.verdicts import simulated_p
+from lifespanlab.engine.inference.hypotheses import simulated_p
+from lifespanlab.engine.models.laws.classic import EXPONENTIAL, PARETO
+from lifespanlab.engine.models.lifetimes.likelihood import UNTRUNCATED, Observations, fit_lifetimes
 from support import TITLEHOLDERS, csv_text, source
 from validation.evt import LIMITLESS, YEARS, finds_limit, sample_from, titleholders, yearly_records
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
 from lifespanlab.engine.analyses.evt.definition import EVT
 from lifespanlab.engine.analyses.evt.diagnostics import diagnostics
 from lifespanlab.engine.analyses.evt.gev import Gev
@@ -12,7 +13,6 @@ from lifespanlab.engine.analyses.evt.settings import EvtSettings
 from lifespanlab.engine.analyses.evt.trend import over_time
 from lifespanlab.engine.analyses.survival.definition import SURVIVAL
 from lifespanlab.engine.analyses.survival.sample import simulated_idl
-from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
 from lifespanlab.engine.framework.inputs import Inputs
 from support import TITLEHOLDERS, analyse, csv_text, numerical_gradient, source
 from validation.evt import LIMITLESS, plain_gev_finds_limit, sample_from, yearly_records

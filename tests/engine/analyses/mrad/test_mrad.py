@@ -15,7 +15,7 @@ from lifespanlab.engine.analyses.mrad.straying import strayings
 from lifespanlab.engine.datasets.populations import Grid, Populations
 from lifespanlab.engine.framework import parallel
 from lifespanlab.engine.framework.errors import InputError
-from lifespanlab.engine.inference.likelihood import Observations
+from lifespanlab.engine.models.lifetimes.likelihood import Observations
 from lifespanlab.engine.workspace.sources import open_file
 from support import SHARED, analyse, bundled_dataset, csv_text, needs_shared
 

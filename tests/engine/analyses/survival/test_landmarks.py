@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
 from lifespanlab.engine.analyses.survival.definition import SURVIVAL
 from lifespanlab.engine.analyses.survival.sample import simulated_idl
-from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.inputs import Inputs
-from lifespanlab.engine.inference.piecewise import PiecewisePareto
+from lifespanlab.engine.models.laws.piecewise import PiecewisePareto
 from lifespanlab.engine.workspace.workspace import Workspace
 from support import SHARED, csv_text, needs_shared, source
 
@@ -104,7 +104,7 @@ def test_the_quartiles_of_counts_are_those_of_the_people_written_out():
 
 def test_the_piecewise_test_finds_where_the_shape_settles():
     law, theta = PiecewisePareto(np.array([0.0, 1.0])), np.array([2.2, -0.9, 0.0])
-    file = source(csv_text("age", 110 + law.outlived_by(theta, (np.arange(2000) + 0.5) / 2000)))
+    file = source(csv_text("age", 110 + law.inverse_survival(theta, (np.arange(2000) + 0.5) / 2000)))
     part = section("Threshold", file, pieces="105,110,111,112,129")
     assert [part.named[f"piecewise.shape@{age}"].estimate for age in (110, 111, 112)] == pytest.approx(
         [-0.9, 0, 0], abs=0.03

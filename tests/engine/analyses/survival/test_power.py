@@ -6,9 +6,9 @@ from lifespanlab.engine.analyses.survival import power
 from lifespanlab.engine.analyses.survival.bootstrap import resample
 from lifespanlab.engine.analyses.survival.definition import SURVIVAL
 from lifespanlab.engine.framework.results import Pending
-from lifespanlab.engine.inference.cells import cells_like
-from lifespanlab.engine.inference.distributions import EXPONENTIAL, GOMPERTZ, PARETO
-from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes
+from lifespanlab.engine.models.laws.classic import EXPONENTIAL, GOMPERTZ, PARETO
+from lifespanlab.engine.models.lifetimes.cells import cells_like
+from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes
 from lifespanlab.engine.workspace.workspace import Workspace
 from support import csv_text, source
 from validation.survival import FLAT, LIMITED, RISING, claims_limit, samples

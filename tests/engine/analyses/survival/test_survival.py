@@ -2,16 +2,16 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from lifespanlab.engine.analyses.common.records import Selection, beyond, select
 from lifespanlab.engine.analyses.survival.definition import SURVIVAL
-from lifespanlab.engine.analyses.survival.records import Selection, beyond, select
 from lifespanlab.engine.analyses.survival.sample import OLD_RATE, YOUNG_RATE, simulated_idl
 from lifespanlab.engine.analyses.survival.turnbull import turnbull
-from lifespanlab.engine.analyses.survival.windows import IDL_V3, format_windows, parse_windows
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.results import Result
-from lifespanlab.engine.inference.distributions import EXPONENTIAL, GOMPERTZ
 from lifespanlab.engine.inference.hypotheses import ratio_test
-from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes
+from lifespanlab.engine.models.laws.classic import EXPONENTIAL, GOMPERTZ
+from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes
+from lifespanlab.engine.models.lifetimes.windows import IDL_V3, format_windows, parse_windows
 from lifespanlab.engine.workspace.sources import Source
 from lifespanlab.engine.workspace.workspace import Workspace
 from support import SHARED, analyse, csv_text, needs_shared, source

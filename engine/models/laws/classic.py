@@ -4,16 +4,16 @@ import numpy as np
 
 from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.inference.bends import Curve, bent_exp, bent_log
+from lifespanlab.engine.inference.box_cox import Curve, box_cox_of_exp, log_inverse_box_cox
 from lifespanlab.engine.inference.fitting import Model, Parameter
-from lifespanlab.engine.inference.law import Distribution, Nested, scale_for, slope_for, within_support
-from lifespanlab.engine.inference.ridge import along_makeham_ridge
+from lifespanlab.engine.models.laws.law import Law, Nested, scale_for, slope_for, within_support
+from lifespanlab.engine.models.laws.makeham_ridge import along_makeham_ridge
 
 # Below -1 the likelihood has no maximum: it grows without bound as the endpoint nears the highest value.
 SHAPE = Parameter("shape", 0.1, -1.0, 5.0)
 
 
-class Exponential(Distribution):
+class Exponential(Law):
     name, title = "exp", "Exponential"
 
     def parameters(self, mean: float) -> tuple[Parameter, ...]:
@@ -28,14 +28,14 @@ class Exponential(Distribution):
     def log_hazard(self, theta: Array, t: Array) -> Curve:
         return np.full(len(t), -np.log(theta[0])), np.full((1, len(t)), -1 / theta[0])
 
-    def outlived_by(self, theta: Array, share: Array) -> Array:
+    def inverse_survival(self, theta: Array, share: Array) -> Array:
         return -theta[0] * np.log(share)
 
 
 EXPONENTIAL = Exponential()
 
 
-class GeneralisedPareto(Distribution):
+class GeneralisedPareto(Law):
     name, title = "gp", "Generalised Pareto"
     nested = (Nested(EXPONENTIAL, at=1, value=0.0),)
 
@@ -47,7 +47,7 @@ class GeneralisedPareto(Distribution):
 
     def cumulative_hazard(self, theta: Array, t: Array) -> Curve:
         scale, shape = theta
-        value, by_shape = bent_log(shape, t / scale)
+        value, by_shape = log_inverse_box_cox(shape, t / scale)
         return within_support(value, np.array([-t / (scale * (scale + shape * t)), by_shape]))
 
     def cumulative_hazards(self, thetas: Array, t: Array) -> Curve:
@@ -57,11 +57,11 @@ class GeneralisedPareto(Distribution):
         hazard = 1 / (theta[0] + theta[1] * t)
         return np.log(hazard), np.array([-hazard, -t * hazard])
 
-    def outlived_by(self, theta: Array, share: Array) -> Array:
-        return theta[0] * bent_exp(theta[1], -np.log(share))[0]
+    def inverse_survival(self, theta: Array, share: Array) -> Array:
+        return theta[0] * box_cox_of_exp(theta[1], -np.log(share))[0]
 
 
-class Gompertz(Distribution):
+class Gompertz(Law):
     """Hazard exp(slope t) / scale."""
 
     name, title = "gompertz", "Gompertz"
@@ -74,7 +74,7 @@ class Gompertz(Distribution):
         return (np.array([mean, 0.0]),)
 
     def cumulative_hazard(self, theta: Array, t: Array) -> Curve:
-        grown, by_slope = bent_exp(theta[1], t)
+        grown, by_slope = box_cox_of_exp(theta[1], t)
         return grown / theta[0], np.array([-grown / theta[0] ** 2, by_slope / theta[0]])
 
     def log_hazard(self, theta: Array, t: Array) -> Curve:
@@ -125,7 +125,7 @@ class GammaGompertz(Gompertz):
 
     def cumulative_hazard(self, theta: Array, t: Array) -> Curve:
         individual, gradient = super().cumulative_hazard(theta, t)
-        value, by_frailty = bent_log(theta[2], individual)
+        value, by_frailty = log_inverse_box_cox(theta[2], individual)
         return value, np.vstack([gradient / (1 + theta[2] * individual), by_frailty])
 
     def log_hazard(self, theta: Array, t: Array) -> Curve:
@@ -141,7 +141,7 @@ def past_entry(t: Array) -> Array:
     return np.where(t > 0, t, 0.5 / DAYS_PER_YEAR)
 
 
-class Weibull(Distribution):
+class Weibull(Law):
     name, title = "weibull", "Weibull"
     nested = (Nested(EXPONENTIAL, at=1, value=1.0),)
 
@@ -162,7 +162,7 @@ class Weibull(Distribution):
         return np.log(shape / scale) + (shape - 1) * logs, np.array([np.full(len(t), -shape / scale), 1 / shape + logs])
 
 
-class Kannisto(Distribution):
+class Kannisto(Law):
     """A logistic hazard that levels off at 1: its logit is level + slope t."""
 
     name, title = "kannisto", "Kannisto"
@@ -184,7 +184,7 @@ class Kannisto(Distribution):
         return value, -np.expm1(value) * np.array([np.ones(len(t)), t])
 
 
-class Stepwise(Distribution):
+class Stepwise(Law):
     """A hazard that is constant between `breaks`, which start at zero. The parameters are its logarithms."""
 
     name, title = "stepwise", "Stepwise hazard"

@@ -1,8 +1,9 @@
 """Fits and profiles as the quantities, warnings and figures of a result."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import listed
@@ -51,6 +52,20 @@ def warn_unconverged(part: Part, title: str, about: str) -> None:
 def add_test(part: Part, name: str, test: RatioTest) -> None:
     part.add(f"test.{name}", test.statistic)
     part.add(f"p_value.{name}", test.p, "probability")
+
+
+def comparison_frame(fits: Mapping[str, Fit], tests: Mapping[str, tuple[str, RatioTest]]) -> pd.DataFrame:
+    """One row a model. `tests` gives, by a model's title, the simpler model that it is tested against."""
+    rows: list[Sequence[object]] = []
+    for title, fit in fits.items():
+        count, size = fit.parameter_count, fit.model.size
+        value = fit.log_likelihood if fit.usable else np.nan
+        simpler, test = tests.get(title, ("", RatioTest(np.nan, 1, size)))
+        state = "did not converge" if not fit.converged else "on a boundary" if fit.on_bound.any() else "converged"
+        criteria = 2 * count - 2 * value, count * np.log(size) - 2 * value
+        rows.append((title, size, count, value, *criteria, simpler, test.statistic, test.p, state))
+    columns = ["Model", "n", "Parameters", "Log-likelihood", "AIC", "BIC", "Against", "LRT", "p-value", "Fit"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def _profile_plot(name: str, title: str, axis: str, x: Array, drops: Array, profile: Profile, level: float) -> Figure:

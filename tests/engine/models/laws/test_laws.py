@@ -6,12 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
-from lifespanlab.engine.inference import distributions as laws
-from lifespanlab.engine.inference.distributions import Stepwise
-from lifespanlab.engine.inference.extended import EXTENDED_PARETO, EXTENDED_WEIBULL, PERKS
 from lifespanlab.engine.inference.fitting import Model, Parameter, maximise
 from lifespanlab.engine.inference.hypotheses import uniformity_p
-from lifespanlab.engine.inference.likelihood import (
+from lifespanlab.engine.inference.profile import Profile, parameter_target
+from lifespanlab.engine.models.laws import classic as laws
+from lifespanlab.engine.models.laws.classic import Stepwise
+from lifespanlab.engine.models.laws.extended import EXTENDED_PARETO, EXTENDED_WEIBULL, PERKS
+from lifespanlab.engine.models.laws.piecewise import PiecewisePareto
+from lifespanlab.engine.models.lifetimes.likelihood import (
     Observations,
     fit_lifetimes,
     lifetime_model,
@@ -19,9 +21,7 @@ from lifespanlab.engine.inference.likelihood import (
     simulate_within,
     uniform_scores,
 )
-from lifespanlab.engine.inference.piecewise import PiecewisePareto
-from lifespanlab.engine.inference.profile import Profile, parameter_target
-from lifespanlab.engine.inference.regression import regression_models
+from lifespanlab.engine.models.lifetimes.proportional_hazards import regression_models
 from support import numerical_gradient
 
 LAWS = [
@@ -56,7 +56,7 @@ MIXED = Observations(
 def test_cumulative_hazard_is_the_integral_of_the_hazard(law, theta):
     integral = integrate.quad(lambda t: law.hazard(theta, np.array([t]))[0], 0, 4, points=[1, 3])[0]
     assert law.cumulative_hazard(theta, np.array([4.0]))[0][0] == pytest.approx(integral, rel=1e-7)
-    assert law.survival(theta, law.outlived_by(theta, np.array([0.9, 0.01]))) == pytest.approx([0.9, 0.01])
+    assert law.survival(theta, law.inverse_survival(theta, np.array([0.9, 0.01]))) == pytest.approx([0.9, 0.01])
 
 
 @every_law
@@ -142,10 +142,10 @@ def test_likelihood_matches_scipy_under_every_pattern():
 
 @given(st.floats(-1e-4, 1e-4), st.floats(0, 30))
 def test_shape_passes_smoothly_through_zero(shape, z):
-    value, slope = laws.bent_log(shape, np.array([z]))
+    value, slope = laws.log_inverse_box_cox(shape, np.array([z]))
     assert value[0] == pytest.approx(sum((-shape) ** k * z ** (k + 1) / (k + 1) for k in range(8)), rel=1e-9, abs=1e-12)
     assert slope[0] == pytest.approx(-(z**2) / 2 + 2 * shape * z**3 / 3, rel=1e-4, abs=1e-8)
-    assert laws.bent_exp(shape, value)[0][0] == pytest.approx(z, rel=1e-8, abs=1e-12)
+    assert laws.box_cox_of_exp(shape, value)[0][0] == pytest.approx(z, rel=1e-8, abs=1e-12)
 
 
 def truncated_sample(seed, count=3000, theta=(1.5, -0.08)):
@@ -200,7 +200,7 @@ def test_a_maximum_on_a_bound_is_found_and_equals_the_simpler_model():
 
 
 def test_the_short_cut_along_the_makeham_ridge_ends_where_the_long_way_does():
-    data = Observations.of(laws.MAKEHAM.outlived_by(np.array([8.0, 0.3, 0.45]), (np.arange(2000) + 0.5) / 2000))
+    data = Observations.of(laws.MAKEHAM.inverse_survival(np.array([8.0, 0.3, 0.45]), (np.arange(2000) + 0.5) / 2000))
     model, start = lifetime_model(laws.MAKEHAM, data), np.append(fit_lifetimes(laws.GOMPERTZ, data).theta, 0)
     assert laws.MAKEHAM.nearer(model, start) == pytest.approx(maximise(model, start).theta, rel=1e-3)
 

@@ -8,9 +8,9 @@ import pandas as pd
 from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Line, Points, Rule
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.wording import percent
-from lifespanlab.engine.inference.distributions import PARETO
-from lifespanlab.engine.inference.likelihood import Observations, fit_lifetimes
 from lifespanlab.engine.inference.profile import Profile, critical_root, parameter_target
+from lifespanlab.engine.models.laws.classic import PARETO
+from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes
 
 _COLUMNS = ["Threshold", "n", "Shape", "Shape lower", "Shape upper", "Scale", "Scale lower", "Scale upper"]
 

@@ -1,8 +1,8 @@
 from dataclasses import dataclass
 
 from lifespanlab.engine.framework.settings import level_setting, seed_setting, setting
-from lifespanlab.engine.inference.distributions import EXPONENTIAL, GAMMA_GOMPERTZ, GOMPERTZ, MAKEHAM, PARETO, WEIBULL
-from lifespanlab.engine.inference.extended import EXTENDED_PARETO, EXTENDED_WEIBULL, PERKS
+from lifespanlab.engine.models.laws.classic import EXPONENTIAL, GAMMA_GOMPERTZ, GOMPERTZ, MAKEHAM, PARETO, WEIBULL
+from lifespanlab.engine.models.laws.extended import EXTENDED_PARETO, EXTENDED_WEIBULL, PERKS
 
 # The first are drawn as soon as a setting changes; the further ones are fitted when the models are compared.
 USUAL_LAWS = EXPONENTIAL, PARETO, GOMPERTZ, MAKEHAM, WEIBULL, GAMMA_GOMPERTZ

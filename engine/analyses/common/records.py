@@ -6,14 +6,14 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.survival.settings import SurvivalSettings
-from lifespanlab.engine.analyses.survival.windows import IDL_V3, Spans, parse_windows
+from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
 from lifespanlab.engine.datasets.dates import CALMENT_AGE, DAYS_PER_YEAR, SUPERCENTENARIAN_AGE, day_in_year, year_of
 from lifespanlab.engine.datasets.people import Lifetimes, Span, Windows
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.inputs import Inputs
-from lifespanlab.engine.inference.likelihood import UNTRUNCATED, Observations
+from lifespanlab.engine.models.lifetimes.likelihood import UNTRUNCATED, Observations
+from lifespanlab.engine.models.lifetimes.windows import IDL_V3, Spans, parse_windows
 
 FEWEST_DEATHS = 10
 IDL_ENTRY_AGE = 105.0

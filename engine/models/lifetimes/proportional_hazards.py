@@ -7,8 +7,8 @@ import pandas as pd
 
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.inference.fitting import Model, Parameter
-from lifespanlab.engine.inference.law import Distribution
-from lifespanlab.engine.inference.likelihood import Observations
+from lifespanlab.engine.models.laws.law import Law
+from lifespanlab.engine.models.lifetimes.likelihood import Observations
 
 # A substantial effect changes the log hazard by this much over one standard deviation of its covariate.
 _SUBSTANTIAL = 0.2
@@ -32,7 +32,7 @@ class _PersonalTerms:
         corner_at, self.times = pd.factorize(np.where(np.isfinite(corners), corners, 0).ravel())
         self.corner_at = corner_at.reshape(corners.shape)
 
-    def of_deaths(self, law: Distribution, theta: Array, effects: Array) -> tuple[float, Array]:
+    def of_deaths(self, law: Law, theta: Array, effects: Array) -> tuple[float, Array]:
         """The log densities: log hazard less cumulative hazard."""
         log_hazard, log_hazard_gradient = law.log_hazard(theta, self.deaths)
         cumulative, cumulative_gradient = law.cumulative_hazard(theta, self.deaths)
@@ -44,7 +44,7 @@ class _PersonalTerms:
         by_law = log_hazard_gradient @ self.death_counts - cumulative_gradient @ at_risk
         return value, np.append(by_law, self.death_covariates @ (self.death_weights - expected))
 
-    def of_sets(self, law: Distribution, theta: Array, effects: Array) -> tuple[float, Array]:
+    def of_sets(self, law: Law, theta: Array, effects: Array) -> tuple[float, Array]:
         """The log probabilities of the censored lifetimes, less those of everyone's windows."""
         cumulative, cumulative_gradient = law.cumulative_hazard(theta, self.times)
         ratio = np.exp(effects @ self.set_covariates)
@@ -60,12 +60,12 @@ class _PersonalTerms:
         return np.log(probability) @ self.set_weights, -np.append(by_law, by_effect)
 
 
-def regression_models(laws: Sequence[Distribution], data: Observations, covariates: Mapping[str, Array]) -> list[Model]:
+def regression_models(laws: Sequence[Law], data: Observations, covariates: Mapping[str, Array]) -> list[Model]:
     """For each law: its own parameters, which describe someone whose covariates are all zero, and then the effects."""
     effects = [Parameter(name, _SUBSTANTIAL / values.std()) for name, values in covariates.items()]
     terms = _PersonalTerms(data, np.array([*covariates.values()], dtype=float))
 
-    def model_of(law: Distribution) -> Model:
+    def model_of(law: Law) -> Model:
         own = law.parameters(data.mean)
 
         def objective(theta: Array) -> tuple[float, Array]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.inference.bends import Curve
+from lifespanlab.engine.inference.box_cox import Curve
 from lifespanlab.engine.inference.derivatives import Term, Varying
 from lifespanlab.engine.inference.fitting import Model, Parameter
 
@@ -22,7 +22,7 @@ _LONGEST_LIFE, _BISECTIONS = 1e12, 50
 class Nested:
     """A simpler law, which a richer one becomes when its parameter `at` has this `value`."""
 
-    law: "Distribution"
+    law: "Law"
     at: int
     value: float
 
@@ -36,7 +36,7 @@ def slope_for(mean: float, steepest: float = np.inf) -> Parameter:
     return Parameter("slope", 0.1 / mean, 0.0, steepest / mean, may_vanish=True)
 
 
-class Distribution(ABC):
+class Law(ABC):
     """In a `log_linear` law, the hazard at any age is the exponential of one parameter."""
 
     name: str
@@ -76,7 +76,7 @@ class Distribution(ABC):
         with np.errstate(all="ignore"):
             return np.exp(self.log_hazard(theta, t)[0])
 
-    def outlived_by(self, theta: Array, share: Array) -> Array:
+    def inverse_survival(self, theta: Array, share: Array) -> Array:
         """The time that a given share of people survive, by bisection unless a closed form overrides it."""
         low, high = np.zeros(len(share)), np.ones(len(share))
         while (short := self.survival(theta, high) > share).any() and high.max() < _LONGEST_LIFE:
@@ -88,7 +88,7 @@ class Distribution(ABC):
         return high
 
 
-class FormulaLaw(Distribution):
+class FormulaLaw(Law):
     """A law given by two formulas in the age and its parameters, whose gradients are found for it.
 
     `cumulative` is the cumulative hazard, and `logarithm` the log hazard.

@@ -4,9 +4,9 @@ import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.inference.derivatives import Term, expm1_over, log1p_over
-from lifespanlab.engine.inference.distributions import EXPONENTIAL, GOMPERTZ, PARETO, WEIBULL, past_entry
 from lifespanlab.engine.inference.fitting import Parameter
-from lifespanlab.engine.inference.law import FormulaLaw, Nested, scale_for, slope_for
+from lifespanlab.engine.models.laws.classic import EXPONENTIAL, GOMPERTZ, PARETO, WEIBULL, past_entry
+from lifespanlab.engine.models.laws.law import FormulaLaw, Nested, scale_for, slope_for
 
 # Per mean lifetime. A steeper slope fits only the gap before the first death, which is a false peak.
 _STEEPEST = 30.0

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.survival.records import Excesses, Records, young_us
+from lifespanlab.engine.analyses.common.records import Excesses, Records, young_us
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.results import Part
 

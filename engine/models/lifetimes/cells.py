@@ -12,8 +12,8 @@ import numpy as np
 from lifespanlab.engine.framework.arrays import Array, weighted_quantiles
 from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.inference.batch import Fits, maximise_batch
-from lifespanlab.engine.inference.law import Distribution
-from lifespanlab.engine.inference.likelihood import Observations
+from lifespanlab.engine.models.laws.law import Law
+from lifespanlab.engine.models.lifetimes.likelihood import Observations
 
 # Cells of a fifth of the mean lifetime lose 0.3% of the information in exact ages.
 _CELLS_PER_MEAN = 5
@@ -43,7 +43,7 @@ class Cells:
     lost: Array
     mean: float
 
-    def draw(self, law: Distribution, theta: Array, count: int, rng: np.random.Generator) -> Samples:
+    def draw(self, law: Law, theta: Array, count: int, rng: np.random.Generator) -> Samples:
         """Everyone again from the law, within their own windows."""
         chances = -np.diff(law.survival(theta, self.starts), append=0) * self.inside
         reaching = np.cumsum(chances[:, ::-1], axis=1)[:, ::-1]
@@ -58,7 +58,7 @@ class Cells:
         deaths, living = (np.ascontiguousarray(half.T) for half in np.split(counts, 2))
         return Samples(deaths, living)
 
-    def fit(self, law: Distribution, samples: Samples, starts: Array, fixed: Mapping[str, float] | None = None) -> Fits:
+    def fit(self, law: Law, samples: Samples, starts: Array, fixed: Mapping[str, float] | None = None) -> Fits:
         censored = self.lost.any()
 
         def objective(theta: Array, rows: Array) -> tuple[Array, Array]:
@@ -81,12 +81,12 @@ class Cells:
         return maximise_batch(objective, law.parameters(self.mean), every_start, fixed)
 
 
-def cells_like(data: Observations, law: Distribution, theta: Array) -> Cells:
+def cells_like(data: Observations, law: Law, theta: Array) -> Cells:
     """Cells that span the lifetimes of this law, no finer than the data's own ages."""
-    oldest = float(law.outlived_by(theta, np.array([_IN_LAST_CELL / data.size]))[0])
+    oldest = float(law.inverse_survival(theta, np.array([_IN_LAST_CELL / data.size]))[0])
     ended = np.isfinite(data.latest)
     precision = weighted_quantiles((data.latest - data.earliest)[ended], data.weights[ended], 0.5)
-    mean = float(law.outlived_by(theta, np.exp([-1.0]))[0])
+    mean = float(law.inverse_survival(theta, np.exp([-1.0]))[0])
     width = max(mean / _CELLS_PER_MEAN, float(precision), oldest / _MOST_CELLS)
     count = max(int(oldest / width), 1) + 1
     corners = np.round(np.minimum(data.windows / width, count)).astype(int)

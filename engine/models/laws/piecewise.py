@@ -3,13 +3,13 @@
 import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.inference.bends import Curve, bent_log
-from lifespanlab.engine.inference.distributions import SHAPE
+from lifespanlab.engine.inference.box_cox import Curve, log_inverse_box_cox
 from lifespanlab.engine.inference.fitting import Parameter
-from lifespanlab.engine.inference.law import Distribution, scale_for, within_support
+from lifespanlab.engine.models.laws.classic import SHAPE
+from lifespanlab.engine.models.laws.law import Law, scale_for, within_support
 
 
-class PiecewisePareto(Distribution):
+class PiecewisePareto(Law):
     """Northrop and Coleman (2014): the hazard's reciprocal is continuous, and its slope is each piece's shape.
 
     The pieces begin at `breaks`, the first of which is zero. The parameters are the scale there, and the shapes.
@@ -39,7 +39,7 @@ class PiecewisePareto(Distribution):
     def _within(self, theta: Array, piece: Array, time: Array) -> Curve:
         """The Pareto cumulative hazard over the first `time` of a piece."""
         scale, shape = (theta @ self._scale_weights)[piece], theta[1:][piece]
-        value, by_shape = bent_log(shape, time / scale)
+        value, by_shape = log_inverse_box_cox(shape, time / scale)
         by_scale = -time / (scale * (scale + shape * time))
         gradient = self._scale_weights.take(piece, axis=1) * by_scale
         gradient[1 + piece, np.arange(len(piece))] = by_shape

@@ -3,22 +3,12 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
-from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.wording import p_value, percent
+from lifespanlab.engine.inference.hypotheses import TEST_SIZE
 
-# Every verdict uses this size. The setting `level` is only the coverage of intervals.
-TEST_SIZE = 0.05
 AT_SIZE = f"at the {percent(TEST_SIZE)} level"
 # On a logarithmic axis, a p-value that has rounded to zero would have no place.
 SMALLEST_DRAWN_P = 1e-12
-
-
-def simulated_p(observed: Array | float, simulated: Array) -> Array:
-    """The observed sample counts as one more of the simulated, so that the test keeps its size."""
-    at_least = len(simulated) - np.searchsorted(np.sort(simulated), observed)
-    return (1 + at_least) / (1 + len(simulated))
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,16 @@
 """One likelihood for every pattern of censoring and truncation."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.inference.fitting import Fit, Model, maximise
-from lifespanlab.engine.inference.law import Distribution
 from lifespanlab.engine.inference.profile import Target, endpoint_from, parameter_target
+from lifespanlab.engine.models.laws.law import Law
 
 UNTRUNCATED = (0.0, np.inf, np.inf, np.inf)
 # Log-likelihoods that differ by less than this belong to the same peak.
@@ -102,7 +103,7 @@ class _Terms:
         self.signs = np.array([1.0, -1.0, 1.0, -1.0])[: len(self.corners)]
         self.ages = np.append(self.deaths, times[1:])
 
-    def log_likelihood(self, distribution: Distribution, theta: Array) -> tuple[float, Array]:
+    def log_likelihood(self, distribution: Law, theta: Array) -> tuple[float, Array]:
         log_hazard, log_hazard_gradient = distribution.log_hazard(theta, self.deaths)
         (at_ages, gradients), count = distribution.cumulative_hazard(theta, self.ages), len(self.deaths)
         at_death, at_death_gradient = at_ages[:count], gradients[:, :count]
@@ -117,7 +118,7 @@ class _Terms:
             tail = cumulative_gradient[:, by_time != 0] @ by_time[by_time != 0]
         return float(value), (log_hazard_gradient - at_death_gradient) @ self.death_counts - tail
 
-    def curvature(self, distribution: Distribution, theta: Array) -> Array:
+    def curvature(self, distribution: Law, theta: Array) -> Array:
         """For a log-linear law, whose cumulative hazard has its own gradient as its only second derivatives."""
         (at_ages, gradients), count = distribution.cumulative_hazard(theta, self.ages), len(self.deaths)
         survival = np.concatenate([[0.0], np.exp(-at_ages[count:])])
@@ -130,7 +131,7 @@ class _Terms:
         return np.diag(diagonal) - (rises * by_time) @ rises.T + (by_set * self.set_weights) @ np.transpose(by_set)
 
 
-def lifetime_model(distribution: Distribution, data: Observations) -> Model:
+def lifetime_model(distribution: Law, data: Observations) -> Model:
     terms = data.terms
     return Model(
         distribution.parameters(data.mean),
@@ -141,8 +142,8 @@ def lifetime_model(distribution: Distribution, data: Observations) -> Model:
     )
 
 
-@lru_cache(maxsize=32)
-def fit_lifetimes(distribution: Distribution, data: Observations) -> Fit:
+@derived(of="data", keep=16)
+def fit_lifetimes(distribution: Law, data: Observations) -> Fit:
     """A law of three parameters starts from the fit of each law nested in it, so that it never ends below them."""
     model = lifetime_model(distribution, data)
     if len(model.parameters) < 3:
@@ -177,22 +178,24 @@ def pareto_endpoint(data: Observations, threshold: float) -> Target:
     return Target(1, measure, lambda value, theta: -value * theta[0], 0.0, highest, endpoint_from(threshold))
 
 
-def window_survival(distribution: Distribution, theta: Array, windows: Array) -> Array:
+def window_survival(distribution: Law, theta: Array, windows: Array) -> Array:
     return distribution.survival(theta, windows.ravel()).reshape(-1, 4)
 
 
-def uniform_scores(distribution: Distribution, theta: Array, data: Observations) -> Array:
+def uniform_scores(distribution: Law, theta: Array, data: Observations) -> Array:
     """The chance of dying earlier than each person did, given their windows. Uniform if the model is right."""
     signs = np.array([1, -1, 1, -1])
     earlier = window_survival(distribution, theta, np.minimum(data.windows, data.earliest[:, None]))
     return (earlier @ signs) / (window_survival(distribution, theta, data.windows) @ signs)
 
 
-def simulate_within(distribution: Distribution, theta: Array, windows: Array, rng: np.random.Generator) -> Array:
+def simulate_within(distribution: Law, theta: Array, windows: Array, rng: np.random.Generator) -> Array:
     """One lifetime for each row of windows, conditional on ending inside them."""
     survival = window_survival(distribution, theta, windows)
     first, second = survival[:, 0] - survival[:, 1], survival[:, 2] - survival[:, 3]
     mass = rng.random(len(windows)) * (first + second)
     early = mass < first
-    lifetimes = distribution.outlived_by(theta, np.where(early, survival[:, 0] - mass, survival[:, 2] - mass + first))
+    lifetimes = distribution.inverse_survival(
+        theta, np.where(early, survival[:, 0] - mass, survival[:, 2] - mass + first)
+    )
     return np.clip(lifetimes, *np.where(early, windows.T[:2], windows.T[2:]))

@@ -1,0 +1,1 @@
+"""The settings, sentences and figures that several analyses share."""

@@ -1,0 +1,1 @@
+"""The one catalogue of laws of mortality."""

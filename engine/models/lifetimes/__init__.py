@@ -1,0 +1,1 @@
+"""Individual lifetimes under truncation and censoring."""
