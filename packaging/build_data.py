@@ -15,8 +15,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pandas as pd
-
-from lifespanlab.engine.analyses.survival.sample import simulated_idl
+from simulated_idl import simulated_idl
 
 DATA = Path(__file__).resolve().parent.parent / "data"
 

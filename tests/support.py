@@ -1,5 +1,6 @@
 """Made-up inputs and helpers shared by the tests."""
 
+import runpy
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from lifespanlab.engine.workspace.workspace import Workspace
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
 TITLEHOLDERS = (ROOT / "data" / "titleholders.csv").read_text("utf-8")
+simulated_idl = runpy.run_path(str(ROOT / "packaging" / "simulated_idl.py"))["simulated_idl"]
 needs_shared = pytest.mark.skipif(not (SHARED / "data").is_dir(), reason="the real files in ../shared are absent")
 
 

@@ -13,7 +13,6 @@ from pathlib import Path
 import numpy as np
 
 from lifespanlab.cli.tuning import tune_process
-from lifespanlab.engine.analyses.survival.sample import simulated_idl
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.workspace.sources import Source
 
@@ -28,6 +27,7 @@ def input_file(name):
     print(f"{name} is absent; using a stand-in.", file=sys.stderr)
     if name.startswith("hmd"):
         return Source("stand-in", gzip.decompress((ROOT / "data" / "usa_females.txt.gz").read_bytes()))
+    simulated_idl = runpy.run_path(str(ROOT / "packaging" / "simulated_idl.py"))["simulated_idl"]
     return Source("stand-in", simulated_idl(seed=1, scale=1.5).replace("simulated", ".").encode())
 
 

@@ -5,19 +5,18 @@ import sys
 import time
 
 from watching import Watch  # isort: skip
-from measuring import input_file, peak_resident, print_row, seconds
+from measuring import ROOT, input_file, peak_resident, print_row, seconds
 
 from lifespanlab.engine.workspace.sources import Source
-
-SAMPLE = "lifespanlab.engine.analyses.survival.sample"
 
 
 def files(analysis, factor):
     if analysis == "weon":
         return [input_file("hmd/SWE.fltper_1x1.txt")] * 5 * factor
     # Made elsewhere, so that making it does not count towards the peak.
-    making = f"from {SAMPLE} import simulated_idl; print(simulated_idl(seed=1, scale={2.3 * factor}))"
-    return [Source("records.csv", subprocess.check_output([sys.executable, "-c", making]).replace(b"simulated", b"."))]
+    making = f"from simulated_idl import simulated_idl; print(simulated_idl(seed=1, scale={2.3 * factor}))"
+    records = subprocess.check_output([sys.executable, "-c", making], cwd=ROOT / "packaging")
+    return [Source("records.csv", records.replace(b"simulated", b"."))]
 
 
 def measure(analysis, sources):

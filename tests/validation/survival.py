@@ -8,7 +8,6 @@ from checking import Rate
 from lifespanlab.engine.analyses.common.records import Excesses, Selection, beyond, select
 from lifespanlab.engine.analyses.survival.power import beyond_gompertz_test, power_against, rise_test
 from lifespanlab.engine.analyses.survival.regression import fit_regression
-from lifespanlab.engine.analyses.survival.sample import simulated_idl
 from lifespanlab.engine.analyses.survival.thresholds import fit_piecewise
 from lifespanlab.engine.inference.hypotheses import ratio_test
 from lifespanlab.engine.inference.profile import Profile, parameter_target
@@ -20,7 +19,7 @@ from lifespanlab.engine.models.lifetimes.likelihood import (
     pareto_endpoint,
     simulate_within,
 )
-from support import source
+from support import simulated_idl, source
 
 FLAT, LIMITED, RISING = (EXPONENTIAL, [1.4]), (PARETO, [1.5, -1.5 / 20]), (GOMPERTZ, [1.75, 0.05])
 

@@ -16,10 +16,9 @@ import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lifespanlab.engine.analyses.survival.sample import simulated_idl
 from lifespanlab.engine.workspace.outputs import table_bytes
 from lifespanlab.engine.workspace.sources import open_file
-from support import SHARED, TITLEHOLDERS, needs_shared, source, weon_survival
+from support import SHARED, TITLEHOLDERS, needs_shared, simulated_idl, source, weon_survival
 
 
 def typed(cell):

@@ -4,10 +4,9 @@ from scipy import optimize, stats
 
 from lifespanlab.engine.analyses.evt.gev import Form, Gev
 from lifespanlab.engine.analyses.evt.models import FORMS
-from lifespanlab.engine.analyses.survival.sample import simulated_idl
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.inference.profile import Profile
-from support import TITLEHOLDERS, analyse, csv_text, numerical_gradient, source
+from support import TITLEHOLDERS, analyse, csv_text, numerical_gradient, simulated_idl, source
 
 
 def plain(ages):

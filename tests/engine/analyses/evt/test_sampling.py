@@ -12,9 +12,8 @@ from lifespanlab.engine.analyses.evt.models import FORMS, fit_maxima, fit_tail
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
 from lifespanlab.engine.analyses.evt.trend import over_time
 from lifespanlab.engine.analyses.survival.definition import SURVIVAL
-from lifespanlab.engine.analyses.survival.sample import simulated_idl
 from lifespanlab.engine.framework.inputs import Inputs
-from support import TITLEHOLDERS, analyse, csv_text, numerical_gradient, source
+from support import TITLEHOLDERS, analyse, csv_text, numerical_gradient, simulated_idl, source
 from validation.evt import LIMITLESS, plain_gev_finds_limit, sample_from, yearly_records
 
 IDL = simulated_idl(seed=2, scale=0.3)

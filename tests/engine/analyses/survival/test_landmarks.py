@@ -6,12 +6,11 @@ from scipy import stats
 
 from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
 from lifespanlab.engine.analyses.survival.definition import SURVIVAL
-from lifespanlab.engine.analyses.survival.sample import simulated_idl
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.models.laws.piecewise import PiecewisePareto
 from lifespanlab.engine.workspace.workspace import Workspace
-from support import SHARED, csv_text, needs_shared, source
+from support import SHARED, csv_text, needs_shared, simulated_idl, source
 
 
 def section(title, file, **settings):

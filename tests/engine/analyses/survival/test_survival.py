@@ -4,7 +4,6 @@ from scipy import optimize, stats
 
 from lifespanlab.engine.analyses.common.records import Selection, beyond, select
 from lifespanlab.engine.analyses.survival.definition import SURVIVAL
-from lifespanlab.engine.analyses.survival.sample import OLD_RATE, YOUNG_RATE, simulated_idl
 from lifespanlab.engine.analyses.survival.turnbull import turnbull
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.results import Result
@@ -14,9 +13,11 @@ from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lif
 from lifespanlab.engine.models.lifetimes.windows import IDL_V3, format_windows, parse_windows
 from lifespanlab.engine.workspace.sources import Source
 from lifespanlab.engine.workspace.workspace import Workspace
-from support import SHARED, analyse, csv_text, needs_shared, source
+from support import SHARED, analyse, csv_text, needs_shared, simulated_idl, source
 
 SAMPLE = source(simulated_idl(seed=5, scale=3))
+# The hazards that the simulated IDL is drawn with, under 110 and from 110.
+YOUNG_RATE, OLD_RATE = 0.62, 0.733
 HEADER = "IDNUMBER;AGEYEARS;DAYSSINCEBD;SEX;BDATE;DDATE\n"
 INF = np.inf
 
