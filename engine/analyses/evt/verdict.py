@@ -12,7 +12,8 @@ from lifespanlab.engine.framework.figures import Bars, Colour, Figure, Layer, Li
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity
 from lifespanlab.engine.framework.wording import chance, p_value
-from lifespanlab.engine.inference.hypotheses import TEST_SIZE, simulated_p
+from lifespanlab.engine.inference.hypotheses import TEST_SIZE
+from lifespanlab.engine.models.limit_test import LimitTest
 
 _SIMULATED = "quantiles over limitless samples"
 # Power is given for round ages, this far apart, that nobody has reached.
@@ -46,17 +47,21 @@ def _round_limits(trial: Trial, count: int) -> Array:
     return _LIMIT_STEP * (np.floor(trial.design.highest / _LIMIT_STEP) + 1 + np.arange(count))
 
 
+def limit_test(inputs: Inputs, settings: EvtSettings) -> LimitTest:
+    trial = _trial(sample_of(inputs, settings), settings)
+    return trial.test(_round_limits(trial, 2)) if trial else LimitTest()
+
+
 def verdict(inputs: Inputs, settings: EvtSettings) -> Part:
     sample, part = sample_of(inputs, settings), Part()
     if not (trial := _trial(sample, settings)):
         return part
-    limits = _round_limits(trial, 2)
-    trial.simulate(limits)
-    noun, test = trial.design.noun, Verdict(trial.p)
-    part.add("test.limit", trial.observed)
+    found = limit_test(inputs, settings)
+    noun, test, limits = trial.design.noun, Verdict(found.p_limit), found.power_to_claim.limits
+    part.add("test.limit", found.statistic)
     part.feature(f"Limitless {noun} as bounded", part.add("p_value.limit", test.p, "probability"))
-    part.add("p_value.flat_hazard", simulated_p(trial.observed, trial.flat), "probability")
-    powers = [part.add(f"power@{limit:.0f}", trial.power(limit), "probability") for limit in limits]
+    part.add("p_value.flat_hazard", found.p_rise, "probability")
+    powers = [part.add(f"power@{limit:.0f}", power, "probability") for limit, power in found.power_to_claim]
     finding = f"The {described(sample)} {test.says('support a limit', 'give no evidence of a limit')}"
     if test.rejects:
         finding += f": few limitless {noun} look as bounded, even with a hazard that keeps rising."
@@ -87,14 +92,14 @@ def limit(inputs: Inputs, settings: EvtSettings) -> Part:
         part.findings.append(f"No limit is claimed: {why_untested(sample)}.")
         return part
     limits = np.unique([np.floor(trial.design.highest) + 1, *_round_limits(trial, 3)])
-    trial.simulate(limits)
-    flat = Verdict(float(simulated_p(trial.observed, trial.flat)))
+    test = trial.test(limits)
+    flat = Verdict(test.p_rise)
     hazard = flat.says("rises with age", "is consistent with being flat")
     part.findings.append(
         f"The hazard {hazard}. A rise alone is no limit, so the data must look more bounded than a hazard that "
         "rises for ever."
     )
-    part.figures += [_among_simulated(trial, sample), _power_curve(trial, limits)]
+    part.figures += [_among_simulated(trial, sample), _power_curve(test, trial.design.noun)]
     return part
 
 
@@ -120,9 +125,9 @@ def _among_simulated(trial: Trial, sample: Sample) -> Figure:
     )
 
 
-def _power_curve(trial: Trial, limits: Array) -> Figure:
-    powers = np.array([trial.power(each) for each in limits])
-    against_flat = np.array([trial.power(each, against_flat=True) for each in limits])
+def _power_curve(test: LimitTest, noun: str) -> Figure:
+    limits, powers = np.array(list(test.power_to_claim)).T
+    against_flat = np.array(test.power_to_find_rise.shares)
     notes = [f"Limit {each:.0f}: {chance(power)}" for each, power in zip(limits, powers, strict=True)]
     layers: list[Layer] = [
         Rule(TEST_SIZE, "Size", vertical=False),
@@ -130,6 +135,6 @@ def _power_curve(trial: Trial, limits: Array) -> Figure:
         Line(limits, powers, "This test"),
         Points(limits, powers, colour=Colour.BLUE, notes=notes),
     ]
-    caption = f"The share of {trial.design.noun} with that limit in which the test finds one {AT_SIZE}."
+    caption = f"The share of {noun} with that limit in which the test finds one {AT_SIZE}."
     title = "Would a limit have been found?"
     return Figure("limit_power", title, "True limit (years)", "Probability", layers, caption, y_range=(0, 1.02))

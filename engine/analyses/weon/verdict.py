@@ -10,9 +10,16 @@ from lifespanlab.engine.analyses.weon.study import control_of, curves_of, limit_
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity
+from lifespanlab.engine.models.limit_test import LimitTest
 
 # The limitless laws do not fit exactly, which alone can set two limits this many years apart.
 _SAME_LIMIT = 2.0
+
+
+def limit_test(inputs: Inputs, settings: WeonSettings) -> LimitTest:
+    part = Part()
+    _conclusion(part, curves_of(inputs, settings), settings, False, False)
+    return LimitTest(part.named["test.control"].estimate, part.named["p_value.control"].estimate)
 
 
 def verdict(inputs: Inputs, settings: WeonSettings) -> Part:

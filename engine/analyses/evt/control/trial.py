@@ -21,6 +21,7 @@ from lifespanlab.engine.framework.parallel import in_parallel
 from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.inference.hypotheses import TEST_SIZE, simulated_p
 from lifespanlab.engine.inference.profile import critical_root
+from lifespanlab.engine.models.limit_test import LimitTest, PowerCurve
 
 FEWEST_TESTED = 10
 # 999 samples give a p-value of 0.05 to within 0.014. The other laws only illustrate, and 299 give a share to 6 points.
@@ -83,6 +84,14 @@ class Trial:
         work: list[Callable[[], Array]] = [lambda: self.rising, lambda: self.flat]
         work += [partial(self._limited, limit) for limit in limits]
         list(in_parallel(lambda task: task(), work, f"Simulating {self.design.noun}"))
+
+    def test(self, limits: Array) -> LimitTest:
+        self.simulate(limits)
+        claim, rise = (
+            PowerCurve(list(limits), [self.power(limit, against_flat) for limit in limits], OTHER_SAMPLES)
+            for against_flat in (False, True)
+        )
+        return LimitTest(self.observed, self.p, float(simulated_p(self.observed, self.flat)), claim, rise)
 
     def _limited(self, limit: float) -> Array:
         return _simulated(self.design, Law(self.design.origin, limit=limit), OTHER_SAMPLES, self.seed + 1)[1]
