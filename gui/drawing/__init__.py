@@ -1,5 +1,6 @@
 """The one renderer of figures, for the screen and for files."""
 
-from lifespanlab.gui.drawing.loading import load_pyqtgraph
+import os
 
-load_pyqtgraph()
+# pyqtgraph reads this on import, and the user's environment may name another binding of Qt.
+os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"

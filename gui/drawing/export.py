@@ -1,6 +1,6 @@
 """Figures as PNG, SVG and PDF, always on white."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize, QSizeF, Qt
@@ -16,8 +16,6 @@ from lifespanlab.gui.widgets.turns import at_once
 SCREEN_DPI = 96
 _MILLIMETRES = 25.4
 _NARROWEST = 440
-# The first touch of fresh memory is slow, so an image is whitened this many pixels at a time.
-_BAND = 250_000
 
 
 @dataclass(frozen=True)
@@ -39,7 +37,7 @@ class Size:
 FULL_WIDTH = Size()
 
 
-def painting(painter: QPainter, figure: Figure, target: QRectF, layout: QSizeF) -> Generator[None, None, None]:
+def painting(painter: QPainter, figure: Figure, target: QRectF, layout: QSizeF) -> Generator[float, None, None]:
     painter.save()
     painter.translate(target.topLeft())
     painter.scale(target.width() / layout.width(), target.height() / layout.height())
@@ -47,14 +45,15 @@ def painting(painter: QPainter, figure: Figure, target: QRectF, layout: QSizeF) 
     painter.restore()
 
 
-def image_in_steps(figure: Figure, size: Size = FULL_WIDTH) -> Generator[None, None, QImage]:
+def image_in_steps(
+    figure: Figure, size: Size = FULL_WIDTH, show_progress: Callable[[float], object] = lambda _: None
+) -> Generator[None, None, QImage]:
     image = QImage(size.pixels(size.dpi), QImage.Format.Format_RGB32)
+    image.fill(Qt.GlobalColor.white)
     with QPainter(image) as painter:
-        rows = 1 + _BAND // image.width()
-        for top in range(0, image.height(), rows):
-            painter.fillRect(0, top, image.width(), rows, Qt.GlobalColor.white)
+        for done in painting(painter, figure, QRectF(image.rect()), size.layout):
+            show_progress(done)
             yield
-        yield from painting(painter, figure, QRectF(image.rect()), size.layout)
     image.setDotsPerMeterX(round(size.dpi / _MILLIMETRES * 1000))
     image.setDotsPerMeterY(image.dotsPerMeterX())
     return image

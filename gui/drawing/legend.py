@@ -19,7 +19,6 @@ from lifespanlab.engine.framework.figures import (
 from lifespanlab.gui.drawing.marks import PINNED_OPACITY, colour_ramp, pen, ramp_levels, shade
 from lifespanlab.gui.drawing.strokes import dots
 from lifespanlab.gui.widgets.theme import Theme, font
-from lifespanlab.gui.widgets.turns import at_once
 
 # In pixels: a swatch, the gap between entries, a row, a colour bar and the numbers at its ends.
 _SWATCH, _GAP, _ROW, _BAR, _BAR_NUMBERS = 18, 14, 17, 120, 75
@@ -101,4 +100,4 @@ def _paint_swatch(painter: QPainter, layer: Layer, x: float, y: float, theme: Th
         painter.drawLine(QLineF(x, y, x + _SWATCH, y))
     if isinstance(layer, Points | Whiskers):
         hole = theme.surface if getattr(layer, "hollow", False) else ""
-        at_once(dots(painter, np.array([x + _SWATCH / 2]), np.array([y]), QColor(colour), 7, hole))
+        dots(painter, np.array([x + _SWATCH / 2]), np.array([y]), QColor(colour), 7, hole)

@@ -4,7 +4,6 @@ pyqtgraph's own curves and symbols use pens fixed in device pixels, which come o
 exported or shown at 200%. These are painted in the plot's own pixels, so every device scales them alike.
 """
 
-from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
@@ -51,22 +50,19 @@ def _ramp_colours(layer: Family | HeatMap, values: Array, theme: Theme) -> Array
     return colour_ramp(theme.ramp)[place] * np.isfinite(values)[..., None]
 
 
-def paint_layer(painter: QPainter, layer: Layer, to: Mapping, theme: Theme) -> Iterator[None]:
-    """In steps, where it has many lines or dots."""
+def paint_layer(painter: QPainter, layer: Layer, to: Mapping, theme: Theme) -> None:
     colour = theme.series[getattr(layer, "colour", 0)]
     painter.setBrush(Qt.BrushStyle.NoBrush)
     match layer:
         case Line():
             line = pen(shade(colour, layer.opacity), layer.width, layer.dashed)
-            yield from stroke(painter, to.x(layer.x), to.y(layer.y), line)
+            stroke(painter, to.x(layer.x), to.y(layer.y), line)
         case Band():
             _paint_band(painter, layer, to, shade(colour, layer.opacity))
         case Points():
             x, y = to.x(layer.x), to.y(layer.y)
             seen = (x > -9) & (x < to.width + 9) & (y > -9) & (y < to.height + 9)
-            yield from dots(
-                painter, x[seen], y[seen], shade(colour, 0.9), layer.size, theme.surface if layer.hollow else ""
-            )
+            dots(painter, x[seen], y[seen], shade(colour, 0.9), layer.size, theme.surface if layer.hollow else "")
         case Bars():
             x, base = to.x(layer.edges), float(to.y(0))
             for left, right, top in zip(x[:-1], x[1:], to.y(np.nan_to_num(layer.heights)), strict=True):
@@ -87,7 +83,7 @@ def paint_layer(painter: QPainter, layer: Layer, to: Mapping, theme: Theme) -> I
             weight = 2.0 if len(layer.rows) < 15 else 1.0 if len(layer.rows) < 60 else 0.5
             x, colours = to.x(layer.x), _ramp_colours(layer, layer.values, theme).tolist()
             for y, rgba in zip(to.y(layer.rows), colours, strict=True):
-                yield from stroke(painter, x, y, pen(QColor(*rgba), weight))
+                stroke(painter, x, y, pen(QColor(*rgba), weight))
         case HeatMap():
             _paint_heat_map(painter, layer, to, theme)
 

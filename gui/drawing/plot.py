@@ -1,7 +1,7 @@
 """A figure laid out for a size and a view of its data: the same for the screen and for export."""
 
 import math
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, QSizeF, Qt
@@ -41,8 +41,8 @@ class Plot:
 
     def painting(
         self, painter: QPainter, layers: Sequence[Layer], down_to: float = math.inf
-    ) -> Generator[None, None, None]:
-        """In steps, since a figure for print can take longer than the window may stall."""
+    ) -> Generator[float, None, None]:
+        """Yields the share done before each layer, since a figure for print takes a while."""
         to = self.to
         painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
         self._legend.paint(painter, self._theme)
@@ -50,17 +50,17 @@ class Plot:
         if down_to < self._legend.height:
             return
         painter.translate(self.area.topLeft())
-        yield from self._paint_axes(painter, to)
+        self._paint_axes(painter, to)
         self._paint_rule_labels(painter, [layer for layer in layers if isinstance(layer, Rule)], to)
         self._paint_axis_titles(painter, to)
         # The data comes last: Qt's SVG generator never lifts a clip once it is set.
         clip = Qt.ClipOperation.IntersectClip if painter.hasClipping() else Qt.ClipOperation.ReplaceClip
         painter.setClipRect(QRectF(0, 0, to.width, to.height), clip)
-        for opacity, group in ((PINNED_OPACITY, to.figure.behind), (1, layers)):
-            painter.setOpacity(opacity)
-            for layer in group:
-                yield
-                yield from paint_layer(painter, layer, to, self._theme)
+        stack = [*to.figure.behind, *layers]
+        for done, layer in enumerate(stack):
+            yield done / len(stack)
+            painter.setOpacity(PINNED_OPACITY if done < len(to.figure.behind) else 1)
+            paint_layer(painter, layer, to, self._theme)
 
     def _paint_axis_titles(self, painter: QPainter, to: Mapping) -> None:
         painter.save()
@@ -72,14 +72,13 @@ class Plot:
         painter.drawText(QRectF(-to.height, -2, 2 * to.height, 18), _CENTRED, to.figure.y_label)
         painter.restore()
 
-    def _paint_axes(self, painter: QPainter, to: Mapping) -> Iterator[None]:
+    def _paint_axes(self, painter: QPainter, to: Mapping) -> None:
         linear = replace(to, figure=replace(to.figure, log_x=False, log_y=False))
         xs = linear.x([value for value, _ in self._x_ticks]).tolist()
         ys = linear.y([value for value, _ in self._y_ticks]).tolist()
         painter.setPen(pen(self._theme.grid))
         for line in (*(QLineF(x, 0, x, to.height) for x in xs), *(QLineF(0, y, to.width, y) for y in ys)):
             painter.drawLine(line)
-            yield
         painter.setPen(pen(self._theme.edge))
         painter.drawLine(QLineF(-1, to.height + 0.5, to.width + 1, to.height + 0.5))
         painter.setFont(font(11))

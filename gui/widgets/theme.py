@@ -84,7 +84,6 @@ def font(size: int, strong: bool = False) -> QFont:
 
 def qt_application(platform: str = "") -> QApplication:
     """The one QApplication, with the bundled font."""
-    os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
     # Past 64 pixels Qt fills text as outlines, which at 1200 dpi stalls the window for each title.
     os.environ.setdefault("QT_MAX_CACHED_GLYPH_SIZE", "256")
     application = QApplication.instance() or QApplication(

@@ -1,5 +1,7 @@
 """Cold-cache timing, and the inputs: the real files where ../shared has them, simulated ones otherwise."""
 
+import functools
+import gc
 import gzip
 import resource
 import runpy
@@ -13,12 +15,13 @@ from pathlib import Path
 import numpy as np
 
 from lifespanlab.cli.tuning import tune_process
-from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.framework.caching import KEPT_UNDER
 from lifespanlab.engine.workspace.sources import Source
 
 tune_process()
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared" / "data"
+CACHED = type(functools.cache(abs))
 
 
 def input_file(name):
@@ -42,13 +45,13 @@ def counts_files():
 
 
 def forget():
-    for name, module in list(sys.modules.items()):
-        for value in vars(module).values() if name.startswith("lifespanlab.engine.") else ():
-            if hasattr(value, "cache_clear") and value.__name__ != "bundled_sources":
-                value.cache_clear()
-    for analysis in ANALYSES.values():
-        for section in filter(None, (analysis.summary, analysis.verdict, *analysis.sections)):
-            section._recent.clear()
+    """Empty every cache of derived work, wherever its owner is."""
+    for each in gc.get_objects():
+        if type(each).__module__.startswith("lifespanlab.engine."):
+            if not isinstance(each, type):
+                getattr(each, "__dict__", {}).pop(KEPT_UNDER, None)
+        elif isinstance(each, CACHED) and each.__module__.startswith("lifespanlab.engine.models."):
+            each.cache_clear()
 
 
 def timed(work):

@@ -1,16 +1,7 @@
+import os
 import subprocess
 import sys
 
-CHECK = """
-from PySide6 import QtWidgets
-listed = dir(QtWidgets)
-import lifespanlab.gui.drawing
-import pyqtgraph
-assert "QWizard" not in vars(QtWidgets)
-assert pyqtgraph.QtWidgets.QWizard is QtWidgets.QWizard
-assert not hasattr(pyqtgraph.QtWidgets, "QNothing")
-assert set(dir(QtWidgets)) >= set(listed)
-"""
 HOOK = """
 import linecache
 from lifespanlab.gui.shell.system import start_headless
@@ -26,6 +17,7 @@ def test_qt_does_not_read_the_source_of_modules_imported_after_it():
     assert done.returncode == 0, done.stderr
 
 
-def test_pyqtgraph_reaches_every_class_of_qt_but_sets_up_only_those_it_names():
-    done = subprocess.run([sys.executable, "-c", CHECK], capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (0, "")
+def test_the_window_loads_whichever_binding_of_qt_the_environment_asks_pyqtgraph_for():
+    command = [sys.executable, "-c", "import lifespanlab.gui.shell.application"]
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"PYQTGRAPH_QT_LIB": "PyQt5"})
+    assert done.returncode == 0, done.stderr

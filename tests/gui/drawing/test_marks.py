@@ -16,7 +16,7 @@ def inked(layer, points):
     image.fill(0)
     to = Mapping(Figure("", "", "", "", [layer]), (0, 10), (0, 10), 200, 200)
     with QPainter(image) as painter:
-        list(paint_layer(painter, layer, to, LIGHT))
+        paint_layer(painter, layer, to, LIGHT)
     return [image.pixelColor(int(to.x(x)), int(to.y(y))).alpha() > 0 for x, y in points]
 
 

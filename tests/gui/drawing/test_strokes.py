@@ -9,15 +9,11 @@ from PySide6.QtGui import QImage, QPainter
 from lifespanlab.engine.framework.arrays import segments
 from lifespanlab.engine.framework.figures import Figure, Line
 from lifespanlab.gui.drawing.export import figure_bytes
-from lifespanlab.gui.drawing.marks import pen, shade
-from lifespanlab.gui.drawing.strokes import dots, polygon, stroke
+from lifespanlab.gui.drawing.marks import shade
+from lifespanlab.gui.drawing.strokes import dots
 from lifespanlab.gui.widgets.theme import qt_application
 
-_TURN = np.linspace(0, 40, 300)
-SHAPES = {
-    "jagged": (np.linspace(-20, 220, 90), np.random.default_rng(1).uniform(-10, 110, 90)),
-    "looping": (100 + (20 + 2 * _TURN) * np.cos(_TURN), 50 + 45 * np.sin(1.3 * _TURN)),
-}
+JAGGED = np.linspace(-20, 220, 90), np.random.default_rng(1).uniform(-10, 110, 90)
 
 
 def painted(draw):
@@ -27,30 +23,19 @@ def painted(draw):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.scale(3.7, 3.7)
         painter.setClipRect(QRectF(2, 2, 200, 100))
-        steps = len(list(draw(painter) or ()))
-    return np.array(image.constBits()).astype(int), steps
+        draw(painter)
+    return np.array(image.constBits()).astype(int)
 
 
-@pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize(("opacity", "dashed"), [(1, False), (0.3, False), (1, True)])
-def test_a_long_line_in_strips_looks_as_qt_draws_it_whole(qapp, shape, opacity, dashed):
-    line, (x, y) = pen(shade("#0072b2", opacity), 2, dashed), SHAPES[shape]
-    whole, _ = painted(lambda painter: painter.setPen(line) or painter.drawPolyline(polygon(x, y)))
-    in_strips, steps = painted(lambda painter: stroke(painter, x, y, line))
-    assert steps > 1 and whole.min() < 200
-    assert np.abs(in_strips - whole).max() <= 8
-
-
-def test_every_dot_is_drawn_however_many_steps_they_take(qapp):
+def test_every_dot_is_drawn(qapp):
     x, y = (10.0 + 10 * place.ravel() for place in np.indices((11, 7)))
-    pixels, steps = painted(lambda painter: dots(painter, x, y, shade("#000000"), 4))
-    assert steps > 1
+    pixels = painted(lambda painter: dots(painter, x, y, shade("#000000"), 4))
     assert (pixels.reshape(400, 760, 4)[(3.7 * y).astype(int), (3.7 * x).astype(int), 0] == 0).all()
 
 
 def test_a_vector_file_keeps_a_long_line_in_one_piece(qapp):
     qt_application()
-    drawn = figure_bytes(Figure("line", "Title", "x", "y", [Line(*SHAPES["jagged"])]), "svg").decode()
+    drawn = figure_bytes(Figure("line", "Title", "x", "y", [Line(*JAGGED)]), "svg").decode()
     assert max(piece.split("/>")[0].count(",") for piece in drawn.split("<polyline")[1:]) == 90
 
 

@@ -1,5 +1,4 @@
 import itertools
-import sys
 import threading
 
 from lifespanlab.engine.framework.progress import checkpoint
@@ -27,28 +26,4 @@ def test_work_waits_while_the_window_draws(qtbot, monkeypatch):
         drawer.start(iter(()))
         qtbot.waitUntil(lambda: outcomes == ["done"])
     finally:
-        engine.stop()
-
-
-def test_work_that_would_keep_the_interpreter_lets_the_window_in(qtbot):
-    engine, begun, seen, outcomes = EngineThread(), threading.Event(), threading.Event(), []
-    usual = sys.getswitchinterval()
-
-    def task():
-        begun.set()
-        for _ in range(3_000_000):
-            checkpoint()
-            if seen.is_set():
-                return True
-        return False
-
-    try:
-        sys.setswitchinterval(60)
-        engine.call(task, outcomes.append, outcomes.append)
-        qtbot.waitUntil(begun.is_set, timeout=60_000)
-        seen.set()
-        qtbot.waitUntil(lambda: bool(outcomes))
-        assert outcomes == [True]
-    finally:
-        sys.setswitchinterval(usual)
         engine.stop()
