@@ -60,7 +60,7 @@ def age_between(born: npt.ArrayLike, day: npt.ArrayLike) -> Array:
     into_month = _calendar(birth) - month.astype("datetime64[D]")
 
     def birthday(years: Array) -> Array:
-        return ((month + 12 * years).astype("datetime64[D]") + into_month).astype(float)
+        return ((month + years * np.timedelta64(12, "M")).astype("datetime64[D]") + into_month).astype(float)
 
     years = np.nan_to_num(year_of(end) - year_of(birth)).astype("int64")
     years = years - (birthday(years) > end)

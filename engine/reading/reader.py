@@ -13,8 +13,8 @@ from lifespanlab.engine.reading.kinds.death_counts import read_death_counts
 from lifespanlab.engine.reading.kinds.life_tables import read_life_tables
 from lifespanlab.engine.reading.kinds.lifetimes import read_lifetimes
 from lifespanlab.engine.reading.kinds.people import read_people
+from lifespanlab.engine.reading.kinds.plausibility import check_columns, refuse_table_by_age
 from lifespanlab.engine.reading.kinds.projections import read_populations, read_trajectories
-from lifespanlab.engine.reading.kinds.sense import check_columns, refuse_table_by_age
 from lifespanlab.engine.reading.kinds.small_tables import read_births, read_registered_deaths, read_windows
 from lifespanlab.engine.reading.kinds.status import tell_status_from_date
 from lifespanlab.engine.reading.kinds.titleholders import looks_like_succession, read_titleholders
@@ -23,7 +23,7 @@ from lifespanlab.engine.reading.shapes.headers import Header
 from lifespanlab.engine.reading.shapes.locating import locate, sheet_names, table_under
 from lifespanlab.engine.reading.shapes.tidying import mapping_of, shape_of, tidied
 from lifespanlab.engine.reading.sheet import Log, Problem, Sheet
-from lifespanlab.engine.reading.table import Table
+from lifespanlab.engine.reading.table import CellTable
 
 _READERS = {
     "life_tables": read_life_tables,
@@ -49,7 +49,7 @@ class Reading:
     error: InputError | None = None
     kind: str = ""
     shape: str = ""
-    table: Table | None = None
+    table: CellTable | None = None
     part: str = ""
     mapping: dict[str, int] = field(default_factory=dict)
     sheets: tuple[str, ...] = ()
@@ -83,7 +83,7 @@ def _tidy_sheet(name: str, content: bytes, options: dict[str, str], reading: Rea
     reading.table, reading.part = table_under(name, first), first.grid.part * several
     _recognise(name, first, options, reading, log.detected["Header"])
     written = reading.table
-    parts: list[tuple[Sheet, Header, Table]] = []
+    parts: list[tuple[Sheet, Header, CellTable]] = []
     for header in located.headers:
         table, mapping = (written, reading.mapping) if not parts else (table_under(name, header), header.mapping)
         sheet = Sheet(name, table, mapping, options, header.caption, log, header.grid.part * several)

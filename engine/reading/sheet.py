@@ -11,7 +11,7 @@ from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import AmbiguityError, InputError
 from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.reading.columns import Column, NumberColumn, clean
-from lifespanlab.engine.reading.table import Table
+from lifespanlab.engine.reading.table import CellTable
 from lifespanlab.engine.reading.values.captions import Caption
 from lifespanlab.engine.reading.values.numbers import MISSING, decimal_evidence, parse_number, tidy, without_footnote
 
@@ -54,7 +54,7 @@ class Sheet:
     """
 
     name: str
-    table: Table
+    table: CellTable
     mapping: dict[str, int]
     options: Mapping[str, str]
     caption: Caption

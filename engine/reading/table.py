@@ -17,7 +17,7 @@ _BATCH = 2_000
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class CellTable:
     """`widths` count each row's cells. `parts` names each row's sheet, where several were put together."""
 
     headers: tuple[str, ...]
@@ -27,25 +27,25 @@ class Table:
     parts: Column | None = None
 
     @staticmethod
-    def of(columns: Mapping[str, Column], rows: Array) -> "Table":
-        return Table(tuple(columns), tuple(columns.values()), rows, np.zeros(len(rows), dtype=np.int16))
+    def of(columns: Mapping[str, Column], rows: Array) -> "CellTable":
+        return CellTable(tuple(columns), tuple(columns.values()), rows, np.zeros(len(rows), dtype=np.int16))
 
     def cells(self, position: int) -> list[str]:
         return [column[position] for column in self.columns]
 
-    def take(self, chosen: Array) -> "Table":
+    def take(self, chosen: Array) -> "CellTable":
         if chosen.all():
             return self
         columns = tuple(column.take(chosen) for column in self.columns)
         parts = self.parts and self.parts.take(chosen)
-        return Table(self.headers, columns, self.rows[chosen], self.widths[chosen], parts)
+        return CellTable(self.headers, columns, self.rows[chosen], self.widths[chosen], parts)
 
-    def with_column(self, header: str, column: Column | None = None) -> "Table":
+    def with_column(self, header: str, column: Column | None = None) -> "CellTable":
         """One more column, of blanks unless given. Rows that were whole stay whole."""
         column = column or Column.constant("", len(self.rows))
         return replace(self, headers=(*self.headers, header), columns=(*self.columns, column))
 
-    def with_cells(self, edits: Mapping[tuple[int, int], str]) -> "Table":
+    def with_cells(self, edits: Mapping[tuple[int, int], str]) -> "CellTable":
         """Cells replaced by (row number, column index). A row number not in the table adds a row."""
         added = sorted({row for row, _ in edits} - set(self.rows.tolist()))
         rows = np.append(self.rows, added).astype(int)
@@ -58,10 +58,10 @@ class Table:
                     codes[rows == row] = len(raw)
                     raw.append(text)
             columns.append(Column.of(codes, raw).take(np.ones(len(rows), dtype=bool)))
-        return Table(self.headers, tuple(columns), rows, np.append(self.widths, [self.widths.min()] * len(added)))
+        return CellTable(self.headers, tuple(columns), rows, np.append(self.widths, [self.widths.min()] * len(added)))
 
 
-def collect(name: str, headers: Sequence[str], body: Rows, expected_rows: int) -> Table:
+def collect(name: str, headers: Sequence[str], body: Rows, expected_rows: int) -> CellTable:
     """Gather the rows that are not blank. Cells beyond the header's width get columns without a title."""
     known: list[dict[str, int]] = []
     codes: list[list[Array]] = []
@@ -84,4 +84,4 @@ def collect(name: str, headers: Sequence[str], body: Rows, expected_rows: int) -
     if not numbers:
         raise InputError(f"{name} has a header but no rows of data.")
     columns = tuple(Column.of(np.concatenate(pieces), seen) for seen, pieces in zip(known, codes, strict=True))
-    return Table((*headers, *[""] * (len(columns) - len(headers))), columns, np.array(numbers), np.array(widths))
+    return CellTable((*headers, *[""] * (len(columns) - len(headers))), columns, np.array(numbers), np.array(widths))

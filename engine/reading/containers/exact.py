@@ -10,8 +10,8 @@ import pandas as pd
 
 from lifespanlab.engine.reading import limits
 from lifespanlab.engine.reading.columns import Column, NumberColumn
-from lifespanlab.engine.reading.containers.grid import Grid, ready_rows
-from lifespanlab.engine.reading.table import Table
+from lifespanlab.engine.reading.containers.grid import CellGrid, ready_rows
+from lifespanlab.engine.reading.table import CellTable
 
 
 @dataclass(frozen=True)
@@ -42,16 +42,16 @@ _QUOTED = re.compile(r'"[^"\n]*"')
 _ENDS_IN_GAP = re.compile(r" \. *\n")
 
 
-def exact_grid(text: str, line_ends: int) -> Grid | None:
+def exact_grid(text: str, line_ends: int) -> CellGrid | None:
     for layout in _LAYOUTS:
         found = re.match(layout.start, text[:_LONGEST_START])
         if found and text.endswith("\n") and (table := _parsed(layout, text, found, line_ends)):
             rows = partial(ready_rows, found[1].split("\n")[:-1], table)
-            return Grid(layout.description, rows, lines=line_ends, ready=table, typed=bool(layout.missing))
+            return CellGrid(layout.description, rows, lines=line_ends, ready=table, typed=bool(layout.missing))
     return None
 
 
-def _parsed(layout: _Layout, text: str, start: re.Match[str], line_ends: int) -> Table | None:
+def _parsed(layout: _Layout, text: str, start: re.Match[str], line_ends: int) -> CellTable | None:
     headers = start[2].replace('"', "").split(layout.separator)
     above = start[0].count("\n")
     places, count = range(len(headers)), line_ends - above
@@ -84,4 +84,6 @@ def _parsed(layout: _Layout, text: str, start: re.Match[str], line_ends: int) ->
     ]
     if any(column.codes.min() < 0 for column in columns[: layout.labels]):
         return None
-    return Table(tuple(headers), tuple(columns), above + 1 + np.arange(count), np.full(count, len(headers), np.int16))
+    return CellTable(
+        tuple(headers), tuple(columns), above + 1 + np.arange(count), np.full(count, len(headers), np.int16)
+    )

@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from lifespanlab.engine.reading.table import Rows, Table
+from lifespanlab.engine.reading.table import CellTable, Rows
 
 # The first row, the last row and the column of cells merged downwards, counted from 0.
 Merge = tuple[int, int, int]
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class CellGrid:
     """One sheet, or one way of splitting a text. `rows` yields each row's number in the file and its cells.
 
     `part` is the name that the option `sheet` takes, and `file` the name of the file that holds the grid. Only text
@@ -29,12 +29,12 @@ class Grid:
     ends_abruptly: bool = False
     positional: bool = False
     realign: Callable[[int], Callable[[], Rows]] | None = None
-    ready: Table | None = None
+    ready: CellTable | None = None
     typed: bool = False
     counts_from_1904: bool = False
 
 
-def ready_rows(above: Sequence[str], table: Table) -> Rows:
+def ready_rows(above: Sequence[str], table: CellTable) -> Rows:
     """The lines above a parsed table, its header and its rows."""
     header = (int(table.rows[0]) - 1, list(table.headers))
     body = ((int(number), table.cells(position)) for position, number in enumerate(table.rows))

@@ -13,7 +13,7 @@ from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.progress import Cancelled, checkpoint
 from lifespanlab.engine.reading import limits
 from lifespanlab.engine.reading.columns import number_text
-from lifespanlab.engine.reading.containers.grid import Grid, Merge, unmerged
+from lifespanlab.engine.reading.containers.grid import CellGrid, Merge, unmerged
 from lifespanlab.engine.reading.table import Rows
 
 _TABLE, _OFFICE, _TEXT = (
@@ -72,7 +72,7 @@ def _words(element: Element) -> str:
     return gap + (element.text or "") + "".join(_words(child) + (child.tail or "") for child in element)
 
 
-def opendocument_grids(name: str, content: bytes) -> list[Grid]:
+def opendocument_grids(name: str, content: bytes) -> list[CellGrid]:
     try:
         return list(_grids(name, zipfile.ZipFile(io.BytesIO(content)).read("content.xml")))
     except (limits.LimitError, Cancelled):
@@ -81,7 +81,7 @@ def opendocument_grids(name: str, content: bytes) -> list[Grid]:
         raise InputError(f"{name} is a damaged, cut-off or password-protected workbook.") from error
 
 
-def _grids(name: str, markup: bytes) -> Iterator[Grid]:
+def _grids(name: str, markup: bytes) -> Iterator[CellGrid]:
     from defusedxml.ElementTree import iterparse
 
     limits.refuse_slow_cells(name, markup.count(b"<table:table-cell"))
@@ -93,5 +93,5 @@ def _grids(name: str, markup: bytes) -> Iterator[Grid]:
             limits.refuse_slow_cells(name, cells)
             element.clear()
         elif element.tag == _TABLE + "table":
-            yield Grid("OpenDocument spreadsheet", sheet.rows, element.get(_TABLE + "name", ""))
+            yield CellGrid("OpenDocument spreadsheet", sheet.rows, element.get(_TABLE + "name", ""))
             sheet = _Sheet(name)

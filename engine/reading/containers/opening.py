@@ -9,7 +9,7 @@ from lifespanlab.engine.reading import limits
 from lifespanlab.engine.reading.containers.archives import ZIP, Unpacker
 from lifespanlab.engine.reading.containers.decoding import decode
 from lifespanlab.engine.reading.containers.exact import exact_grid
-from lifespanlab.engine.reading.containers.grid import Grid
+from lifespanlab.engine.reading.containers.grid import CellGrid
 from lifespanlab.engine.reading.containers.opendocument import opendocument_grids
 from lifespanlab.engine.reading.containers.r_data import is_r_data, r_grids
 from lifespanlab.engine.reading.containers.text import text_grids
@@ -17,13 +17,13 @@ from lifespanlab.engine.reading.containers.webpage import is_webpage, webpage_gr
 from lifespanlab.engine.reading.containers.workbook import COMPOUND_FILE, xls_grids, xlsx_grids
 
 
-def open_grids(name: str, content: bytes, options: Mapping[str, str]) -> list[Grid]:
+def open_grids(name: str, content: bytes, options: Mapping[str, str]) -> list[CellGrid]:
     return [replace(grid, file=grid.file or name) for grid in _grids(name, content, options, Unpacker(name))]
 
 
 def _grids(
     name: str, content: bytes, options: Mapping[str, str], unpacker: Unpacker, inner: bool = False
-) -> list[Grid]:
+) -> list[CellGrid]:
     content = unpacker.decompressed(content)
     if content.startswith(COMPOUND_FILE):
         return xls_grids(name, content)
@@ -41,7 +41,7 @@ def _grids(
     return _archive_grids(name, content, options, unpacker)
 
 
-def _text_grids(name: str, content: bytes, options: Mapping[str, str]) -> list[Grid]:
+def _text_grids(name: str, content: bytes, options: Mapping[str, str]) -> list[CellGrid]:
     text, encoding, guessed = decode(name, content, options.get("encoding", ""))
     if is_webpage(text):
         grids = webpage_grids(name, text)
@@ -54,7 +54,7 @@ def _text_grids(name: str, content: bytes, options: Mapping[str, str]) -> list[G
     return [replace(grid, encoding=encoding, remarks=remarks) for grid in grids]
 
 
-def _archive_grids(name: str, content: bytes, options: Mapping[str, str], unpacker: Unpacker) -> list[Grid]:
+def _archive_grids(name: str, content: bytes, options: Mapping[str, str], unpacker: Unpacker) -> list[CellGrid]:
     """Each file of an archive counts as a sheet. One that is no table, such as a PDF of notes, is passed over."""
     grids, faults = [], []
     for path, member in unpacker.members(content):

@@ -13,8 +13,8 @@ from lifespanlab.engine.datasets.dates import iso_dates
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.reading import limits
 from lifespanlab.engine.reading.columns import Column, NumberColumn
-from lifespanlab.engine.reading.containers.grid import Grid, ready_rows
-from lifespanlab.engine.reading.table import Table
+from lifespanlab.engine.reading.containers.grid import CellGrid, ready_rows
+from lifespanlab.engine.reading.table import CellTable
 
 _START = re.compile(rb"RD[XAB][23]\r?\n|X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n\d{6}\r?\n")
 # What stands before a string that is ASCII, UTF-8, Latin-1 or missing. Counting these bounds the time to parse.
@@ -27,7 +27,7 @@ def is_r_data(content: bytes) -> bool:
     return bool(_START.match(content))
 
 
-def r_grids(name: str, content: bytes) -> list[Grid]:
+def r_grids(name: str, content: bytes) -> list[CellGrid]:
     limits.refuse_slow_cells(name, sum(map(content.count, _STRING_MARKS)))
     try:
         root = _parse(name, content)
@@ -39,7 +39,9 @@ def r_grids(name: str, content: bytes) -> list[Grid]:
         raise InputError(f"{name} is a damaged or cut-off R file, or holds objects that cannot be read.") from error
     if not tables:
         raise InputError(f"{name} holds no data frame, matrix or vector with rows in it.")
-    return [Grid("R data", partial(ready_rows, (), table), label, ready=table, typed=True) for label, table in tables]
+    return [
+        CellGrid("R data", partial(ready_rows, (), table), label, ready=table, typed=True) for label, table in tables
+    ]
 
 
 def _parse(name: str, content: bytes) -> Any:
@@ -81,7 +83,7 @@ def _pairs(node: Any) -> dict[str, Any]:
     return entries
 
 
-def _tables(name: str, label: str, node: Any) -> Iterator[tuple[str, Table]]:
+def _tables(name: str, label: str, node: Any) -> Iterator[tuple[str, CellTable]]:
     kind, attributes = node.info.type.name, _pairs(node.attributes)
     names = _strings(attributes.get("names"))
     if kind == "VEC" and "data.frame" not in _strings(attributes.get("class")):
@@ -109,7 +111,7 @@ def _tables(name: str, label: str, node: Any) -> Iterator[tuple[str, Table]]:
         if row_names:
             columns.insert(0, ("", Column.distinct(np.arange(length), row_names)))
         headers, found = zip(*columns, strict=True)
-        yield label, Table(headers, found, np.arange(1, length + 1), np.zeros(length, dtype=np.int16))
+        yield label, CellTable(headers, found, np.arange(1, length + 1), np.zeros(length, dtype=np.int16))
 
 
 def _is_flat(node: Any) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.reading import limits
-from lifespanlab.engine.reading.containers.grid import Grid
+from lifespanlab.engine.reading.containers.grid import CellGrid
 from lifespanlab.engine.reading.fields import is_known
 from lifespanlab.engine.reading.table import Rows
 
@@ -27,16 +27,18 @@ def _lines(text: str) -> Iterator[str]:
         start = end
 
 
-def text_grids(name: str, text: str, lines: int) -> list[Grid]:
+def text_grids(name: str, text: str, lines: int) -> list[CellGrid]:
     grids = [
-        Grid(f"text separated by {word}", partial(_delimited, name, text, delimiter))
+        CellGrid(f"text separated by {word}", partial(_delimited, name, text, delimiter))
         for delimiter, word in _DELIMITERS.items()
     ]
     grids += [
-        Grid("text in columns", partial(_spaced, text, split), positional=True, realign=partial(_aligned, text, split))
+        CellGrid(
+            "text in columns", partial(_spaced, text, split), positional=True, realign=partial(_aligned, text, split)
+        )
         for split in (_on_gaps, _on_spaces)
     ]
-    grids.append(Grid("text separated by spaces", partial(_delimited, name, text, " "), positional=True))
+    grids.append(CellGrid("text separated by spaces", partial(_delimited, name, text, " "), positional=True))
     return [replace(grid, lines=lines, ends_abruptly=not text.endswith("\n")) for grid in grids]
 
 

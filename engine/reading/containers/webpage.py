@@ -7,7 +7,7 @@ from html.parser import HTMLParser
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.reading import limits
-from lifespanlab.engine.reading.containers.grid import Grid
+from lifespanlab.engine.reading.containers.grid import CellGrid
 
 _UNSEEN = {"script", "style", "sup"}
 _VOID = {"br", "hr", "img", "input", "link", "meta", "wbr", "col"}
@@ -109,7 +109,7 @@ def _count(text: str, *tags: str) -> int:
     return sum(text.count(f"<{tag}") + text.count(f"<{tag.upper()}") for tag in tags)
 
 
-def webpage_grids(name: str, text: str) -> list[Grid]:
+def webpage_grids(name: str, text: str) -> list[CellGrid]:
     rows = _count(text, "tr")
     limits.refuse_too_large(name, rows - 1)
     limits.refuse_slow_cells(name, max(rows, _count(text, "td", "th")))
@@ -122,6 +122,6 @@ def webpage_grids(name: str, text: str) -> list[Grid]:
     if not parser.tables:
         raise InputError(f"{name} is a web page with no table in it.")
     return [
-        Grid("HTML table", partial(enumerate, table.rows, 1), str(number))
+        CellGrid("HTML table", partial(enumerate, table.rows, 1), str(number))
         for number, table in enumerate(parser.tables, start=1)
     ]

@@ -12,7 +12,7 @@ from typing import Any
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.reading import limits
 from lifespanlab.engine.reading.columns import number_text
-from lifespanlab.engine.reading.containers.grid import Grid, Merge, unmerged
+from lifespanlab.engine.reading.containers.grid import CellGrid, Merge, unmerged
 from lifespanlab.engine.reading.table import Rows
 
 COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
@@ -23,7 +23,7 @@ _MERGE = re.compile(rb"mergeCell ref=[\"']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,
 _SMALL_SHEET = 200_000
 
 
-def xlsx_grids(name: str, content: bytes) -> list[Grid]:
+def xlsx_grids(name: str, content: bytes) -> list[CellGrid]:
     import openpyxl
 
     try:
@@ -33,7 +33,7 @@ def xlsx_grids(name: str, content: bytes) -> list[Grid]:
         raise InputError(f"{name} is a damaged or cut-off workbook.") from error
     archive, from_1904 = zipfile.ZipFile(io.BytesIO(content)), book.epoch.year == 1904
     return [
-        Grid("Excel workbook", _XlsxSheet(name, archive, sheet).rows, sheet.title, counts_from_1904=from_1904)
+        CellGrid("Excel workbook", _XlsxSheet(name, archive, sheet).rows, sheet.title, counts_from_1904=from_1904)
         for sheet in book.worksheets
     ]
 
@@ -75,7 +75,7 @@ class _XlsxSheet:
             yield [_text(value) for value in values[: limits.MAX_COLUMNS]]
 
 
-def xls_grids(name: str, content: bytes) -> list[Grid]:
+def xls_grids(name: str, content: bytes) -> list[CellGrid]:
     import xlrd
 
     try:
@@ -83,7 +83,7 @@ def xls_grids(name: str, content: bytes) -> list[Grid]:
     except Exception as error:  # as with openpyxl
         raise InputError(f"{name} is a damaged, cut-off or password-protected workbook, or no workbook.") from error
     return [
-        Grid("Excel 97-2003 workbook", partial(_xls_rows, sheet), sheet.name, counts_from_1904=bool(book.datemode))
+        CellGrid("Excel 97-2003 workbook", partial(_xls_rows, sheet), sheet.name, counts_from_1904=bool(book.datemode))
         for sheet in book.sheets()
     ]
 

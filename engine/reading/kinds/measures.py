@@ -121,13 +121,15 @@ def _tell_survivors_from_person_years(sheet: Sheet) -> None:
     if not sheet.has("lx") or "column.lx" in sheet.options or simplified(sheet.header("lx")) != "lx":
         return
     headers = sheet.table.headers
-    twins = [index for index, header in enumerate(headers) if simplified(header) == "lx"]
-    small = [index for index in twins if headers[index].startswith("l")]
+    candidates = [index for index, header in enumerate(headers) if simplified(header) == "lx"]
+    small = [index for index in candidates if headers[index].startswith("l")]
     if len(small) == 1:
         sheet.mapping["lx"] = small[0]
         return
-    radixes = {at: sheet.table.columns[at].map(lambda v: len(v) * bool(RADIX.fullmatch(v)), int).sum() for at in twins}
-    sheet.mapping["lx"] = max(twins, key=radixes.__getitem__)
+    radixes = {
+        at: sheet.table.columns[at].map(lambda v: len(v) * bool(RADIX.fullmatch(v)), int).sum() for at in candidates
+    }
+    sheet.mapping["lx"] = max(candidates, key=radixes.__getitem__)
     if not small and radixes[sheet.mapping["lx"]] < 2:
         if sheet.has("qx") or sheet.has("mx"):
             del sheet.mapping["lx"]

@@ -4,12 +4,12 @@ import re
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from lifespanlab.engine.reading.containers.grid import Grid
+from lifespanlab.engine.reading.containers.grid import CellGrid
 from lifespanlab.engine.reading.fields import is_known, is_titled, matched
 from lifespanlab.engine.reading.options import chosen_columns
 from lifespanlab.engine.reading.shapes.headings import plan_from
-from lifespanlab.engine.reading.shapes.lead import Lead, numbers_the_columns
-from lifespanlab.engine.reading.shapes.plan import Head, Plan, cell_at
+from lifespanlab.engine.reading.shapes.plan import Plan, TitleRows, cell_at
+from lifespanlab.engine.reading.shapes.top_rows import TopRows, numbers_the_columns
 from lifespanlab.engine.reading.values.ages import age_span, period_of
 from lifespanlab.engine.reading.values.captions import caption_of
 from lifespanlab.engine.reading.values.labels import labels_in, sexes_of
@@ -21,8 +21,8 @@ _FEWEST_AGES_ACROSS = 10
 _KEYS = ("year", "population", "sex", "indicator", "value")
 
 
-def plan_of(lead: Lead, grid: Grid, options: Mapping[str, str]) -> Plan | None:
-    rows, chosen = [cells for _, cells in lead], chosen_columns(options)
+def plan_of(top_rows: TopRows, grid: CellGrid, options: Mapping[str, str]) -> Plan | None:
+    rows, chosen = [cells for _, cells in top_rows], chosen_columns(options)
     if not (found := _ages_across(rows) or _ages_down(rows, chosen.get("age"))):
         return None
     start, ages = found
@@ -38,7 +38,9 @@ def plan_of(lead: Lead, grid: Grid, options: Mapping[str, str]) -> Plan | None:
     lower = rows[main + 1 : start]
     keys = _keys(rows[main], [*lower, *upper], ages, sample, chosen)
     caption = caption_of([" ".join(filter(None, cells)) for cells in rows[:main]], grid.part, grid.file)
-    return plan_from(Head(lead[main][0], rows[main], upper, lower, sample, keys, caption, grid.positional), options)
+    return plan_from(
+        TitleRows(top_rows[main][0], rows[main], upper, lower, sample, keys, caption, grid.positional), options
+    )
 
 
 def _may_be_titles(cells: Sequence[str]) -> bool:

@@ -10,7 +10,7 @@ from lifespanlab.engine.reading.shapes.repeats import key_codes
 from lifespanlab.engine.reading.sheet import Sheet
 from lifespanlab.engine.reading.values.ages import years_and_days_pattern
 from lifespanlab.engine.reading.values.numbers import is_missing
-from lifespanlab.engine.reading.values.spelling import Form, spell
+from lifespanlab.engine.reading.values.spelling import DateForm, spell
 from lifespanlab.engine.reading.vocabulary import simplified, synonyms
 
 _BETWEEN = re.compile(r" ?[–—] ?| - | to |(?<=\d{4})-(?=\d{4}$|\d{1,2}[ ./]|$)")
@@ -39,7 +39,9 @@ def split_life_dates(sheet: Sheet) -> bool:
 
 def _is_date(text: str) -> bool:
     spelling = spell(text)
-    return spelling.form not in (Form.BLANK, Form.UNREADABLE) and (spelling.form != Form.NUMBER or spelling.year > 999)
+    return spelling.form not in (DateForm.BLANK, DateForm.UNREADABLE) and (
+        spelling.form != DateForm.NUMBER or spelling.year > 999
+    )
 
 
 def _life_dates(text: str) -> tuple[str, str, str]:

@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import dropwhile
 
-from lifespanlab.engine.reading.containers.grid import Grid
+from lifespanlab.engine.reading.containers.grid import CellGrid
 from lifespanlab.engine.reading.fields import FIELDS, PERIOD, recognise
 from lifespanlab.engine.reading.options import MEASURES, SEXES, chosen_columns, edited_cells
 from lifespanlab.engine.reading.shapes.by_age import plan_of
-from lifespanlab.engine.reading.shapes.lead import Lead, lead_of, with_keys_apart
 from lifespanlab.engine.reading.shapes.plan import Plan
+from lifespanlab.engine.reading.shapes.top_rows import TopRows, top_rows_of, with_keys_apart
 from lifespanlab.engine.reading.table import Rows
 from lifespanlab.engine.reading.values.captions import Caption, caption_of
-from lifespanlab.engine.reading.values.spelling import Form, spell
+from lifespanlab.engine.reading.values.spelling import DateForm, spell
 
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?([eE][-+]?\d+)?|NA|NaN|nan")
 _UNKNOWN, _BARE_NUMBERS, _RECOGNISED = range(3)
@@ -27,8 +27,8 @@ class Header:
     """
 
     rank: tuple[int, int]
-    grid: Grid
-    lead: Lead
+    grid: CellGrid
+    top_rows: TopRows
     row: int
     cells: list[str]
     kind: str = ""
@@ -42,30 +42,30 @@ class Header:
 
     @property
     def caption(self) -> Caption:
-        lines = [" ".join(filter(None, cells)) for number, cells in self.lead if number < self.row]
+        lines = [" ".join(filter(None, cells)) for number, cells in self.top_rows if number < self.row]
         return caption_of(lines, self.grid.part, self.grid.file)
 
     def rows_below(self) -> Rows:
         return dropwhile(lambda row: row[0] <= self.row, self.grid.rows())
 
 
-def find_header(name: str, grid: Grid, options: Mapping[str, str]) -> Header | None:
+def find_header(name: str, grid: CellGrid, options: Mapping[str, str]) -> Header | None:
     header = _header_of(name, with_keys_apart(grid), options)
     if not (header and header.recognised and grid.realign):
         return header
     numbered = not header.cells[0]
-    if numbered and all(len(cells) == len(header.cells) for number, cells in header.lead if number > header.row):
+    if numbered and all(len(cells) == len(header.cells) for number, cells in header.top_rows if number > header.row):
         return header
     aligned = replace(grid, rows=grid.realign(header.row + (not header.in_file)), realign=None)
     again = _header_of(name, aligned, options) if header.plan or numbered else None
     return again if again and (again.plan or numbered) else replace(header, grid=aligned)
 
 
-def _header_of(name: str, grid: Grid, options: Mapping[str, str]) -> Header | None:
-    if not (lead := lead_of(name, grid)):
+def _header_of(name: str, grid: CellGrid, options: Mapping[str, str]) -> Header | None:
+    if not (top_rows := top_rows_of(name, grid)):
         return None
-    named = _by_titles(grid, lead, options)
-    plan = plan_of(lead, grid, options) if _may_be_by_age(named, options) else None
+    named = _by_titles(grid, top_rows, options)
+    plan = plan_of(top_rows, grid, options) if _may_be_by_age(named, options) else None
     if not plan or (
         named
         and named.kind == "populations"
@@ -73,7 +73,9 @@ def _header_of(name: str, grid: Grid, options: Mapping[str, str]) -> Header | No
         and not _rather_life_tables(named, plan, options)
     ):
         return named
-    return Header((_RECOGNISED, plan.understood), grid, lead, plan.row, plan.titles, "life_tables", plan.mapping, plan)
+    return Header(
+        (_RECOGNISED, plan.understood), grid, top_rows, plan.row, plan.titles, "life_tables", plan.mapping, plan
+    )
 
 
 def _may_be_by_age(named: Header | None, options: Mapping[str, str]) -> bool:
@@ -91,30 +93,32 @@ def _rather_life_tables(named: Header, plan: Plan, options: Mapping[str, str]) -
     """The UN's tables are ages by years too, but say neither their sex nor their measure except by their name."""
     if "year" in named.mapping or "country_code" in named.mapping:
         return "shape" in options
-    said = any(held.measure for held in plan.held) and not re.search("mx_?[FM]", named.grid.file, re.IGNORECASE)
+    said = any(series.measure for series in plan.series) and not re.search("mx_?[FM]", named.grid.file, re.IGNORECASE)
     return said or bool({"shape", "measure"} & options.keys() or {"sex", "indicator"} & plan.keys.keys())
 
 
-def _by_titles(grid: Grid, lead: Lead, options: Mapping[str, str]) -> Header | None:
+def _by_titles(grid: CellGrid, top_rows: TopRows, options: Mapping[str, str]) -> Header | None:
     kind, chosen, given = options.get("kind", ""), chosen_columns(options), options.get("header", "")
     best = None
-    for position, (number, cells) in enumerate(lead[:1] if given == "none" else lead):
+    for position, (number, cells) in enumerate(top_rows[:1] if given == "none" else top_rows):
         if given.isdecimal() and number != int(given):
             continue
         found = recognise(cells, kind, chosen)
-        below = [row for _, row in lead[position + 1 : position + 12]]
+        below = [row for _, row in top_rows[position + 1 : position + 12]]
         if found and _heads(cells, below, grid.positional):
             periods = sum(bool(PERIOD.fullmatch(cell)) for cell in cells) * (found[0] == "populations")
-            header = Header((_RECOGNISED, len(found[1]) + periods), grid, lead, number, cells, *found)
+            header = Header((_RECOGNISED, len(found[1]) + periods), grid, top_rows, number, cells, *found)
         else:
-            header = Header((_UNKNOWN, 0 if grid.positional else len(cells)), grid, lead, number, cells)
+            header = Header((_UNKNOWN, 0 if grid.positional else len(cells)), grid, top_rows, number, cells)
         if best is None or header.rank > best.rank:
             best = header
-    bare = len(lead) > 2 and all(len(cells) == 1 and _NUMBER.fullmatch(cells[0]) for _, cells in lead[1:])
+    bare = len(top_rows) > 2 and all(len(cells) == 1 and _NUMBER.fullmatch(cells[0]) for _, cells in top_rows[1:])
     if best and not best.recognised and bare:
-        headed = not _NUMBER.fullmatch(lead[0][1][0])
+        headed = not _NUMBER.fullmatch(top_rows[0][1][0])
         found = recognise(["age"], kind, chosen) or ("", {})
-        return Header((_BARE_NUMBERS, 0), grid, lead, lead[0][0] if headed else 0, ["age"], *found, in_file=headed)
+        return Header(
+            (_BARE_NUMBERS, 0), grid, top_rows, top_rows[0][0] if headed else 0, ["age"], *found, in_file=headed
+        )
     if best and (given == "none" or (not given and _is_data(best))):
         return replace(best, row=best.row - 1, cells=[f"#{at + 1}" for at in range(len(best.cells))], in_file=False)
     return best
@@ -125,7 +129,7 @@ def _is_data(header: Header) -> bool:
     cells = [
         header.cells[at] for field, at in header.mapping.items() if field in ("born", "died", "age", "age_in_days")
     ]
-    return any(spell(cell).form not in (Form.BLANK, Form.UNREADABLE) for cell in cells)
+    return any(spell(cell).form not in (DateForm.BLANK, DateForm.UNREADABLE) for cell in cells)
 
 
 def _heads(cells: list[str], below: list[list[str]], positional: bool) -> bool:

@@ -5,72 +5,74 @@ from dataclasses import replace
 
 from lifespanlab.engine.reading.fields import is_known, is_titled
 from lifespanlab.engine.reading.options import MEASURES, chosen_columns
-from lifespanlab.engine.reading.shapes.plan import RADIX, Head, Held, Plan, cell_at
+from lifespanlab.engine.reading.shapes.plan import RADIX, DataSeries, Plan, TitleRows, cell_at
 from lifespanlab.engine.reading.shapes.spanning import with_other_rows
 from lifespanlab.engine.reading.values.ages import age_span
 from lifespanlab.engine.reading.values.labels import USABLE, labels_in
 from lifespanlab.engine.reading.values.numbers import is_missing, is_number
 
 
-def plan_from(head: Head, options: Mapping[str, str]) -> Plan | None:
+def plan_from(head: TitleRows, options: Mapping[str, str]) -> Plan | None:
     wanted = options.get("shape", "")
     free = [at for at in range(len(head.titles)) if not any(at in columns for columns in head.keys.values())]
     labelled = [each for at in free if (each := _own_labels(head, at))]
-    named = [held for held in labelled if held.measure]
+    named = [series for series in labelled if series.measure]
     if "age" not in head.keys:
-        shape, held = "wide", [Held(at, age=head.titles[at]) for at in free if age_span(head.titles[at])]
-    elif wanted == "blocks" or (not wanted and any(held.measure in MEASURES for held in named)):
-        shape, held = "blocks", named
+        shape, series = "wide", [DataSeries(at, age=head.titles[at]) for at in free if age_span(head.titles[at])]
+    elif wanted == "blocks" or (not wanted and any(series.measure in MEASURES for series in named)):
+        shape, series = "blocks", named
     else:
-        shape, held = _unnamed(head, free, [held for held in labelled if not held.measure], bool(named), wanted)
-    held = _usable(head, with_other_rows(head, held), options)
+        shape, series = _unnamed(head, free, [series for series in labelled if not series.measure], bool(named), wanted)
+    series = _usable(head, with_other_rows(head, series), options)
     keys = {field: columns for field, columns in head.keys.items() if field != "value"}
     if shape == "blocks":
         keys.pop("indicator", None)
-    if not held or not (any(each.measure for each in held) or "indicator" in keys or wanted or _is_grid_of_ages(head)):
+    if not series or not (
+        any(each.measure for each in series) or "indicator" in keys or wanted or _is_grid_of_ages(head)
+    ):
         return None
     if "indicator" in keys:
         shape = "long"
-    elif len({each.measure for each in held}) == len(held) and not any(each.sex or each.year for each in held):
+    elif len({each.measure for each in series}) == len(series) and not any(each.sex or each.year for each in series):
         shape = "plain"
     rows = [row for row in (head.titles, *head.upper, *head.lower) if sum(map(bool, row)) > 1]
-    understood = sum(map(len, keys.values())) + max(len(labelled), len(held))
-    return Plan(shape, head.row, head.titles, rows, keys, held, understood)
+    understood = sum(map(len, keys.values())) + max(len(labelled), len(series))
+    return Plan(shape, head.row, head.titles, rows, keys, series, understood)
 
 
-def _own_labels(head: Head, index: int) -> Held | None:
+def _own_labels(head: TitleRows, index: int) -> DataSeries | None:
     """A sex or a year that has a column of its own is not read from the titles too."""
     said = labels_in(head.titles[index])
     said = replace(said, **{field: "" for field in ("sex", "year") if field in head.keys})  # type: ignore[arg-type]
-    return Held(index, said.measure, said.sex, said.year, said.base, said.doubt) if said else None
+    return DataSeries(index, said.measure, said.sex, said.year, said.base, said.doubt) if said else None
 
 
 def _unnamed(
-    head: Head, free: list[int], labelled: list[Held], has_others: bool, wanted: str
-) -> tuple[str, list[Held]]:
+    head: TitleRows, free: list[int], labelled: list[DataSeries], has_others: bool, wanted: str
+) -> tuple[str, list[DataSeries]]:
     """The columns of numbers where no title names a measure that can be used."""
     numeric = [at for at in free if head.titles[at] and _is_numeric(head.cells(at))]
-    labelled = [held for held in labelled if held.index in numeric]
+    labelled = [series for series in labelled if series.index in numeric]
     if "value" in head.keys and wanted != "wide":
-        return "wide", [Held(at) for at in head.keys["value"]]
+        return "wide", [DataSeries(at) for at in head.keys["value"]]
     if labelled:
-        return "wide", [held for held in labelled if held.year] or labelled
+        return "wide", [series for series in labelled if series.year] or labelled
     unknown = [at for at in numeric if not is_known(head.titles[at]) or is_titled(head.titles[at], "total")]
     if has_others and not wanted:
         return "wide", []
     if len(unknown) == 1 and (len(free) == 1 or "indicator" in head.keys):
-        return "wide", [Held(unknown[0])]
+        return "wide", [DataSeries(unknown[0])]
     in_words = not any(is_number(head.titles[at]) for at in unknown)
     spanned = any(labels_in(cell).sex or labels_in(cell).year for row in head.upper[:1] for cell in row[1:])
     groups = wanted == "wide" or (in_words and (spanned or head.caption.measure in MEASURES) and _is_grid_of_ages(head))
-    return "wide", [Held(at) for at in unknown] if groups else []
+    return "wide", [DataSeries(at) for at in unknown] if groups else []
 
 
 def _is_numeric(cells: Sequence[str]) -> bool:
     return sum(is_number(cell) or is_missing(cell) for cell in cells) > len(cells) / 2
 
 
-def _is_grid_of_ages(head: Head) -> bool:
+def _is_grid_of_ages(head: TitleRows) -> bool:
     """Whether the rows are the ages of a table from birth, and not of people."""
     if "age" not in head.keys:
         return True
@@ -86,11 +88,11 @@ def wanted_measures(present: set[str], options: Mapping[str, str]) -> set[str]:
     return present & ({"lx", "qx"} if "qx" in present else {"", *USABLE})
 
 
-def _usable(head: Head, held: list[Held], options: Mapping[str, str]) -> list[Held]:
+def _usable(head: TitleRows, series: list[DataSeries], options: Mapping[str, str]) -> list[DataSeries]:
     """Of the columns of which the header says the same, the least doubtful; if several, each is a group."""
-    measures = wanted_measures({each.measure for each in held}, options)
-    rivals: dict[tuple[str, ...], list[Held]] = {}
-    for each in held:
+    measures = wanted_measures({each.measure for each in series}, options)
+    rivals: dict[tuple[str, ...], list[DataSeries]] = {}
+    for each in series:
         if each.measure in measures and measures != {"ax"}:
             rivals.setdefault((each.measure, each.sex, each.year, each.age), []).append(each)
     usable = []
@@ -105,7 +107,7 @@ def _usable(head: Head, held: list[Held], options: Mapping[str, str]) -> list[He
     return sorted(usable, key=lambda each: each.index)
 
 
-def _groups(head: Head, alike: list[Held]) -> list[str]:
+def _groups(head: TitleRows, alike: list[DataSeries]) -> list[str]:
     for row in [*head.upper[:1], head.titles]:
         names = [next(filter(None, reversed(row[: each.index + 1])), "") for each in alike]
         if len(set(names)) == len(names) and not any(labels_in(name).measure for name in names):

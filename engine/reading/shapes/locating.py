@@ -7,29 +7,28 @@ from itertools import groupby, islice
 
 from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.progress import checkpoint
-from lifespanlab.engine.reading.containers.grid import Grid
+from lifespanlab.engine.reading.containers.grid import CellGrid
 from lifespanlab.engine.reading.shapes.headers import Header, find_header
-from lifespanlab.engine.reading.shapes.lead import SEARCHED_ROWS
-from lifespanlab.engine.reading.table import Table, collect
+from lifespanlab.engine.reading.shapes.top_rows import SEARCHED_ROWS
+from lifespanlab.engine.reading.table import CellTable, collect
 
 _ROWS_OF_A_SHEET = 50_000
 
 
 @dataclass(frozen=True, eq=False)
 class Located:
-    """`headers` has one for each sheet to be read. `sheets` names all that the file has."""
+    """`headers` has one for each sheet to be read."""
 
     headers: tuple[Header, ...]
-    sheets: tuple[str, ...]
     detected: dict[str, str]
     remarks: tuple[str, ...]
 
 
-def sheet_names(grids: Sequence[Grid]) -> tuple[str, ...]:
+def sheet_names(grids: Sequence[CellGrid]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(grid.part for grid in grids if grid.part))
 
 
-def locate(name: str, grids: Sequence[Grid], options: Mapping[str, str]) -> Located:
+def locate(name: str, grids: Sequence[CellGrid], options: Mapping[str, str]) -> Located:
     sheets = sheet_names(grids)
     if sheets and (wanted := options.get("sheet")):
         grids = [grid for grid in grids if grid.part == wanted]
@@ -54,10 +53,10 @@ def locate(name: str, grids: Sequence[Grid], options: Mapping[str, str]) -> Loca
             remarks.append(f"it has several tables of data and only {read} read; set sheet for another")
     absent = "none" if best.recognised or "header" in options else "none: a column of ages"
     detected["Header"] = absent if not best.in_file else f"row {best.row}" if best.row else "the names of the columns"
-    return Located(tuple(headers), sheets, detected, tuple(remarks))
+    return Located(tuple(headers), detected, tuple(remarks))
 
 
-def _best(name: str, ways: Sequence[Grid], options: Mapping[str, str]) -> Header | None:
+def _best(name: str, ways: Sequence[CellGrid], options: Mapping[str, str]) -> Header | None:
     checkpoint()
     return max(filter(None, (find_header(name, grid, options) for grid in ways)), key=_merit, default=None)
 
@@ -67,7 +66,7 @@ def _goes_with(header: Header, best: Header) -> bool:
 
     def sort(each: Header) -> tuple[object, ...]:
         assert each.plan
-        return {held.measure for held in each.plan.held}, "indicator" in each.mapping, each.caption.cohort
+        return {series.measure for series in each.plan.series}, "indicator" in each.mapping, each.caption.cohort
 
     return bool(header.plan and best.plan) and sort(header) == sort(best) and not header.caption.counts
 
@@ -85,7 +84,7 @@ def _merit(header: Header) -> tuple[object, ...]:
     return header.rank[0], trust if header.recognised else 0, header.rank[1], tidy
 
 
-def table_under(name: str, header: Header) -> Table:
+def table_under(name: str, header: Header) -> CellTable:
     grid = header.grid
     if grid.ready and header.row == grid.ready.rows[0] - 1:
         return replace(grid.ready, headers=(*header.cells, *grid.ready.headers[len(header.cells) :]))

@@ -19,7 +19,7 @@ def cell_at(cells: Sequence[str], index: int) -> str:
 
 
 @dataclass(frozen=True)
-class Head:
+class TitleRows:
     """The main row of titles, the rows above it (nearest first) and below it, and a `sample` of the data."""
 
     row: int
@@ -36,7 +36,7 @@ class Head:
 
 
 @dataclass(frozen=True)
-class Held:
+class DataSeries:
     """A column of numbers. `group` tells it from another of which the header says the same."""
 
     index: int
@@ -58,11 +58,11 @@ class Plan:
     titles: list[str]
     header_rows: list[list[str]]
     keys: dict[str, list[int]]
-    held: list[Held]
+    series: list[DataSeries]
     understood: int
 
     @property
     def mapping(self) -> dict[str, int]:
         """The columns of the first block."""
-        numbers = {held.measure or "value": held.index for held in reversed(self.held)}
+        numbers = {series.measure or "value": series.index for series in reversed(self.series)}
         return {field: columns[0] for field, columns in self.keys.items()} | numbers

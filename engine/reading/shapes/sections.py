@@ -6,8 +6,8 @@ import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.reading.columns import Column, NumberColumn
-from lifespanlab.engine.reading.shapes.lead import numbers_the_columns, trimmed
 from lifespanlab.engine.reading.shapes.plan import Plan
+from lifespanlab.engine.reading.shapes.top_rows import numbers_the_columns, trimmed
 from lifespanlab.engine.reading.sheet import Sheet
 from lifespanlab.engine.reading.values.ages import age_span, period_of
 from lifespanlab.engine.reading.values.labels import labels_in
@@ -62,7 +62,9 @@ def _ages(sheet: Sheet, plan: Plan) -> Array:
     """A row's age, or NaN if it has none. Where ages run across, any row with a number has them all."""
     columns = sheet.table.columns
     if "age" not in plan.keys:
-        return np.where(np.any([columns[held.index].map(is_number, bool) for held in plan.held], axis=0), 0, np.nan)
+        return np.where(
+            np.any([columns[series.index].map(is_number, bool) for series in plan.series], axis=0), 0, np.nan
+        )
     starts = [columns[at].map(lambda text: (age_span(text) or (np.nan,))[0], float) for at in plan.keys["age"]]
     return np.fmin.reduce(starts)
 
@@ -71,7 +73,7 @@ def _is_label(cells: list[str], text: str, plan: Plan, is_last: bool) -> bool:
     """A row with words in several columns of numbers is a different header, which must not pass unseen."""
     if text in cells:
         return bool(period_of(text) or labels_in(text).sex or _WORDS.search(text))
-    under_numbers = [cells[held.index] for held in plan.held if held.index < len(cells)]
+    under_numbers = [cells[series.index] for series in plan.series if series.index < len(cells)]
     return not is_last and not any(under_numbers) and bool(_WORDS.search(text))
 
 

@@ -12,7 +12,7 @@ from lifespanlab.engine.reading.shapes.sections import fill_keys_down, label_sec
 from lifespanlab.engine.reading.shapes.trimming import trim
 from lifespanlab.engine.reading.shapes.unfolding import unfold
 from lifespanlab.engine.reading.sheet import Sheet
-from lifespanlab.engine.reading.table import Table
+from lifespanlab.engine.reading.table import CellTable
 
 
 def shape_of(header: Header, options: dict[str, str]) -> str:
@@ -28,11 +28,11 @@ def _rates_by_sex(header: Header, options: dict[str, str]) -> dict[str, int]:
     if not header.plan or header.plan.shape != "wide" or "shape" in options:
         return {}
     mapping = matched("life_tables", header.cells, chosen_columns(options))
-    by_sex = {mapping.get(field) for field in SEXES} >= {held.index for held in header.plan.held}
+    by_sex = {mapping.get(field) for field in SEXES} >= {series.index for series in header.plan.series}
     return mapping if by_sex and {"year", "age", "female", "male"} <= mapping.keys() else {}
 
 
-def tidied(parts: Sequence[tuple[Sheet, Header, Table]]) -> Sheet:
+def tidied(parts: Sequence[tuple[Sheet, Header, CellTable]]) -> Sheet:
     """Each sheet comes with its header, and its table before any correction."""
     sheet, header, _ = parts[0]
     shape = shape_of(header, dict(sheet.options))
@@ -45,7 +45,7 @@ def tidied(parts: Sequence[tuple[Sheet, Header, Table]]) -> Sheet:
     if header.plan and (shape != "plain" or len(parts) > 1):
         sheet = unfold([(each, found.plan) for each, found, _ in parts if found.plan])
     elif header.plan:
-        sheet.bases = {held.measure or "value": held.base for held in header.plan.held}
+        sheet.bases = {series.measure or "value": series.base for series in header.plan.series}
         if sheet.caption.year_is_sheet and not sheet.has("year"):
             sheet.set_column("year", Column.constant(sheet.caption.year, len(sheet)))
         tell_apart(sheet)
@@ -55,11 +55,11 @@ def tidied(parts: Sequence[tuple[Sheet, Header, Table]]) -> Sheet:
     return sheet
 
 
-def _cleared(sheet: Sheet, header: Header, read: Table) -> bool:
+def _cleared(sheet: Sheet, header: Header, read: CellTable) -> bool:
     """Take out the rows that are not data. True if they parted blocks."""
     if header.grid.typed:
         return False
-    titles = [cells for number, cells in header.lead if number < header.row]
+    titles = [cells for number, cells in header.top_rows if number < header.row]
     first_title = " ".join(filter(None, titles[-1])) if titles else ""
     sections = take_sections(sheet, header.plan, first_title) if header.plan else {}
     trim(sheet, header, read)

@@ -6,7 +6,7 @@ import numpy as np
 
 from lifespanlab.engine.reading.shapes.headers import Header
 from lifespanlab.engine.reading.sheet import Severity, Sheet
-from lifespanlab.engine.reading.table import Table
+from lifespanlab.engine.reading.table import CellTable
 from lifespanlab.engine.reading.values.numbers import MISSING
 
 _KEY_FIELDS = ("born", "died", "age", "age_in_days", "year", "from_110", "indicator", "lx", "qx", "mx")
@@ -22,7 +22,7 @@ _PROSE = re.compile(r"[^\W\d]{2,}.* [^\W\d]{2,}")
 _RULING = re.compile(r"[-=_:+|\s]{3,}")
 
 
-def trim(sheet: Sheet, header: Header, read: Table) -> None:
+def trim(sheet: Sheet, header: Header, read: CellTable) -> None:
     """Drop footers, comments and repeated headers, saying so; then flag rows with too few or too many cells.
 
     `read` is the table as the file has it, before any correction.
@@ -92,7 +92,7 @@ def _is_footer(sheet: Sheet, position: int, header: Header) -> bool:
     return sparse and not _key_values(sheet, position) and bool(re.search(r"[^\W\d]{4}", " ".join(cells)))
 
 
-def _check_widths(sheet: Sheet, header: Header, read: Table) -> None:
+def _check_widths(sheet: Sheet, header: Header, read: CellTable) -> None:
     table, width = sheet.table, max(map(len, header.plan.header_rows if header.plan else [header.cells]))
     if not header.grid.lines:
         return

@@ -13,10 +13,10 @@ from lifespanlab.engine.reading import limits
 from lifespanlab.engine.reading.columns import Column
 from lifespanlab.engine.reading.options import MEASURES
 from lifespanlab.engine.reading.shapes.headings import wanted_measures
-from lifespanlab.engine.reading.shapes.plan import Held, Plan
+from lifespanlab.engine.reading.shapes.plan import DataSeries, Plan
 from lifespanlab.engine.reading.shapes.repeats import KEYS, key_codes, one_spelling, tell_apart
 from lifespanlab.engine.reading.sheet import Sheet
-from lifespanlab.engine.reading.table import Table
+from lifespanlab.engine.reading.table import CellTable
 from lifespanlab.engine.reading.values.ages import PERIOD_IN_TEXT
 from lifespanlab.engine.reading.values.labels import USABLE, Doubt, Labels, labels_in, sexes_of
 from lifespanlab.engine.reading.values.numbers import is_missing
@@ -44,8 +44,8 @@ def unfold(parts: Sequence[tuple[Sheet, Plan]]) -> Sheet:
     if tidy.has("indicator"):
         _spread_measures(tidy)
     else:
-        for held in (held for _, plan in parts for held in plan.held):
-            _note_base(tidy, held.measure or "value", held)
+        for series in (series for _, plan in parts for series in plan.series):
+            _note_base(tidy, series.measure or "value", series)
     return tidy
 
 
@@ -56,14 +56,14 @@ def _own_names(sheets: Sequence[Sheet]) -> list[str]:
     return rests if len(set(rests)) > 1 else [""] * len(rests)
 
 
-def _blocks(plan: Plan) -> list[list[Held]]:
-    blocks: dict[tuple[str, ...], list[Held]] = {}
-    for held in plan.held:
-        blocks.setdefault((held.sex, held.year, held.age, held.group), []).append(held)
+def _blocks(plan: Plan) -> list[list[DataSeries]]:
+    blocks: dict[tuple[str, ...], list[DataSeries]] = {}
+    for series in plan.series:
+        blocks.setdefault((series.sex, series.year, series.age, series.group), []).append(series)
     return list(blocks.values())
 
 
-def _piece(sheet: Sheet, plan: Plan, block: list[Held], said: dict[str, str]) -> Piece:
+def _piece(sheet: Sheet, plan: Plan, block: list[DataSeries], said: dict[str, str]) -> Piece:
     """A label above the block counts before one in its rows, and that before one in the title."""
     table, first = sheet.table, block[0]
     above = {"sex": first.sex, "year": first.year, "age": first.age, "group": first.group}
@@ -73,9 +73,9 @@ def _piece(sheet: Sheet, plan: Plan, block: list[Held], said: dict[str, str]) ->
         if len(places) > 1:
             columns[field] = table.columns[max((at for at in places if at < first.index), default=places[0])]
     columns |= {field: Column.constant(text, len(sheet)) for field, text in above.items() if text}
-    numbers = {held.measure or "value": table.columns[held.index] for held in block}
-    stub = range(plan.held[0].index)
-    spare = {_SPARE + table.headers[at]: table.columns[at] for at in stub if at not in sheet.mapping.values()}
+    numbers = {series.measure or "value": table.columns[series.index] for series in block}
+    leading = range(plan.series[0].index)
+    spare = {_SPARE + table.headers[at]: table.columns[at] for at in leading if at not in sheet.mapping.values()}
     given = np.any([~column.map(is_missing, bool) for column in numbers.values()], axis=0)
     return {title: column.take(given) for title, column in (columns | numbers | spare).items()}, table.rows[given]
 
@@ -94,12 +94,14 @@ def _stacked(first: Sheet, pieces: Sequence[Piece], several: bool) -> Sheet:
         joined["year"] = joined["year"].rewritten(lambda year: year or "0")
     parts = joined.pop("part", None)
     mapping = {title: at for at, title in enumerate(joined) if not title.startswith(_SPARE)}
-    table = replace(Table.of(joined, rows), headers=tuple(title.removeprefix(_SPARE) for title in joined), parts=parts)
+    table = replace(
+        CellTable.of(joined, rows), headers=tuple(title.removeprefix(_SPARE) for title in joined), parts=parts
+    )
     caption = replace(first.caption, sex="") if several else first.caption
     return replace(first, table=table, mapping=mapping, caption=caption, part="", bases={})
 
 
-def _note_base(sheet: Sheet, field: str, said: Held | Labels) -> None:
+def _note_base(sheet: Sheet, field: str, said: DataSeries | Labels) -> None:
     if field != "lx" and sheet.bases.setdefault(field, said.base) != said.base:
         sheet.fail(f"{field} is given per {said.base:,} in one place and per {sheet.bases[field]:,} in another")
     if field == "lx" and said.doubt == Doubt.CAPITAL and sheet.has(field):
@@ -134,7 +136,7 @@ def _spread_measures(sheet: Sheet) -> None:
         positions[row[measures == measure]] = np.flatnonzero(measures == measure)
         columns[measure] = sheet.column("value").spread(positions)
     table = sheet.table
-    sheet.table = replace(Table.of(columns, table.rows[firsts]), parts=table.parts and table.parts.take(firsts))
+    sheet.table = replace(CellTable.of(columns, table.rows[firsts]), parts=table.parts and table.parts.take(firsts))
     sheet.mapping = {field: at for at, field in enumerate(columns)}
     for labels in said:
         _note_base(sheet, labels.measure, labels)

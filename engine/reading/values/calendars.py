@@ -9,7 +9,7 @@ from lifespanlab.engine.datasets.dates import day_in_year, year_of
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import AmbiguityError
 from lifespanlab.engine.reading.sheet import Sheet
-from lifespanlab.engine.reading.values.spelling import Form, spell
+from lifespanlab.engine.reading.values.spelling import DateForm, spell
 
 ORDERS = {"dmy": "Day first (21/02/1875)", "mdy": "Month first (02/21/1875)"}
 DATE_FIELDS = ("born", "died", "last_known_alive")
@@ -17,7 +17,7 @@ DATE_FIELDS = ("born", "died", "last_known_alive")
 _EPOCH_1900, _EPOCH_1904 = -25569, -24107
 _PLAUSIBLE_YEARS = (1500, 2200)
 _MEAN_YEAR = 365.2425
-Reading = tuple[str, int]
+Convention = tuple[str, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Dates:
 
 
 class _DateColumn:
-    """The readings, each an order and the first year of a century, that a column still allows."""
+    """The conventions, each an order and the first year of a century, that a column still allows."""
 
     def __init__(self, sheet: Sheet, field: str) -> None:
         self.sheet, self.field = sheet, field
@@ -36,8 +36,8 @@ class _DateColumn:
         parts: Array = np.array([spell(value) for value in column.values]).T
         self.form, self.year, self.first, self.second, two_digits = (parts[index] for index in range(5))
         self.two_digits = two_digits.astype(bool)
-        self.swappable = (self.form == Form.EITHER_ORDER) & (self.first != self.second)
-        number = self.form == Form.NUMBER
+        self.swappable = (self.form == DateForm.EITHER_ORDER) & (self.first != self.second)
+        number = self.form == DateForm.NUMBER
         yearlike = number & (self.year >= _PLAUSIBLE_YEARS[0]) & (self.year <= _PLAUSIBLE_YEARS[1])
         yearlike &= self.year % 1 == 0
         # Among serial numbers, 1875 is a day in 1905; anywhere else it is a year.
@@ -67,19 +67,21 @@ class _DateColumn:
         return [usual] if proofs[usual].any() else list(ORDERS)
 
     @property
-    def readings(self) -> list[Reading]:
+    def conventions(self) -> list[Convention]:
         distinct = {self.days((self.orders[0], start)).tobytes(): start for start in self.centuries}
         return list(product(self.orders, distinct.values()))
 
-    def days(self, reading: Reading) -> Array:
+    def days(self, convention: Convention) -> Array:
         """Day numbers of the distinct values; NaN where one is blank or no date."""
-        order, century = reading
-        swap = (self.form == Form.EITHER_ORDER) & (order == "dmy")
+        order, century = convention
+        swap = (self.form == DateForm.EITHER_ORDER) & (order == "dmy")
         month, day = np.where(swap, self.second, self.first), np.where(swap, self.first, self.second)
         year = np.where(self.two_digits, century + (self.year - century) % 100, self.year)
         start = ((year - 1970) * 12 + month - 1).astype("int64").astype("datetime64[M]")
-        first, following = (edge.astype("datetime64[D]").astype(float) for edge in (start, start + 1))
-        written = (self.form == Form.MONTH_DAY) | (self.form == Form.EITHER_ORDER)
+        first, following = (
+            edge.astype("datetime64[D]").astype(float) for edge in (start, start + np.timedelta64(1, "M"))
+        )
+        written = (self.form == DateForm.MONTH_DAY) | (self.form == DateForm.EITHER_ORDER)
         real = written & (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first) & (year >= 1000)
         days = np.where(real, first + day - 1, np.nan)
         days = np.where(self.year_only, day_in_year(self.year, 7), days)
@@ -106,7 +108,7 @@ class _DateColumn:
             raise AmbiguityError(cause, "date_order", ORDERS)
         days = self.days((self.orders[0], self.centuries[0]))
         sheet = self.sheet
-        sheet.reject(self.field, (np.isnan(days) & (self.form != Form.BLANK))[self.codes], "is not a date")
+        sheet.reject(self.field, (np.isnan(days) & (self.form != DateForm.BLANK))[self.codes], "is not a date")
         sheet.flag(
             "warning",
             self.doubtful[self.codes],
@@ -158,7 +160,7 @@ def _swap_where_age_insists(column: _DateColumn, dates: dict[str, Dates], ages: 
 
 
 def _narrow_by_age(born: _DateColumn, died: _DateColumn, ages: Array, tolerance: Array) -> None:
-    pairs = list(product(born.readings, died.readings))
+    pairs = list(product(born.conventions, died.conventions))
     if len(pairs) == 1:
         return
     fits = np.array(
@@ -167,7 +169,9 @@ def _narrow_by_age(born: _DateColumn, died: _DateColumn, ages: Array, tolerance:
             for start, end in pairs
         ]
     )
-    comparable = np.isfinite(ages) & (born.form != Form.BLANK)[born.codes] & (died.form != Form.BLANK)[died.codes]
+    comparable = (
+        np.isfinite(ages) & (born.form != DateForm.BLANK)[born.codes] & (died.form != DateForm.BLANK)[died.codes]
+    )
     if fits.max() < 0.8 * comparable.sum():
         return
     best = [pair for pair, count in zip(pairs, fits, strict=True) if count == fits.max()]

@@ -8,7 +8,7 @@ from lifespanlab.engine.reading.values.numbers import MISSING, without_footnote
 from lifespanlab.engine.reading.vocabulary import meanings, simplified, synonyms, words_of
 
 
-class Form(IntEnum):
+class DateForm(IntEnum):
     BLANK = 0
     MONTH_DAY = 1
     EITHER_ORDER = 2
@@ -19,7 +19,7 @@ class Form(IntEnum):
 class Spelling(NamedTuple):
     """A bare number, which is a year or a spreadsheet's serial, is kept in `year`."""
 
-    form: Form
+    form: DateForm
     year: float = 0
     first: int = 1
     second: int = 1
@@ -46,10 +46,10 @@ def _says_living(text: str) -> bool:
 def spell(text: str) -> Spelling:
     text = without_footnote(text)
     if text.casefold() in MISSING or _says_living(text):
-        return Spelling(Form.BLANK)
+        return Spelling(DateForm.BLANK)
     text = _TRAILING.sub("", text)
     if _BARE.fullmatch(text):
-        return Spelling(Form.NUMBER, float(text.replace(",", ".")))
+        return Spelling(DateForm.NUMBER, float(text.replace(",", ".")))
     if len(text) == 8 and text.isascii() and text.isdecimal():
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     tokens = _TOKEN.findall(text)
@@ -57,16 +57,18 @@ def spell(text: str) -> Spelling:
     words = [simplified(token) for token in tokens if not token.isdecimal()]
     words = [word for word in words if word and word not in synonyms("dates", "filler")]
     if "?" in text or any(len(token) > 4 for token in digits):
-        return Spelling(Form.UNREADABLE)
+        return Spelling(DateForm.UNREADABLE)
     year_first = bool(digits) and len(digits[0]) == 4
     if len(words) == 1 and words[0] in meanings("months") and len(digits) == 2:
         year, day = digits if year_first else reversed(digits)
-        form, first, second = Form.MONTH_DAY, int(meanings("months")[words[0]]), int(day)
+        form, first, second = DateForm.MONTH_DAY, int(meanings("months")[words[0]]), int(day)
     elif not words and len(digits) == 3:
         year, *rest = digits if year_first else [digits[2], *digits[:2]]
-        form, first, second = Form.MONTH_DAY if year_first else Form.EITHER_ORDER, int(rest[0]), int(rest[1])
+        form, first, second = DateForm.MONTH_DAY if year_first else DateForm.EITHER_ORDER, int(rest[0]), int(rest[1])
     else:
-        return Spelling(Form.UNREADABLE)
+        return Spelling(DateForm.UNREADABLE)
     return (
-        Spelling(form, int(year), first, second, len(year) == 2) if len(year) in (2, 4) else Spelling(Form.UNREADABLE)
+        Spelling(form, int(year), first, second, len(year) == 2)
+        if len(year) in (2, 4)
+        else Spelling(DateForm.UNREADABLE)
     )

@@ -33,7 +33,7 @@ def check_columns(sheet: Sheet, kind: str) -> None:
                 )
                 break
         else:
-            if people and _looks_telling(sheet, title, column) and len(column.raw) > 1:
+            if people and _seems_to_matter(sheet, title, column) and len(column.raw) > 1:
                 sheet.remark(
                     "warning",
                     f"the column '{title}' was not used; if it holds ages at entry, a status or counts, set "
@@ -50,12 +50,12 @@ def _claims(sheet: Sheet, title: str, field: str, people: bool) -> bool:
     return same_title or (field in _SINGLE_FACTS and is_titled(title, field))
 
 
-def _looks_telling(sheet: Sheet, title: str, column: Column) -> bool:
+def _seems_to_matter(sheet: Sheet, title: str, column: Column) -> bool:
     """A column that a field would take is unused only because the user said so."""
     if "kind" in sheet.options or is_titled(title, *_SINGLE_FACTS, "last_known_alive"):
         return False
     says_who_lives = len(column.raw) <= 4 and {"dead", "alive"} <= set(map(state_of, column.values))
-    return bool(mentioned("telling", title)) or (says_who_lives and not sheet.has("died"))
+    return bool(mentioned("matters", title)) or (says_who_lives and not sheet.has("died"))
 
 
 def refuse_table_by_age(sheet: Sheet) -> None:

@@ -10,18 +10,18 @@ from itertools import islice
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.reading import limits
 from lifespanlab.engine.reading.columns import clean
-from lifespanlab.engine.reading.containers.grid import Grid
+from lifespanlab.engine.reading.containers.grid import CellGrid
 from lifespanlab.engine.reading.table import Rows
 
 # Row numbers with their cells, without blank rows or blanks at the end of a row.
-Lead = list[tuple[int, list[str]]]
+TopRows = list[tuple[int, list[str]]]
 SEARCHED_ROWS = 100
 _PARSED_ROWS = 30
 _JOINED_KEYS = re.compile(r"\s*\w+(?:, ?[\w ]+){2,}\\[\w ]+")
 
 
-def lead_of(name: str, grid: Grid) -> Lead:
-    rows: Lead = []
+def top_rows_of(name: str, grid: CellGrid) -> TopRows:
+    rows: TopRows = []
     try:
         for number, cells in islice(grid.rows(), _PARSED_ROWS if grid.ready else SEARCHED_ROWS):
             if len(cells) > limits.MAX_COLUMNS and not grid.positional:
@@ -41,7 +41,7 @@ def trimmed(cells: list[str]) -> list[str]:
     return cells[: max((at + 1 for at, cell in enumerate(cells) if cell), default=0)]
 
 
-def _title_row_names(rows: Lead) -> None:
+def _title_row_names(rows: TopRows) -> None:
     """R's write.table gives the column of row numbers no title."""
     for position, (_, header) in enumerate(rows[:-3]):
         below = (cells for _, cells in rows[position + 1 :])
@@ -52,7 +52,7 @@ def _title_row_names(rows: Lead) -> None:
             return
 
 
-def with_keys_apart(grid: Grid) -> Grid:
+def with_keys_apart(grid: CellGrid) -> CellGrid:
     """Eurostat joins the keys of a row with commas, under a title such as unit,sex,age,geo\\time."""
     with suppress(InputError):
         for number, cells in islice(grid.rows(), 0 if grid.positional or grid.ready else _PARSED_ROWS):
@@ -62,7 +62,7 @@ def with_keys_apart(grid: Grid) -> Grid:
     return grid
 
 
-def _split_keys(grid: Grid, header_row: int, index: int) -> Rows:
+def _split_keys(grid: CellGrid, header_row: int, index: int) -> Rows:
     for number, cells in grid.rows():
         if number >= header_row and index < len(cells):
             cells = [*cells[:index], *cells[index].partition("\\")[0].split(","), *cells[index + 1 :]]
