@@ -8,6 +8,12 @@ import pandas as pd
 
 from lifespanlab.engine.framework.arrays import Array
 
+# An estimated total was partly spread over single ages by a model; a validated one counts only proven ages.
+BASES = ("registered", "estimated", "validated")
+_FIRST_ESTIMATED_AGE = 100
+# Deaths of unknown age are shared out, which moves a true count this far from a whole number.
+_ROUNDING, _SHARED_OUT = 0.02, 0.003
+
 
 @dataclass(frozen=True, eq=False)
 class BirthCounts:
@@ -25,7 +31,10 @@ class BirthCounts:
 
 @dataclass(frozen=True, eq=False)
 class RegisteredDeaths:
-    """Deaths registered at 110 and over, both sexes. `periods` has country, first_year, last_year and deaths."""
+    """Deaths at 110 and over, both sexes. `periods` has country, first_year, last_year and deaths.
+
+    It also has `basis`, one of `BASES`, if the file says how each total was obtained.
+    """
 
     kind: ClassVar[str] = "registered_deaths"
     title: ClassVar[str] = "deaths at 110 by period"
@@ -35,12 +44,20 @@ class RegisteredDeaths:
     def frame(self) -> pd.DataFrame:
         return self.periods.copy()
 
+    @property
+    def basis(self) -> Array:
+        """Of each period. A file that does not say holds registered deaths."""
+        return self.periods["basis"].to_numpy() if "basis" in self.periods else np.full(len(self.periods), BASES[0])
+
 
 @dataclass(frozen=True, eq=False)
 class CountTable:
     """One country's deaths or exposures. `by_sex[sex][year, age]` is NaN where the file has no number.
 
-    The sexes are "female", "male" and "total". The last of `ages` is the open group.
+    The sexes are those of "female", "male" and "total" that the file gives. "total" is both sexes, or people whose
+    sex is not stated, and is never to be added to the others. `ages` are the first ages of consecutive groups, from
+    any age; the last group ends just before `end_age`, and is open if that is infinite. Each of `years` is the first
+    of a period of `period_widths` years. In a `cohort` table they are years of birth.
     """
 
     place: str
@@ -48,6 +65,37 @@ class CountTable:
     years: Array
     ages: Array
     by_sex: dict[str, Array]
+    period_widths: Array | int = 1
+    end_age: float = np.inf
+    cohort: bool = False
+
+    @property
+    def last_years(self) -> Array:
+        return self.years + self.period_widths - 1
+
+    @property
+    def age_widths(self) -> Array:
+        return np.diff(self.ages, append=self.end_age)
+
+    @property
+    def has_single_years(self) -> bool:
+        return bool(np.all(self.period_widths == 1))
+
+    @property
+    def has_single_ages(self) -> bool:
+        """An open group does not count against it."""
+        return bool(np.isin(self.age_widths, (1, np.inf)).all())
+
+    def is_counted(self, sex: str = "total") -> Array:
+        """For each of `years`, whether its deaths at 100 and over are whole numbers, and so counted.
+
+        Where a country reports an open group of ages, the HMD spreads it over single ages with a Kannisto curve,
+        which leaves fractions. Both sexes together are counted only if each of them is.
+        """
+        sexes = ["female", "male"] if sex == "total" and {"female", "male"} <= self.by_sex.keys() else [sex]
+        deaths = np.array([self.by_sex[each][:, self.ages >= _FIRST_ESTIMATED_AGE] for each in sexes])
+        fractional = np.abs(deaths - np.round(deaths)) > _ROUNDING + _SHARED_OUT * deaths
+        return ~fractional.any(axis=(0, 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +104,7 @@ class DeathCounts:
     title: ClassVar[str] = "death counts"
     label: str
     tables: tuple[CountTable, ...]
+    simulated: bool = False
 
     def frame(self) -> pd.DataFrame:
         return pd.concat(

@@ -11,7 +11,12 @@ from lifespanlab.engine.framework.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class LifeTable:
-    """One population. `survivors[year, age]` is a share of births, NaN where the table has none."""
+    """One population. `survivors[year, age]` is a share of births, NaN where the table has none.
+
+    `sex` is "Females", "Males", "Total" for both together, or whatever else the file says. A period is named by its
+    first year. In `closed_years` the table ends with an open group of its own, so it is whole even if other years
+    go to higher ages.
+    """
 
     place: str
     sex: str
@@ -19,6 +24,7 @@ class LifeTable:
     ages: Array
     survivors: Array
     cohort: bool = False
+    closed_years: frozenset[float] = frozenset()
 
     @property
     def label(self) -> str:

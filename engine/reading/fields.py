@@ -22,7 +22,7 @@ _PERSON = {
 }
 FIELDS: dict[str, dict[str, tuple[str, ...]]] = {
     "windows": _own("country", "from_110", "to_110", "from_105", "to_105"),
-    "registered_deaths": {"country": ("country", "residence"), **_own("first_year", "last_year", "deaths")},
+    "registered_deaths": {"country": ("country", "residence"), **_own("first_year", "last_year", "deaths", "basis")},
     "trajectories": {
         "country": ("country_code", "country", "name"),
         **_own("year", "trajectory"),

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.datasets.counts import BirthCounts, RegisteredDeaths
+from lifespanlab.engine.datasets.counts import BASES, BirthCounts, RegisteredDeaths
 from lifespanlab.engine.datasets.people import Span, Windows
+from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.reading.sheet import Sheet
 
 
@@ -44,6 +45,9 @@ def read_registered_deaths(sheet: Sheet) -> RegisteredDeaths:
         sheet.reject(field, (years < 1000) | (years > 3000) | (np.nan_to_num(years, posinf=0) % 1 > 0), "is not a year")
     sheet.reject("last_year", numbers["last_year"] < numbers["first_year"], "is before the first year")
     sheet.reject("deaths", (numbers["deaths"] < 0) | np.isinf(numbers["deaths"]), "is not a count")
+    if sheet.has("basis"):
+        periods["basis"] = sheet.column("basis").map(lambda text: text.casefold() or BASES[0])
+        sheet.reject("basis", ~periods["basis"].isin(BASES).to_numpy(), f"is not one of {listed(BASES)}")
     ordered = periods.sort_values(["country", "first_year"])
     overlapping = ordered["first_year"] <= ordered.groupby("country")["last_year"].shift()
     sheet.flag("error", overlapping.sort_index().to_numpy(), "this period overlaps another of the same country")
