@@ -48,8 +48,9 @@ def read_registered_deaths(sheet: Sheet) -> RegisteredDeaths:
     if sheet.has("basis"):
         periods["basis"] = sheet.column("basis").map(lambda text: text.casefold() or BASES[0])
         sheet.reject("basis", ~periods["basis"].isin(BASES).to_numpy(), f"is not one of {listed(BASES)}")
-    ordered = periods.sort_values(["country", "first_year"])
-    overlapping = ordered["first_year"] <= ordered.groupby("country")["last_year"].shift()
+    series = ["country", "basis"] if sheet.has("basis") else ["country"]
+    ordered = periods.sort_values([*series, "first_year"])
+    overlapping = ordered["first_year"] <= ordered.groupby(series)["last_year"].shift()
     sheet.flag("error", overlapping.sort_index().to_numpy(), "this period overlaps another of the same country")
     sheet.stop_on_errors()
     sheet.detected["Deaths"] = f"{periods['deaths'].sum():,.0f} in {periods['country'].nunique()} countries"
