@@ -12,6 +12,8 @@ Curve = tuple[Array, Array]
 # Nearer zero than this, the closed forms lose their digits, and series exact to a billionth take over.
 _TINY_SHAPE, _TINY_PRODUCT = 1e-6, 1e-3
 _NUDGE = 1e-8
+# The values alone lose no digits, however small the shape.
+_ALMOST_ZERO = 2.0**-200
 
 
 def _nearly_linear(shape: float | Array, product: Array) -> bool:
@@ -25,6 +27,12 @@ def _nearly_linear(shape: float | Array, product: Array) -> bool:
 def _off_zero(shapes: Array) -> Array:
     """A batch has no use for the series: so small a nudge is lost in its tolerance."""
     return np.where(np.abs(shapes) < _NUDGE, _NUDGE, shapes)
+
+
+def over_shape(function: np.ufunc, shape: float | Array, z: Array) -> Array:
+    """function(shape z) / shape, for expm1 or log1p: the value of either transform without its derivative."""
+    shape = np.where(shape == 0, _ALMOST_ZERO, shape)
+    return np.asarray(function(shape * z) / shape)
 
 
 def log_inverse_box_cox(shape: float | Array, z: Array) -> Curve:

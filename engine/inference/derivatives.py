@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.inference.box_cox import box_cox_of_exp, log_inverse_box_cox
+from lifespanlab.engine.inference.box_cox import box_cox_of_exp, log_inverse_box_cox, over_shape
 
 # A Varying, an array or a number: whatever may stand in a formula.
 Term = Any
@@ -25,20 +25,22 @@ _RULES: dict[np.ufunc, tuple[Callable[..., Term], ...]] = {
     np.negative: (lambda y, a: -1.0,),
     np.exp: (lambda y, a: y,),
     np.log: (lambda y, a: 1 / a,),
+    np.logaddexp: (lambda y, a, b: np.exp(a - y), lambda y, a, b: np.exp(b - y)),
     np.log1p: (lambda y, a: 1 / (1 + a),),
 }
 
 
 class Varying(NDArrayOperatorsMixin):
-    """A row of values with their gradient, which has one row for each parameter."""
+    """Values with their gradient, whose first axis runs over the parameters."""
 
     def __init__(self, value: Array, gradient: Array) -> None:
         self.value, self.gradient = value, gradient
 
     @classmethod
     def parameters(cls, theta: Array) -> list["Varying"]:
-        units = np.eye(len(theta))
-        return [cls(theta[index : index + 1], units[:, index : index + 1]) for index in range(len(theta))]
+        """`theta[parameter]` is a number, or for a batch a column with a row for each sample."""
+        units = np.eye(len(theta)).reshape(len(theta), len(theta), *[1] * max(theta.ndim - 1, 1))
+        return [cls(value, unit) for value, unit in zip(theta, units, strict=True)]
 
     def __array_ufunc__(self, operation: np.ufunc, method: str, *terms: Term, **options: Any) -> "Varying":
         if method != "__call__" or options or operation not in _RULES:
@@ -62,13 +64,17 @@ def _chained(value: Array, shape: Varying, by_shape: Array, z: Term, by_z: Array
     return Varying(value, gradient + z.gradient * by_z if isinstance(z, Varying) else gradient)
 
 
-def log1p_over(shape: Varying, z: Term) -> Term:
+def log1p_over(shape: Term, z: Term) -> Term:
     """log(1 + shape z) / shape, which is z at a shape of zero."""
-    value, by_shape = log_inverse_box_cox(shape.value[0], _value(z))
+    if not isinstance(shape, Varying):
+        return over_shape(np.log1p, shape, z)
+    value, by_shape = log_inverse_box_cox(shape.value, _value(z))
     return _chained(value, shape, by_shape, z, 1 / (1 + shape.value * _value(z)))
 
 
-def expm1_over(slope: Varying, z: Term) -> Term:
+def expm1_over(slope: Term, z: Term) -> Term:
     """(exp(slope z) - 1) / slope, which is z at a slope of zero."""
-    value, by_slope = box_cox_of_exp(slope.value[0], _value(z))
+    if not isinstance(slope, Varying):
+        return over_shape(np.expm1, slope, z)
+    value, by_slope = box_cox_of_exp(slope.value, _value(z))
     return _chained(value, slope, by_slope, z, 1 + slope.value * value)

@@ -40,7 +40,7 @@ def fit_laws(ages: Array, survival: Array, grid: Array) -> dict[str, tuple[int, 
             else fit_lifetimes(law, data)
         )
         if fit.converged:
-            cumulative = law.cumulative_hazard(fit.theta, np.append(ages[0], grid) - origin)[0]
+            cumulative = law.cumulative_hazard(fit.theta, np.append(ages[0], grid) - origin)
             laws[law.title] = len(fit.theta), cumulative[1:] - cumulative[0]
     return laws
 

@@ -62,7 +62,7 @@ class Cells:
         censored = self.lost.any()
 
         def objective(theta: Array, rows: Array) -> tuple[Array, Array]:
-            cumulative, cumulative_gradient = law.cumulative_hazards(theta, self.starts)
+            cumulative, cumulative_gradient = law.cumulative_hazard_with_gradient(theta.T[:, :, None], self.starts)
             survival = np.exp(-cumulative)
             chances = -np.diff(survival, axis=1, append=0)
             deaths, in_windows = samples.deaths[rows], chances @ self.inside.T

@@ -104,8 +104,8 @@ class _Terms:
         self.ages = np.append(self.deaths, times[1:])
 
     def log_likelihood(self, distribution: Law, theta: Array) -> tuple[float, Array]:
-        log_hazard, log_hazard_gradient = distribution.log_hazard(theta, self.deaths)
-        (at_ages, gradients), count = distribution.cumulative_hazard(theta, self.ages), len(self.deaths)
+        log_hazard, log_hazard_gradient = distribution.log_hazard_with_gradient(theta, self.deaths)
+        (at_ages, gradients), count = distribution.cumulative_hazard_with_gradient(theta, self.ages), len(self.deaths)
         at_death, at_death_gradient = at_ages[:count], gradients[:, :count]
         cumulative, cumulative_gradient = at_ages[count:], gradients[:, count:]
         survival = np.concatenate([[0.0], np.exp(-cumulative)])
@@ -120,7 +120,7 @@ class _Terms:
 
     def curvature(self, distribution: Law, theta: Array) -> Array:
         """For a log-linear law, whose cumulative hazard has its own gradient as its only second derivatives."""
-        (at_ages, gradients), count = distribution.cumulative_hazard(theta, self.ages), len(self.deaths)
+        (at_ages, gradients), count = distribution.cumulative_hazard_with_gradient(theta, self.ages), len(self.deaths)
         survival = np.concatenate([[0.0], np.exp(-at_ages[count:])])
         rises = np.column_stack([np.zeros(len(theta)), gradients[:, count:]])
         at_corners = self.signs[:, None] * survival[self.corners]

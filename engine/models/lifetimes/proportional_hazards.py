@@ -34,8 +34,8 @@ class _PersonalTerms:
 
     def of_deaths(self, law: Law, theta: Array, effects: Array) -> tuple[float, Array]:
         """The log densities: log hazard less cumulative hazard."""
-        log_hazard, log_hazard_gradient = law.log_hazard(theta, self.deaths)
-        cumulative, cumulative_gradient = law.cumulative_hazard(theta, self.deaths)
+        log_hazard, log_hazard_gradient = law.log_hazard_with_gradient(theta, self.deaths)
+        cumulative, cumulative_gradient = law.cumulative_hazard_with_gradient(theta, self.deaths)
         log_ratio = effects @ self.death_covariates
         weighted_ratio = self.death_weights * np.exp(log_ratio)
         expected = weighted_ratio * cumulative.take(self.death_at)
@@ -46,7 +46,7 @@ class _PersonalTerms:
 
     def of_sets(self, law: Law, theta: Array, effects: Array) -> tuple[float, Array]:
         """The log probabilities of the censored lifetimes, less those of everyone's windows."""
-        cumulative, cumulative_gradient = law.cumulative_hazard(theta, self.times)
+        cumulative, cumulative_gradient = law.cumulative_hazard_with_gradient(theta, self.times)
         ratio = np.exp(effects @ self.set_covariates)
         own_cumulative = np.minimum(ratio * cumulative.take(self.corner_at), _NOBODY_LEFT)
         signed_survival = self.signs * np.exp(-own_cumulative)

@@ -6,13 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
+from lifespanlab.engine.inference.box_cox import box_cox_of_exp, log_inverse_box_cox
 from lifespanlab.engine.inference.fitting import Model, Parameter, maximise
 from lifespanlab.engine.inference.hypotheses import uniformity_p
 from lifespanlab.engine.inference.profile import Profile, parameter_target
-from lifespanlab.engine.models.laws import classic as laws
-from lifespanlab.engine.models.laws.classic import Stepwise
-from lifespanlab.engine.models.laws.extended import EXTENDED_PARETO, EXTENDED_WEIBULL, PERKS
-from lifespanlab.engine.models.laws.piecewise import PiecewisePareto
+from lifespanlab.engine.models.laws import catalogue as laws
+from lifespanlab.engine.models.laws.catalogue import EXTENDED_PARETO, EXTENDED_WEIBULL, PERKS
+from lifespanlab.engine.models.laws.linearised import LIMITLESS_LAWS
+from lifespanlab.engine.models.laws.piecewise import PiecewisePareto, Stepwise
 from lifespanlab.engine.models.lifetimes.likelihood import (
     Observations,
     fit_lifetimes,
@@ -40,6 +41,9 @@ LAWS = [
     (PERKS, [1.8, 0.1]),
     (PiecewisePareto(np.array([0.0, 1, 3])), [1.6, -0.2, 0.1, -0.1]),
     (laws.KANNISTO, [-0.5, 0.12]),
+    (laws.BEARD, [-0.5, 0.12, 0.7]),
+    (laws.BEARD, [-0.5, 0.12, 0.0]),
+    (laws.GAMMA_GOMPERTZ_MAKEHAM, [1.8, 0.3, 0.2, 0.1]),
     (Stepwise(np.array([0.0, 1, 3])), [-0.5, -0.2, 0.1]),
 ]
 every_law = pytest.mark.parametrize(("law", "theta"), [(law, np.array(theta)) for law, theta in LAWS])
@@ -55,8 +59,37 @@ MIXED = Observations(
 @every_law
 def test_cumulative_hazard_is_the_integral_of_the_hazard(law, theta):
     integral = integrate.quad(lambda t: law.hazard(theta, np.array([t]))[0], 0, 4, points=[1, 3])[0]
-    assert law.cumulative_hazard(theta, np.array([4.0]))[0][0] == pytest.approx(integral, rel=1e-7)
+    assert law.cumulative_hazard(theta, np.array([4.0]))[0] == pytest.approx(integral, rel=1e-7)
     assert law.survival(theta, law.inverse_survival(theta, np.array([0.9, 0.01]))) == pytest.approx([0.9, 0.01])
+
+
+def test_every_law_of_the_catalogue_is_tested_here():
+    assert set(laws.LAWS) <= {law for law, _ in LAWS}
+
+
+@every_law
+def test_the_formulas_give_the_same_values_with_and_without_gradients(law, theta):
+    t = np.array([0.0, 0.5, 2.0, 4.0])
+    assert law.log_hazard(theta, t) == pytest.approx(law.log_hazard_with_gradient(theta, t)[0], rel=1e-12)
+    assert law.cumulative_hazard(theta, t) == pytest.approx(law.cumulative_hazard_with_gradient(theta, t)[0], rel=1e-12)
+
+
+@pytest.mark.parametrize(("law", "theta"), [each for each in LAWS if each[0] in laws.LAWS])
+def test_a_column_of_each_parameter_gives_a_row_for_each_set(law, theta):
+    thetas, t = np.array(theta) * [[1.0], [0.9], [1.1]], np.array([0.5, 2.0, 4.0, 5.0])
+    columns = thetas.T[:, :, None]
+    for method in (law.hazard, law.cumulative_hazard, law.inverse_cumulative_hazard):
+        assert method(tuple(columns), t) == pytest.approx(np.array([method(each, t) for each in thetas]))
+    for method in (law.log_hazard_with_gradient, law.cumulative_hazard_with_gradient):
+        one_by_one = np.stack([method(each, t)[1] for each in thetas], axis=1)
+        assert method(columns, t)[1] == pytest.approx(one_by_one, rel=1e-5)
+
+
+def test_the_linearised_laws_are_those_of_the_catalogue():
+    t, (logistic, makeham, *_) = np.arange(-10.0, 20), LIMITLESS_LAWS
+    beard = laws.BEARD.hazard((-0.5, 0.12, 0.7), t)
+    assert logistic.hazard((0.7, np.exp(0.5), 0.12), 100 + t) == pytest.approx(beard)
+    assert makeham.hazard((0.02, 0.4, 0.1), 100 + t) == pytest.approx(laws.MAKEHAM.hazard((2.5, 0.1, 0.02), t))
 
 
 @every_law
@@ -142,10 +175,10 @@ def test_likelihood_matches_scipy_under_every_pattern():
 
 @given(st.floats(-1e-4, 1e-4), st.floats(0, 30))
 def test_shape_passes_smoothly_through_zero(shape, z):
-    value, slope = laws.log_inverse_box_cox(shape, np.array([z]))
+    value, slope = log_inverse_box_cox(shape, np.array([z]))
     assert value[0] == pytest.approx(sum((-shape) ** k * z ** (k + 1) / (k + 1) for k in range(8)), rel=1e-9, abs=1e-12)
     assert slope[0] == pytest.approx(-(z**2) / 2 + 2 * shape * z**3 / 3, rel=1e-4, abs=1e-8)
-    assert laws.box_cox_of_exp(shape, value)[0][0] == pytest.approx(z, rel=1e-8, abs=1e-12)
+    assert box_cox_of_exp(shape, value)[0][0] == pytest.approx(z, rel=1e-8, abs=1e-12)
 
 
 def truncated_sample(seed, count=3000, theta=(1.5, -0.08)):
