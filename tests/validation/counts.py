@@ -6,10 +6,12 @@ import numpy as np
 
 from checking import Rate
 from lifespanlab.engine.analyses.common.fits import add_parameter
-from lifespanlab.engine.analyses.counts import exaggeration, extinct, highest, laws
-from lifespanlab.engine.analyses.counts.countries import countries_of
-from lifespanlab.engine.analyses.counts.shares import relative_share
+from lifespanlab.engine.analyses.counts import exaggeration, extinct_cohorts, highest_age
+from lifespanlab.engine.analyses.counts.countries import countries_of, pooled_share
 from lifespanlab.engine.framework.results import Part
+from lifespanlab.engine.inference.profile import critical_root
+from lifespanlab.engine.models.death_counts.death_rates import DeathRates
+from lifespanlab.engine.models.death_counts.exaggeration import mantel_haenszel
 from made_up_counts import AGES, YEARS, country, expected, given, overstated, table, with_highest_ages
 
 LEVEL, SLOPE = 0.07, 0.13
@@ -28,7 +30,7 @@ def trend(rng, start, before, after):
     """Gumbel errors: a yearly maximum is skewed, which the fit does not allow for."""
     line = start + before * (np.minimum(YEARS, 1969) - 1950) + after * np.maximum(YEARS - 1969, 0)
     ages = [line + shift + rng.gumbel(-np.euler_gamma, 1, len(YEARS)) for shift in (0, -2)]
-    return highest.assess(*opened(with_highest_ages(*ages)))
+    return highest_age.assess(*opened(with_highest_ages(*ages)))
 
 
 def trend_rates(rng, count):
@@ -36,7 +38,7 @@ def trend_rates(rng, count):
         steady = [trend(rng, start, 0.1, 0.1) for _ in range(count)]
         hidden = np.mean([each["maximum.n_open"].estimate for each in steady]) / (2 * len(YEARS))
         truth = f"60 years, Gumbel errors, {hidden:.0%} of ages 110+"
-        yield Rate("Counts: pace interval covers", truth, "95%", [covers(each[highest.PACE], 1) for each in steady])
+        yield Rate("Counts: pace interval covers", truth, "95%", [covers(each[highest_age.PACE], 1) for each in steady])
         changes = [each["p_value.change_of_pace"].estimate < 0.05 for each in steady]
         yield Rate("Counts: pace changed", f"steady pace; {truth}", "5%", changes)
     changes = [trend(rng, 101, 0.044, 0.111)["p_value.change_of_pace"].estimate < 0.05 for _ in range(count)]
@@ -46,7 +48,7 @@ def trend_rates(rng, count):
 def one_year(rng, size, damping, roughness=0.0):
     deaths, exposures = expected(LEVEL, SLOPE, damping, size, YEARS[:1])
     drawn = rng.poisson(deaths[0, :-1] * rng.normal(1, roughness, len(AGES) - 1))
-    return laws.Rates(AGES[:-1], drawn.astype(float), exposures[0, :-1], np.empty(0), 0)
+    return DeathRates(AGES[:-1], drawn.astype(float), exposures[0, :-1], np.empty(0), 0)
 
 
 def law_rates(rng, count):
@@ -57,13 +59,13 @@ def law_rates(rng, count):
     ):
         draw = partial(one_year, rng, size, roughness=roughness)
         kannisto = [draw(1) for _ in range(count)]
-        slopes = [add_parameter(Part(), "slope", laws.fit_law(each, "kannisto"), 0.95) for each in kannisto]
+        slopes = [add_parameter(Part(), "slope", each.fits["kannisto"], 0.95) for each in kannisto]
         yield Rate("Counts: Kannisto slope covers", truth, "95%", [covers(each, SLOPE) for each in slopes])
         for samples, law, target in (
             ([draw(0) for _ in range(count)], "Gompertz", "5%"),
             (kannisto, "Kannisto", "high"),
         ):
-            slows = [laws.slowing_test(each).rejects for each in samples]
+            slows = [each.slowing_test.rejects for each in samples]
             yield Rate("Counts: the rise slows", f"{law}, {truth}", target, slows)
 
 
@@ -77,12 +79,14 @@ def lived(rng, per_year=150):
 
 def share_rates(rng, count):
     truth, samples = "individual lives, 150 centenarians a year", [opened(lived(rng)) for _ in range(count)]
-    chances = [extinct.dying_at(each, "female", 100).pooled("", 0.95) for each, _ in samples]
+    chances = [pooled_share("", extinct_cohorts.dying(each, "female", 100), 0.95) for each, _ in samples]
     yield Rate("Counts: q at 100 covers", truth, "95%", [covers(each, 1 - np.exp(-0.5)) for each in chances])
     shares = [exaggeration.chosen_shares(each, "female") for each, _ in samples]
-    yield Rate("Counts: ratio covers", truth, "95%", [covers(each.pooled("", 0.95), np.exp(-2.5)) for each in shares])
-    relatives = [relative_share("", own, other, 0.95) for own, other in zip(shares[::2], shares[1::2], strict=True)]
-    yield Rate("Counts: relative ratio covers", truth, "95%", [covers(each, 1) for each in relatives])
+    ratios = [pooled_share("", each, 0.95) for each in shares]
+    yield Rate("Counts: ratio covers", truth, "95%", [covers(each, np.exp(-2.5)) for each in ratios])
+    relatives = [mantel_haenszel(own, other) for own, other in zip(shares[::2], shares[1::2], strict=True)]
+    covered = [abs(np.log(each.ratio)) <= critical_root(0.95) * each.log_error for each in relatives]
+    yield Rate("Counts: relative ratio covers", truth, "95%", covered)
 
 
 def exaggeration_rates(rng, count):

@@ -6,26 +6,28 @@ import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.analyses.common.verdicts import AT_SIZE
-from lifespanlab.engine.analyses.counts import exaggeration, extinct, highest, ratios
+from lifespanlab.engine.analyses.counts import exaggeration, extinct_cohorts, highest_age
 from lifespanlab.engine.analyses.counts.countries import (
     PEOPLE,
     Country,
     countries_of,
+    decade_name,
     shown_country,
     span,
     trusted_country,
 )
-from lifespanlab.engine.analyses.counts.highest_figures import AGE_AXIS
+from lifespanlab.engine.analyses.counts.extinct_cohorts import CHANCE_AXIS, HEADLINE_AGE
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
-from lifespanlab.engine.analyses.counts.shares import Shares, decade_name
 from lifespanlab.engine.analyses.counts.summary import gaps, topics
-from lifespanlab.engine.analyses.counts.trend import highest_ages
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Rule, Whiskers, nth_colour
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Quantity, Table
+from lifespanlab.engine.models.death_counts.exaggeration import ORDINARY_MULTIPLE, SUSPECT_MULTIPLE, RelativeShare
+from lifespanlab.engine.models.death_counts.highest_age import highest_ages
+from lifespanlab.engine.models.death_counts.shares import Shares
 
 # As many as the palette has clear colours for, and as many rows as a figure has room for.
 _MOST_COLOURED = 6
@@ -33,7 +35,7 @@ _MOST_ROWS = 12
 # These curves carry no intervals, so a decade needs enough people to be drawn.
 _FEWEST_DRAWN = 100
 _COLUMNS = {
-    "Highest age, years a decade": highest.PACE,
+    "Highest age, years a decade": highest_age.PACE,
     "q at 100": "extinct.q@100",
     "Year of laws": "laws.year",
     "Kannisto level": "kannisto.level",
@@ -45,7 +47,8 @@ _COLUMNS = {
 
 def _mean_highest_age(country: Country, sex: str) -> Shares:
     """A decade's mean is its sum of ages out of its number of years."""
-    return Shares.known(country.years, highest_ages(country, sex), np.ones(len(country.years))).by_decade()
+    ages = highest_ages(country.deaths, sex, country.years)
+    return Shares.known(country.years, ages, np.ones(len(country.years))).by_decade()
 
 
 def _curves(countries: list[Country], named: list[Country], decades_of: Callable[[Country], Shares]) -> list[Layer]:
@@ -75,17 +78,21 @@ def _curves(countries: list[Country], named: list[Country], decades_of: Callable
 
 def _over_time(countries: list[Country], named: list[Country], sex: str) -> list[Figure]:
     people, fewest = PEOPLE[sex], _FEWEST_DRAWN
-    highest_age = _curves(countries, named, lambda each: _mean_highest_age(each, sex))
+    highest = _curves(countries, named, lambda each: _mean_highest_age(each, sex))
     ratio = _curves(countries, named, lambda each: exaggeration.chosen_shares(each, sex).by_decade(fewest))
-    dying = _curves(countries, named, lambda each: extinct.dying_at(each, sex, extinct.HEADLINE_AGE).by_decade(fewest))
+    dying = _curves(countries, named, lambda each: extinct_cohorts.dying(each, sex, HEADLINE_AGE).by_decade(fewest))
     enough = f"Decades with more than {fewest} centenarians."
     capped = "Means of decades. Larger countries reach higher ages, and the open group caps them."
     figures = [
-        Figure("countries_ratio", f"Dying at 105 or over: {people}", "Year", ratios.RATIO_AXIS, ratio, enough),
-        Figure("countries_highest_age", f"Highest age: {people}", "Year", AGE_AXIS, highest_age, capped),
-        Figure("countries_extinct", f"Dying at 100: {people}", "Year", extinct.CHANCE_AXIS, dying, enough),
+        Figure("countries_ratio", f"Dying at 105 or over: {people}", "Year", exaggeration.RATIO_AXIS, ratio, enough),
+        Figure("countries_highest_age", f"Highest age: {people}", "Year", highest_age.AGE_AXIS, highest, capped),
+        Figure("countries_extinct", f"Dying at 100: {people}", "Year", CHANCE_AXIS, dying, enough),
     ]
     return [figure for figure in figures if figure.layers]
+
+
+def _is_suspect(relative: Quantity) -> bool:
+    return RelativeShare(relative.estimate, relative.std_error / relative.estimate).is_suspect
 
 
 def _ranking(relatives: dict[str, Quantity], shown: Country, trusted: Country) -> Figure:
@@ -94,9 +101,9 @@ def _ranking(relatives: dict[str, Quantity], shown: Country, trusted: Country) -
     if len(places) > _MOST_ROWS:
         caption += f" The highest of {len(places)}, the lowest and the one shown; the table has all."
         places = [place for at, place in enumerate(places) if at < _MOST_ROWS - 2 or place in (places[-1], shown.place)]
-    layers: list[Layer] = [Rule(1, trusted.place), Rule(exaggeration.SUSPECT_MULTIPLE, "Suspect", Colour.RED)]
+    layers: list[Layer] = [Rule(1, trusted.place), Rule(SUSPECT_MULTIPLE, "Suspect", Colour.RED)]
     for colour, suspect in ((Colour.BLUE, False), (Colour.RED, True)):
-        rows = [at for at, place in enumerate(places) if exaggeration.is_suspect(relatives[place]) == suspect]
+        rows = [at for at, place in enumerate(places) if _is_suspect(relatives[place]) == suspect]
         if chosen := [relatives[places[at]] for at in rows]:
             estimate, lower, upper = np.array([(each.estimate, each.lower, each.upper) for each in chosen]).T
             layers.append(Whiskers(np.array(rows), estimate, lower, upper, "", colour, horizontal=True))
@@ -105,12 +112,13 @@ def _ranking(relatives: dict[str, Quantity], shown: Country, trusted: Country) -
 
 
 def _describe(part: Part, relatives: dict[str, Quantity], trusted: Country, countries: list[Country], sex: str) -> None:
-    suspects = [place for place, relative in relatives.items() if exaggeration.is_suspect(relative)]
+    suspects = [place for place, relative in relatives.items() if _is_suspect(relative)]
     suspects.sort(key=lambda place: -relatives[place].estimate)
-    large, ordinary = exaggeration.SUSPECT_MULTIPLE, exaggeration.ORDINARY_MULTIPLE
-    sign = f"at least {large:g} times that of {trusted.place}, and over {ordinary:g} times {AT_SIZE}"
+    sign = (
+        f"at least {SUSPECT_MULTIPLE:g} times that of {trusted.place}, and over {ORDINARY_MULTIPLE:g} times {AT_SIZE}"
+    )
     for country in countries:
-        if country.place not in suspects and (decades := exaggeration.above_trusted(country, trusted, sex)):
+        if country.place not in suspects and (decades := exaggeration.suspect_beside_trusted(country, trusted, sex)):
             suspects.append(f"{country.place} ({exaggeration.in_decades(decades).removeprefix('in the ')})")
     if suspects:
         part.findings.append(f"Ages look exaggerated for {listed(suspects, 6)}: the share dying at 105+ is {sign}.")

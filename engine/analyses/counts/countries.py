@@ -1,15 +1,17 @@
-"""Each open country's deaths and exposures, and the years chosen of them."""
+"""Each open country's deaths and exposures, the years chosen of them, and what one question gives for it."""
 
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
 from lifespanlab.engine.datasets.counts import CountTable, DeathCounts
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.results import Caution, Part, Quantity
+from lifespanlab.engine.models.death_counts.shares import Shares, wilson
 
 PEOPLE = {"female": "women", "male": "men", "total": "both sexes"}
 _WHAT_TO_DOWNLOAD = (
@@ -38,18 +40,51 @@ class Country:
         return int(self.deaths.ages[-1])
 
 
-def cells(table: CountTable, sex: str, years: Array, ages: Array) -> Array:
-    """The counts at these years and ages, which broadcast against each other. NaN where the table has none."""
-    rows = np.searchsorted(table.years, years).clip(max=len(table.years) - 1)
-    columns = np.searchsorted(table.ages, ages).clip(max=len(table.ages) - 1)
-    present = (table.years[rows] == years) & (table.ages[columns] == ages)
-    return np.where(present, table.by_sex[sex][rows, columns], np.nan)
+@dataclass(eq=False)
+class Topic:
+    """`brief` and `headline` go into the summary, with the cautions about the headline; the rest into the section."""
+
+    prefix: str
+    brief: str = ""
+    headline: tuple[str, Quantity] | None = None
+    part: Part = field(default_factory=Part)
+
+    def __getitem__(self, name: str) -> Quantity:
+        return self.part.named.get(name, Quantity(name, np.nan))
+
+    def _in_summary(self, caution: Caution) -> bool:
+        return self.headline is not None and caution.about == self.headline[1].name
+
+    def _labelled(self, caution: Caution) -> Caution:
+        return replace(caution, about=self.prefix + caution.about) if caution.about else caution
+
+    @property
+    def quantities(self) -> list[Quantity]:
+        return [replace(quantity, name=self.prefix + quantity.name) for quantity in self.part.quantities]
+
+    def add_to_summary(self, summary: Part) -> None:
+        summary.findings.append(self.brief)
+        summary.cautions += [self._labelled(each) for each in self.part.cautions if self._in_summary(each)]
+        if self.headline:
+            caption, quantity = self.headline
+            summary.feature(caption, summary.keep(replace(quantity, name=self.prefix + quantity.name)))
+
+    def section(self) -> Part:
+        cautions = [self._labelled(each) for each in self.part.cautions if not self._in_summary(each)]
+        return Part(list(self.part.findings), self.quantities, cautions=cautions)
 
 
-def deaths_from(country: Country, sex: str, age: int, years: Array) -> Array:
-    """Each year's deaths at this age and over; NaN if a cell is missing, or the open group starts lower."""
-    ages = np.arange(age, max(country.open_age, age) + 1)
-    return cells(country.deaths, sex, years[:, None], ages).sum(axis=1)
+def pooled_share(name: str, shares: Shares, level: float) -> Quantity:
+    """Summed over the years first."""
+    if not (people := shares.of.sum()) > 0:
+        return Quantity(name, np.nan, unit="probability")
+    share, lower, upper = map(float, wilson(shares.some.sum(), people, level))
+    std_error = float(np.sqrt(share * (1 - share) / people))
+    return Quantity(name, share, std_error, lower, upper, "probability", "Wilson's score method")
+
+
+def decade_name(year: float) -> str:
+    return f"{year // 10 * 10:.0f}s"
 
 
 def span(years: Array) -> str:
@@ -63,7 +98,7 @@ def runs(years: Array) -> str:
     return listed([span(run) for run in np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)], 4)
 
 
-@lru_cache(maxsize=4)
+@derived(of="dataset", keep=4)
 def _paired(dataset: DeathCounts, first: int | None, last: int | None) -> tuple[Country, ...]:
     deaths = [table for table in dataset.tables if table.measure == "deaths"]
     exposures = {table.place: table for table in dataset.tables if table.measure == "exposures"}

@@ -1,4 +1,4 @@
-from lifespanlab.engine.analyses.counts import comparison, extinct, highest_figures, rates, ratios, summary
+from lifespanlab.engine.analyses.counts import comparison, exaggeration, extinct_cohorts, highest_age, laws, summary
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
 
@@ -9,10 +9,10 @@ COUNTS = Analysis(
     (Slot("Deaths and exposures", ("death_counts",)),),
     Section("Summary", summary.summarise),
     (
-        Section("Highest age", highest_figures.section),
-        Section("Laws", rates.section, on_demand=True),
-        Section("Extinct cohorts", extinct.section),
-        Section("Exaggeration", ratios.section),
+        Section("Highest age", highest_age.section),
+        Section("Laws", laws.section, on_demand=True),
+        Section("Extinct cohorts", extinct_cohorts.section),
+        Section("Exaggeration", exaggeration.section),
         Section("Countries", comparison.section, on_demand=True),
     ),
 )

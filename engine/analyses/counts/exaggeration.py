@@ -1,85 +1,54 @@
 """The share of centenarians who die at 105 or over, which overstated ages inflate."""
 
-from functools import lru_cache
-
 import numpy as np
+import pandas as pd
 
-from lifespanlab.engine.analyses.common.verdicts import AT_SIZE, Verdict
+from lifespanlab.engine.analyses.common.verdicts import AT_SIZE
 from lifespanlab.engine.analyses.counts.countries import (
+    PEOPLE,
     Country,
-    deaths_from,
+    Topic,
+    decade_name,
+    pooled_share,
+    shown_country,
     span,
+    trusted_country,
 )
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
-from lifespanlab.engine.analyses.counts.shares import FEWEST_PEOPLE, Shares, relative_share
-from lifespanlab.engine.analyses.counts.topic import Topic
-from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.errors import listed
-from lifespanlab.engine.framework.results import Quantity
+from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Whiskers
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.results import Part, Quantity, Table
+from lifespanlab.engine.inference.profile import critical_root
+from lifespanlab.engine.models.death_counts.exaggeration import (
+    SUSPECT_EXCESS,
+    SUSPECT_MULTIPLE,
+    RelativeShare,
+    above_later,
+    above_trusted,
+    mantel_haenszel,
+    oldest_shares,
+)
+from lifespanlab.engine.models.death_counts.shares import FEWEST_PEOPLE, Shares, wilson
 
 RATIO, RELATIVE = "ratio_105_100", "ratio_105_100.relative"
-# Death rates lower by a third from 100 to 105 would give this multiple honestly; countries hardly differ so much.
-SUSPECT_MULTIPLE = 2.5
-# Rates lower by a seventh give this one, which is commonplace. The test must rule it out, not merely equality.
-ORDINARY_MULTIPLE = 1.5
-# Mortality has fallen, which raises the ratio, so a smaller excess over later years is already a sign.
-_SUSPECT_EXCESS = 1.25
-# A few small birth cohorts, as after a war, can move the ratio of a shorter period.
-_FEWEST_LATER_YEARS = 20
-
-
-@lru_cache(maxsize=256)
-def oldest_shares(country: Country, sex: str) -> Shares:
-    """For every year of the file, chosen or not."""
-    years = country.deaths.years.astype(int)
-    return Shares.known(years, deaths_from(country, sex, 105, years), deaths_from(country, sex, 100, years))
+RATIO_AXIS = "Deaths at 105+ over deaths at 100+"
 
 
 def chosen_shares(country: Country, sex: str) -> Shares:
-    shares = oldest_shares(country, sex)
-    return shares.subset(np.isin(shares.years, country.years))
+    return oldest_shares(country.deaths, sex).within(country.years)
 
 
-def _rejected(p_values: dict[int, float]) -> list[int]:
-    """With Bonferroni's correction, since every decade gets its chance to look suspect."""
-    return [decade for decade, p in p_values.items() if Verdict(p * len(p_values)).rejects]
+def relative_share(country: Country, trusted: Country, sex: str) -> RelativeShare:
+    return mantel_haenszel(chosen_shares(country, sex), oldest_shares(trusted.deaths, sex))
 
 
-def _decades(country: Country, sex: str) -> dict[int, Shares]:
-    shares = chosen_shares(country, sex)
-    firsts = shares.years // 10 * 10
-    decades = {int(first): shares.subset(firsts == first) for first in np.unique(firsts)}
-    return {first: own for first, own in decades.items() if own.of.sum() >= FEWEST_PEOPLE}
+def suspect_beside_trusted(country: Country, trusted: Country, sex: str) -> list[int]:
+    return above_trusted(chosen_shares(country, sex), oldest_shares(trusted.deaths, sex))
 
 
-def above_later(country: Country, sex: str) -> list[int] | None:
-    """The decades whose ratio is well above that of all later years in the file. None if none can be tested."""
-    everything, p_values = oldest_shares(country, sex), {}
-    for first, own in _decades(country, sex).items():
-        later = everything.subset(everything.years >= first + 10)
-        if len(later.years) >= _FEWEST_LATER_YEARS and later.of.sum() >= FEWEST_PEOPLE:
-            p_values[first] = own.excess_over(later, _SUSPECT_EXCESS)
-    return _rejected(p_values) if p_values else None
-
-
-def above_trusted(country: Country, trusted: Country, sex: str) -> list[int]:
-    """The decades whose ratio is a suspect multiple of the trusted country's, beyond chance."""
-    p_values = {}
-    for first, decade in _decades(country, sex).items():
-        own, standard = decade.shared_with(oldest_shares(trusted, sex))
-        if min(own.of.sum(), standard.of.sum()) >= FEWEST_PEOPLE:
-            large = own.share >= SUSPECT_MULTIPLE * standard.share
-            p_values[first] = own.excess_over(standard, ORDINARY_MULTIPLE) if large else 1.0
-    return _rejected(p_values)
-
-
-def exceeds(relative: Quantity, multiple: float) -> bool:
-    log_error = relative.std_error / relative.estimate
-    return bool(log_error > 0) and Verdict(special.ndtr(np.log(multiple / relative.estimate) / log_error)).rejects
-
-
-def is_suspect(relative: Quantity) -> bool:
-    return relative.estimate >= SUSPECT_MULTIPLE and exceeds(relative, ORDINARY_MULTIPLE)
+def _suspect_beside_later(country: Country, sex: str) -> list[int] | None:
+    return above_later(chosen_shares(country, sex), oldest_shares(country.deaths, sex))
 
 
 def in_decades(firsts: list[int]) -> str:
@@ -91,7 +60,7 @@ def in_decades(firsts: list[int]) -> str:
 def assess(country: Country, trusted: Country, settings: CountsSettings) -> Topic:
     topic, shares = Topic(country.prefix), chosen_shares(country, settings.sex)
     part = topic.part
-    ratio = part.keep(shares.pooled(RATIO, settings.level))
+    ratio = part.keep(pooled_share(RATIO, shares, settings.level))
     if np.isnan(ratio.estimate):
         cause = "no centenarian died" if len(shares.years) else "the deaths at 105 and over are not given"
         topic.brief = f"Ages cannot be checked for exaggeration: {cause}."
@@ -102,7 +71,8 @@ def assess(country: Country, trusted: Country, settings: CountsSettings) -> Topi
     beside_trusted = [] if country is trusted else _against_trusted(topic, country, trusted, settings)
     suspects = sorted({*beside_trusted, *_against_later(topic, country, settings.sex)})
     part.add(f"{RATIO}.suspect_decades", len(suspects), "decades")
-    when = in_decades(suspects) if suspects else "over these years as a whole" if is_suspect(topic[RELATIVE]) else ""
+    overall = country is not trusted and relative_share(country, trusted, settings.sex).is_suspect
+    when = in_decades(suspects) if suspects else "over these years as a whole" if overall else ""
     share = ratio.text if ratio.estimate else "none"
     topic.brief = f"Of centenarians, {share} died at 105 or over{f'; ages look exaggerated {when}' if when else ''}."
     if when:
@@ -112,26 +82,65 @@ def assess(country: Country, trusted: Country, settings: CountsSettings) -> Topi
 
 def _against_trusted(topic: Topic, country: Country, trusted: Country, settings: CountsSettings) -> list[int]:
     part, sex = topic.part, settings.sex
-    own, standard = chosen_shares(country, sex), oldest_shares(trusted, sex)
-    relative = part.keep(relative_share(RELATIVE, own, standard, settings.level))
+    found = relative_share(country, trusted, sex)
+    ratio, factor = found.ratio, np.exp(critical_root(settings.level) * found.log_error)
+    method = "Mantel-Haenszel" if np.isfinite(ratio) else ""
+    relative = part.keep(Quantity(RELATIVE, ratio, ratio * found.log_error, ratio / factor, ratio * factor, "", method))
     opening = f"Year for year, the ratio is {relative.phrase} times that of {trusted.place}"
     if np.isnan(relative.estimate):
         part.findings.append(f"The years shared with {trusted.place} have too few deaths to give a multiple.")
-    elif exceeds(relative, 1):
-        cause = "and too high for the usual differences in" if is_suspect(relative) else "perhaps just from lower"
+    elif found.exceeds(1):
+        cause = "and too high for the usual differences in" if found.is_suspect else "perhaps just from lower"
         part.findings.append(f"{opening}: higher {AT_SIZE}, {cause} mortality.")
     else:
         part.findings.append(f"{opening}: not higher {AT_SIZE}.")
-    if suspects := above_trusted(country, trusted, sex):
+    if suspects := suspect_beside_trusted(country, trusted, sex):
         part.findings.append(f"It is at least {SUSPECT_MULTIPLE:g} times as high {in_decades(suspects)}.")
     return suspects
 
 
 def _against_later(topic: Topic, country: Country, sex: str) -> list[int]:
-    suspects, findings = above_later(country, sex), topic.part.findings
-    excess = f"exceeds that of later years by over {_SUSPECT_EXCESS - 1:.0%}"
+    suspects, findings = _suspect_beside_later(country, sex), topic.part.findings
+    excess = f"exceeds that of later years by over {SUSPECT_EXCESS - 1:.0%}"
     if suspects:
         findings.append(f"It {excess} {in_decades(suspects)} ({AT_SIZE}), though falling mortality should raise it.")
     elif suspects is not None:
         findings.append(f"No decade's ratio {excess} {AT_SIZE}, which does not prove the ages right.")
     return suspects or []
+
+
+def _whiskers(decades: Shares, label: str, colour: Colour, shift: float, level: float) -> Whiskers:
+    rows = zip(decades.years, decades.some, decades.of, strict=True)
+    notes = [f"{label}, {decade_name(year)}: {some:,.0f} of {of:,.0f}" for year, some, of in rows]
+    return Whiskers(decades.years + shift, *wilson(decades.some, decades.of, level), label, colour, notes=notes)
+
+
+def section(inputs: Inputs, settings: CountsSettings) -> Part:
+    country, trusted, sex = shown_country(inputs, settings), trusted_country(inputs, settings), settings.sex
+    part, shares = assess(country, trusted, settings).section(), chosen_shares(country, sex)
+    if not country.prefix:
+        part.findings.append("Open a second country's deaths, with ages that you trust, to compare like years.")
+    if len((decades := shares.by_decade(FEWEST_PEOPLE)).years):
+        layers: list[Layer] = []
+        standard = oldest_shares(trusted.deaths, sex).within(country.years).by_decade(FEWEST_PEOPLE)
+        if trusted is not country and len(standard.years):
+            layers.append(_whiskers(standard, trusted.place, Colour.GREY, np.ptp(country.years) / 150, settings.level))
+        layers.append(Line(*decades.course(), width=1.2))
+        layers.append(_whiskers(decades, country.place, Colour.BLUE, 0, settings.level))
+        title = f"Centenarians who died at 105 or over: {PEOPLE[sex]}"
+        caption = (
+            f"Decades with more than {FEWEST_PEOPLE} deaths at 100 or over, the open group included. Lower mortality "
+            "raises the ratio too, so compare like periods."
+        )
+        view = country.years[0] - 1, country.years[-1] + 1
+        part.figures.append(Figure("ratio_by_decade", title, "Year", RATIO_AXIS, layers, caption, x_range=view))
+    decades = shares.by_decade()
+    names = np.array([decade_name(year) for year in decades.years])
+    columns = {"Decade": names, "Deaths at 100+": decades.of, "Deaths at 105+": decades.some}
+    columns |= zip(("Ratio", "Lower", "Upper"), wilson(decades.some, decades.of, settings.level), strict=True)
+    signs = {"Above later years": _suspect_beside_later(country, sex) or []}
+    if trusted is not country:
+        signs[f"Above {trusted.place}"] = suspect_beside_trusted(country, trusted, sex)
+    columns |= {sign: np.where(np.isin(decades.years // 10 * 10, firsts), "yes", "") for sign, firsts in signs.items()}
+    part.tables.append(Table("ratios", "The ratio by decade", pd.DataFrame(columns)))
+    return part

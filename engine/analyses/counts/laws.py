@@ -1,161 +1,228 @@
-"""Mortality laws fitted to one year's deaths and exposures by Poisson likelihood."""
+"""The laws of one year and of every year, in words, figures and tables."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
-from lifespanlab.engine.analyses.counts.countries import Country, cells
+from lifespanlab.engine.analyses.common.fits import (
+    add_log_likelihood,
+    add_parameter,
+    add_profiled,
+    add_test,
+    comparison_frame,
+)
+from lifespanlab.engine.analyses.common.verdicts import AT_SIZE, Verdict
+from lifespanlab.engine.analyses.counts.countries import PEOPLE, Country, Topic, runs, shown_country, span
+from lifespanlab.engine.analyses.counts.settings import CountsSettings
 from lifespanlab.engine.datasets.counts import CountTable
 from lifespanlab.engine.framework import special
-from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.inference.batch import Fits, maximise_batch
-from lifespanlab.engine.inference.fitting import Fit, Model, Parameter, maximise
-from lifespanlab.engine.inference.hypotheses import RatioTest, ratio_test
-
-# All three are μ = g / (1 + damping × g), with g = level × exp(slope × (age − 80)). Beard's damping is fitted.
-DAMPING = {"gompertz": 0.0, "kannisto": 1.0, "beard": None}
-LEVEL_AGE = 80
-TOP_AGE = 109
-FEWEST_AGES = 3
-# A slope beyond one a year is a jump between two ages, not a law; no lesser slope needs a more extreme level.
-_STEEPEST, _MOST_LOG_LEVEL = 1.0, 50.0
-_PARAMETERS = (
-    Parameter("level", 1.0, -_MOST_LOG_LEVEL, _MOST_LOG_LEVEL),
-    Parameter("slope", 0.05, -_STEEPEST, _STEEPEST),
-    Parameter("damping", 1.0, 0, 50, may_vanish=True),
+from lifespanlab.engine.framework.arrays import Array, tails
+from lifespanlab.engine.framework.caching import derived
+from lifespanlab.engine.framework.figures import Band, Bars, Colour, Figure, Layer, Line, Points, Rule, Whiskers
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.results import Part, Table
+from lifespanlab.engine.framework.wording import number, percent
+from lifespanlab.engine.inference.batch import Fits
+from lifespanlab.engine.inference.profile import critical_root, endpoint_from, parameter_target
+from lifespanlab.engine.models.death_counts.death_rates import (
+    FEWEST_AGES,
+    DeathRates,
+    death_rate,
+    fit_every_year,
+    rates_in,
+    unbounded_at_limit,
 )
-_USUAL_SLOPE = 0.1
-# Pearson's residuals are far from normal where fewer deaths than this are expected.
-_FEWEST_EXPECTED = 5
+from lifespanlab.engine.models.death_counts.tables import cells
+
+_HEADLINE = "kannisto.slope"
+# Chance alone rarely doubles the Poisson variance over some twenty ages.
+_ROUGH = 2.0
+_COLOURS = {"gompertz": Colour.ORANGE, "kannisto": Colour.BLUE, "beard": Colour.GREEN}
+_AGE_AXIS, _RATE_AXIS = "Age (years)", "Death rate (per year)"
+_CENTENARIAN = 100
 
 
-def shown_level(log_level: float) -> float:
-    """An interval that reaches a bound of the fit has no end on that side."""
-    return float(np.exp(log_level if abs(log_level) < _MOST_LOG_LEVEL else log_level * np.inf))
+def years_with_both(country: Country, sex: str) -> Array:
+    """Every year of the files, chosen or not, with a number in both."""
+    if country.exposures is None:
+        return np.empty(0, dtype=int)
+    years, ages = country.deaths.years.astype(int), country.deaths.ages
+    both = cells(country.deaths, sex, years[:, None], ages) + cells(country.exposures, sex, years[:, None], ages)
+    return years[np.isfinite(both).any(axis=1)]
 
 
-def shown_slope(slope: float) -> float:
-    return float(slope if abs(slope) < _STEEPEST else slope * np.inf)
+def year_of(country: Country, settings: CountsSettings) -> int:
+    if settings.year is not None:
+        return settings.year
+    chosen = np.intersect1d(country.years, years_with_both(country, settings.sex))
+    return int(chosen[-1] if len(chosen) else country.years[-1])
 
 
-def death_rate(theta: Array, ages: Array) -> Array:
-    """At exact ages, for one set of parameters or a row of each. The level is fitted as its logarithm."""
-    log_level, slope, damping = theta.T[..., None]
-    gompertz = np.exp(log_level + slope * (ages - LEVEL_AGE))
-    return gompertz / (1 + damping * gompertz)
+@derived(of="country", keep=4)
+def _rates(country: Country, sex: str, year: int, from_age: int) -> DeathRates | str:
+    """The rates, or the reason why no law can be fitted."""
+    if country.exposures is None:
+        return "the exposures are not open"
+    if year not in (both := years_with_both(country, sex)):
+        if len(both):
+            return f"{year} lacks deaths or exposures; both cover {runs(both)}"
+        covered = f"the deaths cover {span(country.deaths.years)} and the exposures {span(country.exposures.years)}"
+        return f"no year has both counts for {PEOPLE[sex]}; {covered}"
+    rates = rates_in(country.deaths, country.exposures, sex, year, from_age)
+    return rates if rates.can_be_fitted else f"in {year}, fewer than {FEWEST_AGES} ages from {from_age} have deaths"
 
 
-def log_likelihood(theta: Array, middles: Array, deaths: Array, exposures: Array) -> tuple[Array, Array]:
-    """Σ (deaths × log μ − exposure × μ) over the ages, and its gradient."""
-    rate = death_rate(theta, middles)
-    excess = deaths - exposures * rate
-    by_log_level = excess * (1 - theta[..., 2:] * rate)
-    gradient = np.stack([by_log_level, by_log_level * (middles - LEVEL_AGE), -excess * rate], axis=-1)
-    return np.sum(deaths * np.log(rate) - exposures * rate, axis=-1), gradient.sum(axis=-2)
+def assess(country: Country, settings: CountsSettings) -> Topic:
+    return _assess(country, settings.sex, year_of(country, settings), settings.from_age, settings.level)
 
 
-def _start(middles: Array, deaths: Array, exposures: Array) -> Array:
-    """The Gompertz law with the usual slope that gives as many deaths as were seen."""
-    level = deaths.sum(axis=-1) / (exposures @ np.exp(_USUAL_SLOPE * (middles - LEVEL_AGE)))
-    return np.stack(np.broadcast_arrays(np.log(level), _USUAL_SLOPE, 0.0), axis=-1)
+@derived(of="country", keep=4)
+def _assess(country: Country, sex: str, year: int, from_age: int, level: float) -> Topic:
+    topic, rates = Topic(country.prefix), _rates(country, sex, year, from_age)
+    part = topic.part
+    if isinstance(rates, str):
+        topic.brief = f"No law is fitted: {rates}."
+        for name in ("gompertz.level", "gompertz.slope", "kannisto.level", "kannisto.slope"):
+            part.add(name, np.nan, "per year")
+        return topic
+    part.add("laws.year", year, "calendar year")
+    part.add("laws.deaths", rates.deaths.sum(), "deaths")
+    for law, fit in rates.fits.items():
+        add_parameter(
+            part, f"{law}.level", fit, level, "per year", lambda log: np.exp(unbounded_at_limit("level", log))
+        )
+        add_parameter(part, f"{law}.slope", fit, level, "per year", partial(unbounded_at_limit, "slope"))
+        add_log_likelihood(part, f"{law}.log_likelihood", law.capitalize(), fit)
+    beard, test = rates.fits["beard"], rates.slowing_test
+    add_profiled(part, "beard.plateau", beard, parameter_target(beard, "damping", endpoint_from(0)), level, "per year")
+    add_test(part, "slowing", test)
+    if rates.fits["kannisto"].usable:
+        topic.headline = f"Kannisto slope in {year}", topic[_HEADLINE]
+    if rates.is_rising:
+        slows = Verdict(test.p).says("slows with age", "shows no slowing with age", "cannot be tested for slowing")
+        topic.brief = f"In {year}, the rise of mortality after {from_age} {slows}."
+    else:
+        topic.brief = f"In {year}, the counts do not show mortality rising after {from_age} {AT_SIZE}."
+    _describe(topic, rates)
+    return topic
 
 
-@dataclass(frozen=True, eq=False)
-class Rates:
-    """The ages with exposure. `missing` are the ages without a number, `unexposed` the deaths without exposure."""
-
-    ages: Array
-    deaths: Array
-    exposures: Array
-    missing: Array
-    unexposed: float
-
-    @property
-    def middles(self) -> Array:
-        return self.ages + 0.5
-
-    @property
-    def can_be_fitted(self) -> bool:
-        return bool(np.count_nonzero(self.deaths) >= FEWEST_AGES)
-
-    @cached_property
-    def model(self) -> Model:
-        counts = self.middles, self.deaths, self.exposures
-
-        def objective(theta: Array) -> tuple[float, Array]:
-            value, gradient = log_likelihood(theta, *counts)
-            return float(value), gradient
-
-        return Model(_PARAMETERS, objective, (_start(*counts),), float(self.deaths.sum()))
-
-    def expected(self, fit: Fit) -> Array:
-        return self.exposures * death_rate(fit.theta, self.middles)
-
-    def residuals(self, fit: Fit) -> Array:
-        """Deviance residuals, near standard normal if the law holds."""
-        expected = self.expected(fit)
-        deviances = 2 * (special.xlogy(self.deaths, self.deaths / expected) - self.deaths + expected)
-        return np.sign(self.deaths - expected) * np.sqrt(np.maximum(deviances, 0))
-
-    def dispersion(self, fit: Fit) -> float:
-        """How many times the Poisson variance the deaths scatter about the law; at least 1."""
-        expected = self.expected(fit)
-        enough = expected >= _FEWEST_EXPECTED
-        degrees = enough.sum() - fit.parameter_count
-        pearson = np.sum((self.deaths - expected)[enough] ** 2 / expected[enough])
-        return max(float(pearson / degrees), 1.0) if degrees > 0 else 1.0
+def _describe(topic: Topic, rates: DeathRates) -> None:
+    part, lead = topic.part, topic["kannisto.log_likelihood"].estimate - topic["gompertz.log_likelihood"].estimate
+    if np.isfinite(lead):
+        better, worse = ("Kannisto", "Gompertz") if lead > 0 else ("Gompertz", "Kannisto")
+        part.findings.append(f"{better}'s law fits better than {worse}'s, by {abs(lead):.1f} in log-likelihood.")
+    if rates.slowing_test.rejects:
+        part.findings.append(f"Beard's levels off at a death rate of {topic['beard.plateau'].phrase} a year.")
+    if (beard := rates.fits["beard"]).usable:
+        dispersion = part.add("laws.dispersion", rates.dispersion(beard)).estimate
+        if dispersion > _ROUGH:
+            rough = "The deaths scatter more than chance allows"
+            part.warn(f"{rough}, so the laws' intervals should be {dispersion**0.5:.1f} times as wide.", _HEADLINE)
+    if len(rates.missing):
+        part.warn(f"The laws leave out the ages with a missing cell: {runs(rates.missing)}.", _HEADLINE)
+    if rates.unexposed:
+        part.warn(f"The laws leave out the deaths at ages without exposure: {number(rates.unexposed)}.")
 
 
-def _ages(deaths: CountTable, exposures: CountTable, from_age: int) -> Array:
-    """The open group has no middle age, so it is never fitted."""
-    return np.arange(from_age, min(TOP_AGE + 1, deaths.ages[-1], exposures.ages[-1]), dtype=int)
+def section(inputs: Inputs, settings: CountsSettings) -> Part:
+    country, sex = shown_country(inputs, settings), settings.sex
+    part, year = assess(country, settings).section(), year_of(country, settings)
+    rates, who = _rates(country, sex, year, settings.from_age), f"{country.place}, {PEOPLE[sex]}"
+    if isinstance(rates, str):
+        part.findings.append(f"A law needs the deaths and the exposures of one year, but {rates}.")
+        if country.exposures is None:
+            part.findings.append("Download Exposures_1x1.txt from the Human Mortality Database, and open it too.")
+        part.figures.append(_deaths_by_age(country, sex, settings.from_age, who))
+    else:
+        part.figures += _one_year(rates, f"{who}, {year}", settings.level)
+        fits = {law.capitalize(): fit for law, fit in rates.fits.items()}
+        frame = comparison_frame(fits, {"Beard": ("Gompertz", rates.slowing_test)})
+        caption = "n is the number of deaths. The LRT is divided by the dispersion."
+        part.tables.append(Table("laws", f"The laws in {year}", frame, caption))
+        part.tables.append(_rates_table(rates, year))
+    if country.exposures is not None:
+        if len(alone := np.setdiff1d(country.years, years_with_both(country, sex))):
+            part.warn(f"No law is fitted for {runs(alone)}, where the deaths or the exposures are missing.")
+        _add_every_year(part, country, country.exposures, settings, year)
+    return part
 
 
-@lru_cache(maxsize=128)
-def rates_in(deaths: CountTable, exposures: CountTable, sex: str, year: int, from_age: int) -> Rates:
-    ages = _ages(deaths, exposures, from_age)
-    died, lived = (cells(table, sex, np.array(year), ages) for table in (deaths, exposures))
-    known = np.isfinite(died + lived)
-    used = known & (lived > 0)
-    return Rates(ages[used], died[used], lived[used], ages[~known], float(died[known & ~used].sum()))
+def _one_year(rates: DeathRates, who: str, level: float) -> list[Figure]:
+    fits = {law: fit for law, fit in rates.fits.items() if fit.usable}
+    seen = rates.deaths > 0
+    deaths, exposures = rates.deaths[seen], rates.exposures[seen]
+    # Garwood's exact interval for a Poisson count.
+    lower, upper = (special.gammaincinv(deaths + more, tail) / exposures for more, tail in enumerate(tails(level)))
+    rows = zip(rates.ages[seen], deaths, exposures, strict=True)
+    notes = [f"Age {age}: {number(died)} deaths in {number(lived)} years lived" for age, died, lived in rows]
+    observed = deaths / exposures
+    curves: list[Layer] = [Whiskers(rates.middles[seen], observed, lower, upper, "Observed", Colour.GREY, notes=notes)]
+    reach = np.full(2, critical_root(level))
+    errors: list[Layer] = [Band(rates.middles[[0, -1]], -reach, reach, f"{percent(level)} by chance", Colour.GREY)]
+    ages = np.linspace(rates.ages[0], rates.ages[-1] + 1, 80)
+    for law, fit in fits.items():
+        style = law.capitalize(), _COLOURS[law], law == "beard"
+        curves.append(Line(ages, death_rate(fit.theta, ages), *style))
+        errors.append(Line(rates.middles, rates.residuals(fit), *style, width=1.4))
+    drawn = np.concatenate([observed, *(death_rate(fit.theta, ages) for fit in fits.values())])
+    view = 0.7 * drawn.min(), 1.6 * drawn.max()
+    caption = (
+        "Deaths over exposure, unsmoothed. Ages without deaths are fitted but not drawn; the open group is neither."
+    )
+    misfit = "Above zero, more people died than the law expects. A run on one side shows where it goes wrong."
+    return [
+        Figure("death_rates", f"Death rates: {who}", _AGE_AXIS, _RATE_AXIS, curves, caption, y_range=view, log_y=True),
+        Figure("law_residuals", "Where each law misses", _AGE_AXIS, "Deviance residual", errors, misfit),
+    ]
 
 
-@lru_cache(maxsize=384)
-def fit_law(rates: Rates, law: str) -> Fit:
-    damping = DAMPING[law]
-    if damping is None:
-        return maximise(rates.model, fit_law(rates, "gompertz").theta)
-    return maximise(rates.model, fixed={"damping": damping})
+def _rates_table(rates: DeathRates, year: int) -> Table:
+    columns = {"Age": rates.ages, "Deaths": rates.deaths, "Exposure": rates.exposures}
+    columns["Rate"] = rates.deaths / rates.exposures
+    for law, fit in rates.fits.items():
+        columns[law.capitalize()] = np.where(fit.usable, death_rate(fit.theta, rates.middles), np.nan)
+    return Table("rates", f"Death rates in {year}", pd.DataFrame(columns))
 
 
-def is_rising(rates: Rates) -> bool:
-    """Whether Gompertz's slope is significantly above zero; only then can the rise be said to slow."""
-    gompertz = fit_law(rates, "gompertz")
-    flat = maximise(rates.model, fixed={"slope": 0.0, "damping": 0.0})
-    return gompertz["slope"] > 0 and ratio_test(flat, gompertz).rejects
+def _deaths_by_age(country: Country, sex: str, from_age: int, who: str) -> Figure:
+    """What can be shown without exposures."""
+    ages = np.arange(min(from_age, country.open_age), country.open_age + 1)
+    deaths = np.nansum(cells(country.deaths, sex, country.years[:, None], ages), axis=0)
+    bars = Bars(np.append(ages, ages[-1] + 1), deaths, colour=Colour.BLUE)
+    title, caption = f"Deaths by age: {who}, {span(country.years)}", "The last bar is the open group."
+    return Figure("deaths_by_age", title, _AGE_AXIS, "Deaths", [bars], caption)
 
 
-def slowing_test(rates: Rates) -> RatioTest:
-    """Gompertz against Beard. The statistic is divided by the dispersion, so that rough data do not pass for a bend."""
-    beard = fit_law(rates, "beard")
-    test = ratio_test(fit_law(rates, "gompertz"), beard, on_boundary=True)
-    return replace(test, statistic=test.statistic / rates.dispersion(beard))
+@derived(of="country", keep=2)
+def _every_year(country: Country, exposures: CountTable, sex: str, from_age: int) -> tuple[Array, Fits, Fits]:
+    return fit_every_year(country.deaths, exposures, sex, country.years, from_age)
 
 
-@lru_cache(maxsize=4)
-def fit_every_year(country: Country, exposures: CountTable, sex: str, from_age: int) -> tuple[Array, Fits, Fits]:
-    """The chosen years that can be fitted, with their Gompertz and Kannisto laws."""
-    ages = _ages(country.deaths, exposures, from_age)
-    died, lived = (cells(table, sex, country.years[:, None], ages) for table in (country.deaths, exposures))
-    # An age with no deaths and no exposure adds nothing to the likelihood.
-    died, lived = np.where(np.isfinite(died) & (lived > 0), [died, lived], 0)
-    enough = np.count_nonzero(died, axis=1) >= FEWEST_AGES
-    died, lived, middles = died[enough], lived[enough], ages + 0.5
-
-    def objective(theta: Array, rows: Array) -> tuple[Array, Array]:
-        return log_likelihood(theta, middles, died[rows], lived[rows])
-
-    starts = _start(middles, died, lived)
-    gompertz, kannisto = (maximise_batch(objective, _PARAMETERS, starts, {"damping": each}) for each in (0.0, 1.0))
-    return country.years[enough], gompertz, kannisto
+def _add_every_year(part: Part, country: Country, exposures: CountTable, settings: CountsSettings, year: int) -> None:
+    years, gompertz, kannisto = _every_year(country, exposures, settings.sex, settings.from_age)
+    usable = gompertz.converged & kannisto.converged & ~gompertz.on_bound & ~kannisto.on_bound
+    if not usable.all():
+        part.warn(f"The laws have no regular maximum in {runs(years[~usable])}, so those years are left out.")
+    if usable.sum() < 2:
+        return
+    years, lead = years[usable], (kannisto.log_likelihood - gompertz.log_likelihood)[usable]
+    part.findings.append(f"Kannisto's law beats Gompertz's in {np.sum(lead > 0)} of {len(years)} years.")
+    frame = pd.DataFrame({"Year": years})
+    rate_lines: list[Layer] = []
+    for law, fits in (("gompertz", gompertz), ("kannisto", kannisto)):
+        theta, title = fits.theta[usable], law.capitalize()
+        frame[f"{title} level"], frame[f"{title} slope"] = np.exp(theta[:, 0]), theta[:, 1]
+        at_100 = death_rate(theta, np.array([_CENTENARIAN]))[:, 0]
+        rate_lines.append(Line(years, at_100, title, _COLOURS[law], width=1.4))
+    frame["Kannisto's lead"] = lead
+    marker = [Rule(year, "Year shown", setting="year")] if years[0] <= year <= years[-1] else []
+    notes = [f"{each}: {gain:+.1f}" for each, gain in zip(years, lead, strict=True)]
+    leads: list[Layer] = [Rule(0, vertical=False), Points(years, lead, "", Colour.BLUE, notes, 4), *marker]
+    title = f"Fitted death rate at {_CENTENARIAN}: {country.place}, {PEOPLE[settings.sex]}"
+    caption = "Each year is fitted on its own."
+    part.figures.append(Figure("rate_at_100", title, "Year", _RATE_AXIS, [*rate_lines, *marker], caption))
+    axis, caption = "Gain in log-likelihood", "Above zero Kannisto's law fits better. Both have two parameters."
+    part.figures.append(Figure("kannisto_lead", "Kannisto's lead over Gompertz", "Year", axis, leads, caption))
+    part.tables.append(Table("laws_by_year", "The laws of every year", frame))

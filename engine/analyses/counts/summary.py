@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lifespanlab.engine.analyses.counts import exaggeration, extinct, highest, rates
+from lifespanlab.engine.analyses.counts import exaggeration, extinct_cohorts, highest_age, laws
 from lifespanlab.engine.analyses.counts.countries import (
     Country,
-    cells,
+    Topic,
     countries_of,
     left_out,
     runs,
@@ -15,9 +15,9 @@ from lifespanlab.engine.analyses.counts.countries import (
     trusted_first,
 )
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
-from lifespanlab.engine.analyses.counts.topic import Topic
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part
+from lifespanlab.engine.models.death_counts.tables import cells
 
 _OLD_AGE = 80
 _USUAL_OPEN_AGE = 110
@@ -25,9 +25,9 @@ _USUAL_OPEN_AGE = 110
 
 def topics(country: Country, trusted: Country, settings: CountsSettings) -> list[Topic]:
     return [
-        highest.assess(country, settings),
-        extinct.assess(country, settings),
-        rates.assess(country, settings),
+        highest_age.assess(country, settings),
+        extinct_cohorts.assess(country, settings),
+        laws.assess(country, settings),
         exaggeration.assess(country, trusted, settings),
     ]
 
@@ -59,6 +59,6 @@ def summarise(inputs: Inputs, settings: CountsSettings) -> Part:
     part.options = {
         "population": [each.place for each in countries_of(inputs, settings)],
         "standard": [each.place for each in trusted_first(inputs, settings)],
-        "year": np.intersect1d(country.years, rates.years_with_both(country, settings.sex)).tolist(),
+        "year": np.intersect1d(country.years, laws.years_with_both(country, settings.sex)).tolist(),
     }
     return part

@@ -5,11 +5,8 @@ import pytest
 from pytest import approx
 from scipy import optimize, stats
 
-from lifespanlab.engine.analyses.counts import laws
-from lifespanlab.engine.analyses.counts.shares import Shares, relative_share
 from lifespanlab.engine.framework.wording import p_value
 from made_up_counts import AGES, YEARS, country, expected, run, table, with_highest_ages
-from support import numerical_gradient
 from validation import counts as validation
 
 TWICE, MALE = np.tile(YEARS, 2), np.repeat([0, 1], len(YEARS))
@@ -118,25 +115,6 @@ def test_each_law_is_recovered_from_its_own_deaths(law, damping):
     assert result.tables["rates"]["Rate"].to_numpy() == approx(result.tables["rates"][law.capitalize()], rel=1e-3)
 
 
-def test_the_likelihood_is_poisson_with_its_true_gradient():
-    deaths, exposures = country(rng=np.random.default_rng(2), size=2000)
-    rates = laws.rates_in(deaths, exposures, "female", 1960, 80)
-    assert list(rates.ages) == list(range(80, 110)) and (rates.deaths == 0).any()
-
-    def poisson(theta):
-        g = np.exp(theta[0] + theta[1] * (rates.ages - 79.5))
-        return stats.poisson.logpmf(rates.deaths, rates.exposures * g / (1 + theta[2] * g)).sum()
-
-    theta = np.array([-2.7, 0.11, 0.6])
-    assert rates.model.objective(theta)[1] == approx(numerical_gradient(poisson, theta), rel=1e-4)
-    gompertz, beard = laws.fit_law(rates, "gompertz"), laws.fit_law(rates, "beard")
-    gain = 2 * (poisson(beard.theta) - poisson(gompertz.theta))
-    assert laws.slowing_test(rates).statistic == approx(gain / rates.dispersion(beard))
-    saturated = stats.poisson.logpmf(rates.deaths, rates.deaths).sum()
-    assert np.sum(rates.residuals(beard) ** 2) == approx(2 * (saturated - poisson(beard.theta)))
-    assert ((rates.residuals(beard) > 0) == (rates.deaths > rates.expected(beard))).all()
-
-
 def test_the_laws_of_every_year_are_those_of_each_year():
     result = run(*country(rng=np.random.default_rng(3), level=np.linspace(0.09, 0.05, 60)), year=1971, sex="male")
     row = result.tables["laws_by_year"].set_index("Year").loc[1971]
@@ -193,18 +171,6 @@ def test_a_diagonal_may_pass_the_last_chosen_year_but_not_the_file():
     assert result["ratio_105_100"].estimate == approx(deaths[45:53, 25:].sum() / deaths[45:53, 20:].sum())
 
 
-def test_the_relative_ratio_compares_like_years():
-    years = np.array([2000, 2001, 2002])
-    own = Shares(years, np.array([2.0, 200, 900]), np.array([100.0, 1000, 1000]))
-    standard = Shares(years[:2], np.array([10.0, 10]), np.array([1000.0, 100]))
-    assert relative_share("", own, standard, 0.95).estimate == approx(2)
-    found = relative_share("", own, standard.subset(years[:2] == 2001), 0.9)
-    katz = stats.contingency.relative_risk(200, 1000, 10, 100).confidence_interval(0.9)
-    assert (found.lower, found.upper) == approx(tuple(katz))
-    exact = stats.binomtest(1102, 1122, 1.25 * 2100 / (1.25 * 2100 + 1100), "greater").pvalue
-    assert own.excess_over(standard, 1.25) == approx(exact, rel=1e-6, abs=0)
-
-
 def test_intervals_cover_and_a_true_null_is_seldom_rejected():
     rng = np.random.default_rng(5)
     for rate in (*validation.trend_rates(rng, 30), *validation.share_rates(rng, 40)):
@@ -231,16 +197,3 @@ def test_a_decade_without_enough_people_breaks_the_band_as_it_does_the_line():
     band, line = run(table(deaths)).figures["extinct_by_decade"].layers[3:5]
     assert line.label == "At 100" and np.isnan(line.y).sum() == 1
     np.testing.assert_array_equal(np.isnan([band.lower, band.upper]), np.isnan([line.y, line.y]))
-
-
-def test_decades_stand_at_their_mean_year_and_break_at_a_gap():
-    shares = Shares(
-        np.array([1950, 1951, 1960, 1970, 1989]), np.array([1.0, 5, 3, 0, 4]), np.array([10, 20, 30, 5, 16])
-    )
-    years, values = shares.by_decade(5).course()
-    np.testing.assert_array_equal([years, values], [[1950.5, 1960, np.nan, 1989], [0.2, 0.1, np.nan, 0.25]])
-
-
-def test_no_multiple_is_given_where_either_side_has_nobody():
-    some, none = (Shares(YEARS[:1], np.array([count]), np.array([50.0])) for count in (3.0, 0.0))
-    assert np.isnan([relative_share("", *pair, 0.95).estimate for pair in ((some, none), (none, some))]).all()

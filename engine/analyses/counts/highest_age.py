@@ -1,16 +1,26 @@
-"""The highest age at death and its trend, in words and figures."""
+"""The highest age at death and its trend, in words, figures and a table."""
 
 import numpy as np
+import pandas as pd
 
 from lifespanlab.engine.analyses.common.verdicts import Verdict
-from lifespanlab.engine.analyses.counts.countries import Country, cells, span
+from lifespanlab.engine.analyses.counts.countries import PEOPLE, Country, Topic, shown_country, span
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
-from lifespanlab.engine.analyses.counts.topic import Topic
-from lifespanlab.engine.analyses.counts.trend import Trend, change_of_pace, highest_ages, maxima_of, trends_of
 from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array, tails
-from lifespanlab.engine.framework.results import Part, Quantity
+from lifespanlab.engine.framework.caching import derived
+from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Rule
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import number
+from lifespanlab.engine.models.death_counts.highest_age import (
+    HighestAges,
+    JoinedLines,
+    change_of_pace,
+    fit_trends,
+    highest_ages,
+)
+from lifespanlab.engine.models.death_counts.tables import cells, deaths_from
 
 PACE = "maximum.per_decade"
 # With more of its ages in the open group than this, a least-squares slope is too low by about its standard error.
@@ -19,9 +29,22 @@ _MOST_OPEN = 0.1
 _NEARLY_WHOLE = 0.1
 # The last few years of a file often are; more than this share of the years can move the lines.
 _MOST_ESTIMATED = 0.1
+AGE_AXIS = "Highest age at death (years)"
+# Women's dots are the larger, so that they show behind men's of the same age.
+_STYLES = {"female": (Colour.BLUE, 7.0), "male": (Colour.ORANGE, 4.8)}
+# With a smaller share of the highest ages in the open group, allowing for it changes nothing that can be seen.
+_NOTABLY_OPEN = 0.05
+# With a larger one, the size of the open group earns a figure of its own.
+_LARGELY_OPEN = 0.2
 
 
-def _add_estimates(part: Part, pattern: str, trend: Trend, level: float) -> None:
+@derived(of="country", keep=2)
+def _trends(country: Country, from_year: int | None, break_year: int | None) -> tuple[JoinedLines, ...]:
+    origin = int(country.years[0]) if from_year is None else from_year
+    return fit_trends(HighestAges.of(country.deaths, country.years), origin, break_year)
+
+
+def _add_estimates(part: Part, pattern: str, trend: JoinedLines, level: float) -> None:
     """A line that goes through every point says nothing of its own error."""
     errors = trend.std_errors if trend.residual_squares else np.full(len(trend.names), np.nan)
     reach = special.stdtrit(trend.degrees, tails(level)[1]) * errors
@@ -30,7 +53,7 @@ def _add_estimates(part: Part, pattern: str, trend: Trend, level: float) -> None
         part.keep(Quantity(pattern + name, estimate, error, estimate - half, estimate + half, unit, "least squares"))
 
 
-def _add_censored(part: Part, trend: Trend, level: float) -> None:
+def _add_censored(part: Part, trend: JoinedLines, level: float) -> None:
     fit = trend.censored
     for name in [name for name in trend.names if name.startswith("slope")]:
         if fit is None:
@@ -43,20 +66,20 @@ def _add_censored(part: Part, trend: Trend, level: float) -> None:
         part.keep(Quantity(f"maximum.censored.{name}", fit[name], error, *ends, "years a year", "censored regression"))
 
 
-def _moved(slope: Quantity) -> str:
+def _pace_in_words(slope: Quantity) -> str:
     change = round(10 * slope.estimate, 2)
     return f"{'fell' if change < 0 else 'rose'} by {abs(change):.2f} years a decade" if change else "stayed level"
 
 
-def _doubt(slope: Quantity, degrees: int) -> str:
+def _within_chance(slope: Quantity, degrees: int) -> str:
     """A clause for a slope that may well be zero."""
     verdict = Verdict(2 * special.stdtr(degrees, -abs(slope.estimate / slope.std_error)))
     return f", which is within chance {verdict.evidence}" if verdict.known and not verdict.rejects else ""
 
 
 def assess(country: Country, settings: CountsSettings) -> Topic:
-    topic, trends = Topic(country.prefix), trends_of(country, settings.from_year, settings.break_year)
-    part, maxima = topic.part, maxima_of(country)
+    topic, trends = Topic(country.prefix), _trends(country, settings.from_year, settings.break_year)
+    part, maxima = topic.part, HighestAges.of(country.deaths, country.years)
     part.add("maximum.n", len(maxima.ages), "maxima")
     part.add("maximum.n_open", maxima.in_open_group.sum(), "maxima")
     if not trends:
@@ -73,14 +96,14 @@ def assess(country: Country, settings: CountsSettings) -> Topic:
     elif settings.break_year is not None:
         part.findings.append(f"The break year {settings.break_year} is not inside these years, so one line is fitted.")
     _describe(topic, country, trend)
-    remarks = np.array([remarks_on(country, sex, highest_ages(country, sex)) for sex in ("female", "male")])
+    remarks = np.array([_remarks(country, sex) for sex in ("female", "male")])
     if len(estimated := country.years[(remarks == "estimated").any(axis=0)]) > _MOST_ESTIMATED * len(country.years):
         years = f"{len(estimated)} years, mostly in {span(np.quantile(estimated, [0, 0.9], method='nearest'))}"
         part.warn(f"In {years}, the oldest deaths are fractions: estimated, not registered at that age.", PACE)
     return topic
 
 
-def _describe(topic: Topic, country: Country, trend: Trend) -> None:
+def _describe(topic: Topic, country: Country, trend: JoinedLines) -> None:
     """The latest pace is the headline. It is the least-squares one unless the open group flattens that."""
     maxima, part, group = trend.maxima, topic.part, f"{country.open_age}+"
     latest, since = ("slope", maxima.years.min()) if trend.break_year is None else ("slope_after", trend.break_year)
@@ -95,12 +118,12 @@ def _describe(topic: Topic, country: Country, trend: Trend) -> None:
         part.warn(f"{in_open} are only known to be {group}: the lines describe that ceiling.", f"maximum.{latest}")
         return
     topic.headline = f"Highest age since {since}, years a decade", pace
-    doubt = _doubt(slope, trend.degrees)
+    doubt = _within_chance(slope, trend.degrees)
     if trend.break_year is None:
-        topic.brief = f"{opening} {_moved(slope)}{doubt}."
+        topic.brief = f"{opening} {_pace_in_words(slope)}{doubt}."
     else:
         before = topic[stem + "slope_before"]
-        topic.brief = f"{opening} {_moved(before)} until {since}, then {_moved(slope)}{doubt}."
+        topic.brief = f"{opening} {_pace_in_words(before)} until {since}, then {_pace_in_words(slope)}{doubt}."
         verdict = Verdict(topic["p_value.change_of_pace"].estimate)
         changed = verdict.says("changed", "shows no change", "cannot be tested for a change")
         part.findings.append(f"In {since}, the pace {changed}.")
@@ -118,8 +141,70 @@ def _describe(topic: Topic, country: Country, trend: Trend) -> None:
         )
 
 
-def remarks_on(country: Country, sex: str, ages: Array) -> Array:
+def _remarks(country: Country, sex: str) -> Array:
     """Why a highest age is not a registered one, or nothing."""
+    ages = highest_ages(country.deaths, sex, country.years)
     count = cells(country.deaths, sex, country.years, np.floor(ages))
     estimated = np.abs(count - np.maximum(count.round(), 1)) > _NEARLY_WHOLE
     return np.select([np.isnan(ages), ages > country.open_age, estimated], ["missing", "open group", "estimated"], "")
+
+
+def _dots(country: Country, sex: str, ages: Array, remarks: Array) -> list[Layer]:
+    (colour, size), people = _STYLES[sex], PEOPLE[sex].capitalize()
+    layers: list[Layer] = []
+    for hollow in (False, True):
+        chosen = np.isfinite(ages) & ((remarks != "") == hollow)
+        rows = zip(country.years[chosen], ages[chosen], remarks[chosen], strict=True)
+        notes = [f"{people}, {year}: {int(age)}{f' ({why})' if why else ''}" for year, age, why in rows]
+        label = f"{people}, estimated or {country.open_age}+" if hollow else people
+        if notes or not hollow:
+            layers.append(
+                Points(country.years[chosen], ages[chosen], label if notes else "", colour, notes, size, hollow)
+            )
+    return layers
+
+
+def _lines(trend: JoinedLines, sex: str) -> list[Layer]:
+    known, colour = trend.maxima.years[trend.maxima.male == (sex == "male")], _STYLES[sex][0]
+    if not len(known):
+        return []
+    years = np.unique([known.min(), trend.break_year or known.min(), known.max()])
+    design = trend.design_at(years, np.full(len(years), sex == "male"))
+    lines: list[Layer] = [Line(years, design @ trend.coefficients, "", colour)]
+    if trend.maxima.in_open_group.mean() > _NOTABLY_OPEN and trend.censored:
+        label = f"{PEOPLE[sex].capitalize()}, allowing for {trend.maxima.open_age}+"
+        lines.append(Line(years, design @ trend.censored.theta[:-1], label, colour, width=1.0, opacity=0.7))
+    return lines
+
+
+def _open_group(country: Country) -> Figure:
+    years, layers = country.years, []
+    for sex, (colour, _) in _STYLES.items():
+        deaths = deaths_from(country.deaths, sex, years, country.open_age)
+        layers.append(Line(years, deaths, PEOPLE[sex].capitalize(), colour))
+    title = f"{country.place}: deaths at {country.open_age} and over"
+    caption = "Where the highest age is hidden, the size of the open group is all that the file tells."
+    return Figure("open_group", title, "Year", "Deaths", layers, caption)
+
+
+def section(inputs: Inputs, settings: CountsSettings) -> Part:
+    country = shown_country(inputs, settings)
+    part, trends = assess(country, settings).section(), _trends(country, settings.from_year, settings.break_year)
+    layers: list[Layer] = []
+    frame = pd.DataFrame({"Year": country.years})
+    for sex in _STYLES:
+        ages, people = highest_ages(country.deaths, sex, country.years), PEOPLE[sex].capitalize()
+        remarks = _remarks(country, sex)
+        frame[people], frame[f"{people}: remark"] = ages, remarks
+        layers += _dots(country, sex, ages, remarks) + (_lines(trends[-1], sex) if trends else [])
+    caption = "Least squares, after Wilmoth et al. (2000)."
+    if trends and trends[-1].break_year is not None:
+        layers.append(Rule(trends[-1].break_year, "Break", setting="break_year"))
+        caption += " The test holds for a break year chosen before looking."
+    part.figures.append(
+        Figure("highest_age", f"{country.place}: highest age at death", "Year", AGE_AXIS, layers, caption)
+    )
+    if (is_open := HighestAges.of(country.deaths, country.years).in_open_group).sum() > _LARGELY_OPEN * len(is_open):
+        part.figures.append(_open_group(country))
+    part.tables.append(Table("highest_ages", "Highest age by year", frame, "The middle of the highest whole age."))
+    return part

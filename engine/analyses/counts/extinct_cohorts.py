@@ -1,18 +1,16 @@
 """The chance of dying within a year, from deaths alone: those who reached an age are those who died at it or later."""
 
-from functools import lru_cache
-
-import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.counts.countries import PEOPLE, Country, cells, shown_country, span
+from lifespanlab.engine.analyses.counts.countries import PEOPLE, Country, Topic, pooled_share, shown_country, span
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
-from lifespanlab.engine.analyses.counts.shares import FEWEST_PEOPLE, Shares, wilson
-from lifespanlab.engine.analyses.counts.topic import Topic
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.figures import Band, Figure, Layer, Line, Points, Whiskers, nth_colour
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
+from lifespanlab.engine.models.death_counts.shares import FEWEST_PEOPLE, Shares, wilson
+from lifespanlab.engine.models.death_counts.tables import dying_at
 
 CHANCE_AXIS = "Chance of dying within a year"
 HEADLINE_AGE = 100
@@ -21,13 +19,10 @@ _YOUNGEST = 80
 _QUOTED_AGES = (90, HEADLINE_AGE, 105)
 
 
-# Room for every age of every country in the HMD.
-@lru_cache(maxsize=1600)
-def dying_at(country: Country, sex: str, age: int) -> Shares:
-    """D(x, y) out of N(x, y) = Σ D(x + k, y + k), in the years whose diagonal is whole up to the open group."""
-    later = np.arange(max(country.open_age - age, 1) + 1)
-    diagonals = cells(country.deaths, sex, country.years[:, None] + later, age + later)
-    return Shares.known(country.years, diagonals[:, 0], diagonals.sum(axis=1))
+# Room for every age of one sex.
+@derived(of="country", keep=64)
+def dying(country: Country, sex: str, age: int) -> Shares:
+    return dying_at(country.deaths, sex, country.years, age)
 
 
 def _ages(country: Country) -> range:
@@ -38,17 +33,17 @@ def _ages(country: Country) -> range:
 def assess(country: Country, settings: CountsSettings) -> Topic:
     topic, sex = Topic(country.prefix), settings.sex
     for age in _ages(country):
-        topic.part.keep(dying_at(country, sex, age).pooled(f"extinct.q@{age}", settings.level))
-    quoted = [age for age in _QUOTED_AGES if dying_at(country, sex, age).of.sum() >= FEWEST_PEOPLE]
+        topic.part.keep(pooled_share(f"extinct.q@{age}", dying(country, sex, age), settings.level))
+    quoted = [age for age in _QUOTED_AGES if dying(country, sex, age).of.sum() >= FEWEST_PEOPLE]
     if not quoted:
         topic.brief = "Too few cohorts have died out to give the chance of dying."
         return topic
     chances = listed([f"{topic[f'extinct.q@{age}'].text} at {age}" for age in quoted])
     topic.brief = f"For {PEOPLE[sex]}, the chance of dying within a year is {chances}."
     if HEADLINE_AGE in quoted:
-        years = span(dying_at(country, sex, HEADLINE_AGE).years)
+        years = span(dying(country, sex, HEADLINE_AGE).years)
         topic.headline = f"Dying at {HEADLINE_AGE}, {years}", topic[f"extinct.q@{HEADLINE_AGE}"]
-    periods = {age: span(dying_at(country, sex, age).years) for age in quoted}
+    periods = {age: span(dying(country, sex, age).years) for age in quoted}
     if len(set(periods.values())) > 1:
         used = listed([f"{years} at {age}" for age, years in periods.items()])
         topic.part.findings.append(
@@ -62,7 +57,7 @@ def assess(country: Country, settings: CountsSettings) -> Topic:
 def _over_time(country: Country, settings: CountsSettings) -> list[Layer]:
     layers: list[Layer] = []
     for index, age in enumerate(_QUOTED_AGES):
-        decades, colour = dying_at(country, settings.sex, age).by_decade(FEWEST_PEOPLE), nth_colour(index)
+        decades, colour = dying(country, settings.sex, age).by_decade(FEWEST_PEOPLE), nth_colour(index)
         if len(decades.years) > 1:
             chance, lower, upper = wilson(decades.some, decades.of, settings.level)
             years, course = decades.course()
@@ -77,7 +72,7 @@ def section(inputs: Inputs, settings: CountsSettings) -> Part:
     topic, who = assess(country, settings), f"{country.place}, {PEOPLE[settings.sex]}"
     part, rows, broken = topic.section(), [], 0
     for age in _ages(country):
-        shares, chance = dying_at(country, settings.sex, age), topic[f"extinct.q@{age}"]
+        shares, chance = dying(country, settings.sex, age), topic[f"extinct.q@{age}"]
         extinct = country.years + country.open_age - age <= country.deaths.years[-1]
         broken = max(broken, extinct.sum() - len(shares.years))
         years = span(shares.years) if len(shares.years) else ""

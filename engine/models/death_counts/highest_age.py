@@ -1,14 +1,15 @@
 """The highest age at death in each year, and two joined lines through it (Wilmoth et al., 2000)."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
-from lifespanlab.engine.analyses.counts.countries import Country, cells
+from lifespanlab.engine.datasets.counts import CountTable
 from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.inference.fitting import Fit, Model, Parameter, maximise
+from lifespanlab.engine.models.death_counts.tables import cells
 
 # Counts can be fractions, so half a death is taken for one.
 _A_DEATH = 0.5
@@ -16,16 +17,16 @@ _A_DEATH = 0.5
 _FEWEST_EXACT = 5
 
 
-def highest_ages(country: Country, sex: str) -> Array:
+def highest_ages(deaths: CountTable, sex: str, years: Array) -> Array:
     """The middle of the highest age with half a death at or above it; NaN if a missing cell may hide a higher one."""
-    ages = np.arange(country.open_age, -1, -1)
-    at_or_above = cells(country.deaths, sex, country.years[:, None], ages).cumsum(axis=1)
+    ages = np.arange(deaths.ages[-1], -1, -1)
+    at_or_above = cells(deaths, sex, years[:, None], ages).cumsum(axis=1)
     reached = at_or_above.round(6) >= _A_DEATH
     return np.where(reached.any(axis=1), ages[reached.argmax(axis=1)] + 0.5, np.nan)
 
 
 @dataclass(frozen=True, eq=False)
-class Maxima:
+class HighestAges:
     """One entry for each year and sex. An age in the open group, from `open_age`, is only a lower bound."""
 
     years: Array
@@ -37,19 +38,18 @@ class Maxima:
     def in_open_group(self) -> Array:
         return self.ages > self.open_age
 
-
-@lru_cache(maxsize=128)
-def maxima_of(country: Country) -> Maxima:
-    ages = np.concatenate([highest_ages(country, sex) for sex in ("female", "male")])
-    known, male = np.isfinite(ages), np.repeat([False, True], len(country.years))
-    return Maxima(np.tile(country.years, 2)[known], male[known], ages[known], country.open_age)
+    @classmethod
+    def of(cls, deaths: CountTable, years: Array) -> "HighestAges":
+        ages = np.concatenate([highest_ages(deaths, sex, years) for sex in ("female", "male")])
+        known, male = np.isfinite(ages), np.repeat([False, True], len(years))
+        return cls(np.tile(years, 2)[known], male[known], ages[known], int(deaths.ages[-1]))
 
 
 @dataclass(frozen=True, eq=False)
-class Trend:
+class JoinedLines:
     """Age = intercept + slope × (year − origin) + male × [is male], with another slope after `break_year`."""
 
-    maxima: Maxima
+    maxima: HighestAges
     origin: int
     break_year: int | None = None
 
@@ -106,7 +106,8 @@ class Trend:
         return fit if fit.usable else None
 
 
-def _censored_normal(trend: Trend) -> Model:
+def _censored_normal(trend: JoinedLines) -> Model:
+    """Tobin (1958): with z = (age − line) / spread, an age adds log(φ(z) / spread), an open group log(1 − Φ(z))."""
     is_open, design = trend.maxima.in_open_group, trend.design
     ages = np.where(is_open, trend.maxima.open_age, trend.maxima.ages)
 
@@ -115,8 +116,8 @@ def _censored_normal(trend: Trend) -> Model:
         z = (ages - design @ theta[:-1]) / np.exp(log_spread)
         log_density = -(z**2 + np.log(2 * np.pi)) / 2
         log_tail = special.log_ndtr(-z)
-        pull = np.where(is_open, np.exp(log_density - log_tail), z)  # Minus each term's derivative in z.
-        gradient = np.append(pull @ design / np.exp(log_spread), pull @ z - np.sum(~is_open))
+        score = np.where(is_open, np.exp(log_density - log_tail), z)  # Minus each term's derivative in z.
+        gradient = np.append(score @ design / np.exp(log_spread), score @ z - np.sum(~is_open))
         return float(np.where(is_open, log_tail, log_density - log_spread).sum()), gradient
 
     parameters = [Parameter(name, 0.05 if name.startswith("slope") else 2.0) for name in trend.names]
@@ -124,7 +125,7 @@ def _censored_normal(trend: Trend) -> Model:
     return Model((*parameters, Parameter("log_spread", 0.5, lower=-4)), objective, (start,), len(ages))
 
 
-def change_of_pace(straight: Trend, bent: Trend) -> tuple[float, float]:
+def change_of_pace(straight: JoinedLines, bent: JoinedLines) -> tuple[float, float]:
     """F and its p-value. With an open group, F comes from the likelihood ratio as it does in least squares."""
     if not bent.maxima.in_open_group.any() and bent.residual_squares:
         squares_ratio = straight.residual_squares / bent.residual_squares
@@ -137,12 +138,10 @@ def change_of_pace(straight: Trend, bent: Trend) -> tuple[float, float]:
     return statistic, float(special.fdtrc(1, bent.degrees, statistic))
 
 
-@lru_cache(maxsize=128)
-def trends_of(country: Country, origin: int | None, break_year: int | None) -> tuple[Trend, ...]:
+def fit_trends(maxima: HighestAges, origin: int, break_year: int | None) -> tuple[JoinedLines, ...]:
     """One line, then two if the break has years on both sides. Empty if there are too few years for a line."""
-    maxima = maxima_of(country)
-    straight = Trend(maxima, int(country.years[0]) if origin is None else origin)
+    straight = JoinedLines(maxima, origin)
     if not straight.can_be_fitted:
         return ()
-    bent = Trend(maxima, straight.origin, break_year)
+    bent = JoinedLines(maxima, origin, break_year)
     return (straight, bent) if break_year is not None and bent.can_be_fitted else (straight,)

@@ -1,4 +1,4 @@
-"""Shares of deaths: their intervals, their course by decade, and the ratio of two of them."""
+"""Shares of deaths: their intervals and their course by decade."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.framework.results import Quantity
 from lifespanlab.engine.inference.profile import critical_root
 
 # A share of fewer people is too rough to quote or to follow over time.
@@ -28,22 +27,17 @@ class Shares:
     def subset(self, chosen: Array) -> "Shares":
         return Shares(self.years[chosen], self.some[chosen], self.of[chosen])
 
+    def within(self, years: Array) -> "Shares":
+        return self.subset(np.isin(self.years, years))
+
     def shared_with(self, other: "Shares") -> tuple["Shares", "Shares"]:
         """Both, in the years in which both have people."""
         years = np.intersect1d(self.years[self.of > 0], other.years[other.of > 0])
-        return self.subset(np.isin(self.years, years)), other.subset(np.isin(other.years, years))
+        return self.within(years), other.within(years)
 
     @property
     def share(self) -> float:
         return float(self.some.sum() / self.of.sum())
-
-    def pooled(self, name: str, level: float) -> Quantity:
-        """Summed over the years first."""
-        if not self.of.sum() > 0:
-            return Quantity(name, np.nan, unit="probability")
-        share, lower, upper = (float(each) for each in wilson(self.some.sum(), self.of.sum(), level))
-        std_error = float(np.sqrt(share * (1 - share) / self.of.sum()))
-        return Quantity(name, share, std_error, lower, upper, "probability", "Wilson's score method")
 
     def excess_over(self, other: "Shares", multiple: float) -> float:
         """The p-value for a share of more than `multiple` times the other's.
@@ -69,28 +63,10 @@ class Shares:
         return decades.subset(decades.of > fewest)
 
 
-def decade_name(year: float) -> str:
-    return f"{year // 10 * 10:.0f}s"
-
-
 def wilson(some: Array, of: Array, level: float) -> tuple[Array, Array, Array]:
-    """The share and the ends of its score interval, which also suits counts that are fractions."""
+    """The share and the ends of Wilson's (1927) score interval, which also suits counts that are fractions."""
     z = critical_root(level)
     share = np.minimum(some / of, 1)
     centre = (some + z**2 / 2) / (of + z**2)
     half_width = z * np.sqrt(of * share * (1 - share) + z**2 / 4) / (of + z**2)
     return share, np.clip(centre - half_width, 0, share), np.clip(centre + half_width, share, 1)
-
-
-def relative_share(name: str, own: Shares, standard: Shares, level: float) -> Quantity:
-    """The Mantel-Haenszel ratio of two shares within the same years, with Greenland and Robins's (1985) variance."""
-    own, standard = own.shared_with(standard)
-    everyone = own.of + standard.of
-    above = np.sum(own.some * standard.of / everyone)
-    below = np.sum(standard.some * own.of / everyone)
-    if not (above > 0 and below > 0):
-        return Quantity(name, np.nan)
-    spread = own.of * standard.of * (own.some + standard.some) - own.some * standard.some * everyone
-    log_error = np.sqrt(np.sum(spread / everyone**2) / (above * below))
-    ratio, factor = above / below, np.exp(critical_root(level) * log_error)
-    return Quantity(name, ratio, ratio * log_error, ratio / factor, ratio * factor, "", "Mantel-Haenszel")

@@ -1,0 +1,1 @@
+"""What national counts of deaths show at the highest ages."""

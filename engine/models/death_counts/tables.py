@@ -1,0 +1,31 @@
+"""Cells and sums of a table of deaths by year and age, and the chance of dying by the method of extinct cohorts."""
+
+import numpy as np
+
+from lifespanlab.engine.datasets.counts import CountTable
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.models.death_counts.shares import Shares
+
+
+def cells(table: CountTable, sex: str, years: Array, ages: Array) -> Array:
+    """The counts at these years and ages, which broadcast against each other. NaN where the table has none."""
+    rows = np.searchsorted(table.years, years).clip(max=len(table.years) - 1)
+    columns = np.searchsorted(table.ages, ages).clip(max=len(table.ages) - 1)
+    present = (table.years[rows] == years) & (table.ages[columns] == ages)
+    return np.where(present, table.by_sex[sex][rows, columns], np.nan)
+
+
+def deaths_from(deaths: CountTable, sex: str, years: Array, age: int) -> Array:
+    """Each year's deaths at this age and over; NaN if a cell is missing, or the open group starts lower."""
+    return cells(deaths, sex, years[:, None], np.arange(age, max(deaths.ages[-1], age) + 1)).sum(axis=1)
+
+
+def dying_at(deaths: CountTable, sex: str, years: Array, age: int) -> Shares:
+    """Vincent (1951): once a cohort has died out, those who reached an age are those who died at it or later.
+
+    With D(x, y) the deaths at age x in year y, the chance of dying is D(x, y) out of N(x, y) = Σ D(x + k, y + k).
+    Only the years whose diagonal is whole up to the open group are kept.
+    """
+    later = np.arange(max(deaths.ages[-1] - age, 1) + 1)
+    diagonals = cells(deaths, sex, years[:, None] + later, age + later)
+    return Shares.known(years, diagonals[:, 0], diagonals.sum(axis=1))
