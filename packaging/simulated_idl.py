@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.survival_settings import IDL_V3
 from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, SUPERCENTENARIAN_AGE, age_between, day_in_year, year_of
-from lifespanlab.engine.models.lifetimes.windows import IDL_V3
 
 YOUNG_RATE, OLD_RATE = 0.62, 0.733
 # People reaching 105 in the year 2000; the number grows by 5% a year.

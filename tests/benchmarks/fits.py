@@ -16,16 +16,16 @@ from lifespanlab.engine.analyses.evt.gev import Form, Gev
 from lifespanlab.engine.analyses.record.history import observed
 from lifespanlab.engine.analyses.record.likelihood import fit_process
 from lifespanlab.engine.analyses.record.process import PUBLISHED_BIRTHS
-from lifespanlab.engine.analyses.survival.bootstrap import resample
 from lifespanlab.engine.analyses.survival.columns import birth_years
-from lifespanlab.engine.analyses.survival.power import LIMITS, SAMPLES, pareto_ending_at, power_against, rise_test
-from lifespanlab.engine.analyses.survival.regression import fit_regression
-from lifespanlab.engine.analyses.survival.thresholds import fit_piecewise
-from lifespanlab.engine.analyses.survival.turnbull import turnbull
 from lifespanlab.engine.analyses.weon.curves import fit_curves
 from lifespanlab.engine.inference.profile import Profile
 from lifespanlab.engine.models.laws.classic import PARETO
 from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes, pareto_endpoint, simulate_within
+from lifespanlab.engine.models.lifetimes.limit import SAMPLES, pareto_ending_at, power_against, rise_p
+from lifespanlab.engine.models.lifetimes.regression import fit_regression
+from lifespanlab.engine.models.lifetimes.simulation import resample
+from lifespanlab.engine.models.lifetimes.stability import fit_piecewise
+from lifespanlab.engine.models.lifetimes.turnbull import turnbull
 from lifespanlab.engine.workspace.bundled import bundled_sources
 from lifespanlab.engine.workspace.workspace import Workspace
 
@@ -110,7 +110,7 @@ def landmark_fits():
     male, cohort = (excesses.people["sex"] == "M").to_numpy(), birth_years(excesses.people) - 1900
     compare(
         "Gompertz regression on sex and cohort with its test, French file at 105",
-        lambda: fit_regression(excesses, ("sex", "cohort")).fit.log_likelihood,
+        lambda: fit_regression(excesses.data, {"male": male * 1.0, "cohort": cohort}).fit.log_likelihood,
         "BFGS, one fit",
         lambda: baselines.regression(excesses.data, male, cohort),
         1e-3,
@@ -122,11 +122,11 @@ def landmark_fits():
         lambda: baselines.piecewise(excesses.data, np.arange(6.0)),
         1e-3,
     )
-    data, spans = beyond(records, 108).data, [limit - 108 for limit in LIMITS]
+    data, spans = beyond(records, 108).data, [limit - 108 for limit in (125, 130, 135)]
 
     def one_by_one(span):
         theta, rng = pareto_ending_at(data, span), np.random.default_rng(1)
-        return np.mean([rise_test(resample(PARETO, theta, data, rng)).rejects for _ in range(SAMPLES)])
+        return np.mean([rise_p(resample(PARETO, theta, data, rng)) < 0.05 for _ in range(SAMPLES)])
 
     # Two simulations of 1,000 differ by up to three of their standard errors, which is 0.07.
     compare(

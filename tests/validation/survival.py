@@ -6,12 +6,10 @@ import numpy as np
 
 from checking import Rate
 from lifespanlab.engine.analyses.common.records import Excesses, Selection, beyond, select
-from lifespanlab.engine.analyses.survival.power import beyond_gompertz_test, power_against, rise_test
-from lifespanlab.engine.analyses.survival.regression import fit_regression
-from lifespanlab.engine.analyses.survival.thresholds import fit_piecewise
+from lifespanlab.engine.analyses.survival.columns import covariates_of
 from lifespanlab.engine.inference.hypotheses import ratio_test
 from lifespanlab.engine.inference.profile import Profile, parameter_target
-from lifespanlab.engine.models.laws.classic import EXPONENTIAL, GOMPERTZ, KANNISTO, PARETO
+from lifespanlab.engine.models.laws.catalogue import EXPONENTIAL, GOMPERTZ, KANNISTO, PARETO
 from lifespanlab.engine.models.lifetimes.likelihood import (
     Observations,
     exponential_rate,
@@ -19,6 +17,9 @@ from lifespanlab.engine.models.lifetimes.likelihood import (
     pareto_endpoint,
     simulate_within,
 )
+from lifespanlab.engine.models.lifetimes.limit import beyond_gompertz_p, power_against, rise_p
+from lifespanlab.engine.models.lifetimes.regression import fit_regression
+from lifespanlab.engine.models.lifetimes.stability import stable_shape_test
 from support import simulated_idl, source
 
 FLAT, LIMITED, RISING = (EXPONENTIAL, [1.4]), (PARETO, [1.5, -1.5 / 20]), (GOMPERTZ, [1.75, 0.05])
@@ -48,7 +49,7 @@ def covers(fit, target, value):
 
 
 def claims_limit(data):
-    return rise_test(data).rejects and beyond_gompertz_test(data, 1).rejects
+    return rise_p(data) < 0.05 and beyond_gompertz_p(data, 1) < 0.05
 
 
 def intervals(count):
@@ -71,7 +72,7 @@ def rises_found(count):
         return [test(each.data) for each in samples(truth, count, **options)]
 
     def rises(data):
-        return rise_test(data).rejects
+        return rise_p(data) < 0.05
 
     size = design(110).data.size
     yield Rate("Survival: the hazard rises", f"flat, {size:,.0f} people", "5%", outcomes(rises, FLAT))
@@ -98,7 +99,8 @@ def limits_claimed(count):
 
 def regressions(count):
     for title, truth, target in (("flat", FLAT, "5%"), ("rising 5% a year", RISING, "high")):
-        fits = [fit_regression(each, ("sex", "cohort")) for each in samples(truth, count, 108, male_ratio=1.3)]
+        drawn = samples(truth, count, 108, male_ratio=1.3)
+        fits = [fit_regression(each.data, covariates_of(each, ["sex", "cohort"])[0]) for each in drawn]
         title += f", men 1.3 times, {design(108).data.size:,.0f} people"
         yield Rate("Survival: no plateau", title, target, [each.plateau_test.rejects for each in fits])
     slope = [covers(each.fit, parameter_target(each.fit, "slope"), 0.05) for each in fits]
@@ -113,7 +115,7 @@ def differences(count):
         return ratio_test(*(fit_lifetimes(EXPONENTIAL, data) for data in (each.data, *groups))).rejects
 
     def unstable(data):
-        return ratio_test(fit_lifetimes(PARETO, data), fit_piecewise(data, (110, 111, 112, 113, 114))).rejects
+        return stable_shape_test(data, (110, 111, 112, 113, 114)).rejects
 
     people = f"{design(110).data.size:,.0f} people"
     for title, ratio, target in (("none", 1.0, "5%"), ("men 1.5 times", 1.5, "high")):

@@ -1,23 +1,22 @@
 """The records in use, each with the ages at which its death would have been collected."""
 
 from dataclasses import dataclass, fields, replace
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
+from lifespanlab.engine.analyses.common.survival_settings import IDL_V3, SurvivalSettings, parse_windows
 from lifespanlab.engine.datasets.dates import CALMENT_AGE, DAYS_PER_YEAR, SUPERCENTENARIAN_AGE, day_in_year, year_of
-from lifespanlab.engine.datasets.people import Lifetimes, Span, Windows
+from lifespanlab.engine.datasets.people import Lifetimes, Windows
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.models.lifetimes.likelihood import UNTRUNCATED, Observations
-from lifespanlab.engine.models.lifetimes.windows import IDL_V3, Spans, parse_windows
+from lifespanlab.engine.models.lifetimes.windows import Spans, ages_within, observable, windows_beyond
 
 FEWEST_DEATHS = 10
 IDL_ENTRY_AGE = 105.0
-_ROUNDING = 1e-9
 _UNITED_STATES = ("USA", "US", "usa", "us")
 
 
@@ -61,7 +60,7 @@ class Excesses:
 
     @property
     def deaths(self) -> float:
-        return float(self.data.weights[np.isfinite(self.data.latest)].sum())
+        return self.data.deaths
 
 
 def records_of(inputs: Inputs, settings: SurvivalSettings) -> Records:
@@ -80,20 +79,20 @@ def excesses_of(inputs: Inputs, settings: SurvivalSettings) -> Excesses:
     return excesses
 
 
-@lru_cache(maxsize=4)
+@derived(of="dataset", keep=3)
 def select(dataset: Lifetimes, loaded: Windows | None, selection: Selection) -> Records:
     unfiltered = replace(selection, countries=(), sex="all", validated_only=False, include_calment=True)
-    everyone, left_out, people, windows, spans = _placed(dataset, loaded, unfiltered)
+    everyone, left_out, people, windows, spans = _with_windows(dataset, loaded, unfiltered)
     wanted = _filter(everyone, selection, dataset.label)
     unrepresentative, wanted = everyone["age"].to_numpy()[wanted & left_out], wanted[~left_out]
-    inside = _observable(people["age"].to_numpy(), people["age_upper"].to_numpy(), windows)
+    inside = observable(people["age"].to_numpy(), people["age_upper"].to_numpy(), windows)
     used = wanted & inside
     outside = people[wanted & ~inside]
     return Records(dataset.label, people[used], windows[used], spans, outside, unrepresentative, dataset.simulated)
 
 
-@lru_cache(maxsize=2)
-def _placed(
+@derived(of="dataset", keep=2)
+def _with_windows(
     dataset: Lifetimes, loaded: Windows | None, selection: Selection
 ) -> tuple[pd.DataFrame, Array, pd.DataFrame, Array, Spans]:
     """What no filter changes: everyone, who of them is unrepresentative, and the others with their windows."""
@@ -124,9 +123,8 @@ def _filter(people: pd.DataFrame, selection: Selection, label: str) -> Array:
         present = sorted(filter(None, people["country"].unique()))
         for country in selection.countries:
             if country.upper() not in present:
-                raise InputError(
-                    f"Setting countries: {label} has no '{country}', only {listed(present, 20) or 'blanks'}."
-                )
+                others = listed(present, 20) or "blanks"
+                raise InputError(f"Setting countries: {label} has no '{country}', only {others}.")
         wanted &= people["country"].isin([country.upper() for country in selection.countries])
     if selection.sex != "all":
         wanted &= people["sex"] == selection.sex[0].upper()
@@ -159,39 +157,18 @@ def _windows(people: pd.DataFrame, given: Spans, infer: bool) -> tuple[Array, Ar
             spans.append(span)
         used[country] = spans[0], spans[1]
         entry = 0.0 if layout == "list" else IDL_ENTRY_AGE
-        windows[rows, :2] = _ages_within(spans[1], born[rows], entry, SUPERCENTENARIAN_AGE)
-        windows[rows, 2:] = _ages_within(spans[0], born[rows], SUPERCENTENARIAN_AGE, np.inf)
+        windows[rows, :2] = ages_within(spans[1], born[rows], entry, SUPERCENTENARIAN_AGE)
+        windows[rows, 2:] = ages_within(spans[0], born[rows], SUPERCENTENARIAN_AGE, np.inf)
     return windows, source, used
 
 
-def _ages_within(span: Span, born: Array, youngest: float, oldest: float) -> Array:
-    if span is None:
-        return np.full((len(born), 2), SUPERCENTENARIAN_AGE)
-    return np.clip((day_in_year([span[0], span[1] + 1]) - born[:, None]) / DAYS_PER_YEAR, youngest, oldest)
-
-
-def _observable(ages: Array, upper: Array, windows: Array) -> Array:
-    starts, ends = windows[:, ::2], windows[:, 1::2]
-    ages, upper = ages[:, None], upper[:, None]
-    within = (ages >= starts - _ROUNDING) & (ages <= ends + _ROUNDING) & (ends > starts)
-    overlapping = np.minimum(upper, ends) > np.maximum(ages, starts)
-    return np.asarray(np.where(ages == upper, within, overlapping).any(axis=1))
-
-
-@lru_cache(maxsize=16)
+@derived(of="records", keep=16)
 def beyond(records: Records, threshold: float) -> Excesses:
     """A death on the birthday counts. An age in days must exceed the threshold, as in R's longevity."""
     people = records.people
     ages, upper = people["age"].to_numpy(), people["age_upper"].to_numpy()
-    windows = np.maximum(records.windows - threshold, 0)
+    windows = windows_beyond(records.windows, threshold)
     chosen = np.where(people["in_days"] & (ages == upper), ages > threshold, ages >= threshold)
-    chosen &= (windows[:, 1::2] > windows[:, ::2]).any(axis=1)
-    windows = windows[chosen]
-    # One interval in place of two, where they touch or one is empty, halves the likelihood's work.
-    first_empty, second_empty = windows[:, 0] == windows[:, 1], windows[:, 2] == windows[:, 3]
-    windows[first_empty, :2] = windows[first_empty, 2:]
-    touching = ~first_empty & (windows[:, 1] == windows[:, 2])
-    windows[touching, 1] = windows[touching, 3]
-    windows[first_empty | second_empty | touching, 2:] = np.inf
-    weights = people["count"].to_numpy()[chosen]
-    return Excesses(people[chosen], Observations(ages[chosen] - threshold, upper[chosen] - threshold, windows, weights))
+    chosen &= windows[:, 1] > windows[:, 0]
+    lives = Observations(ages - threshold, upper - threshold, windows, people["count"].to_numpy())
+    return Excesses(people[chosen], lives.subset(chosen))

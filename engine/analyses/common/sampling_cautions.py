@@ -20,8 +20,8 @@ def warn_about_young_us(part: Part, about: str, left_out: float = 0, used: float
 
 
 def _warn_about_young_uk(part: Part, people: pd.DataFrame, about: str) -> None:
-    ages, layouts, countries, sexes = (np.asarray(people[name].array) for name in ("age", "layout", "country", "sex"))
-    if sampled := ((ages < _UK_COMPLETE_FROM) & (layouts == "idl") & (countries == "UK") & (sexes == "F")).sum():
+    women = (people["layout"] == "idl") & (people["country"] == "UK") & (people["sex"] == "F")
+    if sampled := (women & (people["age"] < _UK_COMPLETE_FROM)).sum():
         part.warn(
             f"{sampled:,} UK women under {_UK_COMPLETE_FROM} are used. IDL v3 holds only a sample of them, about as "
             "many at each age, which makes the hazard there too low.",
@@ -31,7 +31,7 @@ def _warn_about_young_uk(part: Part, people: pd.DataFrame, about: str) -> None:
 
 def warn_about_sampling(part: Part, records: Records, excesses: Excesses, threshold: float, about: str) -> None:
     people, data = excesses.people, excesses.data
-    sources, outside = np.asarray(people["source"].array), records.outside
+    sources, outside = people["source"].to_numpy(), records.outside
     unwindowed = sources == "none"
     if len(outside) and len(outside := outside[outside["age"] >= threshold]):
         part.warn(

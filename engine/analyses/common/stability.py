@@ -2,32 +2,25 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Line, Points, Rule
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.wording import percent
-from lifespanlab.engine.inference.profile import Profile, critical_root, parameter_target
-from lifespanlab.engine.models.laws.classic import PARETO
+from lifespanlab.engine.models.laws.catalogue import PARETO
 from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes
+from lifespanlab.engine.models.lifetimes.stability import stable_parameters
 
 _COLUMNS = ["Threshold", "n", "Shape", "Shape lower", "Shape upper", "Scale", "Scale lower", "Scale upper"]
 
 
 def stability_frame(excesses: Mapping[float, Observations], level: float) -> pd.DataFrame:
-    """The shape with its profile interval, and the scale carried back to the lowest threshold with a Wald one.
-
-    Both are constant wherever the model holds. Thresholds without a regular maximum are left out.
-    """
+    """A row for each threshold at which the fit has a regular maximum."""
     rows = []
     for threshold in tracked(list(excesses), "Fitting each threshold"):
         fit = fit_lifetimes(PARETO, excesses[threshold])
         if fit.usable:
-            shape_ends = Profile(fit, parameter_target(fit, "shape")).interval(level)
-            carry = np.array([1.0, min(excesses) - threshold])
-            scale, margin = carry @ fit.theta, critical_root(level) * fit.std_error(carry)
-            rows.append((threshold, fit.model.size, fit["shape"], *shape_ends, scale, scale - margin, scale + margin))
+            rows.append((threshold, fit.model.size, *stable_parameters(fit, threshold - min(excesses), level)))
     return pd.DataFrame(rows, columns=_COLUMNS, dtype=float)
 
 
@@ -37,9 +30,7 @@ def threshold_rule(threshold: float) -> Rule:
 
 def stability_figure(frame: pd.DataFrame, parameter: str, threshold: float, level: float) -> Figure:
     """`parameter` is "Shape" or "Scale"."""
-    x, y, lower, upper = (
-        frame[name].to_numpy() for name in ("Threshold", parameter, f"{parameter} lower", f"{parameter} upper")
-    )
+    x, y, lower, upper = frame[["Threshold", parameter, f"{parameter} lower", f"{parameter} upper"]].to_numpy().T
     is_shape = parameter == "Shape"
     layers: list[Layer] = [
         Band(x, lower, upper, f"{percent(level)} {'profile' if is_shape else 'Wald'} interval"),

@@ -1,17 +1,19 @@
-"""The groups into which a column of the user's file sorts people."""
+"""The columns of the user's file, as groups of people and as covariates."""
 
 import difflib
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.common.records import FEWEST_DEATHS
+from lifespanlab.engine.analyses.common.records import FEWEST_DEATHS, Excesses
 from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, year_of
 from lifespanlab.engine.datasets.people import OTHER_COLUMN, Lifetimes
 from lifespanlab.engine.framework.arrays import Array, weighted_quantiles
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.errors import InputError, listed
+from lifespanlab.engine.models.lifetimes.regression import identifiable
 
+REFERENCE_COHORT = 1900
 SEXES = {"F": "Females", "M": "Males"}
 # More than these cannot be told apart in a figure.
 MOST_GROUPS = 15
@@ -60,7 +62,7 @@ def _texts(people: pd.DataFrame, column: str) -> pd.Series:
     return texts.mask(texts.isin([text for text in texts.unique() if text.strip().casefold() in _MISSING]), "")
 
 
-@lru_cache(maxsize=2)
+@derived(of="dataset", keep=1)
 def varying_columns(dataset: Lifetimes) -> list[str]:
     """Those worth offering: with at least two values."""
     people = dataset.people.iloc[:: len(dataset.people) // _ROWS_LOOKED_AT + 1]
@@ -93,3 +95,35 @@ def _in_ranges(numbers: Array, weights: Array, ranges: int) -> tuple[Array, list
     codes = np.unique(np.searchsorted(cuts, numbers), return_inverse=True)[1]
     ends = [(numbers[codes == code].min(), numbers[codes == code].max()) for code in range(codes.max() + 1)]
     return codes, [f"{low:.10g}" if low == high else f"{low:.10g} to {high:.10g}" for low, high in ends]
+
+
+def _covariates(people: pd.DataFrame, column: str) -> dict[str, Array]:
+    """NaN where unknown. Any other column has an effect for each group but its largest."""
+    if column == "sex":
+        return {"male": people["sex"].map({"F": 0.0, "M": 1.0}).to_numpy(float)}
+    if column == "cohort":
+        return {"cohort": birth_years(people) - REFERENCE_COHORT}
+    groups = groups_by(people, column)
+    sizes = np.bincount(groups.codes + 1, people["count"], len(groups.categories) + 1)[1:]
+    return {
+        f"{column}={label}": np.where(groups.codes < 0, np.nan, groups.codes == code)
+        for code, label in enumerate(groups.categories)
+        if code != sizes.argmax()
+    }
+
+
+def covariates_of(excesses: Excesses, columns: list[str]) -> tuple[dict[str, Array], list[str], Array]:
+    """The covariates by name, the columns that they come from, and the people for whom all of them are known.
+
+    A column is passed over if it is known for too few deaths, or says nothing that the earlier ones do not.
+    """
+    covariates: dict[str, Array] = {}
+    kept: list[str] = []
+    known = np.ones(len(excesses.people), dtype=bool)
+    for column in columns:
+        if added := _covariates(excesses.people, column):
+            values = np.array([*(covariates | added).values()])
+            complete = np.isfinite(values).all(axis=0)
+            if excesses.data.subset(complete).deaths >= FEWEST_DEATHS and identifiable(values[:, complete]):
+                covariates, kept, known = covariates | added, [*kept, column], complete
+    return {name: values[known] for name, values in covariates.items()}, kept, known

@@ -1,15 +1,5 @@
 from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
-from lifespanlab.engine.analyses.survival import (
-    bootstrap,
-    groups,
-    hazard,
-    limit,
-    models,
-    sampling,
-    summary,
-    thresholds,
-    verdict,
-)
+from lifespanlab.engine.analyses.survival import description, groups, hazard, limit, models, summary, thresholds
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
 
 SURVIVAL = Analysis(
@@ -24,8 +14,8 @@ SURVIVAL = Analysis(
         Section("Threshold", thresholds.thresholds, on_demand=True),
         Section("Models", models.compare_models, on_demand=True),
         Section("Groups", groups.group_tests),
-        Section("Sampling", sampling.sampling),
-        Section("Bootstrap", bootstrap.bootstrap, on_demand=True),
+        Section("Sampling", description.sampling),
+        Section("Bootstrap", models.bootstrap, on_demand=True),
     ),
-    Section("Power", verdict.verdict),
+    Section("Power", limit.verdict),
 )

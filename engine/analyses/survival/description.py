@@ -1,13 +1,16 @@
-"""The records before any model: Pearce and Raftery's Figure 1, and their Tables A-1 and A-2."""
+"""The records before any model: Lexis diagrams, and Pearce and Raftery's Figure 1 and Tables A-1 and A-2."""
 
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.common.records import Excesses
+from lifespanlab.engine.analyses.common.records import Excesses, excesses_of, records_of
+from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
 from lifespanlab.engine.analyses.survival.columns import SEXES
-from lifespanlab.engine.datasets.people import OTHER_COLUMN
+from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE, decimal_year, iso_dates
+from lifespanlab.engine.datasets.people import OTHER_COLUMN, Windows
 from lifespanlab.engine.framework.arrays import Array, segments, thinned
 from lifespanlab.engine.framework.figures import Band, Bars, Colour, Figure, Layer, Line, Points
+from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
 
 _COLOURS = {"All": Colour.INK, "Females": Colour.BLUE, "Males": Colour.ORANGE}
@@ -21,7 +24,7 @@ _MOST_BARS, _MOST_OUTLIERS = 60, 200
 
 def add_description(part: Part, excesses: Excesses, sexes: Array) -> None:
     people, weights = excesses.people, excesses.data.weights
-    dead = np.isfinite(excesses.data.latest) & (weights > 0)
+    dead = excesses.data.ended & (weights > 0)
     ages = people["age"].to_numpy()
     part.figures.append(_histogram(ages[dead], weights[dead], sexes[dead]))
     groups = {"All": dead} | {sex: dead & (sexes == sex) for sex in SEXES.values()}
@@ -90,10 +93,45 @@ def _add_boxes(part: Part, groups: dict[str, tuple[Array, Array]]) -> None:
             Points(outliers, np.full(len(outliers), position), colour=colour, size=5, hollow=True),
         ]
         rows.append((name, weights.sum(), ages.min(), first, median, third, ages.max()))
-    title, caption = (
-        "Box plots of age at death",
-        "With the histogram, Figure 1 of Pearce and Raftery. Truncation is ignored.",
-    )
+    title = "Box plots of age at death"
+    caption = "With the histogram, Figure 1 of Pearce and Raftery. Truncation is ignored."
     part.figures.append(Figure("age_boxes", title, "Age (years)", "", layers, caption, categories=list(groups)))
     columns = ["Group", "Deaths", "Lowest", "First quartile", "Median", "Third quartile", "Highest"]
     part.tables.append(Table("age_quartiles", "Ages at death", pd.DataFrame(rows, columns=columns)))
+
+
+def sampling(inputs: Inputs, settings: SurvivalSettings) -> Part:
+    records, people, part = records_of(inputs, settings), excesses_of(inputs, settings).people, Part()
+    dated, threshold = people[people["died"].notna()], settings.threshold
+    for country in dated["country"].value_counts().index[:4]:
+        group = dated[dated["country"] == country].sort_values("age")
+        shown = group.iloc[thinned(len(group), 400)]
+        ends, ages = decimal_year(shown["died"].to_numpy()), shown["age"].to_numpy()
+        layers: list[Layer] = []
+        bands = (max(threshold, SUPERCENTENARIAN_AGE), ages.max() + 1), (threshold, SUPERCENTENARIAN_AGE)
+        for span, (low, high) in zip(records.spans.get(country, (None, None)), bands, strict=True):
+            if span and high > low:
+                x, label = np.array([span[0], span[1] + 1.0]), "" if layers else "Sampling window"
+                layers.append(Band(x, np.full(2, low), np.full(2, high), label, Colour.ORANGE, 0.16))
+        lives = segments(ends - ages + threshold, ends), segments(np.full(len(ages), threshold), ages)
+        notes = [f"Row {row}\nAge {age:.2f}" for row, age in zip(shown["row"], ages, strict=True)]
+        layers += [Line(*lives, "Lives", width=0.7, opacity=0.45), Points(ends, ages, "Deaths", notes=notes, size=3)]
+        caption = f"{len(shown):,} of {len(group):,} records. Only lives that end inside the window were collected."
+        title = f"Lexis diagram{f': {country}' if country else ''}"
+        part.figures.append(Figure(f"lexis_{len(part.figures) + 1}", title, "Year", "Age (years)", layers, caption))
+    if not part.figures:
+        part.findings.append("These records have no dates of death, so there is no Lexis diagram.")
+    elif dated["country"].nunique() > 4:
+        part.findings.append("The four countries with most records are drawn; choose others under Countries.")
+    if records.spans:
+        frame = Windows("", records.spans).frame()
+        part.tables.append(
+            Table("windows", "Sampling windows in use", frame, "Saved as CSV, this opens as a windows file.")
+        )
+    part.add("n_outside_window", (records.outside["age"] >= threshold).sum(), "people")
+    if len(outside := records.outside):
+        frame = outside[["row", "name", "country", "age"]].assign(died=iso_dates(outside["died"].to_numpy()))
+        part.tables.append(
+            Table("outside_windows", "Records outside their window", frame.rename(columns=str.capitalize))
+        )
+    return part

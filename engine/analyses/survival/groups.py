@@ -10,49 +10,39 @@ from lifespanlab.engine.analyses.common.verdicts import AT_SIZE
 from lifespanlab.engine.analyses.survival.columns import BLIND_TO_DEATH, SEXES, column_named, groups_by
 from lifespanlab.engine.analyses.survival.description import add_description
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
-from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.figures import Figure, Whiskers
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import p_value, percent
-from lifespanlab.engine.inference.fitting import Fit, maximise
+from lifespanlab.engine.inference.fitting import Fit
 from lifespanlab.engine.inference.hypotheses import RatioTest, ratio_test
 from lifespanlab.engine.inference.profile import Profile
-from lifespanlab.engine.models.laws.classic import EXPONENTIAL, PARETO, Stepwise
-from lifespanlab.engine.models.lifetimes.likelihood import Observations, exponential_rate, fit_lifetimes, lifetime_model
-from lifespanlab.engine.models.lifetimes.windows import REGIONS
+from lifespanlab.engine.models.laws.catalogue import EXPONENTIAL, PARETO
+from lifespanlab.engine.models.lifetimes.hazard_by_age import binomial_test, fit_steps
+from lifespanlab.engine.models.lifetimes.likelihood import Observations, exponential_rate, fit_lifetimes
 
 # A rate for each group, and their test against one for all.
 _Split = tuple[dict[str, Fit], RatioTest | None]
-_REGION_OF = {country: region for region, countries in REGIONS.items() for country in countries}
+_REGIONS = {
+    "North America": ("CAN", "USA"),
+    "Northern Europe": ("BEL", "DEU", "DNK", "FIN", "NOR", "SWE", "UK", "GBR", "EAW"),
+    "Southern Europe": ("AUT", "ESP", "FRA", "ITA"),
+    "Japan": ("JPN",),
+}
+_REGION_OF = {country: region for region, countries in _REGIONS.items() for country in countries}
 
 
 def _flat(data: Observations, chosen: Array) -> Fit:
-    return maximise(lifetime_model(EXPONENTIAL, data.subset(chosen)))
+    return fit_lifetimes(EXPONENTIAL, data.subset(chosen))
 
 
 def _split(data: Observations, labels: Array) -> _Split:
     """A rate for each label, tested against one for all. Blank labels and groups with no death stay out."""
-    groups = sorted(set(labels[np.isfinite(data.latest)]) - {""})
+    groups = sorted(set(labels[data.ended]) - {""})
     fits = {group: _flat(data, labels == group) for group in groups}
     return fits, ratio_test(_flat(data, np.isin(labels, groups)), *fits.values()) if len(fits) > 1 else None
-
-
-def _binomial_test(excesses: Excesses) -> RatioTest:
-    """Each year of life is a trial, with one chance of death under 110 and another from 110. It ignores truncation."""
-    ages, weights = np.floor(excesses.people["age"].to_numpy()), excesses.data.weights
-    old, first = ages >= SUPERCENTENARIAN_AGE, ages.min()
-    deaths = np.array([weights[~old].sum(), weights[old].sum()])
-    survived = (
-        np.array([np.minimum(ages, SUPERCENTENARIAN_AGE) - first, np.maximum(ages - SUPERCENTENARIAN_AGE, 0)]) @ weights
-    )
-
-    def best(died: Array, lived: Array) -> float:
-        return float(np.sum(special.xlogy(died, died / (died + lived)) + special.xlogy(lived, lived / (died + lived))))
-
-    return RatioTest(2 * (best(deaths, survived) - best(deaths.sum(), survived.sum())), 1, excesses.data.size)
 
 
 def group_tests(inputs: Inputs, settings: SurvivalSettings) -> Part:
@@ -71,10 +61,11 @@ def group_tests(inputs: Inputs, settings: SurvivalSettings) -> Part:
         tests[f"sex@{region}"] = f"Sex in {region}", _split(data, np.where(regions == region, sexes, ""))[1]
     young = people["age"].to_numpy() < SUPERCENTENARIAN_AGE
     if 0 < young.sum() < len(young):
-        stepped = maximise(lifetime_model(Stepwise(np.array([0, SUPERCENTENARIAN_AGE - settings.threshold])), data))
+        stepped = fit_steps(data, np.array([0, SUPERCENTENARIAN_AGE - settings.threshold]))
         tests["age_group"] = "Under 110 against 110+", ratio_test(flat, stepped)
-        if np.isfinite(data.latest).all():
-            tests["age_group_binomial"] = "Under 110 against 110+, binomial", _binomial_test(excesses)
+        if data.ended.all():
+            binomial = binomial_test(people["age"].to_numpy(), data.weights, SUPERCENTENARIAN_AGE)
+            tests["age_group_binomial"] = "Under 110 against 110+, binomial", binomial
     by_column = _split_by_columns(part, excesses, settings.group_by)
     tests |= {f"group@{column}": (f"Groups of {column}", test) for column, (_, test) in by_column.items()}
     rows = []
@@ -99,9 +90,8 @@ def group_tests(inputs: Inputs, settings: SurvivalSettings) -> Part:
     part.tables.append(Table("tests", "Tests of the exponential model", frame, caption))
     if own := {f"{column}: {label}": fit for column, (fits, _) in by_column.items() for label, fit in fits.items()}:
         part.figures.append(_rates("rates_by_column", f"Hazard by {listed(list(by_column))}", own, settings.level))
-    part.figures.append(
-        _rates("rates_by_group", "Hazard by group", {"All": flat, **by_sex, **by_region}, settings.level)
-    )
+    usual = {"All": flat, **by_sex, **by_region}
+    part.figures.append(_rates("rates_by_group", "Hazard by group", usual, settings.level))
     add_description(part, excesses, sexes)
     return part
 

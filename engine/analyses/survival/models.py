@@ -1,4 +1,4 @@
-"""Every law side by side, and the checks of the one shown."""
+"""Every law side by side, and the checks and the bootstrap of the one shown."""
 
 import numpy as np
 import pandas as pd
@@ -6,24 +6,32 @@ import pandas as pd
 from lifespanlab.engine.analyses.common.fits import add_log_likelihood, add_parameter, add_test, comparison_frame
 from lifespanlab.engine.analyses.common.records import excesses_of
 from lifespanlab.engine.analyses.common.survival_settings import FURTHER_LAWS, MODELS, SurvivalSettings
-from lifespanlab.engine.analyses.survival.by_age import by_age
-from lifespanlab.engine.analyses.survival.checks import add_checks
 from lifespanlab.engine.analyses.survival.hazard import laws_figure
-from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.arrays import Array, tails, thinned
+from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Line, Points, Rule, histogram
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Quantity, Table
-from lifespanlab.engine.framework.wording import chance
+from lifespanlab.engine.framework.wording import chance, percent
 from lifespanlab.engine.inference.fitting import Fit
-from lifespanlab.engine.inference.hypotheses import RatioTest, ratio_test
-from lifespanlab.engine.models.laws.classic import EXPONENTIAL, PARETO
-from lifespanlab.engine.models.lifetimes.likelihood import fit_lifetimes
+from lifespanlab.engine.inference.hypotheses import RatioTest, rank_band, ratio_test
+from lifespanlab.engine.models.laws.catalogue import EXPONENTIAL, PARETO
+from lifespanlab.engine.models.lifetimes.hazard_by_age import by_age
+from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes, uniform_scores
+from lifespanlab.engine.models.lifetimes.simulation import bootstrap_refits
+from lifespanlab.engine.models.lifetimes.turnbull import turnbull
 
 _UNITS = {"scale": "years", "slope": "per year", "makeham": "per year"}
 # The usual rule of thumb: a model this near the lowest AIC has substantial support.
 _CLOSE_AIC = 2
 # In years beyond the threshold: the span over which the laws' answers are compared.
 _SPAN = 10
+_FEWEST_SAMPLES = 20
+_WHY_NO_CURVE = {
+    "unlinked": "the sampling windows do not link all ages at death to each other, so no unique maximum exists",
+    "drained": "all the mass drains from some people's windows",
+    "unsettled": "it was still moving after {steps:,} steps",
+}
 
 
 def compare_models(inputs: Inputs, settings: SurvivalSettings) -> Part:
@@ -41,7 +49,7 @@ def compare_models(inputs: Inputs, settings: SurvivalSettings) -> Part:
     observed = by_age(data, threshold, settings.level)
     laws = EXPONENTIAL, PARETO, *FURTHER_LAWS
     part.figures.append(laws_figure("further_hazards", "Hazards of the extended laws", laws, data, observed))
-    add_checks(part, data, settings)
+    _add_checks(part, data, settings)
     return part
 
 
@@ -86,3 +94,87 @@ def _finding(fits: dict[str, Fit], aic: Array, threshold: float) -> str:
         f"The {best} law has the lowest AIC, with {rivals} within {_CLOSE_AIC} of it. "
         f"By {which}, {answer} of those who reach {threshold:g} live to {threshold + _SPAN:g}."
     )
+
+
+def _add_checks(part: Part, data: Observations, settings: SurvivalSettings) -> None:
+    model, curve, threshold = MODELS[settings.model], turnbull(data), settings.threshold
+    fit = fit_lifetimes(model, data)
+    layers: list[Layer] = []
+    floor = 0.3 / data.size
+    if curve.failure:
+        cause = _WHY_NO_CURVE[curve.failure].format(steps=curve.steps)
+        part.warn(f"There is no nonparametric curve: {cause}.", "turnbull.steps")
+    else:
+        part.add("turnbull.steps", curve.steps)
+        above = np.cumsum(curve.masses[::-1])[::-1]
+        ranked = thinned(len(above), 400)
+        x = np.column_stack([curve.starts, np.where(np.isinf(curve.ends), np.nan, curve.ends)])[ranked].ravel()
+        y = np.column_stack([above, np.append(above[1:], floor)])[ranked].ravel()
+        ages, shares = threshold + np.append(0, x), np.append(1, np.maximum(y, floor))
+        layers.append(Line(ages, shares, "Turnbull", Colour.INK, width=1.4))
+        atoms = {"From age": threshold + curve.starts, "To age": threshold + curve.ends}
+        frame = pd.DataFrame(atoms | {"Mass": curve.masses, "Survival before": above})
+        part.tables.append(Table("turnbull", "The nonparametric estimate", frame))
+    if fit.usable:
+        excess = np.linspace(0, 1.05 * data.earliest.max(), 200)
+        layers.append(Line(threshold + excess, model.survival(fit.theta, excess), model.title))
+    else:
+        part.findings.append(f"The {model.title} fit has no regular maximum. Choose another under Model shown.")
+    if layers:
+        caption = "The nonparametric curve is conditional on dying at an age that could have been recorded."
+        titles = "Survival: nonparametric and fitted", "Age (years)", "Share surviving"
+        part.figures.append(Figure("turnbull_curve", *titles, layers, caption, y_range=(floor, 1.3), log_y=True))
+    if fit.usable:
+        part.figures.append(_quantile_plot(data, settings))
+
+
+def _quantile_plot(data: Observations, settings: SurvivalSettings) -> Figure:
+    """Each death is moved to the age that has the same rank without truncation. Censored ones get a random rank."""
+    model = MODELS[settings.model]
+    theta = fit_lifetimes(model, data).theta
+    early = uniform_scores(model, theta, data)
+    late = uniform_scores(model, theta, Observations(data.latest, data.latest, data.windows, data.weights))
+    scores = early + np.random.default_rng(settings.seed).random(len(early)) * (late - early)
+    order = np.argsort(scores)
+    ranks = np.cumsum(data.weights[order]) - (data.weights[order] - 1) / 2
+    kept = thinned(len(order), 400)
+    band = rank_band(ranks[kept], data.size, settings.level)
+    shares = np.clip([ranks[kept] / (data.size + 1), scores[order][kept], *band], 0, 1 - 0.01 / data.size)
+    expected, seen, lower, upper = (settings.threshold + model.inverse_survival(theta, 1 - share) for share in shares)
+    layers: list[Layer] = [
+        Band(expected, lower, upper, f"{percent(settings.level)} pointwise band"),
+        Line(expected, expected, model.title),
+        Points(expected, seen, "Deaths", size=4),
+    ]
+    title, caption = "Quantile plot, adjusted for truncation", "A good fit keeps the points inside the band."
+    return Figure("quantile_plot", title, "Model age (years)", "Adjusted age at death (years)", layers, caption)
+
+
+def bootstrap(inputs: Inputs, settings: SurvivalSettings) -> Part:
+    data, part, model = excesses_of(inputs, settings).data, Part(), MODELS[settings.model]
+    fit = fit_lifetimes(model, data)
+    if settings.bootstrap < _FEWEST_SAMPLES or not fit.usable or (data.weights % 1).any():
+        part.findings.append(f"The bootstrap needs {_FEWEST_SAMPLES} samples or more, a regular fit, and whole counts.")
+        return part
+    refits = bootstrap_refits(model, fit.theta, data, settings.bootstrap, settings.seed)
+    if failed := settings.bootstrap - len(refits):
+        part.warn(f"{failed} of {settings.bootstrap} bootstrap fits did not converge and are left out.")
+    if len(refits) < _FEWEST_SAMPLES / 2:
+        return part
+    names = [parameter.name for parameter in fit.model.parameters]
+    series = {name: (fit[name], values) for name, values in zip(names, refits.T, strict=True)}
+    if model is EXPONENTIAL:
+        series["rate"] = 1 / fit["scale"], 1 / series["scale"][1]
+    rows = []
+    for name, (estimate, values) in series.items():
+        lower, upper = np.quantile(values, tails(settings.level))
+        rows.append((name, estimate, values.std(ddof=1), lower, upper))
+        part.keep(Quantity(f"bootstrap.{model.name}.{name}", *rows[-1][1:], interval="bootstrap percentiles"))
+        if np.ptp(values) > 0:
+            layers: list[Layer] = [histogram(values, "Refits"), Rule(estimate, "Estimate", Colour.BLUE)]
+            layers += [Rule(lower, "Lower", Colour.RED), Rule(upper, "Upper", Colour.RED)]
+            title, caption = f"{model.title}: {name}", f"{len(values)} samples simulated in the records' own windows."
+            part.figures.append(Figure(f"bootstrap_{name}", title, name.capitalize(), "Density", layers, caption))
+    frame = pd.DataFrame(rows, columns=["Parameter", "Estimate", "Std. error", "Lower", "Upper"])
+    part.tables.append(Table("bootstrap", f"Parametric bootstrap of the {model.title} model", frame))
+    return part

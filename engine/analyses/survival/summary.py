@@ -5,18 +5,17 @@ import numpy as np
 from lifespanlab.engine.analyses.common.fits import add_parameter, add_profiled
 from lifespanlab.engine.analyses.common.records import excesses_of, records_of
 from lifespanlab.engine.analyses.common.sampling_cautions import warn_about_sampling
-from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
+from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings, format_windows
 from lifespanlab.engine.analyses.common.verdicts import Verdict
 from lifespanlab.engine.analyses.survival.columns import varying_columns
-from lifespanlab.engine.analyses.survival.power import rise_test
 from lifespanlab.engine.datasets.people import Lifetimes
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Pending, Quantity
 from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.inference.hypotheses import ratio_test
-from lifespanlab.engine.models.laws.classic import EXPONENTIAL, PARETO
+from lifespanlab.engine.models.laws.catalogue import EXPONENTIAL, PARETO
 from lifespanlab.engine.models.lifetimes.likelihood import exponential_rate, fit_lifetimes, pareto_endpoint
-from lifespanlab.engine.models.lifetimes.windows import format_windows
+from lifespanlab.engine.models.lifetimes.limit import rise_p
 
 SIMULATED = "These records are simulated and say nothing about real people. Open an IDL file to analyse real ones."
 # The shape's estimate is biased downward, which in samples smaller than this doubles the test's false alarms.
@@ -28,9 +27,7 @@ def summarise(inputs: Inputs, settings: SurvivalSettings) -> Part:
     excesses, part, level, threshold = excesses_of(inputs, settings), Part(), settings.level, settings.threshold
     dataset, data = inputs.need(Lifetimes), excesses.data
     flat, pareto = fit_lifetimes(EXPONENTIAL, data), fit_lifetimes(PARETO, data)
-    part.options["countries"] = sorted(
-        filter(None, {country.upper() for country in dataset.people["country"].unique()})
-    )
+    part.options["countries"] = sorted({country.upper() for country in dataset.people["country"].unique()} - {""})
     part.options["windows"] = [format_windows(records_of(inputs, settings).spans)]
     part.options["covariates"] = part.options["group_by"] = varying_columns(dataset)
     part.add("n", data.size, "people")
@@ -41,15 +38,10 @@ def summarise(inputs: Inputs, settings: SurvivalSettings) -> Part:
     )
     shape = add_parameter(part, "gp.shape", pareto, level)
     endpoint = add_profiled(part, "gp.endpoint", pareto, pareto_endpoint(data, threshold), level, "years")
-    for caption, quantity in (
-        ("Hazard, per year", rate),
-        ("Survive a year", year),
-        ("Pareto shape", shape),
-        ("Pareto endpoint", endpoint),
-    ):
-        part.feature(caption, quantity)
+    captions = "Hazard, per year", "Survive a year", "Pareto shape", "Pareto endpoint"
+    part.headlines += zip(captions, (rate, year, shape, endpoint), strict=True)
     who = f"{data.size:,.0f} {'simulated ' * dataset.simulated}people past {threshold:g}"
-    rise = rise_test(data)
+    rise = Verdict(rise_p(data))
     part.add("p_value.limit", rise.p, "probability")
     if rise.known:
         change = Verdict(ratio_test(flat, pareto).p)

@@ -1,7 +1,5 @@
 """Whether the Pareto's answer depends on the threshold, with Northrop and Coleman's test of a stable shape."""
 
-from functools import lru_cache
-
 import numpy as np
 import pandas as pd
 
@@ -10,17 +8,17 @@ from lifespanlab.engine.analyses.common.records import FEWEST_DEATHS, Records, b
 from lifespanlab.engine.analyses.common.stability import stability_figure, stability_frame, threshold_rule
 from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
 from lifespanlab.engine.analyses.common.verdicts import SMALLEST_DRAWN_P, Verdict
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Rule, Whiskers
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import p_value, percent
-from lifespanlab.engine.inference.fitting import Fit, maximise
-from lifespanlab.engine.inference.hypotheses import TEST_SIZE, RatioTest, ratio_test
-from lifespanlab.engine.models.laws.classic import PARETO
-from lifespanlab.engine.models.laws.piecewise import PiecewisePareto
-from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes, lifetime_model, pareto_endpoint
+from lifespanlab.engine.inference.hypotheses import TEST_SIZE, RatioTest
+from lifespanlab.engine.models.laws.catalogue import PARETO
+from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes, pareto_endpoint
+from lifespanlab.engine.models.lifetimes.stability import fit_piecewise, stable_shape_test
 
 # A shape from fewer deaths than this is mostly noise.
 _DEATHS_FOR_A_SHAPE = 30
@@ -30,7 +28,7 @@ _MOST_TRIED, _MOST_DRAWN, _USUAL_PIECES, _MOST_PIECES = 24, 12, 6, 20
 _AXIS_REACH = 45
 
 
-@lru_cache(maxsize=2)
+@derived(of="records", keep=1)
 def by_threshold(records: Records, level: float) -> tuple[pd.DataFrame, dict[float, Quantity]]:
     """The Pareto's parameters and its endpoint, at whole thresholds that leave enough deaths."""
     ages = records.people["age"].to_numpy()
@@ -46,19 +44,11 @@ def by_threshold(records: Records, level: float) -> tuple[pd.DataFrame, dict[flo
     return frame, endpoints
 
 
-@lru_cache(maxsize=_MOST_PIECES)
-def fit_piecewise(data: Observations, pieces: tuple[float, ...]) -> Fit:
-    """`data` are the lives beyond the first piece. Starting from their single Pareto, it never ends below that."""
-    scale, shape = fit_lifetimes(PARETO, data).theta
-    law = PiecewisePareto(np.array(pieces) - pieces[0])
-    return maximise(lifetime_model(law, data), np.append(scale, np.full(len(pieces), shape)))
-
-
 def _pieces(part: Part, data: Observations, threshold: float, chosen: tuple[float, ...] | None) -> tuple[float, ...]:
     """The threshold, and then the ages above it that leave enough deaths."""
 
     def deaths_from(age: float) -> float:
-        return data.weights[(data.earliest >= age - threshold) & np.isfinite(data.latest)].sum()
+        return data.weights[(data.earliest >= age - threshold) & data.ended].sum()
 
     if not chosen:
         # About half a mean lifetime, so that each piece holds a fair share of the deaths.
@@ -87,8 +77,7 @@ def _add_piecewise(part: Part, records: Records, pieces: tuple[float, ...]) -> d
         part.keep(Quantity(name, estimate, error, unit="years" if name == names[0] else ""))
     tests = {}
     for at, age in enumerate(tracked(pieces[:-1], "Testing each threshold")):
-        data = beyond(records, age).data
-        tests[age] = ratio_test(fit_lifetimes(PARETO, data), fit_piecewise(data, pieces[at:]))
+        tests[age] = stable_shape_test(beyond(records, age).data, pieces[at:])
         add_test(part, f"stable_shape@{age:g}", tests[age])
     results = [(test.degrees, test.statistic, test.p) for test in tests.values()] + [(np.nan,) * 3]
     rows = [(*cells, *result) for *cells, result in zip(pieces, estimates[1:], errors[1:], results, strict=True)]
@@ -134,9 +123,8 @@ def _endpoint_figure(endpoints: dict[float, Quantity], oldest: float, threshold:
     ]
     caption = "An arrow runs off the scale or has no end. A real limit would stay put as the threshold rises."
     title, span = "The Pareto endpoint by threshold", (oldest - 5, oldest + _AXIS_REACH)
-    return Figure(
-        "endpoint_by_threshold", title, "Threshold (years)", "Endpoint (years)", layers, caption, y_range=span
-    )
+    axes = "Threshold (years)", "Endpoint (years)"
+    return Figure("endpoint_by_threshold", title, *axes, layers, caption, y_range=span)
 
 
 def thresholds(inputs: Inputs, settings: SurvivalSettings) -> Part:

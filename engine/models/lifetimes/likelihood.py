@@ -1,4 +1,12 @@
-"""One likelihood for every pattern of censoring and truncation."""
+"""One likelihood for every pattern of censoring and truncation (Belzile, Davison, Rootzén and Zholud, 2021).
+
+Person i has the weight w_i, is known to have died in the set of ages A_i, and is in the data only because that death
+fell in the windows W_i. With T the time lived beyond the threshold, h its hazard and H its cumulative hazard,
+
+    log L = Σ w_i (log P(T in A_i and W_i) − log P(T in W_i)),
+
+where P(a < T < b) = exp(−H(a)) − exp(−H(b)), and a death at a known time t has the density h(t) exp(−H(t)).
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -13,6 +21,8 @@ from lifespanlab.engine.inference.profile import Target, endpoint_from, paramete
 from lifespanlab.engine.models.laws.law import Law
 
 UNTRUNCATED = (0.0, np.inf, np.inf, np.inf)
+# The probability of a row of windows is the sum of the survival at its four corners, with these signs.
+CORNER_SIGNS = np.array([1.0, -1.0, 1.0, -1.0])
 # Log-likelihoods that differ by less than this belong to the same peak.
 _SAME_PEAK = 1e-6
 
@@ -49,15 +59,22 @@ class Observations:
         return float(self.weights.sum())
 
     @property
+    def ended(self) -> Array:
+        return np.isfinite(self.latest)
+
+    @property
+    def deaths(self) -> float:
+        return float(self.weights[self.ended].sum())
+
+    @property
     def exact(self) -> Array:
         return self.earliest == self.latest
 
     @cached_property
     def mean(self) -> float:
         """Time lived for each death, ignoring truncation: a rough scale for a law's parameters."""
-        ended = np.isfinite(self.latest)
-        typical = np.where(ended, (self.earliest + self.latest) / 2, self.earliest)
-        return float(typical @ self.weights / max(self.weights[ended].sum(), 1e-9)) or 1.0
+        typical = np.where(self.ended, (self.earliest + self.latest) / 2, self.earliest)
+        return float(typical @ self.weights / max(self.deaths, 1e-9)) or 1.0
 
     def sets(self) -> tuple[Array, Array]:
         """Sets of ages, as rows of windows, and the weights of their log-probabilities in the likelihood.
@@ -73,16 +90,6 @@ class Observations:
         return _Terms(self)
 
 
-def _number_rows(rows: Array, base: int) -> Array:
-    """Equal rows get equal numbers, in order of appearance. A row is read as the digits of an integer, if it fits."""
-    numbers = np.zeros(len(rows), dtype=np.int64)
-    for digits in rows.T:
-        if numbers.max(initial=0) >= np.iinfo(np.int64).max // base:
-            numbers = pd.factorize(numbers)[0]
-        numbers = numbers * base + digits
-    return np.asarray(pd.factorize(numbers)[0])
-
-
 class _Terms:
     """The data reduced to distinct ages and distinct sets of ages, so that ties cost nothing."""
 
@@ -93,34 +100,35 @@ class _Terms:
         sets, weights = data.sets()
         codes, times = pd.factorize(np.append(np.inf, sets))
         corners = codes[1:].reshape(-1, 4)
-        groups = _number_rows(corners, len(times))
+        groups = pd.DataFrame(corners).groupby([0, 1, 2, 3], sort=False).ngroup().to_numpy()
         self.set_weights = np.bincount(groups, weights)
         example = np.zeros(len(self.set_weights), dtype=int)
         example[groups] = np.arange(len(groups))
         self.corners = np.ascontiguousarray(corners[example].T)
         if (self.corners[2] == self.corners[3]).all():
             self.corners = self.corners[:2]
-        self.signs = np.array([1.0, -1.0, 1.0, -1.0])[: len(self.corners)]
+        self.signs = CORNER_SIGNS[: len(self.corners)]
         self.ages = np.append(self.deaths, times[1:])
 
-    def log_likelihood(self, distribution: Law, theta: Array) -> tuple[float, Array]:
-        log_hazard, log_hazard_gradient = distribution.log_hazard_with_gradient(theta, self.deaths)
-        (at_ages, gradients), count = distribution.cumulative_hazard_with_gradient(theta, self.ages), len(self.deaths)
+    def log_likelihood(self, law: Law, theta: Array) -> tuple[float, Array]:
+        log_hazard, log_hazard_gradient = law.log_hazard_with_gradient(theta, self.deaths)
+        (at_ages, gradients), count = law.cumulative_hazard_with_gradient(theta, self.ages), len(self.deaths)
         at_death, at_death_gradient = at_ages[:count], gradients[:, :count]
         cumulative, cumulative_gradient = at_ages[count:], gradients[:, count:]
         survival = np.concatenate([[0.0], np.exp(-cumulative)])
         probability = self.signs @ survival[self.corners]
         value = (log_hazard - at_death) @ self.death_counts + np.log(probability) @ self.set_weights
-        pull = self.signs[:, None] * (self.set_weights / probability)
-        by_time = (np.bincount(self.corners.ravel(), pull.ravel(), len(survival)) * survival)[1:]
+        # Each `by_x` is a derivative of the log-likelihood in x; `by_time` is minus that in H at each distinct time.
+        by_survival = self.signs[:, None] * (self.set_weights / probability)
+        by_time = (np.bincount(self.corners.ravel(), by_survival.ravel(), len(survival)) * survival)[1:]
         # Far in the tail the gradient can overflow, where nobody survives to feel it.
         if not np.isfinite(tail := cumulative_gradient @ by_time).all():
             tail = cumulative_gradient[:, by_time != 0] @ by_time[by_time != 0]
         return float(value), (log_hazard_gradient - at_death_gradient) @ self.death_counts - tail
 
-    def curvature(self, distribution: Law, theta: Array) -> Array:
-        """For a log-linear law, whose cumulative hazard has its own gradient as its only second derivatives."""
-        (at_ages, gradients), count = distribution.cumulative_hazard_with_gradient(theta, self.ages), len(self.deaths)
+    def curvature(self, law: Law, theta: Array) -> Array:
+        """Minus the Hessian, for a log-linear law: the only second derivatives of its H equal the first ones."""
+        (at_ages, gradients), count = law.cumulative_hazard_with_gradient(theta, self.ages), len(self.deaths)
         survival = np.concatenate([[0.0], np.exp(-at_ages[count:])])
         rises = np.column_stack([np.zeros(len(theta)), gradients[:, count:]])
         at_corners = self.signs[:, None] * survival[self.corners]
@@ -131,32 +139,27 @@ class _Terms:
         return np.diag(diagonal) - (rises * by_time) @ rises.T + (by_set * self.set_weights) @ np.transpose(by_set)
 
 
-def lifetime_model(distribution: Law, data: Observations) -> Model:
-    terms = data.terms
-    return Model(
-        distribution.parameters(data.mean),
-        lambda theta: terms.log_likelihood(distribution, theta),
-        distribution.starts(data.mean),
-        data.size,
-        partial(terms.curvature, distribution) if distribution.log_linear else None,
-    )
+def lifetime_model(law: Law, data: Observations) -> Model:
+    objective = partial(data.terms.log_likelihood, law)
+    curvature = partial(data.terms.curvature, law) if law.log_linear else None
+    return Model(law.parameters(data.mean), objective, law.starts(data.mean), data.size, curvature)
 
 
 @derived(of="data", keep=16)
-def fit_lifetimes(distribution: Law, data: Observations) -> Fit:
+def fit_lifetimes(law: Law, data: Observations) -> Fit:
     """A law of three parameters starts from the fit of each law nested in it, so that it never ends below them."""
-    model = lifetime_model(distribution, data)
+    model = lifetime_model(law, data)
     if len(model.parameters) < 3:
         return maximise(model)
 
     def fit_from(start: Array) -> Fit:
-        return maximise(replace(model, starts=(distribution.nearer(model, start),)))
+        return maximise(replace(model, starts=(law.nearer(model, start),)))
 
-    simpler = {each: fit_lifetimes(each.law, data) for each in distribution.nested}
+    simpler = {each: fit_lifetimes(each.law, data) for each in law.nested}
     fits = [fit_from(np.insert(fit.theta, each.at, each.value)) for each, fit in simpler.items()]
     # From a simpler fit on its bound, the new parameter may have no effect, and so no direction to go in.
     doubtful = any(fit.on_bound.any() for fit in simpler.values()) or not any(fit.usable for fit in fits)
-    if doubtful or distribution.many_peaks:
+    if doubtful or law.many_peaks:
         fits += map(fit_from, model.starts)
     # A peak inside the bounds beats a higher point on their edge, but no fit may lie below a law nested in it.
     floor = max((fit.log_likelihood for fit in simpler.values()), default=-np.inf)
@@ -170,6 +173,8 @@ def exponential_rate(fit: Fit) -> Target:
 
 
 def pareto_endpoint(data: Observations, threshold: float) -> Target:
+    """The endpoint is threshold − scale / shape. It is profiled as −shape / scale, which is zero for no endpoint."""
+
     def measure(theta: Array) -> tuple[float, Array]:
         scale, shape = theta
         return -shape / scale, np.array([shape / scale**2, -1 / scale])
@@ -178,24 +183,17 @@ def pareto_endpoint(data: Observations, threshold: float) -> Target:
     return Target(1, measure, lambda value, theta: -value * theta[0], 0.0, highest, endpoint_from(threshold))
 
 
-def window_survival(distribution: Law, theta: Array, windows: Array) -> Array:
-    return distribution.survival(theta, windows.ravel()).reshape(-1, 4)
-
-
-def uniform_scores(distribution: Law, theta: Array, data: Observations) -> Array:
+def uniform_scores(law: Law, theta: Array, data: Observations) -> Array:
     """The chance of dying earlier than each person did, given their windows. Uniform if the model is right."""
-    signs = np.array([1, -1, 1, -1])
-    earlier = window_survival(distribution, theta, np.minimum(data.windows, data.earliest[:, None]))
-    return (earlier @ signs) / (window_survival(distribution, theta, data.windows) @ signs)
+    earlier = law.survival(theta, np.minimum(data.windows, data.earliest[:, None]))
+    return (earlier @ CORNER_SIGNS) / (law.survival(theta, data.windows) @ CORNER_SIGNS)
 
 
-def simulate_within(distribution: Law, theta: Array, windows: Array, rng: np.random.Generator) -> Array:
+def simulate_within(law: Law, theta: Array, windows: Array, rng: np.random.Generator) -> Array:
     """One lifetime for each row of windows, conditional on ending inside them."""
-    survival = window_survival(distribution, theta, windows)
+    survival = law.survival(theta, windows)
     first, second = survival[:, 0] - survival[:, 1], survival[:, 2] - survival[:, 3]
     mass = rng.random(len(windows)) * (first + second)
     early = mass < first
-    lifetimes = distribution.inverse_survival(
-        theta, np.where(early, survival[:, 0] - mass, survival[:, 2] - mass + first)
-    )
+    lifetimes = law.inverse_survival(theta, np.where(early, survival[:, 0] - mass, survival[:, 2] - mass + first))
     return np.clip(lifetimes, *np.where(early, windows.T[:2], windows.T[2:]))

@@ -1,41 +1,46 @@
-"""Sampling windows: the years of death that each country contributed to the IDL."""
+"""Sampling windows: the ages at which a person's death would have been collected (Pearce and Raftery, 2021).
 
-import re
+A country that supplied the deaths of the years y1 to y2 holds someone born on the day b only if they died at an age
 
+    from (1 January of y1 − b) / 365.25 to (1 January of y2 + 1 − b) / 365.25.
+
+The IDL has one span of years for deaths under 110 and another from 110, so a row of windows holds two intervals of
+age: (start, end, start, end).
+"""
+
+import numpy as np
+
+from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, SUPERCENTENARIAN_AGE, day_in_year
 from lifespanlab.engine.datasets.people import Span
-from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.framework.arrays import Array
 
+# By country, the first and last year of death collected at ages 110 and over, and then at ages under 110.
 Spans = dict[str, tuple[Span, Span]]
-_ENTRY = re.compile(r"(.+?)\s+(?:(\d{4})-(\d{4})|-)(?:\s+(?:(\d{4})-(\d{4})|-))?")
+_ROUNDING = 1e-9
 
 
-def parse_windows(text: str) -> Spans:
-    """'FRA 1987-2017 1978-2017; ESP 1989-2016': ages 110+ first, then 105-109. A dash stands for none."""
-    spans: Spans = {}
-    for entry in filter(None, map(str.strip, text.split(";"))):
-        found = _ENTRY.fullmatch(entry)
-        old, young = ((int(found[at]), int(found[at + 1])) if found and found[at] else None for at in (2, 4))
-        if not found or any(span and span[0] > span[1] for span in (old, young)):
-            raise InputError(f"Setting windows: '{entry}' should look like 'FRA 1987-2017 1978-2017'.")
-        spans[found[1].upper()] = old, young
-    return spans
+def ages_within(span: Span, born: Array, youngest: float, oldest: float) -> Array:
+    """The interval of age, kept from `youngest` to `oldest`, that each person spent in the years of `span`."""
+    if span is None:
+        return np.full((len(born), 2), SUPERCENTENARIAN_AGE)
+    return np.clip((day_in_year([span[0], span[1] + 1]) - born[:, None]) / DAYS_PER_YEAR, youngest, oldest)
 
 
-def format_windows(spans: Spans) -> str:
-    def written(span: Span) -> str:
-        return f"{span[0]}-{span[1]}" if span else "-"
+def observable(earliest: Array, latest: Array, windows: Array) -> Array:
+    """Whether each death, known to lie from `earliest` to `latest`, can have happened inside its windows."""
+    starts, ends = windows[:, ::2], windows[:, 1::2]
+    earliest, latest = earliest[:, None], latest[:, None]
+    within = (earliest >= starts - _ROUNDING) & (earliest <= ends + _ROUNDING) & (ends > starts)
+    overlapping = np.minimum(latest, ends) > np.maximum(earliest, starts)
+    return np.asarray(np.where(earliest == latest, within, overlapping).any(axis=1))
 
-    return "; ".join(f"{country} {written(old)} {written(young)}" for country, (old, young) in spans.items())
 
-
-IDL_V3 = parse_windows(
-    "AUT 2005-2012 2003-2014; BEL 1990-2015 1977-2015; CAN 1983-2009 1985-2009; DEU 1994-2005 1989-2005;"
-    "DNK 1996-2014 1970-2014; ESP 1989-2016; FIN 1989-2006; FRA 1987-2017 1978-2017; JPN 1996-2005;"
-    "NOR 1989-2004 1986-2006; SWE 1986-2003; UK 1968-2017 2000-2014; USA 1980-2010"
-)
-REGIONS = {
-    "North America": ("CAN", "USA"),
-    "Northern Europe": ("BEL", "DEU", "DNK", "FIN", "NOR", "SWE", "UK", "GBR", "EAW"),
-    "Southern Europe": ("AUT", "ESP", "FRA", "ITA"),
-    "Japan": ("JPN",),
-}
+def windows_beyond(windows: Array, threshold: float) -> Array:
+    """In years beyond the threshold. Where the two intervals touch or one is empty, the first holds it all."""
+    windows = np.maximum(windows - threshold, 0)
+    first_empty, second_empty = windows[:, 0] >= windows[:, 1], windows[:, 2] >= windows[:, 3]
+    windows[first_empty, :2] = windows[first_empty, 2:]
+    touching = ~first_empty & (windows[:, 1] == windows[:, 2])
+    windows[touching, 1] = windows[touching, 3]
+    windows[first_empty | second_empty | touching, 2:] = np.inf
+    return windows

@@ -13,10 +13,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from lifespanlab.engine.analyses.common.survival_settings import IDL_V3, format_windows, parse_windows
 from lifespanlab.engine.datasets.people import Windows
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.settings import Spec
-from lifespanlab.engine.models.lifetimes.windows import IDL_V3, Spans, format_windows, parse_windows
+from lifespanlab.engine.models.lifetimes.windows import Spans
 from lifespanlab.engine.workspace.sources import open_file
 from lifespanlab.gui.analysis.editors.base import Editor
 from lifespanlab.gui.shell import dialogs

@@ -1,16 +1,15 @@
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import stats
 
 from lifespanlab.engine.analyses.common.records import Selection, beyond, select
+from lifespanlab.engine.analyses.common.survival_settings import IDL_V3, format_windows, parse_windows
 from lifespanlab.engine.analyses.survival.definition import SURVIVAL
-from lifespanlab.engine.analyses.survival.turnbull import turnbull
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.results import Result
 from lifespanlab.engine.inference.hypotheses import ratio_test
-from lifespanlab.engine.models.laws.classic import EXPONENTIAL, GOMPERTZ
+from lifespanlab.engine.models.laws.catalogue import EXPONENTIAL, GOMPERTZ
 from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes
-from lifespanlab.engine.models.lifetimes.windows import IDL_V3, format_windows, parse_windows
 from lifespanlab.engine.workspace.sources import Source
 from lifespanlab.engine.workspace.workspace import Workspace
 from support import SHARED, analyse, csv_text, needs_shared, simulated_idl, source
@@ -19,7 +18,6 @@ SAMPLE = source(simulated_idl(seed=5, scale=3))
 # The hazards that the simulated IDL is drawn with, under 110 and from 110.
 YOUNG_RATE, OLD_RATE = 0.62, 0.733
 HEADER = "IDNUMBER;AGEYEARS;DAYSSINCEBD;SEX;BDATE;DDATE\n"
-INF = np.inf
 
 
 def run(*files, sections=(), **settings):
@@ -31,6 +29,7 @@ def run(*files, sections=(), **settings):
     return Result("survival", given[1], (), SURVIVAL.summary.part(*given), parts)
 
 
+@pytest.mark.slow
 def test_the_simulated_rate_is_recovered_only_with_the_windows():
     result = analyse("survival", SAMPLE, bootstrap=100)
     rate = result["exp.rate"]
@@ -109,6 +108,7 @@ def test_a_threshold_inside_the_intervals_of_death_is_warned_of():
     assert inside["exp.rate"].estimate < on_edge["exp.rate"].estimate
 
 
+@pytest.mark.slow
 def test_the_gompertz_test_rejects_a_true_flat_hazard_at_its_level():
     rng = np.random.default_rng(4)
     samples = [Observations.of(rng.exponential(1.4, 1500)) for _ in range(600)]
@@ -120,32 +120,6 @@ def test_the_gompertz_test_rejects_a_true_flat_hazard_at_its_level():
     result = run(SAMPLE, threshold=108, sections=["Models"])
     statistic = result["test.exp_vs_gompertz"].estimate
     assert result["p_value.exp_vs_gompertz"].estimate == pytest.approx(stats.norm.sf(np.sqrt(statistic)), rel=1e-6)
-
-
-def test_turnbull_is_kaplan_meier_under_right_censoring():
-    rng = np.random.default_rng(2)
-    lives, limits = rng.exponential(size=80), rng.exponential(2, size=80)
-    seen, dead = np.minimum(lives, limits), lives <= limits
-    curve = turnbull(Observations.of(seen, np.where(dead, seen, INF)))
-    expected = stats.ecdf(stats.CensoredData.right_censored(seen, ~dead)).sf
-    deaths = curve.starts == curve.ends
-    assert not curve.failure
-    assert (1 - np.cumsum(curve.masses))[deaths] == pytest.approx(expected.evaluate(curve.ends[deaths]), abs=1e-5)
-
-
-def test_turnbull_maximises_the_doubly_truncated_likelihood():
-    rng = np.random.default_rng(3)
-    ages = np.sort(rng.uniform(0, 4, 30))
-    starts, ends = np.maximum(ages - rng.uniform(0, 2, 30), 0), ages + rng.uniform(0, 2, 30)
-    inside = (ages >= starts[:, None]) & (ages <= ends[:, None])
-    best = optimize.minimize(lambda logs: np.log(inside @ np.exp(logs)).sum() - logs.sum(), np.zeros(30), tol=1e-10)
-    curve = turnbull(Observations.of(ages, None, np.column_stack([starts, ends, np.full((30, 2), INF)])))
-    assert curve.masses == pytest.approx(np.exp(best.x) / np.exp(best.x).sum(), abs=1e-5)
-
-
-def test_turnbull_says_why_when_no_maximum_exists():
-    windows = np.array([[0, 2, INF, INF], [0, 2, INF, INF], [3, 5, INF, INF]])
-    assert "do not link" in turnbull(Observations.of(np.array([0.5, 1.5, 4.0]), None, windows)).failure
 
 
 @needs_shared

@@ -22,7 +22,7 @@ from lifespanlab.engine.models.lifetimes.likelihood import (
     simulate_within,
     uniform_scores,
 )
-from lifespanlab.engine.models.lifetimes.proportional_hazards import regression_models
+from lifespanlab.engine.models.lifetimes.regression import regression_model
 from support import numerical_gradient
 
 LAWS = [
@@ -153,7 +153,7 @@ def test_the_further_laws_have_their_published_survival():
 
 def test_regression_gives_each_person_a_gompertz_law_of_their_own():
     x, theta = np.array([0.0, 1.0, -2.0, 3.0]), np.array([1.8, 0.1, 0.25])
-    objective = regression_models([laws.GOMPERTZ], MIXED, {"x": x})[0].objective
+    objective = regression_model(laws.GOMPERTZ, MIXED, {"x": x}).objective
     own = [
         lifetime_model(laws.GOMPERTZ, MIXED.subset([at])).objective(np.array([1.8 * np.exp(-0.25 * x[at]), 0.1]))[0]
         for at in range(4)

@@ -1,15 +1,19 @@
-"""The nonparametric maximum-likelihood survival curve under truncation and censoring.
+"""Turnbull's (1976) nonparametric maximum-likelihood survival curve under truncation and censoring.
 
-Turnbull's EM fills in the unseen people, and crawls when most are unseen. Efron and Petrosian's update divides
-each mass's observed share by its chance of being observed instead; it has the same fixed point.
+The law is a mass p_j on each atom of age. With A_i, W_i and w_i as in `likelihood.py`, the masses settle under
+
+    p_j ← p_j × Σ(i: j in A_i) w_i / P(A_i) ÷ Σ(i: j in W_i) w_i / P(W_i),
+
+which is Efron and Petrosian's (1999) update. Turnbull's EM ends at the same masses, but crawls when most are unseen.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.models.lifetimes.likelihood import Observations
 
@@ -25,7 +29,7 @@ class Turnbull:
     ends: Array
     masses: Array
     steps: int
-    failure: str = ""
+    failure: Literal["", "unlinked", "drained", "unsettled"] = ""
 
 
 class _Sets:
@@ -92,13 +96,12 @@ def _connected(seen: _Sets, allowed: _Sets) -> bool:
     return True
 
 
-@lru_cache(maxsize=2)
+@derived(of="data", keep=1)
 def turnbull(data: Observations) -> Turnbull:
     starts, ends, seen, allowed = _atoms(data)
     masses = np.full(len(starts), 1 / len(starts))
     if data.exact.all() and not _connected(seen, allowed):
-        cause = "the sampling windows do not link all ages at death to each other, so no unique maximum exists"
-        return Turnbull(starts, ends, masses, 0, cause)
+        return Turnbull(starts, ends, masses, 0, "unlinked")
     for step in range(1, _MOST_STEPS + 1):
         checkpoint()
         with np.errstate(all="ignore"):
@@ -106,10 +109,10 @@ def turnbull(data: Observations) -> Turnbull:
             updated = masses * np.maximum(seen.spread(data.weights / seen.totals(masses)), 0) / expected
             updated /= updated.sum()
         if not (updated >= 0).all():
-            return Turnbull(starts, ends, masses, step, "all the mass drains from some people's windows")
+            return Turnbull(starts, ends, masses, step, "drained")
         # The change, in people, that another step would make to any atom.
         settled = (np.abs(updated - masses) * expected).max() < _TOLERANCE * max(data.size / len(masses), 1)
         masses = updated
         if settled:
             return Turnbull(starts, ends, masses, step)
-    return Turnbull(starts, ends, masses, _MOST_STEPS, f"it was still moving after {_MOST_STEPS:,} steps")
+    return Turnbull(starts, ends, masses, _MOST_STEPS, "unsettled")

@@ -1,26 +1,30 @@
-"""Whether these records would have revealed a limit, after Belzile, Davison, Rootzén and Zholud (2021)."""
+"""The test for a limit to life, and its power (Belzile, Davison, Rootzén and Zholud, 2021).
 
-from functools import lru_cache
+The generalised Pareto law has the hazard 1 / (scale + shape t), so a negative shape ends life at t = −scale / shape.
+With l the maximised log-likelihoods, the statistic
+
+    r = sign(shape) √(2 (l of the Pareto − l of the exponential))
+
+is standard normal if the hazard is flat, and the hazard is found to rise where r < −1.645. Its power against a limit
+is the share of samples, drawn from the likeliest Pareto law with that limit, in which a rise is found.
+"""
+
 from statistics import NormalDist
 
 import numpy as np
 
-from lifespanlab.engine.analyses.common.verdicts import Verdict
-from lifespanlab.engine.analyses.survival.bootstrap import resample
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.parallel import in_parallel
 from lifespanlab.engine.framework.progress import tracked
-from lifespanlab.engine.framework.results import Quantity
 from lifespanlab.engine.inference.batch import signed_root
 from lifespanlab.engine.inference.fitting import Model, maximise
 from lifespanlab.engine.inference.hypotheses import TEST_SIZE, ratio_test, simulated_p
-from lifespanlab.engine.inference.profile import critical_root
-from lifespanlab.engine.models.laws.classic import EXPONENTIAL, GOMPERTZ, PARETO
-from lifespanlab.engine.models.lifetimes.cells import cells_like
+from lifespanlab.engine.models.laws.catalogue import EXPONENTIAL, GOMPERTZ, PARETO
 from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes, lifetime_model
+from lifespanlab.engine.models.lifetimes.simulation import cells_like, resample
+from lifespanlab.engine.models.limit_test import LimitTest, PowerCurve
 
-# The limits that Belzile et al. put to the test.
-LIMITS = (125, 130, 135)
 # Gives a standard error of at most 1.6 points.
 SAMPLES = 1000
 # Gompertz samples for a narrow rejection; none past a gain that has p = 0.00003, or for so many people that a
@@ -28,11 +32,14 @@ SAMPLES = 1000
 _CONTROLS, _BEYOND_DOUBT, _SMALL_SAMPLE = 99, 8.0, 5000
 
 
-def rise_test(data: Observations) -> Verdict:
-    """One-sided: the signed root of the likelihood ratio, Pareto against exponential, referred to the normal."""
+def signed_root_of(data: Observations) -> float:
+    """The statistic r, or NaN where a fit has no regular maximum."""
     pareto = fit_lifetimes(PARETO, data)
-    statistic = ratio_test(fit_lifetimes(EXPONENTIAL, data), pareto).statistic
-    return Verdict(NormalDist().cdf(np.sign(pareto["shape"]) * np.sqrt(statistic)))
+    return float(np.sign(pareto["shape"]) * np.sqrt(ratio_test(fit_lifetimes(EXPONENTIAL, data), pareto).statistic))
+
+
+def rise_p(data: Observations) -> float:
+    return NormalDist().cdf(signed_root_of(data))
 
 
 def _gain_over_gompertz(data: Observations) -> float:
@@ -41,8 +48,8 @@ def _gain_over_gompertz(data: Observations) -> float:
     return max(pareto.log_likelihood - gompertz.log_likelihood, 0.0) if pareto["shape"] < 0 else 0.0
 
 
-@lru_cache(maxsize=4)
-def beyond_gompertz_test(data: Observations, seed: int) -> Verdict:
+@derived(of="data", keep=1)
+def beyond_gompertz_p(data: Observations, seed: int) -> float:
     """Whether the rise is faster than Gompertz's, which never ends life.
 
     Both laws are cases of the extended Pareto, so the Pareto's gain is at most the likelihood ratio for a negative
@@ -51,15 +58,15 @@ def beyond_gompertz_test(data: Observations, seed: int) -> Verdict:
     """
     gompertz = fit_lifetimes(GOMPERTZ, data)
     if not (fit_lifetimes(PARETO, data).usable and gompertz.usable):
-        return Verdict(np.nan)
+        return np.nan
     gain = _gain_over_gompertz(data)
-    verdict = Verdict(NormalDist().cdf(-np.sqrt(2 * gain)) if gain else 1.0)
-    if not verdict.rejects or gain > _BEYOND_DOUBT or data.size > _SMALL_SAMPLE or (data.weights % 1).any():
-        return verdict
+    p = NormalDist().cdf(-np.sqrt(2 * gain)) if gain else 1.0
+    if p >= TEST_SIZE or gain > _BEYOND_DOUBT or data.size > _SMALL_SAMPLE or (data.weights % 1).any():
+        return p
     rng = np.random.default_rng(seed)
     controls = (resample(GOMPERTZ, gompertz.theta, data, rng) for _ in tracked(range(_CONTROLS), "Simulating no limit"))
     gains = np.array([_gain_over_gompertz(control) for control in controls])
-    return Verdict(max(verdict.p, float(simulated_p(gain, gains))))
+    return max(p, float(simulated_p(gain, gains)))
 
 
 def pareto_ending_at(data: Observations, span: float) -> Array | None:
@@ -84,7 +91,7 @@ def simulated_roots(data: Observations, theta: Array, count: int, seed: int) -> 
     return signed_root(flat, cells.fit(PARETO, samples, flat.theta), "shape")
 
 
-@lru_cache(maxsize=40)
+@derived(of="data", keep=16)
 def power_against(data: Observations, span: float, seed: int) -> float:
     """The share of samples in which the test finds a rise, if life ends `span` past the threshold."""
     theta = pareto_ending_at(data, span)
@@ -93,16 +100,13 @@ def power_against(data: Observations, span: float, seed: int) -> float:
     return float(np.mean(simulated_roots(data, theta, SAMPLES, seed) < NormalDist().inv_cdf(TEST_SIZE)))
 
 
-def powers(data: Observations, threshold: float, limits: tuple[int, ...], seed: int, level: float) -> list[Quantity]:
-    """With Wilson's interval for the error of simulation."""
-    found, z = [], critical_root(level)
+def limit_test_of(data: Observations, threshold: float, limits: tuple[int, ...], seed: int) -> LimitTest:
+    """A limit is claimed only where the hazard rises and Gompertz's law is rejected too."""
+    p_limit = p_rise = rise_p(data)
+    if np.isnan(p_rise):
+        return LimitTest()
+    if p_rise < TEST_SIZE:
+        p_limit = max(p_rise, np.nan_to_num(beyond_gompertz_p(data, seed), nan=1.0))
     status = "Simulating records with a limit"
     shares = list(in_parallel(lambda limit: power_against(data, limit - threshold, seed), limits, status))
-    for limit, share in zip(limits, shares, strict=True):
-        error = np.sqrt(share * (1 - share) / SAMPLES)
-        shrinkage = 1 + z**2 / SAMPLES
-        centre = (share + z**2 / (2 * SAMPLES)) / shrinkage
-        margin = z * np.hypot(error, z / (2 * SAMPLES)) / shrinkage
-        ends = np.clip([centre - margin, centre + margin], 0, 1)
-        found.append(Quantity(f"power@{limit}", share, error, ends[0], ends[1], "probability", "simulation error"))
-    return found
+    return LimitTest(signed_root_of(data), p_limit, p_rise, power_to_find_rise=PowerCurve(limits, shares, SAMPLES))

@@ -1,15 +1,18 @@
-"""The hazard at each age, assuming no law."""
+"""The hazard at each age, assuming no law: h(t) = exp(θ_k) in the k-th step of age, fitted with the truncation.
 
-from functools import lru_cache
+The chance of living a year in that step is exp(−exp(θ_k)), and its interval is Wald's for θ_k.
+"""
 
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.framework.figures import Colour, Whiskers
-from lifespanlab.engine.inference.fitting import maximise
+from lifespanlab.engine.framework.caching import derived
+from lifespanlab.engine.inference.fitting import Fit, maximise
+from lifespanlab.engine.inference.hypotheses import RatioTest
 from lifespanlab.engine.inference.profile import critical_root
-from lifespanlab.engine.models.laws.classic import Stepwise
+from lifespanlab.engine.models.laws.piecewise import Stepwise
 from lifespanlab.engine.models.lifetimes.likelihood import Observations, lifetime_model
 
 _FEWEST_IN_STEP = 5
@@ -18,9 +21,8 @@ _MOST_STEPS = 30
 
 def _breaks(data: Observations) -> Array:
     """Whole years, widened where deaths are few; the last step is open."""
-    ended = np.isfinite(data.latest)
     width = max(1, np.ceil(data.earliest.max() / _MOST_STEPS))
-    deaths = np.bincount((data.earliest[ended] // width).astype(int), data.weights[ended])
+    deaths = np.bincount((data.earliest[data.ended] // width).astype(int), data.weights[data.ended])
     breaks, gathered = [0.0], 0.0
     for step, count in enumerate(deaths):
         gathered += count
@@ -30,18 +32,22 @@ def _breaks(data: Observations) -> Array:
     return np.array(breaks)
 
 
-@lru_cache(maxsize=8)
+def fit_steps(data: Observations, breaks: Array) -> Fit:
+    return maximise(lifetime_model(Stepwise(breaks), data))
+
+
+@derived(of="data", keep=2)
 def by_age(data: Observations, threshold: float, level: float) -> pd.DataFrame:
-    """A stepwise hazard fitted with the truncation, with Wald intervals on the log scale, and the plain share."""
+    """A row for each step. The uncorrected survival is the plain share of survivors, which ignores the truncation."""
     breaks = _breaks(data)
-    fit = maximise(lifetime_model(Stepwise(breaks), data))
+    fit = fit_steps(data, breaks)
     margin = critical_root(level) * np.sqrt(np.diag(fit.covariance))
     log_hazard = np.where(fit.on_bound | (not fit.converged), np.nan, fit.theta)
     reaching = np.array([data.weights[data.earliest >= age].sum() for age in breaks])
     # Each year of life that is begun counts as one trial.
     begun = np.clip(np.floor(data.earliest) + 1 - breaks[:, None], 0, np.diff(breaks, append=np.inf)[:, None])
     step = np.searchsorted(breaks, data.earliest, side="right") - 1
-    dying = np.bincount(step, data.weights * np.isfinite(data.latest), len(breaks))
+    dying = np.bincount(step, data.weights * data.ended, len(breaks))
     with np.errstate(over="ignore"):
         hazard, low, high = (np.exp(log_hazard + side * margin) for side in (0, -1, 1))
     return pd.DataFrame(
@@ -58,19 +64,16 @@ def by_age(data: Observations, threshold: float, level: float) -> pd.DataFrame:
     )
 
 
-def step_notes(frame: pd.DataFrame) -> list[str]:
-    steps = zip(*(frame[name].tolist() for name in ("From age", "To age", "Reaching")), strict=True)
-    return [f"Ages {start:g} to {end:.4g}\n{count:,.0f} records reach {start:g}" for start, end, count in steps]
+def binomial_test(ages: Array, weights: Array, split: float) -> RatioTest:
+    """Pearce and Raftery's test of one chance q of dying in a year, against one under `split` and another from it.
 
+    With d years that ended in death and s that were survived, log L = d log q + s log(1 − q). It ignores truncation.
+    """
+    ages = np.floor(ages)
+    deaths = np.array([ages < split, ages >= split]) @ weights
+    survived = np.array([np.minimum(ages, split) - ages.min(), np.maximum(ages - split, 0)]) @ weights
 
-def hazard_whiskers(frame: pd.DataFrame, label: str, colour: Colour, shift: float = 0.0) -> Whiskers:
-    """The hazards of `by_age`, each in the middle of its step."""
-    middle = (frame["From age"].to_numpy() + frame["To age"].to_numpy()) / 2 + shift
-    with np.errstate(divide="ignore"):
-        lower, upper = -np.log([frame["Upper"].to_numpy(), frame["Lower"].to_numpy()])
-    return Whiskers(middle, frame["Hazard"].to_numpy(), lower, upper, label, colour, notes=step_notes(frame))
+    def highest(d: Array, s: Array) -> float:
+        return float(np.sum(special.xlogy(d, d / (d + s)) + special.xlogy(s, s / (d + s))))
 
-
-def hazard_ceiling(frame: pd.DataFrame, flat_rate: float) -> float:
-    """The top of an axis that leaves room above the hazards which rest on ten people or more."""
-    return 2.0 * np.nanmax([*frame["Hazard"][frame["Reaching"] >= 10], flat_rate])
+    return RatioTest(2 * (highest(deaths, survived) - highest(deaths.sum(), survived.sum())), 1, float(weights.sum()))
