@@ -6,8 +6,8 @@ from datetime import date
 from watching import Watch  # isort: skip
 from measuring import counts_files, print_row, seconds, yardstick
 
-from lifespanlab.engine.analyses.mrad.countries import IDL_COUNTRIES
 from lifespanlab.engine.framework.settings import specs
+from lifespanlab.engine.models.projection.countries import IDL_COUNTRIES
 
 ADDED = "Italy", "Portugal", "Greece"
 # Each value is new to the program, though work that it shares with others may be cached.

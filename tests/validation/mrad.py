@@ -6,15 +6,17 @@ import numpy as np
 import pandas as pd
 
 from checking import Rate
-from lifespanlab.engine.analyses.mrad.calibration import calibrate
-from lifespanlab.engine.analyses.mrad.cohorts import medium_entrants
-from lifespanlab.engine.analyses.mrad.countries import IDL_COUNTRIES
-from lifespanlab.engine.analyses.mrad.maximum import Maximum
-from lifespanlab.engine.analyses.mrad.posterior import rate_from
-from lifespanlab.engine.analyses.mrad.register import register_of
+from lifespanlab.engine.analyses.mrad.study import register_of
 from lifespanlab.engine.datasets.counts import RegisteredDeaths
 from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.models.calibration.past_projections import calibrate
 from lifespanlab.engine.models.lifetimes.likelihood import Observations
+from lifespanlab.engine.models.maximum_age.distribution import Maximum
+from lifespanlab.engine.models.maximum_age.hazard import (
+    flat_hazard,
+)
+from lifespanlab.engine.models.projection.cohorts import medium_entrants
+from lifespanlab.engine.models.projection.countries import IDL_COUNTRIES
 from support import bundled_dataset
 
 # Everyone is followed from 1970, so that each simulated year has one true number, and is 20 years ahead or more.
@@ -82,7 +84,7 @@ def one_world(errors, rng):
     def count_holds(countries, years):
         return holds(rng.poisson(expected[countries][..., years].sum(axis=(0, 2))), people[countries][:, years].sum())
 
-    rate = rate_from(Observations.of(rng.exponential(1 / TRUE_RATE, 1000))).posterior
+    rate = flat_hazard(Observations.of(rng.exponential(1 / TRUE_RATE, 1000))).posterior
     maximum = Maximum(rate, expected[..., ALL_AHEAD].sum(axis=(0, 2)), np.ones(len(rate.rates)))
     highest = 110 + rng.exponential(1 / TRUE_RATE, people[:, ALL_AHEAD].sum()).max()
     everywhere, at = slice(None), IDL_COUNTRIES.index
@@ -99,7 +101,7 @@ def rate_holds(rng):
     """Deaths collected only within a window, so that late entrants are truncated."""
     room, excess = rng.uniform(0, 25, 1200), rng.exponential(1 / TRUE_RATE, 1200)
     windows = np.column_stack([0 * room, room, np.full((1200, 2), np.inf)])
-    posterior = rate_from(Observations.of(excess, windows=windows).subset(excess < room)).posterior
+    posterior = flat_hazard(Observations.of(excess, windows=windows).subset(excess < room)).posterior
     below = np.interp(TRUE_RATE, posterior.rates, np.cumsum(posterior.weights) - posterior.weights / 2)
     return bool(0.025 <= below <= 0.975)
 

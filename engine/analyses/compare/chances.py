@@ -11,21 +11,18 @@ from functools import cached_property, partial
 import numpy as np
 
 from lifespanlab.engine.analyses.evt.models import Maxima
-from lifespanlab.engine.analyses.mrad import study as mrad
-from lifespanlab.engine.analyses.mrad.summary import chance_bands
 from lifespanlab.engine.analyses.record import study as record
 from lifespanlab.engine.analyses.record.falling import (
     chance_by,
     chance_of_ages,
-    holder_in_time,
     later_cohorts,
     record_chance_by,
     record_chance_of_ages,
 )
 from lifespanlab.engine.analyses.record.history import History
-from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
 from lifespanlab.engine.framework.arrays import Array, tails
 from lifespanlab.engine.framework.figures import Colour
+from lifespanlab.engine.models.forecasts import forecast
 
 TITLES = {"record": "Record process", "gev": "GEV with trend", "mrad": "MRAD forecast"}
 COLOURS = {"record": Colour.BLUE, "gev": Colour.ORANGE, "mrad": Colour.GREEN}
@@ -53,9 +50,9 @@ def _over_draws(estimate: Array, drawn: Array, level: float) -> Chances:
     return Chances(estimate, lower, upper, drawn.mean(axis=0))
 
 
-def _over_posterior(chances: Array, weights: Array, level: float) -> Chances:
-    mean, lower, upper = chance_bands(chances, weights, level)
-    return Chances(mean, lower, upper, mean)
+def _over_posterior(chances: forecast.Chances, level: float) -> Chances:
+    lower, upper = chances.interval(level)
+    return Chances(chances.estimate, lower, upper, chances.estimate)
 
 
 @dataclass(frozen=True)
@@ -130,32 +127,15 @@ class ByTrend:
 
 @dataclass(frozen=True)
 class ByMrad:
-    """Everyone born after the present holder, and the holder, with the flat hazard."""
+    """TEMPORARY, until Compare takes a `Forecast` as it is."""
 
-    study: mrad.Study
-    history: History
-
-    def _given_rate_and_population(self, ages: Array, years: Array) -> tuple[Array, Array]:
-        """For pairs of an age and a year: chances by [rate, population, pair], and the weights of the first two."""
-        study, history = self.study, self.history
-        posterior, waits = study.rate.posterior, ages - SUPERCENTENARIAN_AGE
-        # Those who passed the age before today and have died since do not count.
-        since = max(history.born[-1] + SUPERCENTENARIAN_AGE, history.ends[-1] - waits.max())
-        entrants, weights = study.passing_by(years - waits, SUPERCENTENARIAN_AGE, since)
-        expected = entrants * posterior.survival(waits, study.factor)[:, None]
-        own = posterior.survival(ages - history.ages[-1], study.factor)[:, None] * history.living
-        return 1 - (1 - own * holder_in_time(history, ages, years)) * np.exp(-expected), weights
+    model: forecast.Forecast
 
     def by_year(self, age: float, years: Array) -> AtLevel:
-        return partial(_over_posterior, *self._given_rate_and_population(np.full(len(years), age), years))
+        return partial(_over_posterior, self.model.by_year(age, years))
 
     def by_age(self, ages: Array, end: float) -> AtLevel:
-        return partial(_over_posterior, *self._given_rate_and_population(ages, np.full(len(ages), end)))
-
-    def reach(self, ages: Array, end: float) -> Array:
-        """The predictive chance alone, which needs no sorting."""
-        chances, weights = self._given_rate_and_population(ages, np.full(len(ages), end))
-        return np.tensordot(weights, chances, 2)
+        return partial(_over_posterior, self.model.by_age(ages, end))
 
 
 Forecaster = ByProcess | ByTrend | ByMrad

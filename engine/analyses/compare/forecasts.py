@@ -11,7 +11,7 @@ from lifespanlab.engine.analyses.compare.chances import AtLevel, ByMrad, ByProce
 from lifespanlab.engine.analyses.compare.settings import CompareSettings, plain
 from lifespanlab.engine.analyses.evt.models import fit_maxima
 from lifespanlab.engine.analyses.evt.sample import sample_of
-from lifespanlab.engine.analyses.mrad import study as mrad
+from lifespanlab.engine.analyses.mrad import forecast as mrad
 from lifespanlab.engine.analyses.mrad.definition import MRAD
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.analyses.record import study as record
@@ -152,13 +152,10 @@ def _mrad_as_of(day: date | None, inputs: Inputs, settings: MradSettings, notes:
 def _ask_mrad(forecasts: Forecasts, inputs: Inputs, settings: CompareSettings) -> None:
     notes = forecasts.notes
     own = _mrad_as_of(settings.record.through, inputs, settings.mrad, notes)
-    study = mrad.study_of(MRAD.share_of(inputs), own)
-    forecasts.add("mrad", ByMrad(study, forecasts.history))
-    where = f"{len(study.projection.medium)} of the UN's countries" if study.projection else "the file's countries"
-    rate = "fitted" if study.excesses else "published"
-    calibrated = "calibrated" if study.projection and study.projection.calibration else "uncalibrated"
+    share = MRAD.share_of(inputs)
+    forecasts.add("mrad", ByMrad(mrad.forecast_of(share, own, forecasts.history)))  # type: ignore[arg-type]
     notes.settings["mrad"] = own
-    notes.populations["mrad"] = f"Future supercentenarians of {where}, {calibrated}; {rate} rate"
-    if study.years[-1] + forecasts.age - SUPERCENTENARIAN_AGE < forecasts.years[-1]:
-        notes.warnings.append(f"The trajectories end in {study.years[-1]:.0f}, so the MRAD curve ends too low.")
+    notes.populations["mrad"] = mrad.describe(share, own)
+    if (last_entry := mrad.last_entry_year(share, own)) + forecasts.age - SUPERCENTENARIAN_AGE < forecasts.years[-1]:
+        notes.warnings.append(f"The trajectories end in {last_entry:.0f}, so the MRAD curve ends too low.")
     notes.pass_on(MRAD, MRAD.summary_among(inputs, own).cautions, "mrad.record_year")

@@ -5,15 +5,15 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.compare.chances import COLOURS, TITLES, ByMrad, ByTrend
+from lifespanlab.engine.analyses.compare.chances import COLOURS, TITLES, ByTrend
 from lifespanlab.engine.analyses.compare.forecasts import FAR_AGE, FIRST_MRAD_ORIGIN, forecasts_of
 from lifespanlab.engine.analyses.compare.settings import CompareSettings
 from lifespanlab.engine.analyses.evt.gev import Gev
 from lifespanlab.engine.analyses.evt.models import FORMS, Maxima
 from lifespanlab.engine.analyses.mrad.definition import MRAD
-from lifespanlab.engine.analyses.mrad.origins import study_at
+from lifespanlab.engine.analyses.mrad.forecast import MradForecast, people_at
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
-from lifespanlab.engine.analyses.record.hindcast import SPANS, Reach, hindcast, line_record
+from lifespanlab.engine.analyses.record.hindcast import Reach, hindcast, line_record
 from lifespanlab.engine.analyses.record.history import History, observed
 from lifespanlab.engine.analyses.record.scoreboard import LINE, Entry, add_scores, few_outcomes, hindcast_figures
 from lifespanlab.engine.analyses.record.scoring import TrackRecord, independent_outcomes
@@ -52,7 +52,8 @@ def mrad_record(history: History, inputs: Inputs, settings: MradSettings) -> Tra
         if (origin := int(past.ends[-1])) < FIRST_MRAD_ORIGIN:
             return None
         try:
-            return ByMrad(study_at(inputs, settings, origin, max(SPANS)), past).reach
+            forecast = MradForecast(people_at(inputs, settings, origin), past)  # type: ignore[arg-type]
+            return lambda ages, end: forecast.by_age(ages, end).estimate
         except InputError:
             return None
 

@@ -1,18 +1,19 @@
 """The posterior of the rate, where the spread comes from, and what the flat hazard is worth."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.mrad.ages import TABLE_AGES
-from lifespanlab.engine.analyses.mrad.posterior import pareto_posterior
+from lifespanlab.engine.analyses.mrad.highest_age import TABLE_AGES
+from lifespanlab.engine.analyses.mrad.intervals import median_and_ends, predicted
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.analyses.mrad.study import study_of
-from lifespanlab.engine.analyses.mrad.summary import PREDICTIVE
-from lifespanlab.engine.framework.arrays import tails
 from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Rule, Whiskers
 from lifespanlab.engine.framework.inputs import Inputs
-from lifespanlab.engine.framework.results import Part, Quantity, Table
+from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import chance, percent
+from lifespanlab.engine.models.maximum_age.hazard import pareto_posterior
 
 # In years². Anything less is rounding error.
 _LEAST_VARIANCE = 1e-9
@@ -20,10 +21,10 @@ _LEAST_VARIANCE = 1e-9
 
 def uncertainty(inputs: Inputs, settings: MradSettings) -> Part:
     study, part = study_of(inputs, settings), Part()
-    rate, posterior = study.rate, study.rate.posterior
+    hazard, posterior = study.hazard, study.hazard.posterior
     part.add("rate_posterior_mean", posterior.rates @ posterior.weights, "per year")
-    x = rate.estimate + rate.std_error * np.linspace(-4, 4, 120)
-    normal = np.exp(-(((x - rate.estimate) / rate.std_error) ** 2) / 2) / (rate.std_error * np.sqrt(2 * np.pi))
+    x = hazard.rate + hazard.std_error * np.linspace(-4, 4, 120)
+    normal = np.exp(-(((x - hazard.rate) / hazard.std_error) ** 2) / 2) / (hazard.std_error * np.sqrt(2 * np.pi))
     layers: list[Layer] = [Line(x, normal, "Frequentist normal curve", Colour.ORANGE, dashed=bool(study.excesses))]
     caption = "The published estimate and standard error. Open an IDL file for the posterior."
     if study.excesses:
@@ -56,9 +57,10 @@ def uncertainty(inputs: Inputs, settings: MradSettings) -> Part:
 
 
 def what_if(inputs: Inputs, settings: MradSettings) -> Part:
-    study, part, probabilities = study_of(inputs, settings), Part(), (0.5, *tails(settings.level))
+    study, part, probabilities = study_of(inputs, settings), Part(), median_and_ends(settings.level)
     factors = np.array([0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.2, 1.5, 2])
-    median, lower, upper = np.array([study.maximum(factor=factor).quantiles(probabilities) for factor in factors]).T
+    maxima = [replace(study, factor=factor).maximum() for factor in factors]
+    median, lower, upper = np.array([maximum.quantiles(probabilities) for maximum in maxima]).T
     layers: list[Layer] = [
         Whiskers(factors, median, lower, upper, f"Median and {percent(settings.level)} interval"),
         Rule(study.factor, f"× {study.factor:g}", Colour.RED, setting="hazard_factor"),
@@ -70,30 +72,20 @@ def what_if(inputs: Inputs, settings: MradSettings) -> Part:
         part.findings.append("The forecast without the flat hazard needs real records with a regular Pareto fit.")
         return part
     ages = np.union1d(TABLE_AGES, np.arange(115.0, 151))
-    flat, bent = study.maximum().reach(ages), (maximum := study.maximum(posterior)).reach(ages)
-    for age, value in zip(ages, bent, strict=True):
+    flat, pareto = study.maximum().reach(ages), (maximum := study.maximum(posterior)).reach(ages)
+    for age, value in zip(ages, pareto, strict=True):
         part.add(f"gp.p_reach@{age:g}", value, "probability")
-    middle, low, high = maximum.quantiles(probabilities)
-    highest = part.keep(Quantity("gp.mrad", middle, np.nan, low, high, "years", PREDICTIVE))
+    highest = part.keep(predicted("gp.mrad", maximum.quantiles(probabilities), "years"))
+    high = highest.upper
     part.findings.append(
         f"If the hazard need not be flat, the highest age is {highest.phrase}, and the chance of 135 is "
-        f"{chance(bent[ages == 135][0])} in place of {chance(flat[ages == 135][0])}."
+        f"{chance(pareto[ages == 135][0])} in place of {chance(flat[ages == 135][0])}."
         + (f" Nobody counted can be older than {high:.0f} by {settings.to_year}." if high == maximum.oldest else "")
     )
-    layers = [Line(ages, flat, "Flat hazard"), Line(ages, bent, "Generalised Pareto", Colour.ORANGE)]
+    layers = [Line(ages, flat, "Flat hazard"), Line(ages, pareto, "Generalised Pareto", Colour.ORANGE)]
     title, caption = "What the flat hazard is worth", "The Pareto posterior lets the hazard rise or fall with age."
-    part.figures.insert(
-        0,
-        Figure(
-            "pareto_forecast",
-            title,
-            "Age (years)",
-            "Chance that someone reaches it",
-            layers,
-            caption,
-            y_range=(0, 1.03),
-        ),
-    )
-    frame = pd.DataFrame({"Age": ages.astype(int), "Flat hazard": flat, "Generalised Pareto": bent})
+    y_label = "Chance that someone reaches it"
+    part.figures.insert(0, Figure("pareto_forecast", title, "Age (years)", y_label, layers, caption, y_range=(0, 1.03)))
+    frame = pd.DataFrame({"Age": ages.astype(int), "Flat hazard": flat, "Generalised Pareto": pareto})
     part.tables.append(Table("pareto_probabilities", "Chance of reaching each age, both ways", frame))
     return part

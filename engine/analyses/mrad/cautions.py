@@ -1,18 +1,18 @@
 """What must be said beside the forecast."""
 
 from lifespanlab.engine.analyses.common.sampling_cautions import warn_about_sampling
-from lifespanlab.engine.analyses.mrad.calibration import Calibration
-from lifespanlab.engine.analyses.mrad.countries import IDL_COUNTRIES, by_key, country_key, is_idl_country
-from lifespanlab.engine.analyses.mrad.projection import Projection
-from lifespanlab.engine.analyses.mrad.register import EXAGGERATED, Register, register_of
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
-from lifespanlab.engine.analyses.mrad.study import Study
+from lifespanlab.engine.analyses.mrad.study import Study, register_of
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
 from lifespanlab.engine.datasets.people import Lifetimes
 from lifespanlab.engine.datasets.populations import Populations
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part
+from lifespanlab.engine.models.calibration.past_projections import Calibration
+from lifespanlab.engine.models.calibration.register import EXAGGERATED, Register
+from lifespanlab.engine.models.projection.countries import IDL_COUNTRIES, by_key, country_key, is_idl_country
+from lifespanlab.engine.models.projection.simulation import Projection
 
 _PEOPLE = "people_reaching_110"
 # From one small country for a few years to the whole world for a century. A wrong unit is out by a thousand.
@@ -32,7 +32,7 @@ def warn(part: Part, inputs: Inputs, study: Study, settings: MradSettings) -> No
         part.warn(f"This is a what-if: the hazard past 110 is {study.factor:g} times the estimate.", "mrad")
     if study.projection:
         _about_countries(part, list(study.projection.medium), settings)
-        _about_calibration(part, inputs, study.projection, settings)
+        _about_calibration(part, inputs, study.projection, study.calibration, settings)
     elif not _PLAUSIBLE_PEOPLE[0] < (people := part.named[_PEOPLE].estimate) < _PLAUSIBLE_PEOPLE[1]:
         amount = "few" if people <= _PLAUSIBLE_PEOPLE[0] else "many"
         part.warn(f"So {amount} people suggest that the file's unit is wrong.", _PEOPLE)
@@ -45,8 +45,10 @@ def _about_countries(part: Part, chosen: list[str], settings: MradSettings) -> N
         part.warn(f"Only {len(chosen)} of the {len(IDL_COUNTRIES)} IDL countries are in these tables.", _PEOPLE)
 
 
-def _about_calibration(part: Part, inputs: Inputs, projection: Projection, settings: MradSettings) -> None:
-    dataset, calibration = inputs.need(Populations), projection.calibration
+def _about_calibration(
+    part: Part, inputs: Inputs, projection: Projection, calibration: Calibration | None, settings: MradSettings
+) -> None:
+    dataset = inputs.need(Populations)
     if settings.calibration == "none":
         part.warn("The projection is not calibrated. The Hindcast section shows how that has fared.", _PEOPLE)
     elif calibration is None:

@@ -5,11 +5,8 @@ import pandas as pd
 
 from lifespanlab.engine.analyses.common.records import FEWEST_DEATHS, Excesses, beyond
 from lifespanlab.engine.analyses.common.sampling_cautions import warn_about_sampling
-from lifespanlab.engine.analyses.mrad.cohorts import ENTRY_AGE, base_year, medium_entrants
-from lifespanlab.engine.analyses.mrad.countries import by_key, choose_countries, country_key
-from lifespanlab.engine.analyses.mrad.mortality import interpolation, log_hazards
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
-from lifespanlab.engine.analyses.mrad.study import real_records
+from lifespanlab.engine.analyses.mrad.study import base_year, choose_countries, real_records
 from lifespanlab.engine.datasets.dates import year_of
 from lifespanlab.engine.datasets.populations import Populations
 from lifespanlab.engine.framework.arrays import Array
@@ -21,6 +18,9 @@ from lifespanlab.engine.inference.fitting import maximise
 from lifespanlab.engine.inference.profile import critical_root
 from lifespanlab.engine.models.laws.classic import Stepwise
 from lifespanlab.engine.models.lifetimes.likelihood import Observations, lifetime_model
+from lifespanlab.engine.models.projection.cohorts import ENTRY_AGE, medium_entrants
+from lifespanlab.engine.models.projection.countries import by_key, country_key
+from lifespanlab.engine.models.projection.death_rates import interpolation, log_hazards
 
 # The IDL starts at 105, and the projection hands over to the flat hazard at 110.
 _AGES = np.arange(105, ENTRY_AGE)
@@ -92,10 +92,8 @@ def add_closure(part: Part, inputs: Inputs, dataset: Populations, settings: Mrad
         Whiskers(_AGES + 0.5, observed, low, high, f"Records, {percent(settings.level)}", Colour.INK),
         Line(_AGES + 0.5, closure, "Kannisto closure", Colour.ORANGE),
     ]
-    title, caption = (
-        f"Women's hazard at 105-109: {country}",
-        f"{women.data.size:,.0f} records, allowing for truncation.",
-    )
+    title = f"Women's hazard at 105-109: {country}"
+    caption = f"{women.data.size:,.0f} records, allowing for truncation."
     part.figures.append(Figure("closure_hazard", title, "Age (years)", "Hazard (per year)", layers, caption))
     frame = pd.DataFrame({"Age": _AGES, "Closure": closure, "Records": observed, "Lower": low, "Upper": high})
     part.tables.append(Table("closure", title, frame, caption))

@@ -1,4 +1,4 @@
-from lifespanlab.engine.analyses.mrad import ages, assumptions, hindcast, population, summary
+from lifespanlab.engine.analyses.mrad import assumptions, highest_age, hindcast, population, summary
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
 
@@ -14,8 +14,8 @@ MRAD = Analysis(
     ),
     Section("Summary", summary.summarise),
     (
-        Section("Highest age", ages.chance_of_each_age),
-        Section("By year", ages.horizon),
+        Section("Highest age", highest_age.chance_of_each_age),
+        Section("By year", highest_age.horizon),
         Section("Population", population.population),
         Section("Hindcast", hindcast.hindcast, on_demand=True),
         Section("Uncertainty", assumptions.uncertainty),

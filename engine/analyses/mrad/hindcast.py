@@ -3,20 +3,20 @@
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.mrad.backtest import Backtest, backtest
 from lifespanlab.engine.analyses.mrad.closure import add_closure
-from lifespanlab.engine.analyses.mrad.cohorts import base_years
-from lifespanlab.engine.analyses.mrad.countries import available_countries
-from lifespanlab.engine.analyses.mrad.ratios import BLOCK_YEARS, FIRST_YEAR
-from lifespanlab.engine.analyses.mrad.register import YEARS_TO_REGISTER, register_of
+from lifespanlab.engine.analyses.mrad.intervals import median_and_ends, predicted
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
-from lifespanlab.engine.analyses.mrad.summary import PREDICTIVE
+from lifespanlab.engine.analyses.mrad.study import register_of, un_tables
 from lifespanlab.engine.datasets.populations import Populations
-from lifespanlab.engine.framework.arrays import Array, tails
+from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Whiskers
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import percent
+from lifespanlab.engine.models.calibration.backtest import Backtest, backtest
+from lifespanlab.engine.models.calibration.ratio_model import BLOCK_YEARS, FIRST_YEAR
+from lifespanlab.engine.models.calibration.register import YEARS_TO_REGISTER
+from lifespanlab.engine.models.projection.cohorts import base_years
 
 # The first start has twenty years of deaths to meet. The second has twenty to learn from, and ten left to forecast.
 _START, _LATER_START = 2000, 2010
@@ -30,12 +30,12 @@ def hindcast(inputs: Inputs, settings: MradSettings) -> Part:
     if dataset is None:
         part.findings.append("A trajectories file has no past to check. Choose UN tables to see the hindcast.")
         return part
-    if test := _started(inputs, dataset, _START, settings.seed):
+    if test := _started(inputs, _START, settings.seed):
         known = register_of(inputs, settings.calibrate_through)
         calibrated, left_out = test.calibrated(known), test.left_out(known)
         part.add("hindcast.registered", test.registered.sum(), "people")
         _by_country(part, test, calibrated, left_out, settings.level)
-        _by_period(part, test, calibrated, _unseen_years(part, inputs, dataset, test, settings), settings.level)
+        _by_period(part, test, calibrated, _unseen_years(part, inputs, test, settings), settings.level)
         _each_count(part, test, calibrated)
     else:
         part.findings.append(f"{dataset.label} has no past population of a country with registered deaths.")
@@ -43,13 +43,12 @@ def hindcast(inputs: Inputs, settings: MradSettings) -> Part:
     return part
 
 
-def _started(inputs: Inputs, dataset: Populations, year: int, seed: int) -> Backtest | None:
+def _started(inputs: Inputs, year: int, seed: int) -> Backtest | None:
     """From the base year nearest to `year`."""
-    available_countries(dataset)
-    bases = base_years(dataset)
-    return (
-        backtest(dataset, register_of(inputs), int(bases[np.abs(bases - year).argmin()]), seed) if len(bases) else None
-    )
+    dataset = un_tables(inputs)
+    if not len(bases := base_years(dataset)):
+        return None
+    return backtest(dataset, register_of(inputs), int(bases[np.abs(bases - year).argmin()]), seed)
 
 
 def _summed(values: Array, groups: Array) -> Array:
@@ -59,12 +58,11 @@ def _summed(values: Array, groups: Array) -> Array:
 
 def _interval(draws: Array, level: float) -> Array:
     """The median and the ends, as whole numbers of deaths."""
-    return np.quantile(draws, (0.5, *tails(level)), axis=0, method="inverted_cdf")
+    return np.quantile(draws, median_and_ends(level), axis=0, method="inverted_cdf")
 
 
 def _predicted(name: str, draws: Array, level: float) -> Quantity:
-    median, lower, upper = _interval(draws.sum(axis=1), level)
-    return Quantity(name, median, np.nan, lower, upper, "people", PREDICTIVE)
+    return predicted(name, _interval(draws.sum(axis=1), level), "people")
 
 
 def _by_country(part: Part, test: Backtest, calibrated: Array, left_out: Array, level: float) -> None:
@@ -97,9 +95,8 @@ def _by_country(part: Part, test: Backtest, calibrated: Array, left_out: Array, 
         }
     ).iloc[order]
     rows, listed = np.arange(len(names)), frame["Country"].tolist()
-    registered, before, median, lower, upper = np.maximum([registered, before, median, lower, upper], _NONE_AT)[
-        :, order
-    ]
+    drawn = np.maximum([registered, before, median, lower, upper], _NONE_AT)
+    registered, before, median, lower, upper = drawn[:, order]
     label = f"Calibrated on the others, {percent(level)}"
     layers: list[Layer] = [
         Whiskers(rows, median, lower, upper, label, horizontal=True, notes=listed),
@@ -114,11 +111,9 @@ def _by_country(part: Part, test: Backtest, calibrated: Array, left_out: Array, 
     part.tables.append(Table("hindcast", title, frame.reset_index(drop=True), caption))
 
 
-def _unseen_years(
-    part: Part, inputs: Inputs, dataset: Populations, first: Backtest, settings: MradSettings
-) -> tuple[Backtest, Array] | None:
+def _unseen_years(part: Part, inputs: Inputs, first: Backtest, settings: MradSettings) -> tuple[Backtest, Array] | None:
     """A later start, calibrated only on the deaths before those that it forecasts."""
-    test = _started(inputs, dataset, _LATER_START, settings.seed)
+    test = _started(inputs, _LATER_START, settings.seed)
     if test is None or test.base <= first.base:
         return None
     through = min(test.years[0] - 1, settings.calibrate_through or test.years[0])
@@ -154,10 +149,8 @@ def _by_period(
         position = _middle_years(np.unique(later.blocks)) + 0.4
         layers.append(Whiskers(position, median, lower, upper, f"Forecast from {later.base}", Colour.GREEN))
     layers.append(Points(years, _summed(test.registered, test.blocks), "Registered", size=9, hollow=True))
-    title, caption = (
-        f"Projected from {test.base}, by period",
-        "The calibration has seen these deaths; the forecast has not.",
-    )
+    title = f"Projected from {test.base}, by period"
+    caption = "The calibration has seen these deaths; the forecast has not."
     part.figures.append(Figure("hindcast_by_period", title, "Middle of five years", "Deaths at 110+", layers, caption))
 
 

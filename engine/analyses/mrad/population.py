@@ -3,18 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.mrad.fan import Fan, fan_probabilities
-from lifespanlab.engine.analyses.mrad.maximum import entrants_per_head
-from lifespanlab.engine.analyses.mrad.projection import Projection
+from lifespanlab.engine.analyses.mrad.intervals import POSTERIOR, Fan, fan_probabilities
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.analyses.mrad.study import Study, study_of
-from lifespanlab.engine.analyses.mrad.summary import POSTERIOR
 from lifespanlab.engine.datasets.populations import Populations
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Line, nth_colour
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Quantity, Table
+from lifespanlab.engine.models.maximum_age.supercentenarians import entrants_per_head
+from lifespanlab.engine.models.projection.simulation import Projection
 
 _SPREAD = (0.025, 0.1, 0.5, 0.9, 0.975)
 _BOUNDS = {80: (0.1, 0.9), 95: (0.025, 0.975)}
@@ -22,13 +21,13 @@ _BOUNDS = {80: (0.1, 0.9), 95: (0.025, 0.975)}
 
 def _alive(study: Study, dates: Array, seed: int) -> Array:
     """People aged 110-114 by [trajectory, date after the first]."""
-    counted, per_head = np.diff(study.entrants.total_by(dates)), entrants_per_head(study.rate.estimate)
-    if study.from_file:
+    counted, per_head = np.diff(study.entrants.total_by(dates)), entrants_per_head(study.hazard.rate)
+    if not study.projection:
         return counted
     if not study.calibration:
         return counted / per_head
     # Calibrated, the fan also carries the rate's uncertainty and each person's luck.
-    rng, posterior = np.random.default_rng([seed, 6]), study.rate.posterior
+    rng, posterior = np.random.default_rng([seed, 6]), study.hazard.posterior
     rates = rng.choice(posterior.rates, (len(counted), 1), p=posterior.weights)
     return rng.binomial(counted.round().astype(int), 1 / entrants_per_head(rates))
 
@@ -45,7 +44,7 @@ def population(inputs: Inputs, settings: MradSettings) -> Part:
     layers = fan.layers()
     if study.calibration:
         counted_by_paper = np.diff(study.uncalibrated().entrants.total_by(dates))
-        paper = np.median(counted_by_paper, axis=0) / entrants_per_head(study.rate.estimate)
+        paper = np.median(counted_by_paper, axis=0) / entrants_per_head(study.hazard.rate)
         layers.append(Line(fan.years, paper, "Uncalibrated median", Colour.ORANGE, dashed=True))
     part.figures.append(Figure("population_fan", "People alive aged 110-114", "Year", "People", layers, caption))
     part.tables.append(Table("population", "People alive aged 110-114", fan.frame().round()))
@@ -74,13 +73,9 @@ def population(inputs: Inputs, settings: MradSettings) -> Part:
 
 def _un_bounds(dataset: Populations, sex: str, level: int, country: str) -> tuple[Array, Array, Array] | None:
     low, high = (dataset.grids.get(f"e0{sex}{level}{side}") for side in "lu")
-    if not (
-        low
-        and high
-        and country in low.countries
-        and low.countries == high.countries
-        and low.values.shape == high.values.shape
-    ):
+    if not (low and high and country in low.countries):
+        return None
+    if low.countries != high.countries or low.values.shape != high.values.shape:
         return None
     row = low.countries.index(country)
     return low.times, low.values[row, :, 0], high.values[row, :, 0]

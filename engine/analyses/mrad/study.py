@@ -1,115 +1,90 @@
-"""The rate and the population behind the forecast."""
+"""From the inputs and the settings to the hazard past 110 and the people who reach it."""
 
+import difflib
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
 from lifespanlab.engine.analyses.common.records import FEWEST_DEATHS, Excesses, Records, Selection, beyond, select
-from lifespanlab.engine.analyses.mrad.calibration import Calibration, calibrate
-from lifespanlab.engine.analyses.mrad.cohorts import LONGEST_REACH, base_year
-from lifespanlab.engine.analyses.mrad.countries import choose_countries
-from lifespanlab.engine.analyses.mrad.entrants import Entrants
-from lifespanlab.engine.analyses.mrad.maximum import Maximum, entrants_per_head
-from lifespanlab.engine.analyses.mrad.posterior import Posterior, Rate, rate_from
-from lifespanlab.engine.analyses.mrad.projection import Projection, project
-from lifespanlab.engine.analyses.mrad.register import register_of
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
+from lifespanlab.engine.datasets.counts import DeathCounts, RegisteredDeaths
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
 from lifespanlab.engine.datasets.people import Lifetimes, Windows
 from lifespanlab.engine.datasets.populations import Populations, Trajectories
-from lifespanlab.engine.framework.arrays import Array, first_crossing, weighted_quantiles
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.inputs import Inputs
-from lifespanlab.engine.framework.progress import checkpoint
+from lifespanlab.engine.models.calibration.past_projections import Calibration, calibrate
+from lifespanlab.engine.models.calibration.register import Register, combined_register
+from lifespanlab.engine.models.maximum_age.distribution import Maximum
+from lifespanlab.engine.models.maximum_age.hazard import HazardEstimate, HazardPosterior, flat_hazard, published_hazard
+from lifespanlab.engine.models.maximum_age.supercentenarians import (
+    YEARS_TO_DIE,
+    Entrants,
+    Supercentenarians,
+    entrants_per_head,
+)
+from lifespanlab.engine.models.projection.cohorts import LAST_ESTIMATE, LONGEST_REACH, base_years
+from lifespanlab.engine.models.projection.countries import IDL_COUNTRIES, by_key, country_key
+from lifespanlab.engine.models.projection.simulation import Projection, project
 
-# The paper counts those who reach 110 this long before the horizon, by which nearly all of them have died.
-YEARS_TO_DIE = 20
-# The highest age by a year is found on a grid of this step, up to a cumulative hazard that nobody survives.
-_AGE_STEP, _FATAL_HAZARD = 0.25, 30
-# A first pass takes one age in so many, and the others are worked out only where a quantile lies.
-_STRIDE = 6
+_TABLES = ("popF", "popM", "mxF", "mxM")
 
 
 @dataclass(frozen=True)
 class Study:
-    """`entrants` are people reaching 110, or `from_file` the five-yearly populations aged 110-114.
+    """`entrants` are people reaching 110 or, without a `projection`, a file's five-yearly populations aged 110-114.
 
-    Equation 5 turns those into such people. `records` and `excesses` are None with the published rate.
+    `records` and `excesses` are None with the published rate.
     """
 
-    rate: Rate
+    hazard: HazardEstimate
     records: Records | None
     excesses: Excesses | None
-    entrants: Entrants
-    projection: Projection | None
-    last_entry: int
+    horizon: int
     factor: float
-    from_file: bool = False
+    entrants: Entrants
+    projection: Projection | None = None
+    calibration: Calibration | None = None
 
     @property
-    def years(self) -> Array:
-        return self.entrants.years
-
-    @property
-    def oldest_possible(self) -> float:
-        """The age at the horizon of someone who reached 110 on the first day."""
-        return float(SUPERCENTENARIAN_AGE + self.last_entry + YEARS_TO_DIE - self.years[0])
-
-    @property
-    def calibration(self) -> Calibration | None:
-        return self.projection.calibration if self.projection else None
+    def last_entry(self) -> int:
+        return self.horizon - YEARS_TO_DIE
 
     def uncalibrated(self) -> "Study":
         """By the paper's method."""
         if not self.projection:
             return self
-        return replace(self, entrants=_counted(self.projection, *self.years[[0, -1]], calibrated=False))
+        years = self.entrants.years
+        counts = self.projection.uncalibrated[:, years[:-1].astype(int) - self.projection.base]
+        return replace(self, entrants=Entrants.of(years, counts))
 
-    def multipliers(self, posterior: Posterior) -> Array:
-        if not self.from_file:
-            return np.ones(len(posterior.rates))
-        flat = (posterior.shapes == 0).all()
-        return entrants_per_head(posterior.rates if flat else np.full(len(posterior.rates), self.rate.estimate))
+    def people(self, posterior: HazardPosterior | None = None) -> Supercentenarians:
+        """Under another `posterior`, the number who reach 110 stays as the estimated hazard has it."""
+        rates = np.full(len(posterior.rates), self.hazard.rate) if posterior else self.hazard.posterior.rates
+        multipliers = np.ones(len(rates)) if self.projection else entrants_per_head(rates)
+        hazard = (posterior or self.hazard.posterior).scaled(self.factor)
+        return Supercentenarians(hazard, self.entrants, multipliers)
 
-    def maximum(self, posterior: Posterior | None = None, factor: float | None = None) -> Maximum:
-        posterior = posterior or self.rate.posterior
-        counts = self.entrants.total_by(np.array([self.last_entry]))[:, 0]
-        return Maximum(posterior, counts, self.multipliers(posterior), factor or self.factor, self.oldest_possible)
-
-    def passing_by(self, years: Array, age: float | Array, since: float) -> tuple[Array, Array]:
-        """The expected number, by [node, group, year], who reach `age` by then, among those 110 after `since`.
-
-        With several ages and one year, the last axis is by age.
-        """
-        posterior, wait = self.rate.posterior, np.atleast_1d(age) - SUPERCENTENARIAN_AGE
-        counts, weights = self.entrants.grouped_between(since, years - wait)
-        each = self.multipliers(posterior)[:, None] * posterior.survival(wait, self.factor)
-        return each[:, None] * counts, posterior.weights[:, None] * weights
-
-    def reached_by(self, years: Array, age: float | Array) -> Array:
-        """The chance that someone has reached `age` by each year, among all who have had the time."""
-        expected, weights = self.passing_by(years, age, self.years[0])
-        return np.tensordot(weights, -np.expm1(-expected), 2)
-
-    def highest_by(self, year: float, probabilities: tuple[float, ...]) -> Array:
-        """Quantiles of the highest age that any of them has reached by the year."""
-        checkpoint()
-        lowest_rate = self.factor * weighted_quantiles(self.rate.posterior.rates, self.rate.posterior.weights, 0.001)
-        longest = min(year - self.years[0], _FATAL_HAZARD / float(lowest_rate))
-        ages = SUPERCENTENARIAN_AGE + np.arange(0, longest + _AGE_STEP, _AGE_STEP)
-        by_then, coarse = np.array([year]), np.append(ages[:-1:_STRIDE], ages[-1])
-        after = np.searchsorted(1 - self.reached_by(by_then, coarse), probabilities)
-        ages = ages[np.unique(np.clip(_STRIDE * after[:, None] - np.arange(_STRIDE + 1), 0, len(ages) - 1))]
-        nobody = 1 - self.reached_by(by_then, ages)
-        return np.array([first_crossing(ages, nobody, probability) for probability in probabilities])
+    def maximum(self, posterior: HazardPosterior | None = None) -> Maximum:
+        return self.people(posterior).maximum(self.horizon)
 
 
-@lru_cache(maxsize=2)
-def _counted(projection: Projection, first: float, last: float, calibrated: bool) -> Entrants:
-    people = projection.entrants if calibrated else projection.uncalibrated
-    within = slice(int(first) - projection.base, int(last) - projection.base)
-    return Entrants.of(np.arange(first, last + 1.0), people[:, within])
+def study_of(inputs: Inputs, settings: MradSettings) -> Study:
+    first, last_entry = settings.from_year, settings.to_year - YEARS_TO_DIE
+    if last_entry < first + 5 or (last_entry - first) % 5:
+        raise InputError("Setting to_year must be 25 years or more after from_year, in steps of five.")
+    records, excesses = supercentenarian_records(inputs, settings)
+    hazard = flat_hazard(excesses.data) if excesses else published_hazard()
+    if hazard is None:
+        label = inputs.need(Lifetimes).label
+        raise InputError(f"The rate past 110 did not converge on {label}; use the published one.")
+    if file := inputs.find(Trajectories):
+        return Study(hazard, records, excesses, settings.to_year, settings.hazard_factor, _from_file(file, settings))
+    projection, calibration = _projection(inputs, settings)
+    years = np.arange(first, settings.to_year + 1)
+    entrants = Entrants.of(years.astype(float), projection.entrants[:, years[:-1] - projection.base])
+    return Study(hazard, records, excesses, settings.to_year, settings.hazard_factor, entrants, projection, calibration)
 
 
 def real_records(inputs: Inputs, settings: MradSettings) -> Records | None:
@@ -128,46 +103,82 @@ def real_records(inputs: Inputs, settings: MradSettings) -> Records | None:
     return select(dataset, inputs.find(Windows), selection)
 
 
-def supercentenarians(inputs: Inputs, settings: MradSettings) -> tuple[Records, Excesses] | tuple[None, None]:
+def supercentenarian_records(inputs: Inputs, settings: MradSettings) -> tuple[Records, Excesses] | tuple[None, None]:
     if settings.rate_source == "published" or not (records := real_records(inputs, settings)):
         return None, None
     excesses = beyond(records, SUPERCENTENARIAN_AGE)
     return (records, excesses) if excesses.deaths >= FEWEST_DEATHS else (None, None)
 
 
-def study_of(inputs: Inputs, settings: MradSettings) -> Study:
-    first, last_entry = settings.from_year, settings.to_year - YEARS_TO_DIE
-    if last_entry < first + 5 or (last_entry - first) % 5:
-        raise InputError("Setting to_year must be 25 years or more after from_year, in steps of five.")
-    records, excesses = supercentenarians(inputs, settings)
-    rate = rate_from(excesses.data if excesses else None)
-    if rate is None:
-        raise InputError(
-            f"The rate past 110 did not converge on {inputs.need(Lifetimes).label}; use the published one."
-        )
-    if file := inputs.find(Trajectories):
-        years, alive = _from_file(file, first, last_entry)
-        entrants = Entrants.of(years, alive * (1000 if settings.unit == "thousands" else 1))
-        return Study(rate, records, excesses, entrants, None, last_entry, settings.hazard_factor, from_file=True)
-    projection = _projection(inputs, settings)
-    entrants = _counted(projection, first, settings.to_year, calibrated=True)
-    return Study(rate, records, excesses, entrants, projection, last_entry, settings.hazard_factor)
+def register_of(inputs: Inputs, through: int | None = None) -> Register:
+    own = inputs.find(DeathCounts) or inputs.find(RegisteredDeaths)
+    return combined_register(inputs.reference(RegisteredDeaths), own, through)
 
 
-def _projection(inputs: Inputs, settings: MradSettings) -> Projection:
+def un_tables(inputs: Inputs) -> Populations:
     dataset = inputs.need(Populations)
+    if missing := [table for table in _TABLES if table not in dataset.grids]:
+        raise InputError(f"The projection needs popF, popM, mxF and mxM; {dataset.label} lacks {listed(missing)}.")
+    return dataset
+
+
+def base_year(dataset: Populations, from_year: int) -> int:
+    years = base_years(dataset)
+    if not (usable := years[years <= from_year]).size:
+        latest = min(from_year, LAST_ESTIMATE)
+        raise InputError(f"{dataset.label} has no population for both sexes in {latest} or before.")
+    return int(usable[-1])
+
+
+def choose_countries(dataset: Populations, wanted: tuple[str, ...]) -> tuple[str, ...]:
+    present = by_key(dataset)
+    if [name.casefold() for name in wanted] == ["all"]:
+        if not (countries := tuple(name for name in present.values() if name not in dataset.regions)):
+            raise InputError(f"Setting countries: {dataset.label} has only regions, which may overlap. Name them.")
+        return countries
+    for name in wanted:
+        if country_key(name) not in present:
+            raise InputError(f"Setting countries: {dataset.label} has no '{name}'. {_hint(name, present)}")
+    keys = map(country_key, wanted or IDL_COUNTRIES)
+    if not (chosen := sorted({present[key] for key in keys if key in present})):
+        raise InputError(
+            f"{dataset.label} has none of the IDL countries by name. Name others in the setting countries."
+        )
+    return tuple(chosen)
+
+
+def _hint(name: str, present: dict[str, str]) -> str:
+    key = country_key(name)
+    containing = [other for other in present if key in other.split() or other.startswith(key)]
+    if close := containing[:3] or difflib.get_close_matches(key, present, n=1):
+        return f"Did you mean {' or '.join(present[other] for other in close)}?"
+    return f"It has {listed(list(present.values()))}."
+
+
+@derived(of="dataset", keep=2)
+def _calibration(dataset: Populations, register: Register, base: int, draws: int, seed: int) -> Calibration | None:
+    return calibrate(dataset, register, base, draws, seed)
+
+
+def _projection(inputs: Inputs, settings: MradSettings) -> tuple[Projection, Calibration | None]:
+    dataset = un_tables(inputs)
     countries, base = choose_countries(dataset, settings.countries), base_year(dataset, settings.from_year)
-    draws, seed, calibration = settings.trajectories, settings.seed, None
+    draws, seed, reach, calibration = settings.trajectories, settings.seed, base + LONGEST_REACH, None
+    if settings.to_year > reach:
+        raise InputError(f"From a population of {base}, the projection reaches {reach} at most; lower to_year.")
     if settings.calibration != "none":
-        calibration = calibrate(dataset, register_of(inputs, settings.calibrate_through), base, draws, seed)
-    last_year = max(settings.to_year, min(settings.project_to or 0, base + LONGEST_REACH))
-    return project(dataset, countries, base, last_year, draws, seed, calibration)
+        calibration = _calibration(dataset, register_of(inputs, settings.calibrate_through), base, draws, seed)
+    years = max(settings.to_year, min(settings.project_to or 0, reach)) - base
+    correction = calibration.ratios if calibration else None
+    return project(dataset, countries, base, years, draws, seed, correction), calibration
 
 
-def _from_file(file: Trajectories, first: int, last_entry: int) -> tuple[Array, Array]:
+def _from_file(file: Trajectories, settings: MradSettings) -> Entrants:
+    first, last_entry = settings.from_year, settings.to_year - YEARS_TO_DIE
     dates = np.arange(first + 5, max(file.years[-1], last_entry) + 1, 5)
     present = np.isin(dates, file.years)
     if missing := dates[~present & (dates <= last_entry)].astype(int).tolist():
         raise InputError(f"{file.label} has no rows for {listed(missing)}. Add them, or change from_year and to_year.")
     dates = dates[np.logical_and.accumulate(present)]
-    return np.append(first, dates), file.counts[:, np.searchsorted(file.years, dates)]
+    alive = file.counts[:, np.searchsorted(file.years, dates)] * (1000 if settings.unit == "thousands" else 1)
+    return Entrants.of(np.append(first, dates), alive)

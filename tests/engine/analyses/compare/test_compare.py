@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from lifespanlab.engine.analyses.compare.chances import ByMrad, ByTrend
+from lifespanlab.engine.analyses.compare.chances import ByTrend
 from lifespanlab.engine.analyses.evt.models import fit_maxima
 from lifespanlab.engine.analyses.evt.sample import sample_of
-from lifespanlab.engine.analyses.mrad.study import study_of
+from lifespanlab.engine.analyses.mrad.forecast import forecast_of
 from lifespanlab.engine.analyses.record.history import observed
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.workspace.workspace import Workspace
@@ -42,7 +42,7 @@ def test_gev_curve_matches_simulated_titleholders_who_change_at_the_stated_rate(
 def test_mrad_curve_matches_simulated_supercentenarians():
     file = csv_text("year,trajectory,indicator", range(2025, 2081, 5), [1] * 12, [0.4] * 12)
     workspace, rng = Workspace().with_sources([source(file)]), np.random.default_rng(2)
-    study, born = study_of(workspace.inputs("mrad"), workspace.settings("mrad")), HISTORY.born[-1]
+    given, born = (workspace.inputs("mrad"), workspace.settings("mrad")), HISTORY.born[-1]
     first = []
     for rate in rng.normal(0.733, 0.024, RUNS):
         people = rng.poisson(30 * 400 * rate / (1 - np.exp(-5 * rate)))
@@ -50,11 +50,13 @@ def test_mrad_curve_matches_simulated_supercentenarians():
         own = HISTORY.ages[-1] + rng.exponential(1 / rate) >= AGE
         first.append(AGE + (born if own else births.min(initial=np.inf)))
     simulated = (np.array(first)[:, None] <= YEARS).mean(axis=0)
-    forecast = ByMrad(study, HISTORY)
-    assert forecast.by_year(AGE, YEARS)(0.95).estimate == pytest.approx(simulated, abs=0.02)
-    assert [forecast.reach(np.array([118, AGE]), year)[1] for year in YEARS] == pytest.approx(simulated, abs=0.02)
+    forecast = forecast_of(*given, HISTORY)
+    assert forecast.by_year(AGE, YEARS).estimate == pytest.approx(simulated, abs=0.02)
+    by_age = [forecast.by_age(np.array([118, AGE]), year).estimate[1] for year in YEARS]
+    assert by_age == pytest.approx(simulated, abs=0.02)
     # Those who passed an age and died before the start do not count.
-    assert ByMrad(study, replace(HISTORY, living=False)).reach(np.array([112.0]), HISTORY.ends[-1]) == pytest.approx(0)
+    vacant = forecast_of(*given, replace(HISTORY, living=False))
+    assert vacant.by_age(np.array([112.0]), HISTORY.ends[-1]).estimate == pytest.approx(0)
 
 
 def summary(analysis, **settings):

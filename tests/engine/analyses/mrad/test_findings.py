@@ -4,19 +4,19 @@ from datetime import date
 import numpy as np
 import pytest
 
-from lifespanlab.engine.analyses.mrad.backtest import backtest
 from lifespanlab.engine.analyses.mrad.definition import MRAD
 from lifespanlab.engine.analyses.mrad.hindcast import hindcast
-from lifespanlab.engine.analyses.mrad.mortality import log_hazards
 from lifespanlab.engine.analyses.mrad.population import population
-from lifespanlab.engine.analyses.mrad.register import Period, Register, register_of
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
-from lifespanlab.engine.analyses.mrad.study import study_of
+from lifespanlab.engine.analyses.mrad.study import register_of, study_of
 from lifespanlab.engine.analyses.mrad.summary import summarise
 from lifespanlab.engine.datasets.counts import CountTable, DeathCounts
 from lifespanlab.engine.datasets.populations import Populations, Trajectories
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.models.calibration.backtest import backtest
+from lifespanlab.engine.models.calibration.register import DeathTotal, Register
+from lifespanlab.engine.models.projection.death_rates import log_hazards
 from lifespanlab.engine.workspace.project import load_project
 from lifespanlab.engine.workspace.sources import open_file
 from support import ROOT, SHARED, bundled_dataset, csv_text, needs_shared, source
@@ -72,7 +72,7 @@ def test_a_short_horizon_leads_with_everyone_who_has_had_the_time():
     rng = np.random.default_rng(1)
     highest = []
     for totals in np.tile(study.entrants.totals, (8, 1)):
-        entered = np.repeat(study.years[:-1], np.diff(totals).astype(int))
+        entered = np.repeat(study.entrants.years[:-1], np.diff(totals).astype(int))
         lives = rng.exponential(1 / rng.normal(0.733, 0.024), len(entered))
         highest.append(110 + np.minimum(lives, 2045 - entered - rng.random(len(entered))).max())
     (_, fallen), (_, by_then) = part.headlines[:2]
@@ -87,8 +87,8 @@ def test_a_short_horizon_leads_with_everyone_who_has_had_the_time():
 def test_the_highest_age_by_a_year_is_where_its_chance_crosses_each_probability(countries, year):
     study = study_of(inputs(), MradSettings(countries=countries, trajectories=200))
     ages, probabilities = np.arange(110, 150, 0.25), (0.005, 0.25, 0.5, 0.75, 0.995)
-    nobody = 1 - study.reached_by(np.array([year]), ages)
-    assert study.highest_by(year, probabilities) == pytest.approx(np.interp(probabilities, nobody, ages))
+    nobody = 1 - study.people().reached(ages, year).estimate
+    assert study.people().highest_by(year, probabilities) == pytest.approx(np.interp(probabilities, nobody, ages))
 
 
 def test_no_interval_reaches_an_impossible_age():
@@ -196,6 +196,7 @@ def test_an_uncalibrated_count_is_midway_between_the_trajectories_that_enclosed_
         assert found == pytest.approx((below + above) / 2, rel=1e-12)
 
 
+@pytest.mark.slow
 def test_the_hindcast_meets_the_register():
     section = next(each for each in MRAD.sections if each.title == "Hindcast")
     part = section.part(inputs(), MradSettings())
@@ -212,7 +213,7 @@ def test_the_hindcast_meets_the_register():
 
 
 def test_a_period_that_starts_before_the_base_year_is_not_scored():
-    periods = Period("france", 2001, 2005, 30), Period("france", 2006, 2010, 60)
+    periods = DeathTotal("france", 2001, 2005, 30), DeathTotal("france", 2006, 2010, 60)
     assert backtest(TABLES, Register(periods), 2000, 1).registered.tolist() == [60]
 
 

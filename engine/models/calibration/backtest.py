@@ -5,14 +5,14 @@ from functools import reduce
 
 import numpy as np
 
-from lifespanlab.engine.analyses.mrad.calibration import DECADE, LEADS, calibrate
-from lifespanlab.engine.analyses.mrad.cohorts import medium_entrants
-from lifespanlab.engine.analyses.mrad.countries import by_key
-from lifespanlab.engine.analyses.mrad.ratios import block_of
-from lifespanlab.engine.analyses.mrad.register import Register
 from lifespanlab.engine.datasets.populations import Populations
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.parallel import in_parallel
+from lifespanlab.engine.models.calibration.past_projections import DECADE, LEADS, calibrate
+from lifespanlab.engine.models.calibration.register import Register
+from lifespanlab.engine.models.projection.cohorts import medium_entrants
+from lifespanlab.engine.models.projection.countries import by_key
 
 # The ends of a 95% interval then rest on 25 draws each.
 _DRAWS = 1000
@@ -43,7 +43,7 @@ class Backtest:
         """By [draw, period], for these countries. NaN for others, and if the register has nothing to calibrate on."""
         expected = np.full((_DRAWS, len(self.keys)), np.nan)
         ahead = np.flatnonzero(self.projected.any(axis=0))
-        if calibration := calibrate(self.dataset, register, self.base, _DRAWS, self.seed, hindcast=True):
+        if calibration := calibrate(self.dataset, register, self.base, _DRAWS, self.seed):
             for key in keys:
                 ratios, _ = calibration.ratios(key, self.base, self.base + ahead)
                 expected[:, self.keys == key] = ratios @ self.projected[self.keys == key][:, ahead].T
@@ -53,10 +53,12 @@ class Backtest:
         drawn = np.random.default_rng([self.seed, 5]).poisson(np.nan_to_num(expected))
         return np.where(np.isnan(expected), np.nan, drawn)
 
+    @derived(of="self", keep=1)
     def calibrated(self, register: Register) -> Array:
         """Predicted deaths by [draw, period]. NaN where the register has nothing to calibrate on."""
         return self._deaths(self._expected(register, np.unique(self.keys)))
 
+    @derived(of="self", keep=1)
     def left_out(self, register: Register) -> Array:
         """The same, with each country's calibration blind to that country's deaths."""
         keys = np.unique(self.keys)
@@ -67,6 +69,7 @@ class Backtest:
         return self._deaths(reduce(np.fmax, blind))
 
 
+@derived(of="dataset", keep=2)
 def backtest(dataset: Populations, register: Register, base: int, seed: int) -> Backtest | None:
     """None if the register has no period that a projection from `base` covers."""
     names = by_key(dataset)
@@ -82,6 +85,6 @@ def backtest(dataset: Populations, register: Register, base: int, seed: int) -> 
         ahead = period.entry_years - base
         row[ahead] = medium_entrants(dataset, names[period.country], base, _SPAN)[ahead]
     keys, first_years, last_years, deaths = map(np.array, zip(*periods, strict=True))
-    blocks = block_of(np.array([period.middle_entry_year for period in periods]))
+    blocks = np.array([period.block for period in periods])
     countries, years = np.array([names[key] for key in keys]), (first_years.min(), last_years.max())
     return Backtest(dataset, base, seed, keys, countries, blocks, deaths, projected, years)

@@ -11,13 +11,14 @@ are integrated out by importance sampling.
 
 import zlib
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property
 
 import numpy as np
 
-from lifespanlab.engine.analyses.mrad.spreads import KEPT, PRIOR_MEDIANS, posterior_spreads
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.progress import checkpoint
+from lifespanlab.engine.models.calibration.importance_sampling import KEPT, PRIOR_MEDIANS, posterior_spreads
 
 # Blocks of years of reaching 110: from 1970, the first with a projection 20 years old, to the farthest horizon.
 FIRST_YEAR, BLOCK_YEARS, BLOCKS = 1970, 5, 31
@@ -30,16 +31,16 @@ _COMMON_LEVEL_SD = 0.7
 _TREND_SD = 0.01 * BLOCK_YEARS / _COMMON_LEVEL_SD
 # Newton's method, damped to steps of at most 1 in the log ratio.
 _MOST_STEPS, _TOLERANCE = 40, 1e-3
-# Matrices are factored in batches of about this many numbers, which fit the processor's cache.
-_BATCH_NUMBERS = 70_000
+# So many covariance matrices are factored at a time, which bounds the memory.
+_BATCH = 12
 
 
-def block_of(years: Array) -> Array:
+def block_of(years: Array | int) -> Array:
     return np.clip((years - FIRST_YEAR) // BLOCK_YEARS, 0, BLOCKS - 1).astype(int)
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class BlockCounts:
     """One entry for each country and block with a count."""
 
     countries: Array
@@ -48,7 +49,7 @@ class Cells:
     projected: Array
 
 
-def _covariances(countries: Array, blocks: Array, cells: Cells) -> Array:
+def _covariances(countries: Array, blocks: Array, cells: BlockCounts) -> Array:
     """Of each term at unit variance, by [term, given country and block, cell]."""
     same_country, same_block = countries[:, None] == cells.countries, blocks[:, None] == cells.blocks
     here, there = blocks[:, None] - _ANCHOR, cells.blocks - _ANCHOR
@@ -57,7 +58,6 @@ def _covariances(countries: Array, blocks: Array, cells: Cells) -> Array:
     return np.array([common_line, same_country, steps_shared, same_country * steps_shared, same_country * same_block])
 
 
-@lru_cache(maxsize=32)
 def _unit_terms(name: str, draws: int, seed: int) -> tuple[Array, Array, Array]:
     """A level, a walk and noise by [draw, block], from their priors at unit variance."""
     rng = np.random.default_rng([seed, 3, zlib.crc32(name.encode())])
@@ -66,34 +66,45 @@ def _unit_terms(name: str, draws: int, seed: int) -> tuple[Array, Array, Array]:
     return level, walk - walk[:, [_ANCHOR]], noise
 
 
-def _prior_draws(country: str, blocks: Array, sds: Array, seed: int) -> Array:
-    common_level, common_walk, spare_noise = _unit_terms("", len(sds), seed)
-    common_line = common_level + _TREND_SD * spare_noise[:, :1] * (blocks - _ANCHOR)
-    level, walk, noise = _unit_terms(country, len(sds), seed)
-    terms = common_line, level, common_walk[:, blocks], walk[:, blocks], noise[:, blocks]
-    return np.asarray(sum(sd[:, None] * term for sd, term in zip(sds.T, terms, strict=True)))
+@dataclass(frozen=True, eq=False)
+class _Prior:
+    """Draws of the log ratios before any deaths are seen. `sds[draw, term]` are the terms' standard deviations."""
+
+    sds: Array
+    seed: int
+
+    @cached_property
+    def _common(self) -> Array:
+        level, walk, spare_noise = _unit_terms("", len(self.sds), self.seed)
+        line = level + _TREND_SD * spare_noise[:, :1] * (np.arange(BLOCKS) - _ANCHOR)
+        return self.sds[:, [0]] * line + self.sds[:, [2]] * walk
+
+    def log_ratios(self, country: str) -> Array:
+        """By [draw, block]."""
+        level, walk, noise = _unit_terms(country, len(self.sds), self.seed)
+        return self._common + self.sds[:, [1]] * level + self.sds[:, [3]] * walk + self.sds[:, [4]] * noise
 
 
 @dataclass(frozen=True, eq=False)
 class RatioPosterior:
-    """Posterior draws: each is a draw from the prior, corrected by kriging its misfit to the cells (Matheron's rule).
+    """Posterior draws by Matheron's rule: posterior draw = prior draw + K(·, cells) (K + V)⁻¹ (y − prior draw − e).
 
-    `sds[draw, term]` are the standard deviations, and `pulls[draw, cell]` the misfits times the inverse covariance.
+    K is the prior covariance, y the cells' log ratios, V their variances and e a draw of their error.
+    `kriging_weights[draw, cell]` is all that follows K(·, cells).
     """
 
-    cells: Cells
-    sds: Array
-    pulls: Array
-    seed: int
+    cells: BlockCounts
+    prior: _Prior
+    kriging_weights: Array
 
-    def log_ratios(self, country: str, blocks: Array) -> Array:
+    def log_ratios(self, country: str) -> Array:
         """By [draw, block], for any country, with counts or without."""
-        covariances = _covariances(np.full(len(blocks), country), blocks, self.cells)
-        corrections = self.sds.T[..., None] ** 2 * (self.pulls @ covariances.transpose(0, 2, 1))
-        return _prior_draws(country, blocks, self.sds, self.seed) + corrections.sum(axis=0)
+        covariances = _covariances(np.full(BLOCKS, country), np.arange(BLOCKS), self.cells)
+        by_term = self.kriging_weights @ covariances.transpose(0, 2, 1)
+        return self.prior.log_ratios(country) + np.einsum("dt,tdb->db", self.prior.sds**2, by_term)
 
 
-def _normal_approximation(cells: Cells, covariance: Array) -> tuple[Array, Array]:
+def _normal_approximation(cells: BlockCounts, covariance: Array) -> tuple[Array, Array]:
     """Log ratios and their variances that stand in for the counts, even for counts of zero."""
     mode = np.log((cells.deaths + 0.5) / (cells.projected + 0.5))
     for _ in range(_MOST_STEPS):
@@ -128,31 +139,31 @@ def _prior_covariance(terms: Array, spreads: Array) -> Array:
 
 
 # Kept, since neither the seed nor the number of draws moves it.
-@lru_cache(maxsize=96)
-def _fit_spreads(cells: Cells) -> tuple[Array, Array, Array]:
+@derived(of="cells", keep=1)
+def _fit_spreads(cells: BlockCounts) -> tuple[Array, Array, Array]:
     """The log ratios and variances that stand in for the counts, and the sets of standard deviations that are kept."""
     terms = _covariances(cells.countries, cells.blocks, cells)
     observed, variances = _normal_approximation(cells, _prior_covariance(terms, PRIOR_MEDIANS))
-    chance = np.diag(variances)
+    sampling = np.diag(variances)
 
     def log_evidence(spreads: Array) -> Array:
-        batches = np.array_split(spreads, min(len(spreads), 1 + len(spreads) * chance.size // _BATCH_NUMBERS))
-        return np.concatenate([_log_evidence(_prior_covariance(terms, batch) + chance, observed) for batch in batches])
+        batches = np.array_split(spreads, -(-len(spreads) // _BATCH))
+        return np.concatenate([_log_evidence(_prior_covariance(terms, each) + sampling, observed) for each in batches])
 
     return observed, variances, posterior_spreads(log_evidence)
 
 
-def fit_ratios(cells: Cells, draws: int, seed: int) -> RatioPosterior:
+def fit_ratios(cells: BlockCounts, draws: int, seed: int) -> RatioPosterior:
     observed, variances, kept = _fit_spreads(cells)
-    terms, chance = _covariances(cells.countries, cells.blocks, cells), np.diag(variances)
-    carried_by = ((np.arange(draws) + 0.5) * KEPT / draws).astype(int)
-    sds = _with_common_level(kept[carried_by])
-    misfits = observed - np.sqrt(variances) * np.random.default_rng([seed, 4]).standard_normal((draws, len(observed)))
+    terms, sampling = _covariances(cells.countries, cells.blocks, cells), np.diag(variances)
+    set_of_draw = ((np.arange(draws) + 0.5) * KEPT / draws).astype(int)
+    prior = _Prior(_with_common_level(kept[set_of_draw]), seed)
+    residuals = observed - np.sqrt(variances) * np.random.default_rng([seed, 4]).standard_normal((draws, len(observed)))
     for country in np.unique(cells.countries):
         own = cells.countries == country
-        misfits[:, own] -= _prior_draws(country, cells.blocks[own], sds, seed)
-    pulls = np.empty_like(misfits)
-    for index in np.unique(carried_by):
-        rows = carried_by == index
-        pulls[rows] = np.linalg.solve(_prior_covariance(terms, kept[index]) + chance, misfits[rows].T).T
-    return RatioPosterior(cells, sds, pulls, seed)
+        residuals[:, own] -= prior.log_ratios(country)[:, cells.blocks[own]]
+    weights = np.empty_like(residuals)
+    for index in np.unique(set_of_draw):
+        rows = set_of_draw == index
+        weights[rows] = np.linalg.solve(_prior_covariance(terms, kept[index]) + sampling, residuals[rows].T).T
+    return RatioPosterior(cells, prior, weights)

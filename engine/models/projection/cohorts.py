@@ -1,19 +1,25 @@
-"""Following the people alive in a base year to age 110. All of them are born already, so no births are needed."""
+"""Following the people alive in a base year to age 110. All of them are born already, so no births are needed.
 
-from functools import lru_cache
+With P(x) people of one sex aged x in the base year, and no migration, those who reach 110 in year k number
+
+    N(k) = P(109 − k) exp(−H(k)),    H(k) = Σ μ(110 − k + t, t) over the years t = 0 … k,
+
+where the last year counts half, since the cohort reaches 110 in its middle.
+"""
 
 import numpy as np
 
-from lifespanlab.engine.analyses.mrad.mortality import AGES, country_values, hazard_paths
 from lifespanlab.engine.datasets.populations import Populations
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.models.projection.death_rates import AGES, country_values, hazard_paths
 
 ENTRY_AGE = 110
 # In years. Any further, and those who reach 110 would not yet have been born in the base year.
 LONGEST_REACH = ENTRY_AGE - 1
 # Later figures in UN tables are themselves projections.
-_LAST_ESTIMATE = 2024
+LAST_ESTIMATE = 2024
 # Early tables end with an open group under 100, so only the groups up to this age must be filled in.
 _LAST_NEEDED_GROUP = 95
 # Each round removes most of the steps that are left between age groups; four leave none that can be seen.
@@ -29,16 +35,7 @@ _YEARS_AT_ONCE = 10
 def base_years(dataset: Populations) -> Array:
     """The years with an observed population of both sexes."""
     years = np.intersect1d(dataset.grids["popF"].times, dataset.grids["popM"].times)
-    return years[years <= _LAST_ESTIMATE].astype(int)
-
-
-def base_year(dataset: Populations, from_year: int) -> int:
-    years = base_years(dataset)
-    if not (usable := years[years <= from_year]).size:
-        raise InputError(
-            f"{dataset.label} has no population for both sexes in {min(from_year, _LAST_ESTIMATE)} or before."
-        )
-    return int(usable[-1])
+    return years[years <= LAST_ESTIMATE].astype(int)
 
 
 def _single_ages(dataset: Populations, table: str, country: str, base: int, log_hazard: Array) -> Array:
@@ -69,8 +66,7 @@ def cohort_sizes(dataset: Populations, country: str, base: int, paths: Array) ->
     return np.array([_single_ages(dataset, table, country, base, path[0])[ages] for table, path in tables])
 
 
-@lru_cache(maxsize=4)
-def _diagonals(years: int) -> tuple[Array, Array]:
+def _lexis_diagonals(years: int) -> tuple[Array, Array]:
     """By [year, cohort]: the age that the cohort reaching 110 in year k turns, and the part of the year that counts."""
     year, cohort = np.indices((years, years))
     return np.minimum(ENTRY_AGE - cohort + year, ENTRY_AGE), np.sign(cohort - year) / 2 + 0.5
@@ -83,13 +79,13 @@ def _at_birthdays(by_age: Array) -> Array:
 
 def _yearly_hazards(log_hazard: Array) -> Array:
     """The hazard that each cohort meets, by [year, cohort]. It spends half of its last year under 110."""
-    ages, time_lived = _diagonals(len(log_hazard))
+    ages, time_lived = _lexis_diagonals(len(log_hazard))
     return np.exp(np.take_along_axis(_at_birthdays(log_hazard), ages, axis=1)) * time_lived
 
 
 def _series(log_hazard: Array, pattern: Array, largest_shifts: Array) -> Array:
     """The coefficients of the yearly hazards in the powers of that year's shift, by [power, year, cohort]."""
-    terms, lowering = [_yearly_hazards(log_hazard)], -_at_birthdays(pattern)[_diagonals(len(log_hazard))[0]]
+    terms, lowering = [_yearly_hazards(log_hazard)], -_at_birthdays(pattern)[_lexis_diagonals(len(log_hazard))[0]]
     for order in range(1, _MOST_TERMS):
         term = terms[-1] * lowering / order
         if (largest_shifts**order @ np.abs(term)).max() < _SERIES_TOLERANCE:
@@ -99,9 +95,9 @@ def _series(log_hazard: Array, pattern: Array, largest_shifts: Array) -> Array:
 
 
 def cohort_hazards(log_hazard: Array, pattern: Array, shifts: Array) -> Array:
-    """Cumulative hazard to 110 by [cohort, trajectory], if the log hazard falls by pattern × shifts[year, trajectory].
+    """H by [cohort, trajectory], if `log_hazard[year, age]` falls by `pattern[age]` × `shifts[year, trajectory]`.
 
-    Expanding the exponential as a series turns the sum over years into matrix products.
+    Expanding exp(−pattern × shift) as a power series turns the sum over years into matrix products.
     """
     series, total = _series(log_hazard, pattern, np.abs(shifts).max(axis=1)), np.zeros_like(shifts)
     for first in range(0, len(shifts), _YEARS_AT_ONCE):
@@ -114,9 +110,9 @@ def cohort_hazards(log_hazard: Array, pattern: Array, shifts: Array) -> Array:
     return total
 
 
-@lru_cache(maxsize=512)
+@derived(of="dataset", keep=512)
 def medium_entrants(dataset: Populations, country: str, base: int, years: int) -> Array:
-    """The people who reach 110 in each year from `base`, at the UN's own death rates."""
+    """N(k) for both sexes together, in each year from `base`, at the UN's own death rates."""
     paths = hazard_paths(dataset, country, base, years)
     survival = np.exp([-_yearly_hazards(path).sum(axis=0) for path in paths])
     return (cohort_sizes(dataset, country, base, paths) * survival).sum(axis=0)

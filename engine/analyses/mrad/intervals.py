@@ -1,12 +1,36 @@
-"""A distribution by year, shown as quantities, a fan chart and a table."""
+"""How the forecast's uncertainty is shown: as intervals of quantities, and as a fan chart with its table."""
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.framework.arrays import Array, tails
 from lifespanlab.engine.framework.figures import Band, Layer, Line
+from lifespanlab.engine.framework.results import Quantity
 from lifespanlab.engine.framework.wording import percent
+from lifespanlab.engine.models.forecasts.forecast import Chances
+
+POSTERIOR = "posterior quantiles"
+PREDICTIVE = "posterior predictive quantiles"
+
+
+def median_and_ends(level: float) -> tuple[float, ...]:
+    return 0.5, *tails(level)
+
+
+def predicted(name: str, quantiles: Array | list[float], unit: str) -> Quantity:
+    """From the quantiles at `median_and_ends`."""
+    median, lower, upper = quantiles
+    return Quantity(name, median, np.nan, lower, upper, unit, PREDICTIVE)
+
+
+def probabilities(name: str, points: Array, chances: Chances, level: float) -> list[Quantity]:
+    """One for each of the ages or years in `points`, named `name@point`."""
+    return [
+        Quantity(f"{name}@{point:g}", estimate, np.nan, lower, upper, "probability", POSTERIOR)
+        for point, estimate, lower, upper in zip(points, chances.estimate, *chances.interval(level), strict=True)
+    ]
 
 
 def fan_probabilities(level: float) -> tuple[float, ...]:

@@ -1,17 +1,16 @@
 """The deaths at 110 and over that the projection is held against: the bundled register, and the user's counts."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from lifespanlab.engine.analyses.mrad.cohorts import ENTRY_AGE
-from lifespanlab.engine.analyses.mrad.countries import country_key
-from lifespanlab.engine.analyses.mrad.ratios import FIRST_YEAR
 from lifespanlab.engine.datasets.counts import CountTable, DeathCounts, RegisteredDeaths
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.caching import derived
+from lifespanlab.engine.models.calibration.ratio_model import FIRST_YEAR, block_of
+from lifespanlab.engine.models.projection.cohorts import ENTRY_AGE
+from lifespanlab.engine.models.projection.countries import country_key
 
 # People live about a year and a half past 110, and the UN's years start on 1 July. So those who reach 110 in the
 # UN's year y die, on the whole, in the calendar year y + 2.
@@ -20,7 +19,7 @@ YEARS_TO_REGISTER = 2
 EXAGGERATED = "united states"
 
 
-class Period(NamedTuple):
+class DeathTotal(NamedTuple):
     """`country` is a `country_key`. Both years of death are included."""
 
     country: str
@@ -37,25 +36,21 @@ class Period(NamedTuple):
         return np.array(self.years) - YEARS_TO_REGISTER
 
     @property
-    def middle_entry_year(self) -> int:
-        return (self.first_year + self.last_year + 1) // 2 - YEARS_TO_REGISTER
+    def block(self) -> int:
+        """That of the middle year of reaching 110."""
+        return int(block_of((self.first_year + self.last_year + 1) // 2 - YEARS_TO_REGISTER))
 
 
 @dataclass(frozen=True)
 class Register:
     """No two `periods` of a country overlap. `added` are the user's, from the (key, name) pairs in `opened`."""
 
-    periods: tuple[Period, ...]
-    added: frozenset[Period] = frozenset()
+    periods: tuple[DeathTotal, ...]
+    added: frozenset[DeathTotal] = frozenset()
     opened: tuple[tuple[str, str], ...] = ()
 
     def without(self, *countries: str) -> "Register":
         return Register(tuple(period for period in self.periods if period.country not in countries))
-
-
-def _periods(dataset: RegisteredDeaths | None) -> list[Period]:
-    rows = dataset.periods[list(Period._fields)].itertuples(index=False) if dataset else ()
-    return [Period(country_key(name), int(first), int(last), float(deaths)) for name, first, last, deaths in rows]
 
 
 def _place(table: CountTable) -> str:
@@ -64,7 +59,7 @@ def _place(table: CountTable) -> str:
     return name if "population" in kind.casefold() else table.place
 
 
-def _single_years(table: CountTable) -> list[Period]:
+def _single_years(table: CountTable) -> list[DeathTotal]:
     """None from a table whose open age group starts under 110, or that lacks a sex."""
     by_sex, old = table.by_sex, table.ages >= ENTRY_AGE
     sexes = ["total"] if "total" in by_sex else ["female", "male"]
@@ -72,14 +67,25 @@ def _single_years(table: CountTable) -> list[Period]:
         return []
     deaths = np.sum([by_sex[sex][:, old] for sex in sexes], axis=(0, 2))
     known = zip(table.years[np.isfinite(deaths)], deaths[np.isfinite(deaths)], strict=True)
-    return [Period(country_key(_place(table)), int(year), int(year), float(count)) for year, count in known]
+    return [DeathTotal(country_key(_place(table)), int(year), int(year), float(count)) for year, count in known]
 
 
-def _country_years(periods: list[Period]) -> set[tuple[str, int]]:
+@derived(of="dataset", keep=1)
+def _totals(dataset: RegisteredDeaths | DeathCounts) -> tuple[list[DeathTotal], list[str]]:
+    """With the names of the dataset's countries."""
+    if isinstance(dataset, DeathCounts):
+        tables = [table for table in dataset.tables if table.measure == "deaths"]
+        return [total for table in tables for total in _single_years(table)], list(map(_place, tables))
+    rows = dataset.periods[list(DeathTotal._fields)].itertuples(index=False)
+    totals = [DeathTotal(country_key(name), int(first), int(last), float(deaths)) for name, first, last, deaths in rows]
+    return totals, dataset.periods["country"].tolist()
+
+
+def _country_years(periods: list[DeathTotal]) -> set[tuple[str, int]]:
     return {(period.country, year) for period in periods for year in period.years}
 
 
-def _without_overlap(periods: list[Period]) -> list[Period]:
+def _without_overlap(periods: list[DeathTotal]) -> list[DeathTotal]:
     """The earlier in the list of two periods that overlap is kept."""
     kept, taken = [], set[tuple[str, int]]()
     for period in periods:
@@ -89,27 +95,20 @@ def _without_overlap(periods: list[Period]) -> list[Period]:
     return kept
 
 
-@lru_cache(maxsize=16)
-def _combined(bundled: RegisteredDeaths | None, own: RegisteredDeaths | DeathCounts | None, through: float) -> Register:
-    def usable(period: Period) -> bool:
-        in_time = FIRST_YEAR + YEARS_TO_REGISTER <= period.first_year <= period.last_year <= through
+def combined_register(
+    bundled: RegisteredDeaths | None, own: RegisteredDeaths | DeathCounts | None, through: int | None
+) -> Register:
+    """Only periods that end by the year `through`, so that no later death is seen."""
+
+    def usable(period: DeathTotal) -> bool:
+        in_time = FIRST_YEAR + YEARS_TO_REGISTER <= period.first_year <= period.last_year <= (through or np.inf)
         return in_time and period.country != EXAGGERATED
 
-    if isinstance(own, DeathCounts):
-        tables = [table for table in own.tables if table.measure == "deaths"]
-        added, names = [period for table in tables for period in _single_years(table)], list(map(_place, tables))
-    else:
-        added, names = _periods(own), own.periods["country"].tolist() if own else []
+    (standing, _), (added, names) = (_totals(each) if each else ([], []) for each in (bundled, own))
     added = list(filter(usable, added))
     # The user's counts replace a bundled period that they cover whole, and give way to one that they cover in part.
     covered = _country_years(added)
-    standing = [period for period in filter(usable, _periods(bundled)) if not _country_years([period]) <= covered]
+    standing = [period for period in filter(usable, standing) if not _country_years([period]) <= covered]
     opened = {country_key(name): name for name in names}
     periods = sorted(_without_overlap(standing + added))
     return Register(tuple(periods), frozenset(periods).difference(standing), tuple(opened.items()))
-
-
-def register_of(inputs: Inputs, through: int | None = None) -> Register:
-    """Only periods that end by the year `through`, so that no later death is seen."""
-    own = inputs.find(DeathCounts) or inputs.find(RegisteredDeaths)
-    return _combined(inputs.reference(RegisteredDeaths), own, np.inf if through is None else through)

@@ -1,0 +1,1 @@
+"""The calibration of the population projection to counted deaths at 110."""

@@ -1,0 +1,121 @@
+"""The ages reached by each calendar year, by people who turn 110 as time goes on.
+
+To be 110 + t by the year y, someone must reach 110 by y − t. If N(y − t) people do, those who also survive are Poisson:
+
+    P(someone has reached 110 + t by y) = 1 − exp(−N(y − t) S(t)).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
+from lifespanlab.engine.framework.arrays import Array, first_crossing, weighted_quantiles
+from lifespanlab.engine.framework.progress import checkpoint
+from lifespanlab.engine.models.forecasts.first_passage import first_passage
+from lifespanlab.engine.models.forecasts.forecast import Chances, Forecast
+from lifespanlab.engine.models.forecasts.history import History
+from lifespanlab.engine.models.maximum_age.distribution import Maximum, condensed
+from lifespanlab.engine.models.maximum_age.hazard import HazardPosterior
+
+# The paper counts those who reach 110 this long before the horizon, by which nearly all of them have died.
+YEARS_TO_DIE = 20
+# Results by year average over this many groups of similar trajectories.
+_GROUPS_BY_YEAR = 40
+# The highest age by a year is found on a grid of this step, up to a cumulative hazard that nobody survives.
+_AGE_STEP, _FATAL_HAZARD = 0.25, 30
+# A first pass takes one age in so many, and the others are worked out only where a quantile lies.
+_STRIDE = 6
+
+
+def entrants_per_head(rate: Array | float) -> Array:
+    """M = 5λ / (1 − exp(−5λ)) people reached 110 in five years, for each one alive aged 110-114 at their end.
+
+    This is equation 5 of Pearce and Raftery (2021), for a flat hazard λ.
+    """
+    return np.asarray(5 * rate / -np.expm1(-5 * rate))
+
+
+@dataclass(frozen=True, eq=False)
+class Entrants:
+    """`totals[trajectory, i]` counts people from the first of the evenly spaced `years` up to `years[i]`."""
+
+    years: Array
+    totals: Array
+
+    @classmethod
+    def of(cls, years: Array, counts: Array) -> "Entrants":
+        """From `counts[trajectory, i]` between `years[i]` and the next."""
+        return cls(years, np.column_stack([np.zeros(len(counts)), np.cumsum(counts, axis=1)]))
+
+    def total_by(self, years: Array) -> Array:
+        """Before the first year the count runs on backwards at its first pace; after the last it stays."""
+        steps = np.minimum((years - self.years[0]) / (self.years[1] - self.years[0]), len(self.years) - 1)
+        before = np.clip(np.floor(steps).astype(int), 0, len(self.years) - 2)
+        earlier, later = self.totals[:, before], self.totals[:, before + 1]
+        return earlier + (steps - before) * (later - earlier)
+
+
+@dataclass(frozen=True, eq=False)
+class Supercentenarians:
+    """The people who reach 110 are `entrants` times `multipliers[node]`, and then live on under the `hazard`."""
+
+    hazard: HazardPosterior
+    entrants: Entrants
+    multipliers: Array
+
+    def maximum(self, horizon: int) -> Maximum:
+        """By the paper's rule: among those who reach 110 at least `YEARS_TO_DIE` before the horizon."""
+        counts = self.entrants.total_by(np.array([horizon - YEARS_TO_DIE]))[:, 0]
+        oldest = float(SUPERCENTENARIAN_AGE + horizon - self.entrants.years[0])
+        return Maximum(self.hazard, counts, self.multipliers, oldest)
+
+    def expected(self, ages: Array | float, years: Array | float, since: float) -> tuple[Array, Array]:
+        """N S by [node, group of trajectories, pair of an age and a year], and the weights of the first two axes.
+
+        Only those who reach 110 after `since` count.
+        """
+        checkpoint()
+        waits = np.atleast_1d(ages) - SUPERCENTENARIAN_AGE
+        totals = self.entrants.total_by(np.append(since, years - waits))
+        counts, weights = condensed(np.maximum(totals[:, 1:] - totals[:, :1], 0), _GROUPS_BY_YEAR)
+        per_count = self.multipliers[:, None] * self.hazard.survival(waits)
+        return per_count[:, None] * counts, self.hazard.weights[:, None] * weights
+
+    def reached(self, ages: Array | float, years: Array | float) -> Chances:
+        """That someone has reached an age by a year, for each pair of them."""
+        expected, weights = self.expected(ages, years, self.entrants.years[0])
+        return Chances.of_posterior(-np.expm1(-expected), weights)
+
+    def highest_by(self, year: float, probabilities: tuple[float, ...]) -> Array:
+        """Quantiles of the highest age that anyone has reached by the year."""
+        lowest_rate = float(weighted_quantiles(self.hazard.rates, self.hazard.weights, 0.001))
+        longest = min(year - self.entrants.years[0], _FATAL_HAZARD / lowest_rate)
+        ages = SUPERCENTENARIAN_AGE + np.arange(0, longest + _AGE_STEP, _AGE_STEP)
+        coarse = np.append(ages[:-1:_STRIDE], ages[-1])
+        after = np.searchsorted(1 - self.reached(coarse, year).estimate, probabilities)
+        ages = ages[np.unique(np.clip(_STRIDE * after[:, None] - np.arange(_STRIDE + 1), 0, len(ages) - 1))]
+        nobody = 1 - self.reached(ages, year).estimate
+        return np.array([first_crossing(ages, nobody, probability) for probability in probabilities])
+
+
+@dataclass(frozen=True, eq=False)
+class MradForecast(Forecast):
+    """The first passage of an age by the present titleholder, or by any of the `people` who was born later."""
+
+    people: Supercentenarians
+    history: History
+
+    def by_age(self, ages: Array, end: float) -> Chances:
+        return self._chances(ages, end)
+
+    def by_year(self, age: float, years: Array) -> Chances:
+        return self._chances(np.array([age]), years)
+
+    def _chances(self, ages: Array, years: Array | float) -> Chances:
+        history, hazard, waits = self.history, self.people.hazard, ages - SUPERCENTENARIAN_AGE
+        # Those who passed the age before today and have died since do not count.
+        since = max(history.born[-1] + SUPERCENTENARIAN_AGE, history.ends[-1] - waits.max())
+        expected, weights = self.people.expected(ages, years, since)
+        holder = hazard.survival(ages - history.ages[-1])[:, None] * history.living
+        return Chances.of_posterior(first_passage(history, ages, years, holder, expected), weights)

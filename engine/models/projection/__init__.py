@@ -1,0 +1,1 @@
+"""The cohort-component projection of the people who reach 110."""
