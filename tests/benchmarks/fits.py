@@ -12,13 +12,12 @@ from scipy import stats
 
 from lifespanlab.engine.analyses.common.records import Selection, beyond, select
 from lifespanlab.engine.analyses.common.stability import stability_frame
-from lifespanlab.engine.analyses.evt.gev import Form, Gev
 from lifespanlab.engine.analyses.record.history import observed
 from lifespanlab.engine.analyses.record.likelihood import fit_process
 from lifespanlab.engine.analyses.record.process import PUBLISHED_BIRTHS
 from lifespanlab.engine.analyses.survival.columns import birth_years
-from lifespanlab.engine.analyses.weon.curves import fit_curves
 from lifespanlab.engine.inference.profile import Profile
+from lifespanlab.engine.models.extremes.gev import Gev, GevForm
 from lifespanlab.engine.models.laws.classic import PARETO
 from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes, pareto_endpoint, simulate_within
 from lifespanlab.engine.models.lifetimes.limit import SAMPLES, pareto_ending_at, power_against, rise_p
@@ -26,6 +25,7 @@ from lifespanlab.engine.models.lifetimes.regression import fit_regression
 from lifespanlab.engine.models.lifetimes.simulation import resample
 from lifespanlab.engine.models.lifetimes.stability import fit_piecewise
 from lifespanlab.engine.models.lifetimes.turnbull import turnbull
+from lifespanlab.engine.models.weon.curves import fit_curves
 from lifespanlab.engine.workspace.bundled import bundled_sources
 from lifespanlab.engine.workspace.workspace import Workspace
 
@@ -57,7 +57,9 @@ def titleholder_fits():
         ("scipy.stats.genextreme.fit", lambda: -stats.genextreme.fit(ages)[0]),
         ("pyextremes", lambda: -MLE(series, "genextreme").fit_parameters["c"]),
     ):
-        compare("GEV fit, 64 ages", lambda: Gev(Form(), ages, ages < 0, 0 * ages).fit()["shape"], name, baseline, 1e-3)
+        compare(
+            "GEV fit, 64 ages", lambda: Gev(GevForm(), ages, ages < 0, 0 * ages).fit()["shape"], name, baseline, 1e-3
+        )
 
 
 def pareto_fit(title, data):

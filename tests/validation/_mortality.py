@@ -6,9 +6,9 @@ import numpy as np
 
 from lifespanlab.engine.analyses.weon.definition import WEON
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
-from lifespanlab.engine.analyses.weon.ultimate import Pool
 from lifespanlab.engine.datasets.life_tables import LifeTable, LifeTables
 from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.models.weon.ultimate_limit import Pool
 
 AGES = np.arange(111.0)
 TRUE_LIMIT = 124

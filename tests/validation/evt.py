@@ -9,16 +9,17 @@ import numpy as np
 import pandas as pd
 
 from checking import Rate
-from lifespanlab.engine.analyses.evt.breaks import Series
-from lifespanlab.engine.analyses.evt.control.trial import Trial, design_of
-from lifespanlab.engine.analyses.evt.gev import Form, Gev
+from lifespanlab.engine.analyses.evt.breaks import find_break
 from lifespanlab.engine.analyses.evt.models import endpoint_target, fit_maxima, fit_tail
-from lifespanlab.engine.analyses.evt.plateau import find_break
 from lifespanlab.engine.analyses.evt.sample import sample_of
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
+from lifespanlab.engine.analyses.evt.verdict import design_of
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.inference.hypotheses import ratio_test
 from lifespanlab.engine.inference.profile import Profile
+from lifespanlab.engine.models.extremes.breaks import YearlyMaxima
+from lifespanlab.engine.models.extremes.gev import Gev, GevForm
+from lifespanlab.engine.models.extremes.simulated_test import simulate_test
 from support import csv_text, source
 
 YEARS = np.linspace(0, 45, 9001)
@@ -70,7 +71,7 @@ def sample_from(text, **settings):
 
 
 def finds_limit(sample, seed):
-    return Trial(design_of(sample), EvtSettings().fastest_ageing, seed).p < 0.05
+    return simulate_test(design_of(sample), EvtSettings().fastest_ageing, seed).test.claims_limit
 
 
 def plain_gev_finds_limit(sample):
@@ -116,7 +117,7 @@ def break_rates(count):
         ("one line, Gumbel errors", lambda: rng.gumbel(0, 1.36, len(years)), "5%"),
         ("rise of 0.15 a year stops in 1990", lambda: plateau + rng.gumbel(0, 1.36, len(years)), "high (power)"),
     ):
-        series = [Series(years, 0.15 * years + draw(), seed) for seed in range(count)]
+        series = [YearlyMaxima(years, 0.15 * years + draw(), seed) for seed in range(count)]
         found = [max(each.searched_p, each.resampled_p) < 0.05 for each in series]
         yield Rate("The best break holds", truth, target, found)
         found = [each.p(each.statistic(1990)) < 0.05 for each in series]
@@ -128,10 +129,10 @@ def interval_rates(count):
     ends, trends, slopes, shapes, flat, pareto, rises = [], [], [], [], [], [], []
     for _ in range(count):
         ages = 113 + 2.5 * np.expm1(-0.2 * rng.gumbel(size=70)) / -0.2
-        gev = Gev(Form(), ages, nobody, 0 * years)
+        gev = Gev(GevForm(), ages, nobody, 0 * years)
         ends.append(covers(fit := gev.fit(), gev.endpoint(), 125.5))
-        trends.append(ratio_test(fit, Gev(Form(1), ages, nobody, years).fit()).rejects)
-        gev = Gev(Form(1), 109 + 0.125 * years + 0.9 * np.expm1(0.24 * rng.gumbel(size=70)) / 0.24, nobody, years)
+        trends.append(ratio_test(fit, Gev(GevForm(1), ages, nobody, years).fit()).rejects)
+        gev = Gev(GevForm(1), 109 + 0.125 * years + 0.9 * np.expm1(0.24 * rng.gumbel(size=70)) / 0.24, nobody, years)
         slopes.append(covers(fit := gev.fit(), gev.coefficient("slope"), 0.125))
         shapes.append(covers(fit, gev.coefficient("shape"), 0.24))
         model = fit_maxima(sample_from(yearly_records(LIMITLESS["flat hazard 0.7"], rng), maxima="yearly"), "gev", "")

@@ -3,10 +3,8 @@
 import numpy as np
 
 from checking import Rate
-from lifespanlab.engine.analyses.weon.curves import fit_curves
-from lifespanlab.engine.analyses.weon.interval import resampled
-from lifespanlab.engine.analyses.weon.study import admitted
-from lifespanlab.engine.analyses.weon.ultimate import Pool, fit_ultimate
+from lifespanlab.engine.models.weon.curves import fit_curves
+from lifespanlab.engine.models.weon.ultimate_limit import Pool, admitted, fit_ultimate, resampled
 from validation._mortality import LIMITED, LIMITLESS, TRUE_LIMIT, judged, simulated_pool, simulated_table, through_rates
 
 COVERS = "Weon: the 95% interval covers the method's own long-run limit"
@@ -14,8 +12,8 @@ CLAIMS = "Weon: the tables are told from limitless ones"
 
 
 def covered(pools, truth):
-    limits = [resampled(pool, 10, 500, 1).quantity("limit", 0.95) for pool in pools]
-    return [limit.lower < truth < limit.upper for limit in limits if limit.span]
+    limits = [resampled(pool, 10, 500, 1).uncertainty(0.95) for pool in pools]
+    return [lower < truth < upper for error, lower, upper in limits if np.isfinite(error)]
 
 
 def pools_of(law, memory=0.8):

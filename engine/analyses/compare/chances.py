@@ -10,7 +10,6 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from lifespanlab.engine.analyses.evt.models import Maxima
 from lifespanlab.engine.analyses.record import study as record
 from lifespanlab.engine.analyses.record.falling import (
     chance_by,
@@ -22,6 +21,7 @@ from lifespanlab.engine.analyses.record.falling import (
 from lifespanlab.engine.analyses.record.history import History
 from lifespanlab.engine.framework.arrays import Array, tails
 from lifespanlab.engine.framework.figures import Colour
+from lifespanlab.engine.models.extremes.gev import FittedGev
 from lifespanlab.engine.models.forecasts import forecast
 
 TITLES = {"record": "Record process", "gev": "GEV with trend", "mrad": "MRAD forecast"}
@@ -75,7 +75,7 @@ class ByProcess:
 class ByTrend:
     """Later holders are a Poisson process along the years of birth, each with the GEV of their cohort."""
 
-    model: Maxima
+    model: FittedGev
     history: History
     title_changes: float
     seed: int

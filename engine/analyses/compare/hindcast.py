@@ -8,8 +8,6 @@ import pandas as pd
 from lifespanlab.engine.analyses.compare.chances import COLOURS, TITLES, ByTrend
 from lifespanlab.engine.analyses.compare.forecasts import FAR_AGE, FIRST_MRAD_ORIGIN, forecasts_of
 from lifespanlab.engine.analyses.compare.settings import CompareSettings
-from lifespanlab.engine.analyses.evt.gev import Gev
-from lifespanlab.engine.analyses.evt.models import FORMS, Maxima
 from lifespanlab.engine.analyses.mrad.definition import MRAD
 from lifespanlab.engine.analyses.mrad.forecast import MradForecast, people_at
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
@@ -24,6 +22,7 @@ from lifespanlab.engine.framework.figures import Colour
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import percent
+from lifespanlab.engine.models.extremes.gev import FORMS, FittedGev, Gev
 
 TOO_SHORT = "The list is too short to try the forecasts on the past."
 # A mean error of this many years, about the spread of one forecast, is worth a word in the finding.
@@ -38,7 +37,7 @@ def trend_record(history: History, title_changes: float | None, seed: int) -> Tr
         gev = Gev(FORMS["trend"], past.ages, censored, birth_years - birth_years.min())
         if not (fit := gev.fit()).usable:
             return None
-        trend = ByTrend(Maxima(gev, fit, birth_years.min()), past, title_changes or 1 / past.mean_reign, seed)
+        trend = ByTrend(FittedGev(gev, fit, birth_years.min()), past, title_changes or 1 / past.mean_reign, seed)
         return trend.reach
 
     return hindcast(history, method)

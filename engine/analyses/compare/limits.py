@@ -7,13 +7,14 @@ from lifespanlab.engine.analyses.common.fits import add_profiled
 from lifespanlab.engine.analyses.compare.asking import Notes, evt_on_titleholders
 from lifespanlab.engine.analyses.compare.settings import CompareSettings, plain
 from lifespanlab.engine.analyses.evt.definition import EVT
-from lifespanlab.engine.analyses.evt.models import Maxima, fit_maxima
+from lifespanlab.engine.analyses.evt.models import fit_maxima
 from lifespanlab.engine.analyses.evt.sample import sample_of
 from lifespanlab.engine.analyses.survival.definition import SURVIVAL
 from lifespanlab.engine.analyses.weon.definition import WEON
 from lifespanlab.engine.datasets.people import Lifetimes
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity
+from lifespanlab.engine.models.extremes.gev import FittedGev
 
 RECORDS, SIMULATED = "limit.gp_records", "limit.gp_simulated"
 
@@ -54,7 +55,7 @@ def _limits(inputs: Inputs, settings: CompareSettings) -> Limits:
 
 
 @lru_cache(maxsize=4)
-def _trend_endpoint(model: Maxima, level: float) -> Quantity:
+def _trend_endpoint(model: FittedGev, level: float) -> Quantity:
     return add_profiled(Part(), "limit.trend", model.fit, model.gev.endpoint(), level, "years")
 
 

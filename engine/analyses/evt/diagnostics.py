@@ -3,13 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.evt.gev import gumbel_quantile
-from lifespanlab.engine.analyses.evt.gev_starts import evenly_drawn
-from lifespanlab.engine.analyses.evt.models import Maxima, Tail, excesses_over, fit_named
+from lifespanlab.engine.analyses.evt.models import excesses_over, fit_named
 from lifespanlab.engine.analyses.evt.sample import Sample, sample_of
 from lifespanlab.engine.analyses.evt.settings import MODEL_TITLES, EvtSettings
 from lifespanlab.engine.datasets.holders import hover_notes
@@ -18,6 +17,9 @@ from lifespanlab.engine.framework.figures import Band, Figure, Layer, Line, Poin
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part
 from lifespanlab.engine.framework.wording import percent
+from lifespanlab.engine.models.extremes.gev import FittedGev, gumbel_quantile
+from lifespanlab.engine.models.extremes.gev_likelihood import evenly_drawn
+from lifespanlab.engine.models.extremes.threshold import FittedTail
 from lifespanlab.engine.models.lifetimes.likelihood import uniform_scores
 
 _SIMULATIONS = 999
@@ -48,7 +50,7 @@ class _Fitted:
     share: float = 1.0
 
 
-def shown_model(sample: Sample, settings: EvtSettings, part: Part) -> Maxima | Tail | None:
+def shown_model(sample: Sample, settings: EvtSettings, part: Part) -> FittedGev | FittedTail | None:
     model = fit_named(sample, settings.model, settings.covariate, settings.threshold)
     if model and model.fit.converged:
         return model
@@ -57,19 +59,14 @@ def shown_model(sample: Sample, settings: EvtSettings, part: Part) -> Maxima | T
     return None
 
 
-def _fitted(sample: Sample, model: Maxima | Tail) -> _Fitted:
-    """Counted deaths become individuals, spread over their interval of age as the model would spread them."""
-    return _fitted_tail(sample, model) if isinstance(model, Tail) else _fitted_maxima(sample, model)
-
-
 def _spread(people: pd.DataFrame, lower: Array, upper: Array) -> tuple[Array, Array]:
-    """Each individual's row and model probability, from those at the two ends of each row's interval."""
+    """Counted deaths become individuals, each with a row and a model probability between its interval's two."""
     rows, through = evenly_drawn(people["count"].to_numpy(), _MOST_PEOPLE)
     return rows, np.clip(lower[rows] + through * (upper - lower)[rows], _EDGE, 1 - _EDGE)
 
 
-def _fitted_tail(sample: Sample, model: Tail) -> _Fitted:
-    law, theta, excesses = model.distribution, model.fit.theta, excesses_over(sample, model.threshold)
+def _fitted_tail(sample: Sample, model: FittedTail) -> _Fitted:
+    law, theta, excesses = model.law, model.fit.theta, excesses_over(sample, model.threshold)
     dead = np.isfinite(excesses.data.latest)
     people, data = sample.people.loc[excesses.people.index[dead]], excesses.data.subset(dead)
     lower, upper = (uniform_scores(law, theta, replace(data, earliest=end)) for end in (data.earliest, data.latest))
@@ -82,7 +79,7 @@ def _fitted_tail(sample: Sample, model: Tail) -> _Fitted:
     return _Fitted(people, rows, ages, below, quantile, _AGE, model.share)
 
 
-def _fitted_maxima(sample: Sample, model: Maxima) -> _Fitted:
+def _fitted_maxima(sample: Sample, model: FittedGev) -> _Fitted:
     gev, theta, dead = model.gev, model.fit.theta, ~sample.living
     ends = [
         gev.gumbel_residuals(theta, end, gev.covariate, gev.sizes)[dead] for end in (gev.ages, gev.ages + gev.widths)
@@ -113,7 +110,8 @@ def diagnostics(inputs: Inputs, settings: EvtSettings) -> Part:
     sample, part = sample_of(inputs, settings), Part()
     if not (model := shown_model(sample, settings, part)):
         return part
-    fitted, title = _fitted(sample, model), MODEL_TITLES[settings.model]
+    fitted = _fitted_tail(sample, model) if isinstance(model, FittedTail) else _fitted_maxima(sample, model)
+    title = MODEL_TITLES[settings.model]
     count, kept = len(fitted.values), thinned(len(fitted.values), _MOST_POINTS)
     order = np.argsort(fitted.values)[kept]
     people, values, expected = fitted.people.iloc[fitted.rows[order]], fitted.values[order], (kept + 1) / (count + 1)
@@ -135,41 +133,20 @@ def diagnostics(inputs: Inputs, settings: EvtSettings) -> Part:
     bars = histogram(fitted.values, "Deaths")
     span = bars.edges[0] - 0.1 * np.ptp(bars.edges), bars.edges[-1] + 0.1 * np.ptp(bars.edges)
     density: list[Layer] = [bars, Line((edges[1:] + edges[:-1]) / 2, np.diff(grid) / np.diff(edges), "Model")]
-    part.figures += [
-        Figure(
-            "quantile_plot",
-            f"{title}: quantile plot",
-            f"Model {axis}",
-            f"Observed {axis}",
-            plot(middle, values, middle, lower, upper),
-            "A good fit keeps the points inside the envelope.",
-        ),
-        Figure(
-            "density_plot",
-            f"{title}: density",
-            axis[0].upper() + axis[1:],
-            "Density",
-            density,
-            "The living are in the fit but not in these four plots."
-            + (" Ages are adjusted for their windows." if sample.records and isinstance(model, Tail) else ""),
-            x_range=span,
-        ),
-        Figure(
-            "probability_plot",
-            f"{title}: probability plot",
-            "Empirical probability",
-            "Model probability",
-            plot(expected, fitted.probabilities[order], expected, low, high),
-            "This stresses the middle of the sample.",
-        ),
-        Figure(
-            "return_level_plot",
-            f"{title}: return levels",
-            f"Return period ({'years' if sample.kind == 'yearly maxima' else 'people'})",
-            axis[0].upper() + axis[1:],
-            returns,
-            _RETURN_CAPTIONS[axis],
-            log_x=True,
-        ),
-    ]
+    quantiles = plot(middle, values, middle, lower, upper)
+    probabilities = plot(expected, fitted.probabilities[order], expected, low, high)
+    scale = axis[0].upper() + axis[1:]
+    period = f"Return period ({'years' if sample.kind == 'yearly maxima' else 'people'})"
+
+    def add(name: str, heading: str, x: str, y: str, layers: list[Layer], caption: str, **view: Any) -> None:
+        part.figures.append(Figure(f"{name}_plot", f"{title}: {heading}", x, y, layers, caption, **view))
+
+    caption = "A good fit keeps the points inside the envelope."
+    add("quantile", "quantile plot", f"Model {axis}", f"Observed {axis}", quantiles, caption)
+    caption = "The living are in the fit but not in these four plots."
+    caption += " Ages are adjusted for their windows." if sample.records and isinstance(model, FittedTail) else ""
+    add("density", "density", scale, "Density", density, caption, x_range=span)
+    caption = "This stresses the middle of the sample."
+    add("probability", "probability plot", "Empirical probability", "Model probability", probabilities, caption)
+    add("return_level", "return levels", period, scale, returns, _RETURN_CAPTIONS[axis], log_x=True)
     return part

@@ -1,26 +1,26 @@
 """Each person left out in turn."""
 
-from functools import lru_cache
-
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.evt.models import Maxima, fit_maxima
+from lifespanlab.engine.analyses.evt.models import fit_maxima
 from lifespanlab.engine.analyses.evt.sample import Sample, sample_of
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
 from lifespanlab.engine.datasets.holders import hover_notes
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.figures import Colour, Figure, Label, Layer, Points, Rule
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import in_unit, number
+from lifespanlab.engine.models.extremes.gev import FittedGev
 
 _MOST_REFITS = 150
 # Among so many people one life hardly matters, and each refit is slow.
 _LARGE_SAMPLE, _FEW_REFITS = 2000, 10
 
 
-def _without(model: Maxima | None, position: int) -> tuple[float, float]:
+def _without(model: FittedGev | None, position: int) -> tuple[float, float]:
     """The shape, and for a stationary model the endpoint. Where the whole fit fails, the refits would, and slowly."""
     if not (model and model.fit.converged):
         return np.nan, np.nan
@@ -34,7 +34,7 @@ def _without(model: Maxima | None, position: int) -> tuple[float, float]:
     return fit["shape"], target.shown(target.measure(fit.theta)[0])
 
 
-@lru_cache(maxsize=4)
+@derived(of="sample", keep=2)
 def _refits(sample: Sample, covariate: str) -> pd.DataFrame:
     order = np.argsort(sample.ages)
     most = _MOST_REFITS if sample.counts.sum() < _LARGE_SAMPLE else _FEW_REFITS

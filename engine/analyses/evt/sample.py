@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
-from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -15,6 +14,7 @@ from lifespanlab.engine.datasets.dates import year_of
 from lifespanlab.engine.datasets.holders import distinct_names, holders_through
 from lifespanlab.engine.datasets.people import Lifetimes, Titleholders, Windows
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.inputs import Inputs
 
@@ -92,7 +92,7 @@ def sample_of(inputs: Inputs, settings: EvtSettings) -> Sample:
     return select(inputs.need(Lifetimes), inputs.find(Windows), choice)
 
 
-@lru_cache(maxsize=8)
+@derived(of="dataset", keep=4)
 def select(dataset: Titleholders | Lifetimes, windows: Windows | None, choice: Choice) -> Sample:
     if isinstance(dataset, Titleholders):
         holders = holders_through(dataset, choice.through).assign(count=1.0, width=0.0)

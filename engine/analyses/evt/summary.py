@@ -1,20 +1,23 @@
-"""The finding, as far as it needs no simulation."""
+"""The finding, as far as it needs no simulation, and what a reader must know about the sample."""
 
 import numpy as np
 
 from lifespanlab.engine.analyses.common.fits import add_profiled
+from lifespanlab.engine.analyses.common.records import young_us
+from lifespanlab.engine.analyses.common.sampling_cautions import warn_about_sampling, warn_about_young_us
 from lifespanlab.engine.analyses.common.verdicts import Verdict
-from lifespanlab.engine.analyses.evt.cautions import warn_about_sample, warn_irregular
-from lifespanlab.engine.analyses.evt.control.trial import design_of
-from lifespanlab.engine.analyses.evt.models import Maxima, Tail, endpoint_target, fit_maxima, fit_tail
-from lifespanlab.engine.analyses.evt.sample import FEWEST, Sample, sample_of
+from lifespanlab.engine.analyses.evt.estimates import add_coefficient, warn_irregular
+from lifespanlab.engine.analyses.evt.models import endpoint_target, excesses_over, fit_maxima, fit_tail
+from lifespanlab.engine.analyses.evt.sample import FEWEST, Sample, sample_of, years_of
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
-from lifespanlab.engine.analyses.evt.tables import add_coefficient
-from lifespanlab.engine.analyses.evt.verdict import described, why_untested
+from lifespanlab.engine.analyses.evt.verdict import CONTROLS, described, design_of, why_untested
 from lifespanlab.engine.datasets.dates import to_date
+from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Pending, Quantity
 from lifespanlab.engine.inference.hypotheses import ratio_test
+from lifespanlab.engine.models.extremes.gev import FittedGev
+from lifespanlab.engine.models.extremes.threshold import FittedTail
 
 _MOST_OFFERED = 500
 
@@ -41,7 +44,7 @@ def summarise(inputs: Inputs, settings: EvtSettings) -> Part:
         _describe_records(part, sample, pareto, settings)
     else:
         _describe_maxima(part, sample, gev, trend, settings)
-    warn_about_sample(part, sample, settings)
+    _warn_about_sample(part, sample, settings)
     return part
 
 
@@ -57,9 +60,12 @@ def _ending(endpoint: Quantity) -> str:
     return f"ends at {endpoint.phrase}" if np.isfinite(endpoint.estimate) else "has no end"
 
 
-def _describe_maxima(part: Part, sample: Sample, gev: Maxima, trend: Maxima | None, settings: EvtSettings) -> None:
-    if design := design_of(sample):
-        part.findings.append(Pending(f"The {described(sample)} are being compared with limitless {design.noun}…"))
+def _describe_maxima(
+    part: Part, sample: Sample, gev: FittedGev, trend: FittedGev | None, settings: EvtSettings
+) -> None:
+    if design_of(sample):
+        controls = CONTROLS[sample.kind]
+        part.findings.append(Pending(f"The {described(sample)} are being compared with limitless {controls}…"))
     else:
         part.findings.append(f"No limit is claimed for the {described(sample)}: {why_untested(sample)}.")
     _feature(part, "GEV endpoint, no trend", "gev.endpoint")
@@ -81,7 +87,7 @@ def _describe_maxima(part: Part, sample: Sample, gev: Maxima, trend: Maxima | No
     part.findings.append(finding)
 
 
-def _describe_records(part: Part, sample: Sample, pareto: Tail | None, settings: EvtSettings) -> None:
+def _describe_records(part: Part, sample: Sample, pareto: FittedTail | None, settings: EvtSettings) -> None:
     """Deaths above an age are what the threshold models are made for, so those lead."""
     flat = fit_tail(sample, "exp", settings.threshold)
     if not (pareto and flat):
@@ -100,3 +106,46 @@ def _describe_records(part: Part, sample: Sample, pareto: Tail | None, settings:
         part.findings.append("That alone shows no limit: a hazard can rise for ever. Survival compares such laws.")
     elif test.known:
         part.findings.append("That is no evidence of a limit. Survival says which limits these data could reveal.")
+
+
+def _warn_about_sample(part: Part, sample: Sample, settings: EvtSettings) -> None:
+    if sample.kind == "titleholders":
+        part.warn(
+            "Titleholders' ages are neither independent nor block maxima: read endpoints with care.", "gev.endpoint"
+        )
+    elif sample.kind == "yearly maxima":
+        _warn_about_blocks(part, sample)
+    else:
+        _warn_about_records(part, sample, settings)
+    if sample.kind != "titleholders" and not sample.records:
+        warn_about_young_us(part, "n", sample.young_us_left_out, young_us(sample.people).sum())
+    if sample.simulated:
+        part.warn("These records are simulated and say nothing about real people.")
+
+
+def _warn_about_blocks(part: Part, sample: Sample) -> None:
+    deaths, counted = sample.people["deaths_that_year"], f"at {sample.counted_from:.0f} and over"
+    spread = f"Years hold from {deaths.min():,.0f} to {deaths.max():,.0f} deaths {counted}"
+    if sample.unequal_blocks:
+        typical = sample.everyone["deaths_that_year"].median()
+        part.warn(f"{spread}. The GEV allows for that, and describes a year with {typical:,.0f}.", "gev.endpoint")
+    elif deaths.nunique() > 1:
+        part.warn(f"{spread}. The GEV takes them as alike, which can pass for a limit or a trend.", "gev.endpoint")
+    if len(sample.unfitted):
+        years = years_of(sample.unfitted, "death_year").astype(int).tolist()
+        part.warn(f"Years with no death {counted} are left out of the models: {listed(years, 3)}.", "n")
+    part.warn("The countries covered change from year to year, which can pass for a trend.", "trend.slope")
+    part.warn("The Pareto sees only the maxima, so its endpoint is no limit: fit it to every record.", "gp.endpoint")
+
+
+def _warn_about_records(part: Part, sample: Sample, settings: EvtSettings) -> None:
+    if sample.records:
+        excesses = excesses_over(sample, settings.threshold)
+        if len(excesses.people):
+            warn_about_sampling(part, sample.records, excesses, settings.threshold, "gp.endpoint")
+    elif (sample.ages % 1 == 0).all():
+        part.warn("Every age is whole. If these are completed years, set whole_years.", "n")
+    if sample.kind == "records":
+        windows = "allow for sampling windows"
+        lack = f"cannot {windows}" if settings.allow_for_sampling else f"here, like the Pareto, does not {windows}"
+        part.warn(f"These records are no block maxima, and the GEV {lack}: it only describes them.", "gev.endpoint")

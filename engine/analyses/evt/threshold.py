@@ -1,21 +1,21 @@
 """Choosing the threshold: mean residual life, parameter stability, and the fit that follows."""
 
-from functools import lru_cache
-
 import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.analyses.common.stability import stability_figure, stability_frame, threshold_rule
-from lifespanlab.engine.analyses.evt.models import TAILS, fit_tail, lifetimes_over
+from lifespanlab.engine.analyses.evt.models import TAILS, excesses_over, fit_tail
 from lifespanlab.engine.analyses.evt.sample import FEWEST, Sample, sample_of
 from lifespanlab.engine.analyses.evt.settings import MODEL_TITLES, EvtSettings
 from lifespanlab.engine.datasets.holders import hover_notes
 from lifespanlab.engine.framework.arrays import Array, thinned
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Line, Points
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.inference.profile import critical_root
+from lifespanlab.engine.models.extremes.threshold import mean_excess
 
 _THRESHOLDS = 14
 _FEWEST_ABOVE = 10
@@ -40,27 +40,11 @@ def _on_edges(thresholds: Array, dead: pd.DataFrame) -> Array:
     return np.unique(edges[np.maximum(np.searchsorted(edges, thresholds, side="right") - 1, 0)])
 
 
-@lru_cache(maxsize=4)
+@derived(of="sample", keep=2)
 def _stability(sample: Sample, level: float) -> pd.DataFrame:
     dead = _dead(sample)
     thresholds = _on_edges(np.linspace(dead["earliest"].min(), _passed_by(dead, _FEWEST_ABOVE), _THRESHOLDS), dead)
-    return stability_frame({threshold: lifetimes_over(sample, threshold) for threshold in thresholds}, level)
-
-
-@lru_cache(maxsize=4)
-def _mean_excesses(sample: Sample) -> Array:
-    """Rows of thresholds, the mean excess over each, and its standard error."""
-    dead = _dead(sample)
-    ages, counts = dead["age"].to_numpy(), dead["count"].to_numpy()
-    lowest = ages[0] - 0.02 * np.ptp(ages)
-    rows = []
-    for threshold in _on_edges(np.linspace(lowest, _passed_by(dead, FEWEST), 120, endpoint=False), dead):
-        excess, weights = ages[ages > threshold] - threshold, counts[ages > threshold]
-        if (count := weights.sum()) > 1:
-            mean = weights @ excess / count
-            variance = weights @ (excess - mean) ** 2 / (count - 1)
-            rows.append((threshold, mean, np.sqrt(variance / count)))
-    return np.array(rows).T
+    return stability_frame({threshold: excesses_over(sample, threshold).data for threshold in thresholds}, level)
 
 
 def _as_collected(sample: Sample) -> str:
@@ -69,19 +53,20 @@ def _as_collected(sample: Sample) -> str:
 
 
 def _residual_life(sample: Sample, settings: EvtSettings) -> Figure:
-    thresholds, mean, std_error = _mean_excesses(sample)
+    dead = _dead(sample)
+    ages, counts = dead["age"].to_numpy(), dead["count"].to_numpy()
+    tried = np.linspace(ages[0] - 0.02 * np.ptp(ages), _passed_by(dead, FEWEST), 120, endpoint=False)
+    rows = np.array([(each, *mean_excess(ages, counts, each)) for each in _on_edges(tried, dead)])
+    thresholds, mean, std_error = rows[np.isfinite(rows[:, 1])].T
     margin = critical_root(settings.level) * std_error
     layers: list[Layer] = [
         Band(thresholds, mean - margin, mean + margin, f"{percent(settings.level)} band"),
         Line(thresholds, mean, "Mean excess of the dead"),
         threshold_rule(settings.threshold),
     ]
-    caption = "The mean excess is a straight line above a threshold where the Pareto model holds." + _as_collected(
-        sample
-    )
-    return Figure(
-        "mean_residual_life", "Mean residual life", "Threshold (years)", "Mean excess (years)", layers, caption
-    )
+    caption = "The mean excess is a straight line above a threshold where the Pareto model holds."
+    axes = "Threshold (years)", "Mean excess (years)"
+    return Figure("mean_residual_life", "Mean residual life", *axes, layers, caption + _as_collected(sample))
 
 
 def _tail_fit(sample: Sample, threshold: float) -> Figure:
@@ -95,19 +80,11 @@ def _tail_fit(sample: Sample, threshold: float) -> Figure:
     for name, colour in zip(TAILS, (Colour.BLUE, Colour.ORANGE), strict=True):
         if (tail := fit_tail(sample, name, threshold)) and tail.fit.converged:
             excess = np.linspace(0, 1.1 * (ages[-1] - threshold), 200)
-            share = tail.share * tail.distribution.survival(tail.fit.theta, excess)
+            share = tail.share * tail.law.survival(tail.fit.theta, excess)
             layers.append(Line(threshold + excess, share, MODEL_TITLES[name], colour, dashed=name == "exp"))
-    floor = 0.2 / deaths
-    return Figure(
-        "tail_fit",
-        "The fit above the threshold",
-        "Age (years)",
-        "Share older",
-        layers,
-        "A Pareto curve that bends down has an end." + _as_collected(sample),
-        y_range=(floor, 1.3),
-        log_y=True,
-    )
+    title, caption = "The fit above the threshold", "A Pareto curve that bends down has an end." + _as_collected(sample)
+    shares = 0.2 / deaths, 1.3
+    return Figure("tail_fit", title, "Age (years)", "Share older", layers, caption, y_range=shares, log_y=True)
 
 
 def threshold_choice(inputs: Inputs, settings: EvtSettings) -> Part:

@@ -3,22 +3,35 @@
 import numpy as np
 
 from lifespanlab.engine.analyses.common.verdicts import AT_SIZE, Verdict
-from lifespanlab.engine.analyses.evt.control.trial import FEWEST_TESTED, Trial, design_of
+from lifespanlab.engine.analyses.evt.collection import SMALLEST_TYPICAL_BLOCK
 from lifespanlab.engine.analyses.evt.sample import Sample, sample_of
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
-from lifespanlab.engine.framework.arrays import Array, tails
+from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR
+from lifespanlab.engine.framework.arrays import tails
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.figures import Bars, Colour, Figure, Layer, Line, Points, Rule
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity
 from lifespanlab.engine.framework.wording import chance, p_value
 from lifespanlab.engine.inference.hypotheses import TEST_SIZE
+from lifespanlab.engine.models.extremes.controls import Blocks, Succession
+from lifespanlab.engine.models.extremes.simulated_test import (
+    Design,
+    SimulatedTest,
+    plain_fits,
+    plain_gev_misled,
+    simulate_test,
+)
 from lifespanlab.engine.models.limit_test import LimitTest
 
 _SIMULATED = "quantiles over limitless samples"
 # Power is given for round ages, this far apart, that nobody has reached.
 _LIMIT_STEP = 5
 _BAR_WIDTH = 1 / 3
+FEWEST_TESTED = 10
+# What the controls of each kind of sample are called.
+CONTROLS = {"titleholders": "histories", "yearly maxima": "series"}
 
 
 def described(sample: Sample) -> str:
@@ -38,91 +51,95 @@ def why_untested(sample: Sample) -> str:
     return f"the test for one needs {FEWEST_TESTED} years, and the deaths of which each maximum is the oldest"
 
 
-def _trial(sample: Sample, settings: EvtSettings) -> Trial | None:
-    design = design_of(sample)
-    return Trial(design, settings.fastest_ageing, settings.seed) if design else None
+@derived(of="sample", keep=1)
+def design_of(sample: Sample) -> Design | None:
+    """None where the sample is neither a succession of titleholders nor yearly maxima, or is too short."""
+    everyone = sample.everyone
+    kept = everyone.index.isin(sample.people.index)
+    design: Design
+    if sample.kind == "titleholders" and sample.in_succession:
+        born, until = (everyone[name].to_numpy() / DAYS_PER_YEAR for name in ("born", "until"))
+        design = Succession(born, until, everyone["living"].to_numpy(), kept)
+    elif sample.kind == "yearly maxima" and everyone["deaths_that_year"].median() >= SMALLEST_TYPICAL_BLOCK:
+        counted = (everyone["deaths_that_year"] > 0).to_numpy()
+        ages, sizes = (everyone[name].to_numpy()[counted] for name in ("age", "deaths_that_year"))
+        design = Blocks(ages, sizes, kept[counted], sample.counted_from)
+    else:
+        return None
+    return design if design.deaths >= FEWEST_TESTED else None
 
 
-def _round_limits(trial: Trial, count: int) -> Array:
-    return _LIMIT_STEP * (np.floor(trial.design.highest / _LIMIT_STEP) + 1 + np.arange(count))
+def _round_limits(design: Design, count: int) -> list[float]:
+    return [_LIMIT_STEP * (design.highest // _LIMIT_STEP + 1 + step) for step in range(count)]
 
 
 def limit_test(inputs: Inputs, settings: EvtSettings) -> LimitTest:
-    trial = _trial(sample_of(inputs, settings), settings)
-    return trial.test(_round_limits(trial, 2)) if trial else LimitTest()
+    if not (design := design_of(sample_of(inputs, settings))):
+        return LimitTest()
+    return simulate_test(design, settings.fastest_ageing, settings.seed, _round_limits(design, 2)).test
 
 
 def verdict(inputs: Inputs, settings: EvtSettings) -> Part:
     sample, part = sample_of(inputs, settings), Part()
-    if not (trial := _trial(sample, settings)):
+    if not (design := design_of(sample)):
         return part
-    found = limit_test(inputs, settings)
-    noun, test, limits = trial.design.noun, Verdict(found.p_limit), found.power_to_claim.limits
-    part.add("test.limit", found.statistic)
-    part.feature(f"Limitless {noun} as bounded", part.add("p_value.limit", test.p, "probability"))
-    part.add("p_value.flat_hazard", found.p_rise, "probability")
-    powers = [part.add(f"power@{limit:.0f}", power, "probability") for limit, power in found.power_to_claim]
-    finding = f"The {described(sample)} {test.says('support a limit', 'give no evidence of a limit')}"
-    if test.rejects:
+    test, noun = limit_test(inputs, settings), CONTROLS[sample.kind]
+    part.add("test.limit", test.statistic)
+    part.feature(f"Limitless {noun} as bounded", part.add("p_value.limit", test.p_limit, "probability"))
+    part.add("p_value.flat_hazard", test.p_rise, "probability")
+    for age, power in test.power_to_claim:
+        part.add(f"power@{age:.0f}", power, "probability")
+    misled = part.add("control.gev_finds_limit", plain_gev_misled(design, settings.seed), "probability")
+    finding = f"The {described(sample)} {Verdict(test.p_limit).says('support a limit', 'give no evidence of a limit')}"
+    if test.claims_limit:
         finding += f": few limitless {noun} look as bounded, even with a hazard that keeps rising."
     else:
-        finding += f". Were there one at {limits[0]:.0f}, this test would find it in {powers[0].text} of such {noun}."
+        age, power = min(test.power_to_claim)
+        finding += f". Were there one at {age:.0f}, this test would find it in {chance(power)} of such {noun}."
     if sample.kind == "titleholders":
-        finding += f" A plain GEV finds one in {chance(trial.plain_gev_misled)} of those that have none."
+        finding += f" A plain GEV finds one in {misled.text} of those that have none."
     part.findings.append(finding)
-    _add_plain_fits(part, trial, sample, settings)
-    return part
-
-
-def _add_plain_fits(part: Part, trial: Trial, sample: Sample, settings: EvtSettings) -> None:
-    """What the thesis's fits find where the hazard is flat."""
-    part.add("control.gev_finds_limit", trial.plain_gev_misled, "probability")
-    fits = {"gev": trial.plain_fits()}
+    fits = {"gev": plain_fits(design, settings.seed)}
     if (sample.ages > settings.threshold).sum() >= FEWEST_TESTED:
-        fits["gp"] = trial.plain_fits(settings.threshold)
+        fits["gp"] = plain_fits(design, settings.seed, settings.threshold)
     for name, fit in fits.items():
-        lower, upper = tails(settings.level)
-        middle, lower, upper = np.quantile(fit.endpoint, [0.5, lower, upper], method="nearest")
+        middle, lower, upper = np.quantile(fit.endpoint, [0.5, *tails(settings.level)], method="nearest")
         part.keep(Quantity(f"control.{name}.endpoint", middle, np.nan, lower, upper, "years", _SIMULATED))
+    return part
 
 
 def limit(inputs: Inputs, settings: EvtSettings) -> Part:
     sample, part = sample_of(inputs, settings), Part()
-    if not (trial := _trial(sample, settings)):
+    if not (design := design_of(sample)):
         part.findings.append(f"No limit is claimed: {why_untested(sample)}.")
         return part
-    limits = np.unique([np.floor(trial.design.highest) + 1, *_round_limits(trial, 3)])
-    test = trial.test(limits)
-    flat = Verdict(test.p_rise)
-    hazard = flat.says("rises with age", "is consistent with being flat")
+    limits = sorted({design.highest // 1 + 1, *_round_limits(design, 3)})
+    simulated = simulate_test(design, settings.fastest_ageing, settings.seed, limits)
+    hazard = Verdict(simulated.test.p_rise).says("rises with age", "is consistent with being flat")
     part.findings.append(
         f"The hazard {hazard}. A rise alone is no limit, so the data must look more bounded than a hazard that "
         "rises for ever."
     )
-    part.figures += [_among_simulated(trial, sample), _power_curve(test, trial.design.noun)]
+    part.figures.append(_among_controls(simulated, sample, settings.fastest_ageing))
+    part.figures.append(_power_curve(simulated.test, CONTROLS[sample.kind]))
     return part
 
 
-def _among_simulated(trial: Trial, sample: Sample) -> Figure:
-    everything = np.concatenate([trial.rising, trial.flat, [trial.observed]])
+def _among_controls(simulated: SimulatedTest, sample: Sample, ageing: float) -> Figure:
+    test = simulated.test
+    everything = np.concatenate([simulated.rising, simulated.flat, [test.statistic]])
     edges = _BAR_WIDTH * np.arange(everything.min() // _BAR_WIDTH - 1, everything.max() // _BAR_WIDTH + 3)
-    rising, flat = (np.histogram(each, edges, density=True)[0] for each in (trial.rising, trial.flat))
+    rising, flat = (np.histogram(each, edges, density=True)[0] for each in (simulated.rising, simulated.flat))
     layers: list[Layer] = [
-        Bars(edges, rising, f"No limit, hazard rising {100 * trial.ageing:.3g}% a year"),
+        Bars(edges, rising, f"No limit, hazard rising {100 * ageing:.3g}% a year"),
         Line(np.repeat(edges, 2)[1:-1], np.repeat(flat, 2), "No limit, flat hazard", width=1.5),
-        Rule(trial.observed, f"Observed, {p_value(trial.p)}", Colour.RED),
+        Rule(test.statistic, f"Observed, {p_value(test.p_limit)}", Colour.RED),
     ]
-    fitted = (
-        "Pareto's, fitted to the reigns" if sample.kind == "titleholders" else "GEV's, allowing for each year's size"
-    )
-    return Figure(
-        "limit_control",
-        f"The data among limitless {trial.design.noun}",
-        "Evidence of an endpoint (signed likelihood root)",
-        "Density",
-        layers,
-        f"The endpoint is the {fitted}. The p-value is the share of the bars to the right of the data.",
-    )
+    law = "Pareto's, fitted to the reigns" if sample.kind == "titleholders" else "GEV's, allowing for each year's size"
+    title = f"The data among limitless {CONTROLS[sample.kind]}"
+    caption = f"The endpoint is the {law}. The p-value is the share of the bars to the right of the data."
+    axis = "Evidence of an endpoint (signed likelihood root)"
+    return Figure("limit_control", title, axis, "Density", layers, caption)
 
 
 def _power_curve(test: LimitTest, noun: str) -> Figure:

@@ -1,4 +1,4 @@
-from lifespanlab.engine.analyses.weon import limit, one_table, rivals, summary, trends, verdict
+from lifespanlab.engine.analyses.weon import limit, one_table, summary, trends, verdict
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
 
@@ -13,7 +13,7 @@ WEON = Analysis(
         Section("All years", one_table.all_years),
         Section("Trends", trends.trends, on_demand=True),
         Section("Ultimate limit", limit.ultimate_limit, on_demand=True),
-        Section("Other laws", rivals.other_laws, on_demand=True),
+        Section("Other laws", one_table.other_laws, on_demand=True),
     ),
     Section("Control", verdict.verdict),
 )

@@ -1,33 +1,43 @@
-"""The pooled fit of the ultimate limit, beside its control."""
+"""The pooled fit of the ultimate limit beside its control, and how it moves with the analyst's choices."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.weon.curves import Curves
-from lifespanlab.engine.analyses.weon.limitless import LAWS, limitless_twin, mean_hazards
 from lifespanlab.engine.analyses.weon.one_table import table_title
-from lifespanlab.engine.analyses.weon.populations import (
-    BETA2_AXIS,
-    OMEGA_AXIS,
-    VERTEX_AXIS,
-    Group,
-    correlations,
-    groups_of,
-    points,
-    scatter,
-)
-from lifespanlab.engine.analyses.weon.sensitivity import add_sensitivity
+from lifespanlab.engine.analyses.weon.populations import AXES, Group, groups_of, points, scatter
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
-from lifespanlab.engine.analyses.weon.steepening import LIMITLESS_CURVATURE, SPAN, tails_of
-from lifespanlab.engine.analyses.weon.study import admitted, control_of, curves_of, shown_population, shown_row
-from lifespanlab.engine.analyses.weon.ultimate import FEWEST_TABLES, fit_ultimate
-from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Rule
+from lifespanlab.engine.analyses.weon.study import (
+    chosen_tables,
+    control_of,
+    curves_of,
+    fit_all,
+    shown_population,
+    shown_row,
+    tables_of,
+    why_no_limit,
+)
+from lifespanlab.engine.datasets.life_tables import LifeTables
+from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Rule, Whiskers
 from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.framework.results import Part, Table
+from lifespanlab.engine.models.laws.linearised import LIMITLESS_LAWS
+from lifespanlab.engine.models.weon.curves import Curves
+from lifespanlab.engine.models.weon.life_tables import mean_hazards
+from lifespanlab.engine.models.weon.null_tables import null_table
+from lifespanlab.engine.models.weon.steepening import LIMITLESS_CURVATURE, SPAN, tails_of
+from lifespanlab.engine.models.weon.ultimate_limit import FEWEST_TABLES, Pool, admitted, fit_ultimate
 
 _MOST_CURVATURES = 1500
 # Curvatures are drawn per decade squared, which puts them near one.
 _PER_DECADE_SQUARED = 100
+_MAX_OMEGAS, _GAPS, _TOP_AGES = (150, 200, 300, 1000), (0.5, 1, 2, 3), (100, 105, 110)
+# The years are cut at the decades nearest to these shares of their span.
+_FROM_SHARES, _TO_SHARES = (0.25, 0.5), (0.5, 0.75)
+_MOST_DRAWN = 10
 
 
 def ultimate_limit(inputs: Inputs, settings: WeonSettings) -> Part:
@@ -38,14 +48,15 @@ def ultimate_limit(inputs: Inputs, settings: WeonSettings) -> Part:
         part.figures += _hazard_figure(shown_population(inputs, settings), settings)
     if len(pool.omega) > 1:
         part.figures.append(_pooled_figure(fitted, control_of(fitted, settings), settings.max_omega))
-    add_sensitivity(part, inputs, settings, fit_ultimate(pool).limit)
+    _add_sensitivity(part, inputs, settings, fit_ultimate(pool).limit)
     part.figures += _curvature_figure(groups)
     if len(pool.omega) > 1:
-        drawn = "vertex", "omega", "omega", settings.max_omega
-        layers, caption = scatter(groups, *drawn), f"Both come from the same quadratic. {correlations(fitted, *drawn)}"
-        part.figures.append(Figure("vertex_against_omega", "ν against ω", VERTEX_AXIS, OMEGA_AXIS, layers, caption))
-    best = np.concatenate([limitless_twin(c.table, c.top_age).law[c.fitted] for c in fitted])
-    frame = pd.DataFrame({"Law": [law.title for law in LAWS], "Tables": np.bincount(best[best >= 0], None, len(LAWS))})
+        layers, correlation = scatter(groups, "vertex", "omega", "omega", settings.max_omega)
+        axes, caption = (AXES["vertex"], AXES["omega"]), f"Both come from the same quadratic. {correlation}"
+        part.figures.append(Figure("vertex_against_omega", "ν against ω", *axes, layers, caption))
+    best = np.concatenate([null_table(c.table, c.top_age).law[c.fitted] for c in fitted])
+    counts = [(law.title, (best == at).sum()) for at, law in enumerate(LIMITLESS_LAWS)]
+    frame = pd.DataFrame(counts, columns=["Law", "Tables"])
     part.tables.append(Table("control_laws", "Laws of the limitless tables", frame, "Each table gets its best law."))
     return part
 
@@ -68,7 +79,7 @@ def _pooled_figure(fitted: tuple[Curves, ...], controls: tuple[Curves, ...], max
         dots.append(points(group, "beta2", "omega", "omega", max_omega, hollow=control))
     caption += " The limitless tables are fitted to these, and treated alike."
     title = "ω against β2, beside its control"
-    return Figure("omega_against_beta2", title, BETA2_AXIS, OMEGA_AXIS, [*dots, *lines], caption)
+    return Figure("omega_against_beta2", title, AXES["beta2"], AXES["omega"], [*dots, *lines], caption)
 
 
 def _hazard_figure(shown: Curves, settings: WeonSettings) -> list[Figure]:
@@ -108,3 +119,81 @@ def _curvature_figure(groups: list[Group]) -> list[Figure]:
     return [
         Figure("tail_curvature", "Do the oldest hazards steepen?", "Year", "Curvature (per decade²)", layers, caption)
     ]
+
+
+@dataclass(frozen=True, eq=False)
+class _Choice:
+    """`value` is NaN for a choice of data, which `text` then names."""
+
+    setting: str
+    value: float
+    words: str
+    pool: Pool
+    text: str = ""
+
+
+def _decades(years: np.ndarray, shares: tuple[float, ...]) -> list[int]:
+    if not len(years):
+        return []
+    cuts = {int(round(years[0] + share * np.ptp(years), -1)) for share in shares}
+    return sorted(cut for cut in cuts if years[0] < cut < years[-1])
+
+
+def _choices(inputs: Inputs, settings: WeonSettings) -> Iterator[_Choice]:
+    tables, fitted, highest = tables_of(inputs, settings), curves_of(inputs, settings), settings.max_omega
+    for omega in _MAX_OMEGAS:
+        yield _Choice("max_omega", omega, f"ω below {omega}", admitted(fitted, omega))
+    for gap in _GAPS:
+        yield _Choice("gap", gap, f"Gap of {gap:g}", admitted(fit_all(tables, gap, settings.top_age), highest))
+    for top in _TOP_AGES:
+        cut = top if any(table.ages[-1] > top for table in tables) else None
+        yield _Choice("top_age", top, f"Ages to {top}", admitted(fit_all(tables, settings.gap, cut), highest))
+    pool = admitted(fitted, highest)
+    for year in _decades(pool.years, _FROM_SHARES):
+        yield _Choice("from_year", year, f"Years from {year}", pool.between(year, np.inf))
+    for year in _decades(pool.years, _TO_SHARES):
+        yield _Choice("to_year", year, f"Years to {year}", pool.between(0, year))
+    combine = not settings.combine_sexes
+    regrouped = chosen_tables(inputs.need(LifeTables), combine, settings.from_year, settings.to_year)
+    if len(regrouped) != len(tables):
+        pool = admitted(fit_all(regrouped, settings.gap, settings.top_age), highest)
+        yield _Choice(
+            "combine_sexes", combine, f"Sexes {'combined' if combine else 'apart'}", pool, str(combine).lower()
+        )
+    for sex in ("Females", "Males"):
+        if 0 < len(members := tuple(curves for curves in fitted if curves.table.sex == sex)) < len(fitted):
+            yield _Choice("sex", np.nan, f"{sex} only", admitted(members, highest), sex.lower())
+
+
+def _add_sensitivity(part: Part, inputs: Inputs, settings: WeonSettings, in_use: float) -> None:
+    rows = []
+    for choice in _choices(inputs, settings):
+        checkpoint()
+        fit = fit_ultimate(choice.pool)
+        part.add(f"ultimate_limit@{choice.setting}={choice.text or format(choice.value, 'g')}", fit.limit, "years")
+        cells = fit.limit, len(choice.pool.omega), fit.r_squared, choice.words, why_no_limit(fit, choice.pool)
+        rows.append((choice.setting, float(choice.value), *cells))
+    columns = ["Setting", "Value", "Ultimate limit", "Tables", "r_squared", "Choice", "Why no limit"]
+    frame, title = pd.DataFrame(rows, columns=columns), "Sensitivity of the ultimate limit"
+    part.tables.append(Table("sensitivity", title, frame, "One choice is changed at a time."))
+    found = frame.dropna(subset="Ultimate limit")
+    if found.empty:
+        return
+    lowest, highest = (found.iloc[at] for at in (found["Ultimate limit"].argmin(), found["Ultimate limit"].argmax()))
+    ends = [f"{row['Ultimate limit']:.1f} ({row['Choice'][0].lower()}{row['Choice'][1:]})" for row in (lowest, highest)]
+    none = f"; {failed} of {len(frame)} give none" if (failed := len(frame) - len(found)) else ""
+    part.findings.append(f"Other reasonable choices move the ultimate limit from {ends[0]} to {ends[1]}{none}.")
+    part.figures.append(_sensitivity_figure(found, title, in_use))
+
+
+def _sensitivity_figure(found: pd.DataFrame, title: str, in_use: float) -> Figure:
+    limits = found["Ultimate limit"].to_numpy()
+    anchor = in_use if np.isfinite(in_use) else np.median(limits)
+    largest = np.argsort(-np.abs(limits - anchor), kind="stable")[:_MOST_DRAWN]
+    limits, names = limits[largest], found["Choice"].iloc[largest].tolist()
+    ends = np.fmin(limits, in_use), np.fmax(limits, in_use)
+    layers: list[Layer] = [Whiskers(np.arange(len(names)), limits, *ends, horizontal=True, notes=names)]
+    if np.isfinite(in_use):
+        layers.append(Rule(in_use, "In use", Colour.INK))
+    caption = "The choices that move it most, changed one at a time. The table has them all."
+    return Figure("limit_sensitivity", title, "Ultimate limit (years)", "", layers, caption, categories=names)

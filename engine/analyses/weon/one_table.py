@@ -1,4 +1,4 @@
-"""One year's table with its fit, and all years of one population."""
+"""One year's table with Weon's fit and its rivals', and all years of one population."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.weon.curves import ADULT_AGE, Curves, Polynomials
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
-from lifespanlab.engine.analyses.weon.study import shown_population, shown_row
+from lifespanlab.engine.analyses.weon.study import shown_population, shown_row, why_no_omega
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.framework.figures import Colour, Family, Figure, HeatMap, Layer, Line, Points, Rule
+from lifespanlab.engine.framework.figures import Colour, Family, Figure, HeatMap, Layer, Line, Points, Rule, nth_colour
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
+from lifespanlab.engine.models.weon.curves import ADULT_AGE, Curves, Polynomials
+from lifespanlab.engine.models.weon.rival_laws import RIVALS, deviance, fit_rival
 
 _LAST_AGE = 150.0
 _CAPTIONS = {
@@ -22,6 +23,8 @@ _CAPTIONS = {
     "density": "Deaths usually peak near α.",
     "residuals": "A pattern here is a shape that the polynomials miss.",
 }
+# Errors this close, in proportion or outright, differ only by where the fitter stopped.
+_TIE = 1e-4
 
 
 def table_title(curves: Curves, row: int) -> str:
@@ -46,7 +49,7 @@ def one_table(inputs: Inputs, settings: WeonSettings) -> Part:
     ages, survivors, shapes = curves.table.ages, curves.table.survivors[row], curves.shapes[row]
     marks = {"α": alpha, "ν": curves.vertex[row], "ρ": curves.plateau[row], "ω": curves.omega[row]}
     told = ", ".join(f"{symbol} = {value:.1f}" for symbol, value in marks.items() if np.isfinite(value))
-    part.findings.append(f"{title}: {'; '.join(filter(None, [told, curves.reasons[row]]))}.")
+    part.findings.append(f"{title}: {'; '.join(filter(None, [told, why_no_omega(curves)[row]]))}.")
     if np.isnan(alpha):
         return part
     pieces = (
@@ -55,10 +58,13 @@ def one_table(inputs: Inputs, settings: WeonSettings) -> Part:
     )
 
     def survival(fit: Polynomials, x: Array) -> Array:
-        return np.exp(-np.exp(np.minimum(fit.at(x, rows)[0] * np.log(x / alpha), 6)))
+        return np.exp(-fit.cumulative_hazard(curves.alpha, x, rows)[0])
 
     def hazard(fit: Polynomials, x: Array) -> Array:
         return np.exp(np.minimum(fit.log_hazard(curves.alpha, x, rows)[0], 50))
+
+    def density(fit: Polynomials, x: Array) -> Array:
+        return survival(fit, x) * hazard(fit, x)
 
     def draw(
         name: str, axis: str, seen: Points, fitted: Callable[[Polynomials, Array], Array], marked: str, **view: Any
@@ -75,25 +81,12 @@ def one_table(inputs: Inputs, settings: WeonSettings) -> Part:
     with np.errstate(divide="ignore", invalid="ignore"):
         seen_hazard = -np.diff(np.log(survivors)) / widths
     deaths = -np.diff(curves.table.survivors) / widths
-    draw(
-        "shape",
-        "Shape parameter β",
-        observed(ages, shapes),
-        lambda fit, x: fit.at(x, rows)[0],
-        "ανω",
-        y_range=_shape_range(curves),
-    )
+    span = _shape_range(curves)
+    draw("shape", "Shape parameter β", observed(ages, shapes), lambda fit, x: fit.at(x, rows)[0], "ανω", y_range=span)
     draw("hazard", "Hazard (per year)", observed(middles, seen_hazard), hazard, "αρω", y_range=(3e-5, 5), log_y=True)
     draw("survival", "Survival", observed(ages, survivors), survival, "αω", y_range=(0, 1.03))
-    peak = float(np.nanmax(deaths[:, middles > 10], initial=0.01))
-    draw(
-        "density",
-        "Density of deaths (per year)",
-        observed(middles, deaths[row]),
-        lambda fit, x: survival(fit, x) * hazard(fit, x),
-        "αω",
-        y_range=(0, 1.15 * peak),
-    )
+    span = 0, 1.15 * float(np.nanmax(deaths[:, middles > 10], initial=0.01))
+    draw("density", "Density of deaths (per year)", observed(middles, deaths[row]), density, "αω", y_range=span)
     layers: list[Layer] = [Rule(0, vertical=False)]
     coefficients = []
     for fit, _, label, colour in pieces:
@@ -128,4 +121,52 @@ def all_years(inputs: Inputs, settings: WeonSettings) -> Part:
     ]
     title, caption = f"β by age and year: {table.label}", "Blank cells have no survivors, or lie next to α."
     part.figures.append(Figure("shape_heat_map", title, "Year", "Age (years)", layers, caption))
+    return part
+
+
+def _best_law(frame: pd.DataFrame, column: str) -> str:
+    """A law that fits no better than a simpler one inside it must not win by rounding."""
+    tied = frame[np.isclose(frame[column], frame[column].min(), rtol=_TIE, atol=_TIE)]
+    return str(tied["Law"][tied["Parameters"].idxmin()])
+
+
+def other_laws(inputs: Inputs, settings: WeonSettings) -> Part:
+    curves, part = shown_population(inputs, settings), Part()
+    row = shown_row(curves, settings.year)
+    used, title = curves.upper.used[row], table_title(curves, row)
+    if used.sum() < 5:
+        part.findings.append(f"{title} has too few ages above α to compare laws of mortality.")
+        return part
+    ages, survivors = curves.table.ages[used], curves.table.survivors[row, used]
+    survival, grid = survivors / survivors[0], np.arange(ages[0], ages[-1] + 16)
+    weon = curves.upper.cumulative_hazard(curves.alpha, grid, np.array([row]))[0]
+    laws = {"Weon": (3, weon - weon[0])}
+    for law in RIVALS:
+        if (cumulative := fit_rival(law, ages, survival, grid)) is not None:
+            laws[law.title] = len(law.parameters(1)), cumulative
+    if failed := [law.title for law in RIVALS if law.title not in laws]:
+        part.warn(f"These fits did not converge and are left out: {', '.join(failed)}.")
+    seen = Points((ages[1:] + ages[:-1]) / 2, -np.diff(np.log(survival)) / np.diff(ages), "Life table", size=5)
+    hazards: list[Layer] = [seen]
+    errors: list[Layer] = [Rule(0, vertical=False)]
+    rows = []
+    for index, (name, (count, cumulative)) in enumerate(laws.items()):
+        at_ages, colour = cumulative[np.searchsorted(grid, ages)], nth_colour(index)
+        error = -at_ages - np.log(survival)
+        rows.append((name, count, deviance(survival, np.exp(-at_ages)), np.sqrt(np.mean(error**2))))
+        hazard = np.maximum(np.diff(cumulative), 0)
+        hazards.append(Line(grid[1:] - 0.5, hazard, name, colour, dashed=index > 0, width=1.8))
+        errors.append(Line(ages, error, name, colour, dashed=index > 0, width=1.8))
+    frame = pd.DataFrame(rows, columns=["Law", "Parameters", "Deviance per 10,000 deaths", "RMS error of log survival"])
+    by_deaths, by_tail = (_best_law(frame, column) for column in frame.columns[2:])
+    also = "also" if by_tail == by_deaths else by_tail
+    part.findings.append(f"For {title}, {by_deaths} fits the bulk of deaths best, and {also} the log survival.")
+    hazards.append(Rule(ages[-1], "Last age fitted", Colour.GREY))
+    axes, caption = ("Age (years)", "Hazard (per year)"), "Beyond the last age fitted, every curve is an extrapolation."
+    span = 0, max(2 * seen.y.max(), 0.1)
+    part.figures.append(Figure("laws_hazard", f"Hazard under each law: {title}", *axes, hazards, caption, y_range=span))
+    caption = "Above zero, a law has too many survivors. Rounding of lx shows at the top ages."
+    part.figures.append(Figure("laws_error", "Error in log survival", axes[0], "Fitted less observed", errors, caption))
+    caption = "The other laws minimise the deviance, and Weon's the squared error of β, so neither column is neutral."
+    part.tables.append(Table("laws", f"Laws of mortality: {title}", frame, caption))
     return part

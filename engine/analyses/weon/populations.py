@@ -5,15 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.weon.curves import Curves
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
 from lifespanlab.engine.analyses.weon.study import curves_of, shown_population
 from lifespanlab.engine.framework.figures import Colour, Layer, Points
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.wording import number
+from lifespanlab.engine.models.weon.curves import Curves
 
-ALPHA_AXIS, OMEGA_AXIS, VERTEX_AXIS = "Characteristic life α (years)", "Limit ω (years)", "Vertex ν (years)"
-BETA2_AXIS = "Quadratic coefficient β2"
+AXES = {
+    "alpha": "Characteristic life α (years)",
+    "omega": "Limit ω (years)",
+    "vertex": "Vertex ν (years)",
+    "beta2": "Quadratic coefficient β2",
+}
 # Red, grey and ink are kept for controls and fits.
 _COLOURS = (Colour.BLUE, Colour.ORANGE, Colour.GREEN, Colour.PURPLE, Colour.SKY)
 _MOST_POINTS = 1200
@@ -71,18 +75,15 @@ def points(group: Group, x: str, y: str, limited: str, below: float, hollow: boo
     return Points(frame[x].to_numpy(), frame[y].to_numpy(), group.label, group.colour, notes, size, hollow)
 
 
-def scatter(groups: list[Group], x: str, y: str, limited: str, below: float) -> list[Layer]:
-    return [points(group, x, y, limited, below) for group in groups]
-
-
-def correlations(fitted: tuple[Curves, ...], x: str, y: str, limited: str, below: float) -> str:
-    """A sentence on the tables of `scatter`. Pooled, they would mostly show how the sexes differ."""
+def scatter(groups: list[Group], x: str, y: str, limited: str, below: float) -> tuple[list[Layer], str]:
+    """The points, and a sentence on their correlation. Pooled, it would mostly show how the sexes differ."""
+    layers: list[Layer] = [points(group, x, y, limited, below) for group in groups]
     found = []
-    for curves in fitted:
+    for curves in (curves for group in groups for curves in group.members):
         pairs = np.array([measure(curves, x), measure(curves, y)])[:, _drawn(curves, x, y, limited, below)]
         if pairs.shape[1] >= _FEWEST_CORRELATED and np.ptp(pairs, axis=1).all():
             found.append(np.corrcoef(pairs)[0, 1])
     if not found:
-        return "No population here has enough different tables for a correlation."
+        return layers, "No population here has enough different tables for a correlation."
     ends = " to ".join(dict.fromkeys(number(round(end, 2)) for end in (min(found), max(found))))
-    return f"Within a population, the correlation here is {ends}."
+    return layers, f"Within a population, the correlation here is {ends}."

@@ -2,41 +2,38 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
-from lifespanlab.engine.analyses.weon.curves import Curves, fit_curves
-from lifespanlab.engine.analyses.weon.interval import Resampled, resampled
-from lifespanlab.engine.analyses.weon.limitless import limitless_twin
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
-from lifespanlab.engine.analyses.weon.ultimate import Pool
 from lifespanlab.engine.datasets.life_tables import LifeTable, LifeTables
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.inputs import Inputs
-from lifespanlab.engine.framework.progress import checkpoint, tracked
+from lifespanlab.engine.framework.progress import tracked
+from lifespanlab.engine.framework.results import Quantity
+from lifespanlab.engine.models.weon.curves import Curves, NoOmega, fit_curves
+from lifespanlab.engine.models.weon.life_tables import both_sexes
+from lifespanlab.engine.models.weon.null_tables import null_table
+from lifespanlab.engine.models.weon.ultimate_limit import (
+    FEWEST_TABLES,
+    NoLimit,
+    Pool,
+    Resampled,
+    Ultimate,
+    admitted,
+    resampled,
+)
 
-_MALE_SHARE = 105 / 205
 
-
-def _both_sexes(female: LifeTable, male: LifeTable) -> LifeTable:
-    (years, *rows), (ages, *columns) = (
-        np.intersect1d(getattr(female, axis), getattr(male, axis), return_indices=True) for axis in ("years", "ages")
-    )
-    women, men = (table.survivors[np.ix_(rows[at], columns[at])] for at, table in enumerate((female, male)))
-    # Death rates stop where a sex has died out.
-    women, men = (np.where(np.isnan(s) & (np.fmin.accumulate(s, axis=1) < 1e-4), 0, s) for s in (women, men))
-    survivors = (1 - _MALE_SHARE) * women + _MALE_SHARE * men
-    return LifeTable(female.place, "Combined", years, ages, survivors, female.cohort)
-
-
-@lru_cache(maxsize=8)
+@derived(of="dataset", keep=4)
 def chosen_tables(dataset: LifeTables, combine: bool, first: int | None, last: int | None) -> tuple[LifeTable, ...]:
     tables = list(dataset.tables)
     for female in [table for table in tables if combine and table.sex == "Females"]:
         for male in [t for t in tables if (t.place, t.sex, t.cohort) == (female.place, "Males", female.cohort)]:
             if np.isin(female.years, male.years).any():
-                tables[tables.index(female)] = _both_sexes(female, male)
+                tables[tables.index(female)] = both_sexes(female, male)
                 tables.remove(male)
                 break
     chosen = []
@@ -54,11 +51,7 @@ def tables_of(inputs: Inputs, settings: WeonSettings) -> tuple[LifeTable, ...]:
 
 
 def fit_all(tables: Iterable[LifeTable], gap: float, top_age: int | None) -> tuple[Curves, ...]:
-    fitted = []
-    for table in tables:
-        checkpoint()
-        fitted.append(fit_curves(table, gap, top_age))
-    return tuple(fitted)
+    return tuple(fit_curves(table, gap, top_age) for table in tables)
 
 
 def curves_of(inputs: Inputs, settings: WeonSettings) -> tuple[Curves, ...]:
@@ -86,23 +79,40 @@ def shown_row(curves: Curves, year: int | None) -> int:
     return int(np.flatnonzero(usable)[-1]) if usable.any() else len(usable) - 1
 
 
-@lru_cache(maxsize=32)
-def admitted(fitted: tuple[Curves, ...], max_omega: float) -> Pool:
-    """Every table that enters the fit of the ultimate limit."""
-    pooled = np.concatenate([[c.table.years, c.upper.coefficients[2], c.omega] for c in fitted], axis=1)
-    years, beta2, omega = pooled[:, pooled[2] < max_omega]
-    oldest = max(c.table.ages[c.upper.used[c.omega < max_omega].any(axis=0)].max(initial=0) for c in fitted)
-    order = np.argsort(years, kind="stable")
-    return Pool(years[order], beta2[order], omega[order], oldest)
-
-
 def limit_of(fitted: tuple[Curves, ...], settings: WeonSettings) -> Resampled:
     return resampled(admitted(fitted, settings.max_omega), settings.block_years, settings.bootstrap, settings.seed)
 
 
 def control_of(fitted: tuple[Curves, ...], settings: WeonSettings) -> tuple[Curves, ...]:
-    """Weon's curves for the limitless twin of each population."""
-    twins = [
-        limitless_twin(curves.table, curves.top_age).table for curves in tracked(fitted, "Fitting limitless tables")
-    ]
-    return fit_all(twins, settings.gap, settings.top_age)
+    """Weon's curves for the null table of each population."""
+    nulls = [null_table(curves.table, curves.top_age).table for curves in tracked(fitted, "Fitting limitless tables")]
+    return fit_all(nulls, settings.gap, settings.top_age)
+
+
+def limit_quantity(name: str, found: Resampled, level: float) -> Quantity:
+    error, lower, upper = found.uncertainty(level)
+    return Quantity(name, found.fit.limit, error, lower, upper, "years", "" if np.isnan(error) else "block bootstrap")
+
+
+def why_no_omega(curves: Curves) -> Array:
+    """For each year; blank where it has an ω."""
+    kind, last = "cohort" if curves.table.cohort else "table", curves.table.ages[-1]
+    words = {
+        NoOmega.NO_BIRTHS: "no survivors at birth are given",
+        NoOmega.INCOMPLETE: f"incomplete {kind}: the oldest ages are missing",
+        NoOmega.NO_ALPHA: f"survival never falls to 1/e, since over 37% outlive the last age given, {last:.0f}",
+        NoOmega.TOO_FEW_AGES: "too few ages above α for a quadratic",
+        NoOmega.NO_ROOT: "no root: the fitted hazard never reaches zero",
+    }
+    return np.array([words.get(cause, "") for cause in curves.no_omega.tolist()], dtype=object)
+
+
+def why_no_limit(fit: Ultimate, pool: Pool) -> str:
+    return {
+        None: "",
+        NoLimit.TOO_FEW_TABLES: f"it needs {FEWEST_TABLES} tables",
+        NoLimit.ALL_ALIKE: "the tables are all alike",
+        NoLimit.ON_BOUNDARY: "ω does not level off, and the fit ends on its boundary",
+        NoLimit.NOT_FALLING: "ω does not fall as β2 does",
+        NoLimit.BELOW_OLDEST: f"the fit levels off below {pool.oldest:.0f}, an age that people in the tables reach",
+    }[fit.failure]

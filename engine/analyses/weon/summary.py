@@ -2,15 +2,22 @@
 
 import numpy as np
 
-from lifespanlab.engine.analyses.weon.curves import FEWEST_AGES, TOO_FEW_AGES, Curves
-from lifespanlab.engine.analyses.weon.interval import FEWEST_BLOCKS, FEWEST_RESAMPLES
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
-from lifespanlab.engine.analyses.weon.study import admitted, curves_of, limit_of, shown_population, shown_row
+from lifespanlab.engine.analyses.weon.study import (
+    curves_of,
+    limit_of,
+    limit_quantity,
+    shown_population,
+    shown_row,
+    why_no_limit,
+    why_no_omega,
+)
 from lifespanlab.engine.analyses.weon.trends import per_decade
-from lifespanlab.engine.analyses.weon.ultimate import FEWEST_TABLES
 from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Pending, Quantity
+from lifespanlab.engine.models.weon.curves import FEWEST_AGES, Curves, NoOmega
+from lifespanlab.engine.models.weon.ultimate_limit import FEWEST_BLOCKS, FEWEST_RESAMPLES, FEWEST_TABLES
 
 _LIMIT = "ultimate_limit"
 # Cutting the United States' tables at 100 lowers their limit by three years, and at 105 by less than one.
@@ -24,14 +31,14 @@ _SHORTEST_TREND = 5
 def summarise(inputs: Inputs, settings: WeonSettings) -> Part:
     fitted, shown, part = curves_of(inputs, settings), shown_population(inputs, settings), Part()
     if not any(np.isfinite(curves.alpha).any() for curves in fitted):
-        raise InputError(f"No table of {shown.table.label} can be fitted: {shown.reasons[-1]}.")
+        raise InputError(f"No table of {shown.table.label} can be fitted: {why_no_omega(shown)[-1]}.")
     part.options = {"population": [c.table.label for c in fitted], "year": shown.table.years.astype(int).tolist()}
     _add_latest(part, shown, settings, alone=len(fitted) == 1)
     _add_ultimate(part, fitted, settings)
     part.findings.append(Pending("Checking what the method finds in tables that have no limit…"))
-    reasons = np.concatenate([curves.reasons for curves in fitted])
+    reasons = np.concatenate([curves.no_omega for curves in fitted])
     part.add("n", len(reasons), "tables")
-    if failed := int(part.add("n_without_omega", (reasons != "").sum(), "tables").estimate):
+    if failed := int(part.add("n_without_omega", np.count_nonzero(reasons), "tables").estimate):
         part.warn(f"{failed:,} of {len(reasons):,} tables give no ω; the section Trends lists why.", "n_without_omega")
     _warn_of_ages(part, fitted)
     if settings.combine_sexes and not any(curves.table.sex == "Combined" for curves in fitted):
@@ -47,7 +54,7 @@ def _add_latest(part: Part, shown: Curves, settings: WeonSettings, alone: bool) 
     if alone:
         part.quantities += [alpha, omega]
     if np.isnan(alpha.estimate):
-        part.findings.append(f"No table of {table.label} can be fitted: {shown.reasons[row]}.")
+        part.findings.append(f"No table of {table.label} can be fitted: {why_no_omega(shown)[row]}.")
         return
     part.feature(f"α{on_card}", alpha)
     trend, pace = "", per_decade(table.years, shown.alpha)
@@ -62,16 +69,16 @@ def _add_latest(part: Part, shown: Curves, settings: WeonSettings, alone: bool) 
     elif np.isfinite(omega.estimate):
         ending = f"the fitted hazard does not reach zero before {settings.max_omega:g}"
     else:
-        ending = f"there is no ω ({shown.reasons[row]})"
+        ending = f"there is no ω ({why_no_omega(shown)[row]})"
         above = (table.ages > alpha.estimate) & (table.ages <= shown.top_age) & np.isfinite(shown.shapes[row])
-        if shown.reasons[row] == TOO_FEW_AGES and above.sum() >= FEWEST_AGES:
+        if shown.no_omega[row] == NoOmega.TOO_FEW_AGES and above.sum() >= FEWEST_AGES:
             ending += ", unless the gap is made smaller"
     part.findings.append(f"For {table.label}{when}, the characteristic life α is {alpha.text}{trend}; {ending}.")
 
 
 def _add_ultimate(part: Part, fitted: tuple[Curves, ...], settings: WeonSettings) -> None:
-    pool, found = admitted(fitted, settings.max_omega), limit_of(fitted, settings)
-    limit, count = part.keep(found.quantity(_LIMIT, settings.level)), len(pool.omega)
+    found = limit_of(fitted, settings)
+    pool, limit, count = found.pool, part.keep(limit_quantity(_LIMIT, found, settings.level)), len(found.pool.omega)
     for name in ("amplitude", "decay", "r_squared"):
         part.add(f"ultimate.{name}", getattr(found.fit, name))
     part.add("ultimate.n", count, "tables")
@@ -79,7 +86,7 @@ def _add_ultimate(part: Part, fitted: tuple[Curves, ...], settings: WeonSettings
     if count < FEWEST_TABLES:
         part.findings.append(f"An ultimate limit needs {FEWEST_TABLES} tables {below}, and the data has {count}.")
     elif found.fit.failure:
-        part.findings.append(f"The {count} tables {below} give no ultimate limit: {found.fit.failure}.")
+        part.findings.append(f"The {count} tables {below} give no ultimate limit: {why_no_limit(found.fit, pool)}.")
     elif not found.stable:
         part.findings.append(f"Over {count:,} tables, ω does not level off clearly enough to give an ultimate limit.")
         why = f"its interval reaches below {pool.oldest:.0f}" if limit.span else f"{found.failed:.0%} of resamples fail"
@@ -116,7 +123,4 @@ def _warn_of_ages(part: Part, fitted: tuple[Curves, ...]) -> None:
     if any(curves.exact.any() for curves in usable):
         part.warn("Some quadratics rest on only three ages, which they fit exactly whatever the truth.", "omega")
     if (last := min((curves.table.ages[-1] for curves in usable), default=np.inf)) < _SHORT_TABLE:
-        part.warn(
-            f"ω depends on the last age fitted: here tables end at {last:.0f}, and Weon's at 110.",
-            "omega",
-        )
+        part.warn(f"ω depends on the last age fitted: here tables end at {last:.0f}, and Weon's at 110.", "omega")

@@ -3,26 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.weon.curves import Curves
-from lifespanlab.engine.analyses.weon.populations import (
-    ALPHA_AXIS,
-    BETA2_AXIS,
-    OMEGA_AXIS,
-    VERTEX_AXIS,
-    Group,
-    correlations,
-    gathered,
-    groups_of,
-    measure,
-    scatter,
-)
+from lifespanlab.engine.analyses.weon.populations import AXES, Group, gathered, groups_of, measure, scatter
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
-from lifespanlab.engine.analyses.weon.study import curves_of
+from lifespanlab.engine.analyses.weon.study import curves_of, why_no_omega
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.figures import Figure, Layer, Line, Points
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Quantity, Table
+from lifespanlab.engine.models.weon.curves import Curves
 
 _MEASURES = ("alpha", "beta0", "beta1", "beta2", "r_squared", "vertex", "plateau", "omega")
 _SLOPES = "The legend gives the slope per decade."
@@ -41,24 +30,24 @@ def trends(inputs: Inputs, settings: WeonSettings) -> Part:
     fitted, groups, part = curves_of(inputs, settings), groups_of(inputs, settings), Part()
     slopes = [_add_quantities(part, curves, len(fitted) > 1) for curves in tracked(fitted, "Trends")]
     if any(len(curves.table.years) > 1 for curves in fitted):
-        for name, axis, title, highest, caption in (
-            ("alpha", ALPHA_AXIS, "α", np.inf, _SLOPES),
-            ("omega", OMEGA_AXIS, "ω", settings.max_omega, f"Years with ω below {settings.max_omega:g}."),
-            ("beta2", BETA2_AXIS, "β2", np.inf, _SLOPES),
+        for name, title, highest, caption in (
+            ("alpha", "α", np.inf, _SLOPES),
+            ("omega", "ω", settings.max_omega, f"Years with ω below {settings.max_omega:g}."),
+            ("beta2", "β2", np.inf, _SLOPES),
         ):
             layers = [_over_time(group, name, highest) for group in groups]
-            part.figures.append(Figure(f"{name}_by_year", f"{title} over time", "Year", axis, layers, caption))
+            part.figures.append(Figure(f"{name}_by_year", f"{title} over time", "Year", AXES[name], layers, caption))
     else:
         part.findings.append("Trends need tables of more than one year.")
     if sum(np.isfinite(curves.vertex).sum() for curves in fitted) > 1:
-        drawn = "vertex", "alpha", "vertex", settings.max_omega
-        layers, caption = scatter(groups, *drawn), f"Weon found that ν falls as α rises. {correlations(fitted, *drawn)}"
-        part.figures.append(Figure("alpha_against_vertex", "α against ν", VERTEX_AXIS, ALPHA_AXIS, layers, caption))
+        layers, correlation = scatter(groups, "vertex", "alpha", "vertex", settings.max_omega)
+        axes, caption = (AXES["vertex"], AXES["alpha"]), f"Weon found that ν falls as α rises. {correlation}"
+        part.figures.append(Figure("alpha_against_vertex", "α against ν", *axes, layers, caption))
     columns = ["Population", "From", "To", "alpha per decade", "beta2 per decade"]
     part.tables.append(Table("slopes", "Slopes", pd.DataFrame(slopes, columns=columns)))
     frame = gathered(fitted, *_MEASURES)
     frame["Ages fitted"] = np.concatenate([curves.upper.used.sum(axis=1) for curves in fitted])
-    frame["Why no omega"] = np.concatenate([curves.reasons for curves in fitted])
+    frame["Why no omega"] = np.concatenate([why_no_omega(curves) for curves in fitted])
     part.tables.append(Table("by_year", "Every table", frame, "Weon's Tables S1 to S3, for the populations in use."))
     if len(failed := frame.loc[frame["Why no omega"] != "", ["Population", "Year", "Why no omega"]]):
         part.tables.append(Table("not_fitted", "Tables without ω", failed))

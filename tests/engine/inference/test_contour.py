@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from lifespanlab.engine.analyses.evt.gev import Form, Gev
 from lifespanlab.engine.inference.contour import farthest
 from lifespanlab.engine.inference.fitting import Model, Parameter, maximise
 from lifespanlab.engine.inference.profile import Profile, parameter_target
+from lifespanlab.engine.models.extremes.gev import Gev, GevForm
 
 DEPTH = stats.chi2.ppf(0.95, 1) / 2
 
@@ -37,7 +37,7 @@ def test_the_contour_of_a_normal_likelihood_gives_walds_interval(count, seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_far_return_level_and_its_curve_match_scipy(seed):
     ages = stats.genextreme(0.1, 114, 1.5).rvs(60, random_state=seed)
-    gev = Gev(Form(), ages, np.zeros(60, dtype=bool), np.zeros(60))
+    gev = Gev(GevForm(), ages, np.zeros(60, dtype=bool), np.zeros(60))
     fit, target = gev.fit(), gev.return_level(200, 0)
 
     def drop(level):

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from lifespanlab.engine.analyses.evt.breaks import Series
-from lifespanlab.engine.analyses.evt.plateau import find_break
+from lifespanlab.engine.analyses.evt.breaks import find_break
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
 from lifespanlab.engine.framework.figures import Rule
 from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.models.extremes.breaks import YearlyMaxima
 from support import TITLEHOLDERS, csv_text, source
 
 YEARS = np.delete(np.arange(1970.0, 2006), [3, 20])
@@ -41,7 +41,7 @@ def test_the_chosen_break_is_that_of_least_squares(whole_years):
 
 
 def test_the_search_tries_every_year_with_five_on_each_side():
-    series = Series(YEARS, AGES, 1)
+    series = YearlyMaxima(YEARS, AGES, 1)
     expected = [by_least_squares(YEARS, AGES, year)[1] for year in YEARS[5:-4]]
     assert series.statistics == pytest.approx(expected) and series.best_year == YEARS[5 + np.argmax(expected)]
     part = found()
@@ -51,18 +51,18 @@ def test_the_search_tries_every_year_with_five_on_each_side():
 
 
 def test_with_one_candidate_the_search_is_the_f_test():
-    series = Series(YEARS[12:22], AGES[12:22], 1)
+    series = YearlyMaxima(YEARS[12:22], AGES[12:22], 1)
     assert series.searched_p == pytest.approx(series.p(series.statistics[0]), abs=0.012)
 
 
 def test_normal_errors_overstate_the_evidence_of_one_outlier():
     ages = 0.1 * YEARS + np.random.default_rng(2).normal(0, 0.3, len(YEARS)) + 9 * (YEARS == 2005)
-    series = Series(YEARS, ages, 1)
+    series = YearlyMaxima(YEARS, ages, 1)
     assert series.searched_p == 1 / 20_000 and series.resampled_p > 50 * series.searched_p
 
 
 def test_maxima_on_one_line_have_no_break():
-    assert Series(YEARS, 110 + 0.1 * YEARS, 1).searched_p == 1
+    assert YearlyMaxima(YEARS, 110 + 0.1 * YEARS, 1).searched_p == 1
 
 
 def test_too_little_on_one_side_or_too_few_years_is_said():
@@ -74,7 +74,7 @@ def test_too_little_on_one_side_or_too_few_years_is_said():
 
 
 def test_the_statistic_does_not_depend_on_the_unit_of_age():
-    assert Series(YEARS, AGES / 1000, 1).statistics == pytest.approx(Series(YEARS, AGES, 1).statistics)
+    assert YearlyMaxima(YEARS, AGES / 1000, 1).statistics == pytest.approx(YearlyMaxima(YEARS, AGES, 1).statistics)
 
 
 def test_titleholders_get_the_lines_but_no_verdict():

@@ -7,12 +7,12 @@ from scipy import stats
 from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
 from lifespanlab.engine.analyses.evt.definition import EVT
 from lifespanlab.engine.analyses.evt.diagnostics import diagnostics
-from lifespanlab.engine.analyses.evt.gev import Gev
-from lifespanlab.engine.analyses.evt.models import FORMS, fit_maxima, fit_tail
+from lifespanlab.engine.analyses.evt.models import fit_maxima, fit_tail
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
 from lifespanlab.engine.analyses.evt.trend import over_time
 from lifespanlab.engine.analyses.survival.definition import SURVIVAL
 from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.models.extremes.gev import FORMS, Gev
 from support import TITLEHOLDERS, analyse, csv_text, numerical_gradient, simulated_idl, source
 from validation.evt import LIMITLESS, plain_gev_finds_limit, sample_from, yearly_records
 
@@ -43,6 +43,7 @@ def test_intervals_counts_and_sizes_match_scipy(name, shape):
     assert gev.objective(theta)[1] == pytest.approx(expected, rel=1e-4, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_unequal_years_no_longer_pass_for_a_limit_or_a_trend():
     rng, misled, slopes = np.random.default_rng(2), [], []
     for _ in range(10):

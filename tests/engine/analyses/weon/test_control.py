@@ -4,14 +4,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from lifespanlab.engine.analyses.weon.curves import fit_curves
 from lifespanlab.engine.analyses.weon.definition import WEON
-from lifespanlab.engine.analyses.weon.limitless import LAWS, limitless_twin, mean_hazards, rounding_unit
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
-from lifespanlab.engine.analyses.weon.steepening import steepening_test, tails_of
 from lifespanlab.engine.analyses.weon.verdict import limits_differ
 from lifespanlab.engine.datasets.life_tables import LifeTable
 from lifespanlab.engine.framework.results import Quantity
+from lifespanlab.engine.models.weon.curves import fit_curves
+from lifespanlab.engine.models.weon.steepening import steepening_test, tails_of
 from lifespanlab.engine.workspace.workspace import Workspace
 from support import analyse
 from validation._mortality import AGES, LIMITED, LIMITLESS, as_inputs, judged, simulated_table, through_rates
@@ -29,34 +28,6 @@ def curved(curvatures, noise=0.0):
     logs = -1.6 + 0.06 * (middles - 100) + np.outer(curvatures, np.maximum(middles - 90, 0) ** 2 / 2) + noise
     survivors = np.exp(-np.cumsum(np.column_stack([np.zeros(len(logs)), np.exp(logs)]), axis=1))
     return curves(LifeTable("Curved", "", 1950.0 + np.arange(len(logs)), AGES, survivors))
-
-
-@pytest.mark.parametrize(
-    ("law", "found"),
-    [("Kannisto", "Kannisto"), ("gamma-Gompertz", "gamma"), ("Makeham", "Makeham"), ("flat from 105", "Gompertz up")],
-)
-def test_the_twin_of_a_limitless_table_is_that_table(law, found):
-    table = simulated_table(LIMITLESS[law], count=10)
-    twin = limitless_twin(table, np.inf)
-    assert twin.table.survivors == pytest.approx(table.survivors, rel=0.03)
-    assert all(found in LAWS[each].title for each in twin.law)
-
-
-def test_the_twin_of_a_table_with_a_limit_has_none():
-    table = simulated_table(LIMITED["Pareto from 90, limit 115"], count=10)
-    twin = limitless_twin(table, np.inf).table
-    assert (twin.survivors[:, :75] == table.survivors[:, :75]).all()
-    # A hazard that grows no faster than exponentially never becomes infinite.
-    for each, bounded in ((table, True), (twin, False)):
-        growth = np.diff(np.log(mean_hazards(AGES, each.survivors)[1][:, -2:]))
-        assert (growth > 0.16).all() == bounded
-
-
-def test_the_twin_is_rounded_as_the_table_is():
-    table = simulated_table(KANNISTO, seed=1, count=5)
-    assert rounding_unit(table) == rounding_unit(limitless_twin(table, np.inf).table) == 1e-5
-    assert rounding_unit(replace(table, survivors=table.survivors.round(3))) == 1e-3
-    assert rounding_unit(simulated_table(KANNISTO, count=5)) == 0
 
 
 @pytest.mark.parametrize("seed", [None, 1])
@@ -177,11 +148,6 @@ def test_tables_that_differ_from_their_control_in_another_way_are_no_evidence_of
     summary = judged(simulated_table(falling))
     assert "The two differ, but not as a limit would" in summary.findings[-1]
     assert summary.named["control.told_apart"].estimate == 0
-
-
-def test_the_twin_of_an_abridged_table_keeps_its_survivors():
-    table = simulated_table(KANNISTO, count=10, ages=np.r_[0, 1, 5:111:5].astype(float))
-    assert limitless_twin(table, np.inf).table.survivors == pytest.approx(table.survivors, rel=0.01)
 
 
 def test_the_error_of_one_curvature_is_whites_with_a_margin_for_few_ages():

@@ -1,11 +1,9 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from lifespanlab.engine.analyses.weon.curves import first_zero_hazard, fit_curves
-from lifespanlab.engine.analyses.weon.rivals import fit_laws
+from lifespanlab.engine.analyses.weon.study import why_no_omega
 from lifespanlab.engine.datasets.life_tables import LifeTable
+from lifespanlab.engine.models.weon.curves import fit_curves
 from lifespanlab.engine.workspace.workspace import Workspace
 from support import SHARED, analyse, csv_text, needs_shared, source, weon_survival
 
@@ -24,43 +22,12 @@ def test_weons_complementarity_is_measured_within_each_population():
     assert "No population" in analyse("weon", from_year=2000, to_year=2003).figures["alpha_against_vertex"].caption
 
 
-def test_a_table_made_from_the_model_gives_back_its_landmarks():
-    curves = fitted(weon_survival(AGES))
-    fine = np.arange(86, 160, 0.001)
-    hazard = np.gradient((fine / 85) ** np.polyval([-0.003, 0.62, -20], fine), fine)
-    assert curves.alpha[0] == pytest.approx(85)
-    assert curves.upper.coefficients[:, 0] == pytest.approx([-20, 0.62, -0.003])
-    assert curves.vertex[0] == pytest.approx(0.62 / 0.006)
-    assert (curves.plateau[0], curves.omega[0]) == pytest.approx(
-        (fine[hazard.argmax()], fine[np.argmax(hazard < 0)]), abs=0.005
-    )
-
-
-@given(st.floats(20, 92), st.floats(1, 14), st.floats(-0.3, 0.3), st.floats(1e-6, 6e-3), st.sampled_from([-1, 1]))
-def test_omega_is_the_first_zero_of_the_hazard(alpha, shape, slope, size, sign):
-    beta = np.polynomial.Polynomial([shape, slope, sign * size])(np.polynomial.Polynomial([-alpha, 1]))
-    ages = np.geomspace(alpha, 1e5, 200_000)
-    falling = np.diff(beta(ages) * np.log(ages / alpha)) < 0
-    expected = ages[falling.argmax()] if falling.any() else np.nan
-    assert first_zero_hazard(np.array([alpha]), beta.coef[:, None])[0] == pytest.approx(expected, rel=1e-4, nan_ok=True)
-
-
 def test_years_that_cannot_be_fitted_are_listed_and_stop_nothing():
     good = weon_survival(AGES)
     rootless = weon_survival(AGES, coefficients=(8, -0.01, 2e-4))
     curves = fitted(good, np.where(AGES > 95, np.nan, good), np.where(AGES > 88, 0, good), rootless, cohort=True)
-    assert [reason[:10] for reason in curves.reasons] == ["", "incomplete", "too few ag", "no root: t"]
+    assert [reason[:10] for reason in why_no_omega(curves)] == ["", "incomplete", "too few ag", "no root: t"]
     assert list(np.isfinite(curves.omega)) == [True, False, False, False]
-
-
-def test_the_true_law_fits_its_own_table_exactly():
-    ages = np.arange(88.0, 111)
-    cumulative = np.log((1 + np.exp(0.12 * ages - 12.3)) / (1 + np.exp(0.12 * 88 - 12.3))) / 0.12
-    laws = fit_laws(ages, np.exp(-cumulative), ages)
-    assert len(laws) == 5
-    assert laws["Kannisto"][1] == pytest.approx(cumulative, abs=1e-3)
-    assert laws["Gamma-Gompertz"][1] == pytest.approx(cumulative, abs=1e-2)
-    assert np.abs(laws["Gompertz"][1] - cumulative).max() > 0.3
 
 
 @pytest.mark.parametrize("slope", [0.09, 0.1, 0.11, 0.12])

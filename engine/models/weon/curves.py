@@ -1,21 +1,38 @@
-"""Weon's curve fitted to every year of a life table at once."""
+"""Weon's (2004, section 3) curve, fitted to every year of a life table at once.
+
+    S(t) = exp(−H(t)),    H(t) = (t / α)^β(t),    μ(t) = H(t) (β(t) / t + log(t / α) β′(t)).
+
+t is age, S survival from birth and μ the hazard. The characteristic life α is the age at which S = 1/e. The shape is
+read off the table as β = log(−log S) / log(t / α), and above α a quadratic β0 + β1 t + β2 t² is fitted to it by least
+squares. ω is the first age above α at which that curve's hazard is zero.
+"""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
 from lifespanlab.engine.datasets.life_tables import LifeTable
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.caching import derived
+from lifespanlab.engine.framework.progress import checkpoint
 
 _CHARACTERISTIC = np.exp(-1)
 FEWEST_AGES = 3
-TOO_FEW_AGES = "too few ages above α for a quadratic"
 # Missing ages are harmless once fewer than this share of births survive.
 _EXTINCT = 1e-3
 _OLD_ENOUGH = 100
 ADULT_AGE = 30
 _FARTHEST = 1e5
+# Far past its data a rising quadratic would overflow H. At this shape nobody is left anyway.
+_LARGEST_SHAPE = 100
+
+
+class NoOmega(IntEnum):
+    """Why a year has no ω. The first that applies is given, and zero means that it has one."""
+
+    NO_BIRTHS, INCOMPLETE, NO_ALPHA, TOO_FEW_AGES, NO_ROOT = range(1, 6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +50,12 @@ class Polynomials:
         derivative = np.polynomial.polynomial.polyder(self.coefficients)
         return np.polynomial.polynomial.polyval(ages, derivative[:, rows, None], tensor=False)
 
+    def cumulative_hazard(self, alpha: Array, ages: Array, rows: Array | slice = slice(None)) -> Array:
+        """H, with this polynomial as β."""
+        return (ages / alpha[rows, None]) ** np.minimum(self.at(ages, rows), _LARGEST_SHAPE)
+
     def log_hazard(self, alpha: Array, ages: Array, rows: Array | slice = slice(None)) -> Array:
-        """NaN where the hazard is negative."""
+        """log μ, with this polynomial as β. NaN where the hazard is negative."""
         logs, shape = np.log(ages / alpha[rows, None]), self.at(ages, rows)
         with np.errstate(invalid="ignore", divide="ignore"):
             return shape * logs + np.log(shape / ages + logs * self.slope_at(ages, rows))
@@ -63,7 +84,7 @@ def least_squares(ages: Array, observed: Array, weights: Array, degree: int) -> 
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Arrays have one entry for each of the table's years. `reasons` is blank where a year has its ω."""
+    """Arrays have one entry for each of the table's years. `shapes[year, age]` is β, and `upper` its quadratic."""
 
     table: LifeTable
     gap: float
@@ -72,7 +93,7 @@ class Curves:
     shapes: Array
     upper: Polynomials
     omega: Array
-    reasons: Array
+    no_omega: Array
 
     @cached_property
     def lower(self) -> Polynomials:
@@ -109,6 +130,7 @@ class Curves:
 
 
 def characteristic_life(ages: Array, survivors: Array) -> Array:
+    """α, by linear interpolation of the survivors."""
     after = np.argmax(survivors <= _CHARACTERISTIC, axis=1)
     rows = np.arange(len(survivors))
     # A table may skip ages that others in the file have, so look back to the last one it has.
@@ -120,7 +142,7 @@ def characteristic_life(ages: Array, survivors: Array) -> Array:
 
 
 def first_zero_hazard(alpha: Array, coefficients: Array) -> Array:
-    """The first root above α of β(t) + t log(t / α) β'(t), which has the hazard's sign."""
+    """The first root above α of β(t) + t log(t / α) β'(t), which has the hazard's sign, by false position."""
     constant, linear, quadratic = coefficients
 
     def sign(t: Array) -> Array:
@@ -145,9 +167,9 @@ def first_zero_hazard(alpha: Array, coefficients: Array) -> Array:
     return np.where((after > 0) & (end > alpha), root, np.nan)
 
 
-@lru_cache(maxsize=256)
+@derived(of="table", keep=1)
 def read_shapes(table: LifeTable) -> tuple[Array, Array, Array]:
-    """α, β = log(−log S) / log(t / α) at every age, and the last age given, for each year."""
+    """α, β at every age, and the last age given, for each year."""
     ages, survivors = table.ages, table.survivors
     alpha = characteristic_life(ages, survivors)
     with np.errstate(invalid="ignore", divide="ignore"):
@@ -156,8 +178,10 @@ def read_shapes(table: LifeTable) -> tuple[Array, Array, Array]:
     return alpha, shapes, np.max(np.where(np.isnan(survivors), 0, ages), axis=1)
 
 
-@lru_cache(maxsize=512)
+@derived(of="table", keep=10)
 def fit_curves(table: LifeTable, gap: float, top_age: int | None) -> Curves:
+    """The quadratic is fitted to the ages above α + `gap`, since β is singular at α, and up to `top_age`."""
+    checkpoint()
     ages, survivors = table.ages, table.survivors
     alpha, shapes, last = read_shapes(table)
     wanted = ages <= (top_age or np.inf)
@@ -168,12 +192,5 @@ def fit_curves(table: LifeTable, gap: float, top_age: int | None) -> Curves:
     used = np.isfinite(shapes) & (ages > alpha[:, None] + gap) & wanted & ~incomplete[:, None]
     upper = least_squares(ages, shapes, used, 2)
     omega = first_zero_hazard(alpha, upper.coefficients)
-    causes = {
-        "no survivors at birth are given": np.isnan(survivors[:, 0]),
-        f"incomplete {'cohort' if table.cohort else 'table'}: the oldest ages are missing": incomplete,
-        f"survival never falls to 1/e, since over 37% outlive the last age given, {ages[-1]:.0f}": np.isnan(alpha),
-        TOO_FEW_AGES: used.sum(axis=1) < FEWEST_AGES,
-        "no root: the fitted hazard never reaches zero": np.isnan(omega),
-    }
-    reasons = np.array(["", *causes], dtype=object)[np.select(list(causes.values()), range(1, len(causes) + 1))]
-    return Curves(table, gap, top_age or np.inf, alpha, shapes, upper, omega, reasons)
+    causes = [np.isnan(survivors[:, 0]), incomplete, np.isnan(alpha), used.sum(axis=1) < FEWEST_AGES, np.isnan(omega)]
+    return Curves(table, gap, top_age or np.inf, alpha, shapes, upper, omega, np.select(causes, list(NoOmega)))

@@ -1,13 +1,13 @@
-"""How bounded each of many samples looks, all fitted at once.
+"""The evidence of an endpoint in each of many samples, all fitted at once. Samples are rows, filled up with NaN.
 
-Stretch the age axis so that an endpoint moves to infinity, and a Pareto law becomes an exponential, a GEV a Gumbel.
-Those have a maximum in closed form, or nearly, which leaves one number to search for: the `bend` of the axis.
-With `depth` the distance below a sample's highest age, in units of its range,
+The statistic is the signed root of the likelihood ratio, ±√(2 (l1 − l0)), positive where the endpoint is finite. l1 is
+the greatest log-likelihood of the Pareto or GEV, and l0 that of the exponential or Gumbel. With `depth` the distance
+below a sample's highest age, in units of its range, the inverse Box-Cox transform
 
-    stretched age = -log(1 + bend × depth) / bend,
+    transformed age = −log(1 + power × depth) / power
 
-and the endpoint lies 1 / bend above the highest age. A bend of zero or less means none.
-Samples are rows, filled up with NaN.
+makes a Pareto law exponential and a GEV a Gumbel. Their maxima have a closed form, or nearly, which leaves only the
+power to search for. The endpoint lies 1 / power above the highest age, and a power of zero or less means none.
 """
 
 from collections.abc import Callable
@@ -18,23 +18,21 @@ import numpy as np
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.progress import checkpoint
 
-# The search runs over log(1 + bend): from a heavy tail to an endpoint within days of the highest age.
+# The search runs over log(1 + power): from a heavy tail to an endpoint within days of the highest age.
 _GRID = np.arange(-3.0, 7.0)
 _FINER_STEP = 0.15
-# The formulas divide by the bend, and are exact to rounding this close to zero.
-_STRAIGHT = 1e-9
+# The formulas divide by the power, and are exact to rounding this close to zero.
+_NEARLY_ZERO = 1e-9
 _NEWTON_STEPS = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Bounds:
-    """`statistic` is the root of the likelihood-ratio statistic, positive where the endpoint is finite."""
-
+class EndpointFits:
     statistic: Array
     endpoint: Array
 
 
-def pareto_bounds(entries: Array, ages: Array, dead: Array) -> Bounds:
+def pareto_endpoints(entries: Array, ages: Array, dead: Array) -> EndpointFits:
     """The Pareto against the exponential, for lives watched from the ages in `entries`."""
     watched = np.isfinite(entries + ages)
     highest = np.where(watched, ages, -np.inf).max(axis=1)
@@ -43,17 +41,17 @@ def pareto_bounds(entries: Array, ages: Array, dead: Array) -> Bounds:
     died = watched & dead
     deaths = died.sum(axis=1)
 
-    def log_likelihood(bend: Array) -> Array:
-        at_entry, at_exit = np.log1p(bend[:, None] * entry_depth), np.log1p(bend[:, None] * depth)
-        exposure = (at_entry - at_exit).sum(axis=1) / bend
-        # The shape is -bend / rate, and is kept above -1 as in every other fit.
-        rate = np.maximum(deaths / exposure, bend)
+    def log_likelihood(power: Array) -> Array:
+        at_entry, at_exit = np.log1p(power[:, None] * entry_depth), np.log1p(power[:, None] * depth)
+        exposure = (at_entry - at_exit).sum(axis=1) / power
+        # The shape is -power / rate, and is kept above -1 as in every other fit.
+        rate = np.maximum(deaths / exposure, power)
         return deaths * np.log(rate) - rate * exposure - (at_exit * died).sum(axis=1)
 
-    return _best(log_likelihood, highest, span)
+    return _maximise(log_likelihood, highest, span)
 
 
-def gev_bounds(ages: Array, sizes: Array | float = 1.0) -> Bounds:
+def gev_endpoints(ages: Array, sizes: Array | float = 1.0) -> EndpointFits:
     """The GEV against the Gumbel, for the maxima of blocks of these relative sizes."""
     present = np.isfinite(ages)
     highest = np.nanmax(ages, axis=1)
@@ -61,11 +59,11 @@ def gev_bounds(ages: Array, sizes: Array | float = 1.0) -> Bounds:
     depth = np.where(present, (highest[:, None] - ages) / span[:, None], 0)
     count, weights = present.sum(axis=1), present * sizes
 
-    def log_likelihood(bend: Array) -> Array:
-        log_slope = np.log1p(bend[:, None] * depth)
-        stretched = -log_slope / bend[:, None]
-        mean = stretched.sum(axis=1) / count
-        centred = (stretched - mean[:, None]) * present
+    def log_likelihood(power: Array) -> Array:
+        log_slope = np.log1p(power[:, None] * depth)
+        transformed = -log_slope / power[:, None]
+        mean = transformed.sum(axis=1) / count
+        centred = (transformed - mean[:, None]) * present
         # The location has a closed form. The rate, 1 / scale, starts from the method of moments.
         rate = np.pi / np.sqrt(6 * (centred**2).sum(axis=1) / count)
         for _ in range(_NEWTON_STEPS):
@@ -74,34 +72,35 @@ def gev_bounds(ages: Array, sizes: Array | float = 1.0) -> Bounds:
             first, second = moment.sum(axis=1) / total, (moment * centred).sum(axis=1) / total
             score, information = 1 / rate + first, 1 / rate**2 + second - first**2
             rate = np.maximum(rate + score / information, rate / 4)
-        rate = np.maximum(rate, bend)
+        rate = np.maximum(rate, power)
         total = (weights * np.exp(-rate[:, None] * centred)).sum(axis=1)
         return count * np.log(rate / total) - log_slope.sum(axis=1)
 
-    return _best(log_likelihood, highest, span)
+    return _maximise(log_likelihood, highest, span)
 
 
-def _best(log_likelihood: Callable[[Array], Array], highest: Array, span: Array) -> Bounds:
+def _maximise(log_likelihood: Callable[[Array], Array], highest: Array, span: Array) -> EndpointFits:
     """A coarse grid, then a parabola through its best point, then a finer one."""
     rows = np.arange(len(highest))
 
     def at(position: Array | float) -> Array:
         checkpoint()
-        bend = np.expm1(position + 0 * highest)
-        return np.nan_to_num(log_likelihood(np.where(np.abs(bend) < _STRAIGHT, _STRAIGHT, bend)), nan=-np.inf)
+        power = np.expm1(position + 0 * highest)
+        return np.nan_to_num(log_likelihood(np.where(np.abs(power) < _NEARLY_ZERO, _NEARLY_ZERO, power)), nan=-np.inf)
 
     with np.errstate(all="ignore"):
         coarse = np.array([at(position) for position in _GRID])
         middle = np.clip(coarse.argmax(axis=0), 1, len(_GRID) - 2)
-        near = _GRID[middle] + _vertex(*(coarse[middle + side, rows] for side in (-1, 0, 1)))
-        position = near + _FINER_STEP * _vertex(*(at(near + side * _FINER_STEP) for side in (-1, 0, 1)))
+        near = _GRID[middle] + _uphill(*(coarse[middle + side, rows] for side in (-1, 0, 1)))
+        position = near + _FINER_STEP * _uphill(*(at(near + side * _FINER_STEP) for side in (-1, 0, 1)))
         gain = np.maximum(at(position), coarse.max(axis=0)) - coarse[_GRID == 0][0]
         statistic = np.sign(position) * np.sqrt(2 * gain)
-        return Bounds(np.nan_to_num(statistic), np.where(position > 0, highest + span / np.expm1(position), np.inf))
+        endpoint = np.where(position > 0, highest + span / np.expm1(position), np.inf)
+    return EndpointFits(np.nan_to_num(statistic), endpoint)
 
 
-def _vertex(left: Array, centre: Array, right: Array) -> Array:
-    """Where the parabola through three equally spaced values is highest, at most one step from the centre."""
+def _uphill(left: Array, centre: Array, right: Array) -> Array:
+    """The peak of the parabola through three equally spaced values, or one step towards it."""
     curvature = 2 * centre - left - right
     offset = np.where(curvature > 0, (right - left) / (2 * curvature), np.sign(right - left))
     return np.clip(np.nan_to_num(offset), -1, 1)

@@ -1,73 +1,38 @@
-"""Life tables without a limit, fitted to the user's own: the control of Weon's method.
+"""Null life tables, which have no limit and are fitted to the user's own: the control of Weon's method.
 
-Each law is a straight line in a transform of the hazard μ once one shape parameter is fixed, so every table is fitted
-at every shape on a grid by a few matrix products.
+Each law of `LIMITLESS_LAWS` is fitted to the hazards μ past α, and the one with the least Σ w log²(fitted / μ)
+continues the table. The weight of an age is w = d / (d + 0.001), where d is the share of births who die in it.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
-from lifespanlab.engine.analyses.weon.curves import read_shapes
-from lifespanlab.engine.analyses.weon.ultimate import peak_offset
 from lifespanlab.engine.datasets.life_tables import LifeTable
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.progress import checkpoint
+from lifespanlab.engine.models.laws.linearised import LIMITLESS_LAWS, LinearisedLaw
+from lifespanlab.engine.models.weon.curves import read_shapes
+from lifespanlab.engine.models.weon.life_tables import mean_hazards, rounding_unit
+from lifespanlab.engine.models.weon.ultimate_limit import peak_offset
 
 # With this share of births dying at an age, chance and rounding move its hazard as much as a law's own misfit does.
 _NOISY_DEATHS = 1e-3
-_AGEING_RATES = np.geomspace(0.04, 0.25, 72)
-_PLATEAU_AGES = np.append(np.arange(90, 115, 0.5), 200)
-_PEAK_AGES = 100 + np.geomspace(2, 2000, 32)
-_UNITS = (1e-3, 1e-4, 1e-5, 1e-6)
-
-
-@dataclass(frozen=True)
-class Law:
-    """μ ** power = level + slope × term(age, shape), where a power of 0 stands for log μ."""
-
-    title: str
-    power: int
-    shapes: Array
-    term: Callable[[Array, Array], Array]
-
-
-LAWS = (
-    Law("Kannisto or gamma-Gompertz", -1, _AGEING_RATES, lambda age, rate: np.exp(-rate * (age - 100))),
-    Law("Gompertz-Makeham", 1, _AGEING_RATES, lambda age, rate: np.exp(rate * (age - 100))),
-    Law("Gompertz up to a plateau", 0, _PLATEAU_AGES, lambda age, start: np.minimum(age, start) - 100),
-    Law("Log-quadratic up to a plateau", 0, _PEAK_AGES, lambda age, peak: -((np.minimum(age, peak) - peak) ** 2)),
-)
 
 
 @dataclass(frozen=True, eq=False)
-class Twin:
-    """`law[year]` is the position in `LAWS` of the one that fitted that year best, or -1 where none could."""
+class NullTable:
+    """`law[year]` is the position in `LIMITLESS_LAWS` of the one that fitted that year best, or -1 where none could."""
 
     table: LifeTable
     law: Array
 
 
-def mean_hazards(ages: Array, survivors: Array) -> tuple[Array, Array]:
-    """The middle of each interval of age, and the mean hazard in it: NaN where nobody dies or nobody survives."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        hazards = np.log(survivors[:, :-1] / survivors[:, 1:]) / np.diff(ages)
-    return (ages[:-1] + ages[1:]) / 2, np.where(np.isfinite(hazards) & (hazards > 0), hazards, np.nan)
-
-
-def rounding_unit(table: LifeTable) -> float:
-    """One survivor as a share of births, if the table counts whole people out of a usual radix; else zero."""
-    latest = np.nan_to_num(table.survivors[-1])
-    whole = (unit for unit in _UNITS if np.abs(latest / unit - np.round(latest / unit)).max() < 1e-6)
-    return next(whole, 0)
-
-
-def _fitted_hazards(law: Law, ages: Array, hazards: Array, weights: Array) -> Array:
+def _fitted_hazards(law: LinearisedLaw, ages: Array, hazards: Array, weights: Array) -> Array:
     """The law's hazard at the shape with the least weighted squares of relative errors, for each table."""
     checkpoint()
-    response = hazards**law.power if law.power else np.log(hazards)
+    response = law.linearise(hazards)
     if law.power:
         weights = weights / response**2
     shares = weights / weights.sum(axis=1, keepdims=True)
@@ -89,16 +54,15 @@ def _fitted_hazards(law: Law, ages: Array, hazards: Array, weights: Array) -> Ar
     )
     # A negative level would send a gamma-Gompertz hazard to infinity at some age, and that is a limit.
     allowed = np.isfinite(gain) & ((level >= 0) | (law.power == 0))
-    straight = np.where(allowed, level + slope * term, np.nan)
-    return straight**law.power if law.power else np.exp(straight)
+    return np.where(allowed, law.hazard((level, slope, shape[:, None]), ages), np.nan)
 
 
-@lru_cache(maxsize=128)
-def limitless_twin(table: LifeTable, top_age: float) -> Twin:
+@derived(of="table", keep=2)
+def null_table(table: LifeTable, top_age: float) -> NullTable:
     """The same tables up to the first age past α, and from there on the limitless law that fits each best."""
     alpha, rows = read_shapes(table)[0], np.arange(len(table.years))
     if not (alpha <= table.ages[-2:][0]).any():
-        return Twin(replace(table, survivors=np.full_like(table.survivors, np.nan)), np.full(len(rows), -1))
+        return NullTable(replace(table, survivors=np.full_like(table.survivors, np.nan)), np.full(len(rows), -1))
     first = np.searchsorted(table.ages, np.nanmin(alpha))
     ages, survivors = table.ages[first:], table.survivors[:, first:]
     middles, hazards = mean_hazards(ages, survivors)
@@ -107,16 +71,16 @@ def limitless_twin(table: LifeTable, top_age: float) -> Twin:
     hazards, deaths = np.where(known, hazards, 1), np.where(known, -np.diff(survivors), 0)
     weights = deaths / (deaths + _NOISY_DEATHS)
     with np.errstate(all="ignore"):
-        candidates = np.array([_fitted_hazards(law, middles, hazards, weights) for law in LAWS])
+        candidates = np.array([_fitted_hazards(law, middles, hazards, weights) for law in LIMITLESS_LAWS])
         misfits = np.nan_to_num((weights * np.log(candidates / hazards) ** 2).sum(axis=2), nan=np.inf, posinf=np.inf)
     best = misfits.argmin(axis=0)
     found = np.isfinite(misfits[best, rows])
     cumulative = np.cumsum(np.where(past_alpha, candidates[best, rows] * np.diff(ages), 0), axis=1)
     smooth = survivors[rows, past_alpha.argmax(axis=1), None] * np.exp(-cumulative)
-    # The last few survivors sway Weon's fit, so the twin is rounded as the table is, or else ends where it does.
+    # The last few survivors sway Weon's fit, so they are rounded as the table's are, or else end where those do.
     unit, real = rounding_unit(table), survivors[:, 1:]
     smooth = unit * np.round(smooth / unit) if unit else smooth * (real > 0)
-    twin = table.survivors.copy()
-    twin[:, first + 1 :] = np.where(past_alpha & np.isfinite(real), smooth, real)
-    twin[~found] = np.nan
-    return Twin(replace(table, survivors=twin), np.where(found, best, -1))
+    null = table.survivors.copy()
+    null[:, first + 1 :] = np.where(past_alpha & np.isfinite(real), smooth, real)
+    null[~found] = np.nan
+    return NullTable(replace(table, survivors=null), np.where(found, best, -1))

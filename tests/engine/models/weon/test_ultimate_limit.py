@@ -2,8 +2,17 @@ import numpy as np
 import pytest
 from scipy import linalg, optimize, stats
 
-from lifespanlab.engine.analyses.weon.interval import Resampled, block_counts, resampled, variance_kept
-from lifespanlab.engine.analyses.weon.ultimate import Pool, Ultimate, fit_ultimate, refit_limits
+from lifespanlab.engine.models.weon.ultimate_limit import (
+    NoLimit,
+    Pool,
+    Resampled,
+    Ultimate,
+    block_counts,
+    fit_ultimate,
+    refit_limits,
+    resampled,
+    variance_kept,
+)
 from validation._mortality import TRUE_LIMIT, simulated_pool
 
 RNG = np.random.default_rng(1)
@@ -16,8 +25,8 @@ def test_pooled_fit_matches_scipy_and_its_bootstrap_has_the_right_spread():
     fit = fit_ultimate(POOL)
     assert [fit.limit, fit.amplitude, fit.decay] == pytest.approx(best, rel=1e-3)
     assert fit.r_squared == pytest.approx(np.corrcoef(fit.at(BETA2), POOL.omega)[0, 1] ** 2)
-    limit = resampled(POOL, 5, 400, 1).quantity("limit", 0.95)
-    assert limit.std_error == pytest.approx(np.sqrt(covariance[0, 0]), rel=0.25)
+    error, _, _ = resampled(POOL, 5, 400, 1).uncertainty(0.95)
+    assert error == pytest.approx(np.sqrt(covariance[0, 0]), rel=0.25)
 
 
 def test_a_batch_of_resamples_equals_fits_to_the_repeated_tables():
@@ -31,19 +40,19 @@ def test_a_batch_of_resamples_equals_fits_to_the_repeated_tables():
 @pytest.mark.parametrize(
     ("omega", "failure"),
     [
-        (150 + 5000 * BETA2, "boundary"),
-        (np.where(BETA2.max() == BETA2, 150.0, 120), "boundary"),
-        (150 - 30 * np.exp(BETA2 / 1e-3), "does not fall"),
-        (105 + 60 * np.exp(BETA2 / 2e-3), "below 110"),
+        (150 + 5000 * BETA2, NoLimit.ON_BOUNDARY),
+        (np.where(BETA2.max() == BETA2, 150.0, 120), NoLimit.ON_BOUNDARY),
+        (150 - 30 * np.exp(BETA2 / 1e-3), NoLimit.NOT_FALLING),
+        (105 + 60 * np.exp(BETA2 / 2e-3), NoLimit.BELOW_OLDEST),
     ],
 )
 def test_a_fit_that_does_not_level_off_sensibly_gives_no_limit(omega, failure):
     fit = fit_ultimate(Pool(POOL.years, BETA2, omega, 110))
-    assert np.isnan(fit.limit) and failure in fit.failure
+    assert np.isnan(fit.limit) and fit.failure is failure
 
 
 def test_eight_tables_are_needed_and_three_blocks_for_an_interval():
-    assert "needs 8" in fit_ultimate(POOL.between(1, 7)).failure
+    assert fit_ultimate(POOL.between(1, 7)).failure is NoLimit.TOO_FEW_TABLES
     assert not fit_ultimate(POOL.between(1, 8)).failure
     assert [len(resampled(POOL.between(1, last), 10, 50, 1).limits) for last in (29, 30)] == [0, 50]
     every_fifth = Pool(5 * POOL.years, POOL.beta2, POOL.omega)
@@ -57,23 +66,23 @@ def test_the_variance_that_blocks_keep_is_that_of_an_autoregression():
 
 def test_normal_resamples_give_students_interval():
     limits = 124 + stats.norm.ppf((np.arange(4000) + 0.5) / 4000)
-    limit = Resampled(Ultimate(124), limits, 110, blocks=5, variance_kept=0.5).quantity("limit", 0.9)
-    assert (limit.lower, limit.upper) == pytest.approx(stats.t.interval(0.9, 4, 124, np.sqrt(2.5)), abs=0.01)
-    assert limit.std_error == pytest.approx(np.sqrt(2.5), rel=0.01)
+    error, *ends = Resampled(Ultimate(124), limits, POOL, blocks=5, variance_kept=0.5).uncertainty(0.9)
+    assert ends == pytest.approx(stats.t.interval(0.9, 4, 124, np.sqrt(2.5)), abs=0.01)
+    assert error == pytest.approx(np.sqrt(2.5), rel=0.01)
 
 
 def test_a_loose_limit_is_not_stable():
     def stable(spread, failures):
         limits = np.append(124 + np.linspace(-spread, spread, 100 - failures), [np.nan] * failures)
-        return Resampled(Ultimate(124), limits, 110, blocks=1000).stable
+        return Resampled(Ultimate(124), limits, POOL, blocks=1000).stable
 
     assert [stable(14, 0), stable(16, 0), stable(1, 24), stable(1, 25)] == [True, False, True, False]
-    assert not Resampled(Ultimate(124), np.array([123, 124, 125, np.nan]), 110, 9).quantity("limit", 0.95).span
+    assert np.isnan(Resampled(Ultimate(124), np.array([123, 124, 125, np.nan]), POOL, 9).uncertainty(0.95)).all()
 
 
 def test_the_interval_covers_when_neighbouring_years_are_alike():
-    limits = [resampled(simulated_pool(seed, 0.8), 10, 100, 1).quantity("limit", 0.95) for seed in range(150)]
-    assert 0.89 <= np.mean([limit.lower < TRUE_LIMIT < limit.upper for limit in limits]) <= 0.99
+    limits = [resampled(simulated_pool(seed, 0.8), 10, 100, 1).uncertainty(0.95) for seed in range(150)]
+    assert 0.89 <= np.mean([lower < TRUE_LIMIT < upper for _, lower, upper in limits]) <= 0.99
 
 
 def test_resamples_fail_exactly_where_the_fit_is_on_its_boundary():

@@ -1,11 +1,14 @@
-"""The GEV likelihood, with trends, censoring, counts and blocks of unequal size.
+"""The likelihood of the generalised extreme value (GEV) law: Musonere (2020), sections 2.1, 2.4 and 2.5.
 
-With z = (age - location) / scale, the age on the Gumbel scale is g = log(1 + shape z) / shape. A block expects
-`intensity` = size × exp(-g) deaths above that age, so its maximum has the distribution function exp(-intensity).
-With size 1 this is the GEV of the thesis.
+The highest age of a block has the distribution function G, with
 
-Ages are centred and divided by their spread, and the covariate likewise, so that the fitter always meets
-parameters of about one.
+    z = (age − location) / scale,    g = log(1 + shape z) / shape,    intensity = size exp(−g),    G = exp(−intensity).
+
+g is the age on the Gumbel scale, and the intensity is the expected number of deaths above that age. `size` is that of
+the block, and is 1 in the thesis. A death adds log(size / scale) − (1 + shape) g − intensity to the log-likelihood, a
+death between two ages log(G(upper) − G(lower)), and a living person log(1 − G).
+
+Ages and the covariate are standardised, so that the fitter always meets parameters of about one.
 """
 
 from copy import copy
@@ -15,10 +18,10 @@ from typing import Self
 
 import numpy as np
 
-from lifespanlab.engine.analyses.evt.gev_starts import GUMBEL_QUARTILE_RANGE, evenly_drawn, starting_points
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.inference.box_cox import log_inverse_box_cox
 from lifespanlab.engine.inference.fitting import Fit, Model, Parameter, maximise
-from lifespanlab.engine.models.laws.classic import SHAPE, log_inverse_box_cox
+from lifespanlab.engine.models.laws.catalogue import SHAPE
 
 LOCATION_NAMES = ("location", "slope", "curvature")
 # An end of an interval outside the support is moved to where 1 + shape z is this: the same probability, and finite.
@@ -26,10 +29,18 @@ _JUST_INSIDE = 1e-9
 # exp(-500) is zero to every purpose, and exp(500) does not overflow.
 _CERTAIN = 500.0
 _ENOUGH_TO_START = 2000
+# Of the standard Gumbel law.
+_GUMBEL_MEDIAN = 0.367
+_GUMBEL_QUARTILE_RANGE = 1.57
+# Hosking's approximation holds between these shapes, and a start outside them seldom lies in the support.
+_SHAPES = -0.45, 0.7
+# The wide start keeps the lowest age within this many scales, where the Gumbel density has not yet vanished.
+_SCALES_BELOW = 4
+_TINY = 1e-9
 
 
 @dataclass(frozen=True)
-class Form:
+class GevForm:
     """`degree` is that of the location's polynomial; `scale_link` is blank, "log" or "identity"."""
 
     degree: int = 0
@@ -46,7 +57,7 @@ class GevLikelihood:
 
     def __init__(
         self,
-        form: Form,
+        form: GevForm,
         ages: Array,
         censored: Array,
         covariate: Array,
@@ -100,7 +111,7 @@ class GevLikelihood:
         self._trend = np.linalg.lstsq(powers.T, centred, rcond=None)[0] if self.form.degree else np.zeros(1)
         self._residuals = np.sort(centred - self._trend @ powers)
         quartile_range = self._residuals[3 * len(ages) // 4] - self._residuals[len(ages) // 4]
-        self.unit = float(quartile_range / GUMBEL_QUARTILE_RANGE or self._residuals.std() or 1.0)
+        self.unit = float(quartile_range / _GUMBEL_QUARTILE_RANGE or self._residuals.std() or 1.0)
 
     def _powers(self, covariate: Array) -> Array:
         """Rows of 1, t and t², as far as the degree goes."""
@@ -171,10 +182,44 @@ class GevLikelihood:
         parameters.append(Parameter("scale", 0.3, -np.inf if self.form.scale_link == "log" else 1e-6))
         if self.form.scale_link:
             parameters.append(Parameter("scale_slope", 0.2))
-        starts = tuple(self._start(*point) for point in starting_points(self._residuals / self.unit))
+        starts = tuple(self._start(*point) for point in _starting_points(self._residuals / self.unit))
         return Model((*parameters, SHAPE), self.objective, starts, float(self.weights.sum()))
 
     def fit(self, start: Array | Fit | None = None) -> Fit:
         """On a bound there is no regular maximum, so that counts as not converged."""
         fit = maximise(self.model, start, {"shape": 0.0} if self.form.gumbel else None)
         return fit if not fit.on_bound.any() else replace(fit, converged=False)
+
+
+def evenly_drawn(weights: Array, most: int) -> tuple[Array, Array]:
+    """Individuals standing for weighted rows: the row of each, and how far through that row it comes, from 0 to 1."""
+    ends = np.cumsum(weights)
+    count = int(min(max(round(ends[-1]), len(weights)), most))
+    positions = (np.arange(count) + 0.5) * ends[-1] / count
+    rows = np.searchsorted(ends, positions)
+    return rows, 1 - (ends[rows] - positions) / weights[rows]
+
+
+def _starting_points(ordered: Array) -> list[tuple[float, float, float]]:
+    """Location, scale and shape for sorted ages in units of their spread, best first. The last holds every age."""
+    median = ordered[len(ordered) // 2]
+    scale, shape = _by_l_moments(ordered)
+    wide = max(ordered.std(), -ordered[0] / _SCALES_BELOW, 1e-3)
+    return [
+        (median - _GUMBEL_MEDIAN * scale, scale, shape),
+        (median - _GUMBEL_MEDIAN, 1.0, 0.0),
+        (ordered.mean() - wide / 2, wide, 0.0),
+    ]
+
+
+def _by_l_moments(ordered: Array) -> tuple[float, float]:
+    """The scale and shape of Hosking, Wallis and Wood (1985), from the probability-weighted moments b0, b1 and b2."""
+    count, below = len(ordered), np.arange(len(ordered))
+    b0 = ordered.mean()
+    b1 = ordered @ (below / (count - 1)) / count
+    b2 = ordered @ (below * (below - 1) / ((count - 1) * (count - 2))) / count
+    l_scale = max(2 * b1 - b0, _TINY)
+    c = l_scale / max(3 * b2 - b0, _TINY) - np.log(2) / np.log(3)
+    shape = float(np.clip(-7.859 * c - 2.9554 * c**2, *_SHAPES))
+    # A straight line in the shape stands in for their ratio of gamma functions.
+    return l_scale / np.log(2) * (1 - 0.9 * shape), shape

@@ -1,14 +1,27 @@
-"""What a fitted GEV says, in the data's units. Unless a size is given, it speaks of a block of size 1."""
+"""What a fitted GEV says, in the data's units. Unless a size is given, it speaks of a block of size 1.
+
+`theta` holds the standardised parameters of `GevLikelihood`. With a trend in the covariate t (Musonere, section 2.4),
+location = intercept + slope t + curvature t², and the scale or its logarithm may be linear in t.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from lifespanlab.engine.analyses.evt.gev_likelihood import LOCATION_NAMES, Form, GevLikelihood
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.inference.box_cox import box_cox_of_exp, log_inverse_box_cox
+from lifespanlab.engine.inference.fitting import Fit
 from lifespanlab.engine.inference.profile import Target, endpoint_from
-from lifespanlab.engine.models.laws.classic import box_cox_of_exp, log_inverse_box_cox
+from lifespanlab.engine.models.extremes.gev_likelihood import LOCATION_NAMES, GevForm, GevLikelihood
 
-__all__ = ["Form", "Gev", "gumbel_quantile"]
-
+FORMS = {
+    "gev": GevForm(),
+    "gumbel": GevForm(gumbel=True),
+    "trend": GevForm(1),
+    "quadratic": GevForm(2),
+    "trend_log_scale": GevForm(1, "log"),
+    "trend_scale": GevForm(1, "identity"),
+}
 # Below this residual an age is passed for certain, and the exponential of it would overflow.
 _LOWEST_RESIDUAL = -50
 # Profiles stop this far short of a shape of -1, and of an endpoint at the highest age, where the likelihood fails.
@@ -16,6 +29,7 @@ _SHAPE_MARGIN, _ENDPOINT_MARGIN = 1e-3, 1e-7
 
 
 def gumbel_quantile(probability: Array | float) -> Array:
+    """g = −log(−log p), the inverse of the standard Gumbel distribution function."""
     return -np.log(-np.log(probability))
 
 
@@ -35,11 +49,13 @@ class Gev(GevLikelihood):
         return gumbel - np.log(sizes)
 
     def exceedance(self, theta: Array, ages: Array | float, covariate: Array) -> Array:
+        """1 − G(age), the chance that the maximum passes an age."""
         residuals = self.gumbel_residuals(theta, np.asarray(ages), covariate)
         intensity = np.exp(-np.maximum(residuals, _LOWEST_RESIDUAL))
         return -np.expm1(-intensity)
 
     def from_gumbel(self, theta: Array, residuals: Array, covariate: Array) -> Array:
+        """The age location + scale z at a Gumbel residual g, where z = (exp(shape g) − 1) / shape."""
         z = box_cox_of_exp(theta[-1], residuals)[0]
         return self.location(theta, covariate) + self.scale(theta, covariate) * z
 
@@ -108,7 +124,7 @@ class Gev(GevLikelihood):
         return Target(self.model.index("shape"), measure, solve_for_shape, 0.0, highest, shown)
 
     def return_level(self, period: float, covariate: float) -> Target:
-        """location + scale × z, for a model with constant scale. Solving for the scale keeps far levels well posed."""
+        """The age with G = 1 − 1 / period, for a constant scale. Solving for the scale keeps far levels well posed."""
         powers = self._powers(np.array([covariate]))[:, 0]
         residual = np.array([gumbel_quantile(1 - 1 / period)])
 
@@ -126,3 +142,12 @@ class Gev(GevLikelihood):
             return self.centre + self.unit * level
 
         return Target(self.model.index("scale"), measure, solve_for_scale, shown=shown)
+
+
+@dataclass(frozen=True, eq=False)
+class FittedGev:
+    """The covariate of `gev` is the year less `first_year`."""
+
+    gev: Gev
+    fit: Fit
+    first_year: float

@@ -5,16 +5,18 @@ Before a limit L the hazard must run off to infinity, like 1 / (L − age), so i
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
-from lifespanlab.engine.analyses.weon.curves import Curves, least_squares
-from lifespanlab.engine.analyses.weon.interval import FEWEST_BLOCKS
-from lifespanlab.engine.analyses.weon.limitless import mean_hazards, rounding_unit
 from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.progress import checkpoint
+from lifespanlab.engine.inference.hypotheses import TEST_SIZE
+from lifespanlab.engine.models.limit_test import LimitTest
+from lifespanlab.engine.models.weon.curves import Curves, least_squares
+from lifespanlab.engine.models.weon.life_tables import mean_hazards, rounding_unit
+from lifespanlab.engine.models.weon.ultimate_limit import FEWEST_BLOCKS
 
 # Makeham's constant curves the log hazard up a little. This allows for it, and is what a limit 50 years off would do.
 LIMITLESS_CURVATURE = 1 / 50**2
@@ -60,12 +62,8 @@ def _wall(ages: Array, survivors: Array, fewest: float) -> float:
     return ages[last + 1] if np.mean(expected >= fewest / 2) >= _WALLED_SHARE else np.nan
 
 
-def tails_of(curves: Curves) -> Tails:
-    return _tails(curves, False, np.inf)
-
-
-@lru_cache(maxsize=256)
-def _tails(curves: Curves, as_rates: bool, highest: float) -> Tails:
+@derived(of="curves", keep=4)
+def tails_of(curves: Curves, as_rates: bool = False, highest: float = np.inf) -> Tails:
     """`as_rates` undoes q = m / (1 + m / 2) at single ages. The ages stop before the hazard passes `highest`."""
     checkpoint()
     table = curves.table
@@ -84,11 +82,11 @@ def _tails(curves: Curves, as_rates: bool, highest: float) -> Tails:
     log_hazards, squares = np.log(hazards), np.broadcast_to(middles**2, used.shape)
     parabola = least_squares(middles, log_hazards, weights, 2)
     residuals = np.where(used, log_hazards - parabola.at(middles), 0)
-    # White's standard error, since the oldest ages are the noisiest. `bend` is the part of age² that no line has.
-    bend = np.where(used, squares - least_squares(middles, squares, weights, 1).at(middles), 0)
+    # White's standard error, since the oldest ages are the noisiest. `nonlinear` is the part of age² that no line has.
+    nonlinear = np.where(used, squares - least_squares(middles, squares, weights, 1).at(middles), 0)
     count = used.sum(axis=1)
     with np.errstate(all="ignore"):
-        variance = ((weights * bend * residuals) ** 2).sum(axis=1) / (weights * bend**2).sum(axis=1) ** 2
+        variance = ((weights * nonlinear * residuals) ** 2).sum(axis=1) / (weights * nonlinear**2).sum(axis=1) ** 2
         error = np.where(count > 3, 2 * np.sqrt(variance) * count / (count - 3), np.nan)
     wall = _wall(ages, survivors[curves.fitted], fewest)
     return Tails(2 * parabola.coefficients[2], error, count, wall)
@@ -103,7 +101,7 @@ def steepening_test(
     """
     columns = []
     for curves in fitted:
-        tails = _tails(curves, as_rates, highest)
+        tails = tails_of(curves, as_rates, highest)
         columns.append((curves.table.years, tails.curvature, tails.error, tails.ages))
     pooled: Array = np.concatenate(columns, axis=1)
     years, curvature, errors, ages = pooled[:, np.isfinite(pooled[1])]
@@ -122,10 +120,29 @@ def steepening_test(
         return mean, float(special.stdtr(degrees, (LIMITLESS_CURVATURE - mean) / error))
 
 
-def may_be_arithmetic(fitted: tuple[Curves, ...], block_years: int) -> bool:
+def _may_be_arithmetic(fitted: tuple[Curves, ...], block_years: int) -> bool:
     """Whether the steepening goes once q = m / (1 + m / 2) is undone, both at all ages and where it hardly matters.
 
     Many tables are built by that rule, which makes even a Gompertz hazard steepen where the death rate m is high.
     """
     p_values = [steepening_test(fitted, block_years, True, highest)[1] for highest in (np.inf, _MODEST_RATE)]
     return not any(p < _STILL_STEEP for p in p_values)
+
+
+@dataclass(frozen=True)
+class TablesTest(LimitTest):
+    """The statistic is the curvature, of the death rates if `as_rates`. `walls` is `Tails.wall` by population."""
+
+    as_rates: bool = False
+    walls: tuple[float, ...] = ()
+    walled: bool = False
+
+
+def tables_test(fitted: tuple[Curves, ...], block_years: int) -> TablesTest:
+    """A wall decides it if most populations have one: one closed table must not decide for all the others."""
+    curvature, p = steepening_test(fitted, block_years)
+    if as_rates := bool(p < TEST_SIZE) and _may_be_arithmetic(fitted, block_years):
+        curvature, p = steepening_test(fitted, block_years, as_rates=True)
+    walls = tuple(tails_of(curves).wall for curves in fitted)
+    walled = bool(2 * np.isfinite(walls).sum() > len(fitted))
+    return TablesTest(curvature, 0.0 if walled else p, as_rates=as_rates, walls=walls, walled=walled)

@@ -1,1 +1,0 @@
-"""The test for a limit: the data among limitless histories like them."""

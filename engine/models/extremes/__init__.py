@@ -1,0 +1,1 @@
+"""Extreme value models of the highest ages, after Musonere (2020), and their test for a limit."""
