@@ -16,8 +16,7 @@ from lifespanlab.engine.analyses.common.verdicts import AT_SIZE, Verdict
 from lifespanlab.engine.analyses.counts.countries import PEOPLE, Country, Topic, runs, shown_country, span
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
 from lifespanlab.engine.datasets.counts import CountTable
-from lifespanlab.engine.framework import special
-from lifespanlab.engine.framework.arrays import Array, tails
+from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.figures import Band, Bars, Colour, Figure, Layer, Line, Points, Rule, Whiskers
 from lifespanlab.engine.framework.inputs import Inputs
@@ -26,7 +25,6 @@ from lifespanlab.engine.framework.wording import number, percent
 from lifespanlab.engine.inference.batch import Fits
 from lifespanlab.engine.inference.profile import critical_root, endpoint_from, parameter_target
 from lifespanlab.engine.models.death_counts.death_rates import (
-    FEWEST_AGES,
     DeathRates,
     death_rate,
     fit_every_year,
@@ -34,6 +32,7 @@ from lifespanlab.engine.models.death_counts.death_rates import (
     unbounded_at_limit,
 )
 from lifespanlab.engine.models.death_counts.tables import cells
+from lifespanlab.engine.models.laws.poisson import FEWEST_AGES, deviance_residuals, rate_intervals
 
 _HEADLINE = "kannisto.slope"
 # Chance alone rarely doubles the Poisson variance over some twenty ages.
@@ -153,8 +152,7 @@ def _one_year(rates: DeathRates, who: str, level: float) -> list[Figure]:
     fits = {law: fit for law, fit in rates.fits.items() if fit.usable}
     seen = rates.deaths > 0
     deaths, exposures = rates.deaths[seen], rates.exposures[seen]
-    # Garwood's exact interval for a Poisson count.
-    lower, upper = (special.gammaincinv(deaths + more, tail) / exposures for more, tail in enumerate(tails(level)))
+    lower, upper = rate_intervals(deaths, exposures, level)
     rows = zip(rates.ages[seen], deaths, exposures, strict=True)
     notes = [f"Age {age}: {number(died)} deaths in {number(lived)} years lived" for age, died, lived in rows]
     observed = deaths / exposures
@@ -165,7 +163,7 @@ def _one_year(rates: DeathRates, who: str, level: float) -> list[Figure]:
     for law, fit in fits.items():
         style = law.capitalize(), _COLOURS[law], law == "beard"
         curves.append(Line(ages, death_rate(fit.theta, ages), *style))
-        errors.append(Line(rates.middles, rates.residuals(fit), *style, width=1.4))
+        errors.append(Line(rates.middles, deviance_residuals(rates.deaths, rates.expected(fit)), *style, width=1.4))
     drawn = np.concatenate([observed, *(death_rate(fit.theta, ages) for fit in fits.values())])
     view = 0.7 * drawn.min(), 1.6 * drawn.max()
     caption = (

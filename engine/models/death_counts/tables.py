@@ -9,10 +9,17 @@ from lifespanlab.engine.models.death_counts.shares import Shares
 
 def cells(table: CountTable, sex: str, years: Array, ages: Array) -> Array:
     """The counts at these years and ages, which broadcast against each other. NaN where the table has none."""
+    if sex not in table.by_sex:
+        return np.full(np.broadcast(years, ages).shape, np.nan)
     rows = np.searchsorted(table.years, years).clip(max=len(table.years) - 1)
     columns = np.searchsorted(table.ages, ages).clip(max=len(table.ages) - 1)
     present = (table.years[rows] == years) & (table.ages[columns] == ages)
     return np.where(present, table.by_sex[sex][rows, columns], np.nan)
+
+
+def end_of_single_ages(table: CountTable) -> int:
+    """The age at which the open group starts, or else at which the table ends."""
+    return int(table.ages[-1] if np.isinf(table.end_age) else table.end_age)
 
 
 def deaths_from(deaths: CountTable, sex: str, years: Array, age: int) -> Array:

@@ -7,6 +7,7 @@ from scipy import stats
 from lifespanlab.engine.models.death_counts.death_rates import rates_in
 from lifespanlab.engine.models.death_counts.exaggeration import mantel_haenszel
 from lifespanlab.engine.models.death_counts.shares import Shares
+from lifespanlab.engine.models.laws.poisson import deviance_residuals
 from made_up_counts import YEARS, country
 from support import numerical_gradient
 
@@ -26,8 +27,9 @@ def test_the_likelihood_is_poisson_with_its_true_gradient():
     gain = 2 * (poisson(beard.theta) - poisson(gompertz.theta))
     assert rates.slowing_test.statistic == approx(gain / rates.dispersion(beard))
     saturated = stats.poisson.logpmf(rates.deaths, rates.deaths).sum()
-    assert np.sum(rates.residuals(beard) ** 2) == approx(2 * (saturated - poisson(beard.theta)))
-    assert ((rates.residuals(beard) > 0) == (rates.deaths > rates.expected(beard))).all()
+    residuals = deviance_residuals(rates.deaths, rates.expected(beard))
+    assert np.sum(residuals**2) == approx(2 * (saturated - poisson(beard.theta)))
+    assert ((residuals > 0) == (rates.deaths > rates.expected(beard))).all()
 
 
 def test_the_relative_ratio_compares_like_years():
