@@ -12,9 +12,7 @@ from scipy import stats
 
 from lifespanlab.engine.analyses.common.records import Selection, beyond, select
 from lifespanlab.engine.analyses.common.stability import stability_frame
-from lifespanlab.engine.analyses.record.history import observed
-from lifespanlab.engine.analyses.record.likelihood import fit_process
-from lifespanlab.engine.analyses.record.process import PUBLISHED_BIRTHS
+from lifespanlab.engine.analyses.common.titleholders import observed
 from lifespanlab.engine.analyses.survival.columns import birth_years
 from lifespanlab.engine.inference.profile import Profile
 from lifespanlab.engine.models.extremes.gev import Gev, GevForm
@@ -25,6 +23,8 @@ from lifespanlab.engine.models.lifetimes.regression import fit_regression
 from lifespanlab.engine.models.lifetimes.simulation import resample
 from lifespanlab.engine.models.lifetimes.stability import fit_piecewise
 from lifespanlab.engine.models.lifetimes.turnbull import turnbull
+from lifespanlab.engine.models.record_process.forecast import fit_process
+from lifespanlab.engine.models.record_process.process import PUBLISHED_BIRTHS
 from lifespanlab.engine.models.weon.curves import fit_curves
 from lifespanlab.engine.workspace.bundled import bundled_sources
 from lifespanlab.engine.workspace.workspace import Workspace
@@ -47,7 +47,7 @@ def titleholder_fits():
     history, ages = observed(holders, date(2018, 4, 21))[1], holders.people["age"].to_numpy()[:64]
     compare(
         "Record fit, 63 transitions",
-        lambda: fit_process(history, PUBLISHED_BIRTHS[0], 0.09, False).log_likelihood,
+        lambda: fit_process(replace(history), PUBLISHED_BIRTHS[0], 0.09, False).fit.log_likelihood,
         "quad in Nelder-Mead, ten restarts",
         lambda: baselines.record_fit(history),
         1e-5,

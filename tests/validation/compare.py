@@ -4,9 +4,9 @@ import numpy as np
 
 from checking import Rate
 from lifespanlab.engine.analyses.compare import evidence
-from lifespanlab.engine.analyses.compare.hindcast import trend_record
 from lifespanlab.engine.analyses.compare.limits import limits_of
-from lifespanlab.engine.analyses.record.history import History
+from lifespanlab.engine.models.forecasts.gev_trend import trend_track_record
+from lifespanlab.engine.models.forecasts.history import History
 from lifespanlab.engine.workspace.workspace import Workspace
 from support import csv_text, source
 from validation.record import END, START, list_text, lists
@@ -67,7 +67,7 @@ def rates():
         if target == "high":
             denied = ["no evidence of a limit" in words for _, words in found]
             yield Rate("Compare: says that there is no evidence of a limit", truth, "low", denied)
-    tracks = [trend_record(history, None, 1) for _, history, _ in lists(200, 2)]
+    tracks = [trend_track_record(history, None, 1) for _, history, _ in lists(200, 2)]
     for span in (5, 10):
         held = [each[at % len(each)] for at, track in enumerate(tracks) for each in [track.over(span).held(0.95)]]
         yield Rate(

@@ -5,16 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from checking import Rate
+from lifespanlab.engine.analyses.common.titleholders import observed
 from lifespanlab.engine.analyses.common.verdicts import Verdict
-from lifespanlab.engine.analyses.record import checks, summary
-from lifespanlab.engine.analyses.record.falling import holder_chance
-from lifespanlab.engine.analyses.record.hindcast import process_record
-from lifespanlab.engine.analyses.record.history import observed
-from lifespanlab.engine.analyses.record.process import PUBLISHED_BIRTHS, Process
+from lifespanlab.engine.analyses.record import goodness_of_fit, summary
 from lifespanlab.engine.analyses.record.settings import RecordSettings
-from lifespanlab.engine.analyses.record.simulation import simulate, simulate_future
 from lifespanlab.engine.datasets.dates import date_at
 from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.models.record_process.forecast import process_track_record
+from lifespanlab.engine.models.record_process.process import PUBLISHED_BIRTHS, Process
+from lifespanlab.engine.models.record_process.simulation import simulate, simulate_future
 from support import csv_text, source
 
 BIRTHS = PUBLISHED_BIRTHS[0]
@@ -50,14 +49,15 @@ def interval_rates(count):
     for inputs, history, rng in lists(count, 1):
         found = summary.summarise(inputs, SETTINGS).named
         age, future = found["record_age"].estimate, simulate_future(TRUTH, history, 2130, rng)
-        truths = TRUTH.alpha, holder_chance(TRUTH, history, age), np.min(future.born[future.ages >= age] + age)
+        own = TRUTH.survival(history.born[-1], history.ages[-1], max(age, history.ages[-1]))
+        truths = TRUTH.alpha, own, np.min(future.born[future.ages >= age] + age)
         for (name, outcomes), truth in zip(held.items(), truths, strict=True):
             outcomes.append(found[name.strip("`")].lower <= truth <= found[name.strip("`")].upper)
     return [Rate(f"Record: {name} interval covers", "The process", "95%", each) for name, each in held.items()]
 
 
 def hindcast_rates(count):
-    tracks = [process_record(history, BIRTHS, 0.09, False, 1) for _, history, _ in lists(count, 2)]
+    tracks = [process_track_record(history, BIRTHS, 0.09, False, 1) for _, history, _ in lists(count, 2)]
     for span in (5, 10):
         # One period of each list, in turn, so that the outcomes are independent.
         held = [each[at % len(each)] for at, track in enumerate(tracks) for each in [track.over(span).held(0.95)]]
@@ -83,7 +83,7 @@ def verdict_rates(count):
         ("The process", "at most 5%", lists(count, 3)),
         ("Mortality stops falling in 2000", "high", lists(count // 3, 4, _stalled)),
     ):
-        found = [checks.goodness_of_fit(inputs, settings).named for inputs, _, _ in drawn]
+        found = [goodness_of_fit.goodness_of_fit(inputs, settings).named for inputs, _, _ in drawn]
         for name in ("deaths", "successions", "score"):
             rejects = [Verdict(each[f"p_value.{name}"].estimate).rejects for each in found]
             yield Rate(f"Record: `p_value.{name}` rejects", truth, target, rejects)

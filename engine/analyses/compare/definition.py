@@ -1,4 +1,4 @@
-from lifespanlab.engine.analyses.compare import forest, hindcast, side_by_side, summary, without_calment
+from lifespanlab.engine.analyses.compare import forest, side_by_side, summary, track_record, without_calment
 from lifespanlab.engine.analyses.compare.settings import CompareSettings
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
 
@@ -18,7 +18,7 @@ COMPARE = Analysis(
     Section("Summary", summary.summarise),
     (
         Section("Side by side", side_by_side.side_by_side),
-        Section("Track record", hindcast.track_record),
+        Section("Track record", track_record.track_record),
         Section("A limit?", forest.a_limit),
         Section("Without Calment", without_calment.without_calment, on_demand=True),
         Section("Why they differ", side_by_side.why_they_differ),

@@ -3,66 +3,70 @@
 Models of the same data are one piece of evidence, and it counts only through a test against data without a limit.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from lifespanlab.engine.analyses.common.verdicts import Verdict
 from lifespanlab.engine.analyses.compare.limits import RECORDS, Limits
 from lifespanlab.engine.analyses.evt.definition import EVT
+from lifespanlab.engine.analyses.evt.verdict import limit_test as evt_test
 from lifespanlab.engine.analyses.survival.definition import SURVIVAL
+from lifespanlab.engine.analyses.survival.limit import limit_test as survival_test
 from lifespanlab.engine.analyses.weon.definition import WEON
+from lifespanlab.engine.analyses.weon.verdict import limit_test as weon_test
 from lifespanlab.engine.datasets.people import Lifetimes
+from lifespanlab.engine.framework.analysis import Analysis
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Quantity
 from lifespanlab.engine.framework.wording import p_value, percent
+from lifespanlab.engine.models.limit_test import LimitTest
 
 DATA = {"evt": "titleholders", "survival": "records", "weon": "life tables"}
-_ANALYSES = {"evt": EVT, "survival": SURVIVAL, "weon": WEON}
-_TESTS = {"evt": "p_value.limit", "survival": "p_value.limit", "weon": "p_value.control"}
+_TESTS: dict[str, tuple[Analysis, Callable[[Inputs, Any], LimitTest]]] = {
+    "evt": (EVT, evt_test),
+    "survival": (SURVIVAL, survival_test),
+    "weon": (WEON, weon_test),
+}
 # A test that finds a true limit this often would hardly have missed one.
 _AMPLE_POWER = 0.8
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """One body of data. `p` tests it against having no limit, and `power` is by the age of a true limit.
-
-    `numbers` are all those of its own tab's verdict. `only_rising` means that the hazard rises, but might never end.
-    """
+    """One body of data, with its test for a limit. `numbers` are all those of its own tab's summary and verdict."""
 
     data: str
-    p: float
-    power: dict[float, float]
+    test: LimitTest
     numbers: dict[str, Quantity]
     simulated: bool = False
-    only_rising: bool = False
+
+    @property
+    def p(self) -> float:
+        return self.test.p_limit
+
+    @property
+    def power(self) -> dict[float, float]:
+        """By the age of a true limit."""
+        return dict(iter(self.test.power_to_claim or self.test.power_to_find_rise))
 
 
 def evidence_of(inputs: Inputs, limits: Limits) -> dict[str, Evidence]:
     """By analysis. This runs their simulated controls."""
     evidence = {}
     for name, settings in limits.notes.settings.items():
-        numbers = _ANALYSES[name].summary_among(inputs, settings, with_verdict=True).named
-        p = numbers[_TESTS[name]].estimate if _TESTS[name] in numbers else np.nan
-        power = {
-            float(key.removeprefix("power@")): each.estimate
-            for key, each in numbers.items()
-            if key.startswith("power@") and np.isfinite(each.estimate)
-        }
-        only_rising = False
-        if rival := numbers.get("p_value.limit_against_gompertz"):
-            # A limit must beat both ways of having none: a flat hazard, and one that rises for ever.
-            p = max(p, np.nan_to_num(rival.estimate, nan=1.0))
-            only_rising = not Verdict(p).rejects
+        analysis, limit_test = _TESTS[name]
+        numbers = analysis.summary_among(inputs, settings, with_verdict=True).named
         simulated = name == "survival" and inputs.need(Lifetimes).simulated
-        evidence[name] = Evidence(DATA[name], p, power, numbers, simulated, only_rising)
+        evidence[name] = Evidence(DATA[name], limit_test(analysis.share_of(inputs), settings), numbers, simulated)
     return evidence
 
 
 def tested(evidence: dict[str, Evidence]) -> list[Evidence]:
-    return [each for each in evidence.values() if Verdict(each.p).known and not each.simulated]
+    return [each for each in evidence.values() if each.test.known and not each.simulated]
 
 
 def overall_p(tests: list[Evidence]) -> float:
@@ -79,7 +83,7 @@ def finding(evidence: dict[str, Evidence], limits: Limits, level: float) -> str:
     if not (tests := tested(evidence)):
         return "None of these data can be tested for a limit, so the estimates of one show nothing."
     whole = Verdict(overall_p(tests))
-    for_limit = sorted((each for each in tests if Verdict(each.p).rejects), key=lambda each: each.p)
+    for_limit = sorted((each for each in tests if each.test.claims_limit), key=lambda each: each.p)
     # Only the records' endpoint is the very parameter that its test is about.
     endpoint = next((row.age for row in limits.rows if row.age.name == RECORDS), Quantity(RECORDS, np.nan))
     if establishes_limit(tests):
@@ -98,7 +102,7 @@ def finding(evidence: dict[str, Evidence], limits: Limits, level: float) -> str:
             f"A limit is not established {whole.evidence}: the {for_limit[0].data} alone would suggest one "
             f"({p_value(for_limit[0].p)}), but theirs is the best of {len(tests)} tests."
         )
-    if any(each.only_rising for each in tests):
+    if any(each.test.only_rising for each in tests if each.data == DATA["survival"]):
         return (
             f"A limit is not established {whole.evidence}. The records' hazard rises, as it would before a limit at "
             f"{endpoint.text}, but a Gompertz law without one fits them too."

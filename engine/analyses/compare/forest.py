@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.common.verdicts import AT_SIZE, Verdict
+from lifespanlab.engine.analyses.common.limit_test import outcome
+from lifespanlab.engine.analyses.common.verdicts import AT_SIZE
 from lifespanlab.engine.analyses.compare.evidence import Evidence, evidence_of, overall_p, tested
 from lifespanlab.engine.analyses.compare.limits import SIMULATED, Limit, limits_of
 from lifespanlab.engine.analyses.compare.settings import CompareSettings
@@ -32,7 +33,7 @@ def a_limit(inputs: Inputs, settings: CompareSettings) -> Part:
         return part
     part.figures.append(_forest(rows, evidence, settings.level))
     cells = [
-        (row.title, age.estimate, age.lower, age.upper, age.interval, own.p, _outcome(own), _control(row, own))
+        (row.title, age.estimate, age.lower, age.upper, age.interval, own.p, outcome(own.test), _control(row, own))
         for row in rows
         for age, own in [(row.age, evidence[row.analysis])]
     ]
@@ -61,13 +62,6 @@ def _control(row: Limit, evidence: Evidence, briefly: bool = False) -> str:
     return "power " + ", ".join(f"{power:.0%} at {age:g}" for age, power in powers) if powers else "no control"
 
 
-def _outcome(evidence: Evidence) -> str:
-    verdict = Verdict(evidence.p)
-    if not verdict.known:
-        return "not tested"
-    return "a limit" if verdict.rejects else "only a rising hazard" if evidence.only_rising else "no sign of a limit"
-
-
 def _whisker(position: float, age: Quantity, title: str, colour: Colour, label: str) -> Whiskers:
     place, estimate, lower, upper = np.array([[position], [age.estimate], [age.lower], [age.upper]])
     return Whiskers(place, estimate, lower, upper, label, colour, True, [f"{title}\n{age.phrase}"])
@@ -88,7 +82,7 @@ def _forest(rows: list[Limit], evidence: dict[str, Evidence], level: float) -> F
         if control := _limitless_estimate(row, own):
             named = any(getattr(layer, "label", "") == _LIMITLESS for layer in layers)
             layers.append(_whisker(position + 0.22, control, _LIMITLESS, Colour.ORANGE, "" if named else _LIMITLESS))
-        test = f" ({p_value(own.p)})" if Verdict(own.p).known else ""
+        test = f" ({p_value(own.p)})" if own.test.known else ""
         words = f"{row.age.text}{test}; {_control(row, own, briefly=True)}"
         layers.append(Label(CALMENT_AGE, position - 0.3, words))
     caption = (

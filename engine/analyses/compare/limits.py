@@ -1,17 +1,17 @@
 """Each model's estimate of a limit to life."""
 
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 
 from lifespanlab.engine.analyses.common.fits import add_profiled
 from lifespanlab.engine.analyses.compare.asking import Notes, evt_on_titleholders
-from lifespanlab.engine.analyses.compare.settings import CompareSettings, plain
+from lifespanlab.engine.analyses.compare.settings import CompareSettings
 from lifespanlab.engine.analyses.evt.definition import EVT
 from lifespanlab.engine.analyses.evt.models import fit_maxima
 from lifespanlab.engine.analyses.evt.sample import sample_of
 from lifespanlab.engine.analyses.survival.definition import SURVIVAL
 from lifespanlab.engine.analyses.weon.definition import WEON
 from lifespanlab.engine.datasets.people import Lifetimes
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity
 from lifespanlab.engine.models.extremes.gev import FittedGev
@@ -38,28 +38,20 @@ class Limits:
 
 
 def limits_of(inputs: Inputs, settings: CompareSettings) -> Limits:
-    return _limits(inputs, replace(plain(settings), record_age=None, title_changes=None))
-
-
-@lru_cache(maxsize=4)
-def _limits(inputs: Inputs, settings: CompareSettings) -> Limits:
     limits = Limits()
-    for method, ask in (
-        ("Extreme value analysis", _ask_extreme_values),
-        ("Survival analysis", _ask_survival),
-        ("Weon's method", _ask_weon),
-    ):
+    ways = {"Extreme value analysis": _ask_evt, "Survival analysis": _ask_survival, "Weon's method": _ask_weon}
+    for method, ask in ways.items():
         with limits.notes.asking(method):
             ask(limits, inputs, settings)
     return limits
 
 
-@lru_cache(maxsize=4)
+@derived(of="model", keep=2)
 def _trend_endpoint(model: FittedGev, level: float) -> Quantity:
     return add_profiled(Part(), "limit.trend", model.fit, model.gev.endpoint(), level, "years")
 
 
-def _ask_extreme_values(limits: Limits, inputs: Inputs, settings: CompareSettings) -> None:
+def _ask_evt(limits: Limits, inputs: Inputs, settings: CompareSettings) -> None:
     own = evt_on_titleholders(inputs, settings, limits.notes)
     sample, summary = sample_of(inputs, own), EVT.summary_among(inputs, own)
     limits.notes.settings["evt"] = own

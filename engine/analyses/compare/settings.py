@@ -1,4 +1,4 @@
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 
 from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
@@ -32,8 +32,3 @@ class CompareSettings:
     mrad: MradSettings = field(default_factory=MradSettings)
     survival: SurvivalSettings = field(default_factory=SurvivalSettings)
     weon: WeonSettings = field(default_factory=WeonSettings)
-
-
-def plain(settings: CompareSettings) -> CompareSettings:
-    """The settings themselves, from the stand-in that a section is given, so that they can key a cache."""
-    return CompareSettings(**{item.name: getattr(settings, item.name) for item in fields(CompareSettings)})

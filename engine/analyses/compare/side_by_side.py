@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.compare.chances import COLOURS, TITLES, Chances
-from lifespanlab.engine.analyses.compare.forecasts import OVER_PARAMETERS, Forecasts, forecasts_of
+from lifespanlab.engine.analyses.compare.forecasts import COLOURS, OVER_PARAMETERS, TITLES, Forecasts, forecasts_of
 from lifespanlab.engine.analyses.compare.limits import Limits, limits_of
 from lifespanlab.engine.analyses.compare.settings import CompareSettings
 from lifespanlab.engine.datasets.dates import date_at
@@ -13,6 +12,7 @@ from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Li
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import percent
+from lifespanlab.engine.models.forecasts.forecast import Chances
 
 _ASSUMPTIONS = {
     "record": ("Record process", "Births grow, and mortality at all ages falls at a steady pace for ever."),
@@ -26,50 +26,45 @@ _SAME_YEARS = 2
 
 
 def side_by_side(inputs: Inputs, settings: CompareSettings) -> Part:
-    forecasts, part = forecasts_of(inputs, settings), Part()
+    forecasts, part, level = forecasts_of(inputs, settings), Part(), settings.level
     if not forecasts.by_year:
         part.findings.append("No method gives a forecast on these data.")
         return part
     years, ages, scale = forecasts.years, forecasts.ages, (0, 1.03)
     whole = ages % 1 == 0
     for method, chances in forecasts.by_year.items():
-        series = chances.estimate[1:], chances.lower[1:], chances.upper[1:]
+        lower, upper = chances.interval(level)[:, 1:]
+        series = chances.estimate[1:], lower, upper
         part.add_by_year(f"{method}.p_record_by", years[1:], series, "probability", OVER_PARAMETERS)
         part.quantities += [forecasts.reach(method, age) for age in ages[whole]]
 
     title = f"Chance that someone has reached {forecasts.age:.2f}"
-    caption = f"From {date_at(years[0])}, given the holder then, with {percent(settings.level)} bands."
+    caption = f"From {date_at(years[0])}, given the holder then, with {percent(level)} bands."
     caption += f" The GEV assumes {forecasts.title_changes:.2f} changes of title a year." * ("gev" in forecasts.by_year)
-    layers = _curves(years, forecasts.by_year)
+    layers, frame = _curves("Year", years, forecasts.by_year, level)
     part.figures.append(Figure("chances", title, "Year", "Probability", layers, caption, y_range=scale))
-    frame = _frame("Year", years, forecasts.by_year).iloc[1:].reset_index(drop=True)
-    part.tables.append(Table("chances_by_year", f"{title} by 1 January", frame))
+    part.tables.append(Table("chances_by_year", f"{title} by 1 January", frame.iloc[1:].reset_index(drop=True)))
 
-    title = f"Chance that someone reaches each age by {years[-1]:.0f}"
+    title = f"Chance that someone reaches each age by {forecasts.horizon}"
     caption = "Methods that agree on the next record need not agree on the far tail."
-    rule = Rule(forecasts.age, f"{forecasts.age:.2f}", Colour.RED, setting="record_age")
-    layers = [*_curves(ages, forecasts.by_age), rule]
+    layers, frame = _curves("Age", ages, forecasts.by_age, level)
+    layers.append(Rule(forecasts.age, f"{forecasts.age:.2f}", Colour.RED, setting="record_age"))
     part.figures.append(
         Figure("chance_of_each_age", title, "Age (years)", "Probability", layers, caption, y_range=scale)
     )
-    part.tables.append(
-        Table("chances_by_age", title, _frame("Age", ages, forecasts.by_age)[whole].reset_index(drop=True))
-    )
+    part.tables.append(Table("chances_by_age", title, frame[whole].reset_index(drop=True)))
     return part
 
 
-def _curves(x: Array, methods: dict[str, Chances]) -> list[Layer]:
-    bands = [Band(x, each.lower, each.upper, colour=COLOURS[name], opacity=0.14) for name, each in methods.items()]
-    lines = [Line(x, each.estimate, TITLES[name], COLOURS[name], width=2.4) for name, each in methods.items()]
-    return [*bands, *lines]
-
-
-def _frame(heading: str, x: Array, methods: dict[str, Chances]) -> pd.DataFrame:
-    columns = {heading: x.astype(int)}
+def _curves(heading: str, x: Array, methods: dict[str, Chances], level: float) -> tuple[list[Layer], pd.DataFrame]:
+    """The methods' curves and bands, for a figure and for a table."""
+    bands, lines, columns = [], [], {heading: x.astype(int)}
     for name, each in methods.items():
-        title = TITLES[name]
-        columns |= {title: each.estimate, f"{title}, lower": each.lower, f"{title}, upper": each.upper}
-    return pd.DataFrame(columns)
+        title, (lower, upper) = TITLES[name], each.interval(level)
+        bands.append(Band(x, lower, upper, colour=COLOURS[name], opacity=0.14))
+        lines.append(Line(x, each.estimate, title, COLOURS[name], width=2.4))
+        columns |= {title: each.estimate, f"{title}, lower": lower, f"{title}, upper": upper}
+    return [*bands, *lines], pd.DataFrame(columns)
 
 
 def why_they_differ(inputs: Inputs, settings: CompareSettings) -> Part:
@@ -100,7 +95,7 @@ def _order(forecasts: Forecasts) -> str:
     if np.isinf(process) and np.isinf(flat):
         by_process, by_flat = (forecasts.by_horizon(method).text for method in ("record", "mrad"))
         return (
-            f"Both the record process and the MRAD forecast put {forecasts.age:.2f} beyond {forecasts.years[-1]:.0f}; "
+            f"Both the record process and the MRAD forecast put {forecasts.age:.2f} beyond {forecasts.horizon}; "
             f"their chances of it by then are {by_process} and {by_flat}."
         )
     if abs(flat - process) <= _SAME_YEARS:
@@ -112,7 +107,7 @@ def _answer(forecasts: Forecasts, limits: Limits, analysis: str) -> str:
     method, parts = "gev" if analysis == "evt" else analysis, []
     if method in forecasts.by_year:
         year = forecasts.year(method)
-        when = f"by {year.phrase}" if np.isfinite(year.estimate) else f"not by {forecasts.years[-1]:.0f}"
+        when = f"by {year.phrase}" if np.isfinite(year.estimate) else f"not by {forecasts.horizon}"
         parts.append(f"{forecasts.age:.2f} {when}")
     if limit := next((row.age for row in limits.rows if row.analysis == analysis), None):
         told = "no estimate of a limit" if np.isnan(limit.estimate) else f"limit {limit.phrase}"

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from lifespanlab.engine.analyses.compare import evidence, hindcast
-from lifespanlab.engine.analyses.compare.chances import TITLES
-from lifespanlab.engine.analyses.compare.forecasts import FAR_AGE, Forecasts, forecasts_of
+from lifespanlab.engine.analyses.common.scoreboard import tally
+from lifespanlab.engine.analyses.compare import evidence, track_record
+from lifespanlab.engine.analyses.compare.forecasts import FAR_AGE, TITLES, Forecasts, forecasts_of
 from lifespanlab.engine.analyses.compare.limits import limits_of
 from lifespanlab.engine.analyses.compare.settings import CompareSettings
 from lifespanlab.engine.datasets.dates import date_at
@@ -49,7 +49,7 @@ def _when(forecasts: Forecasts) -> str:
     years = {TITLES[method]: forecasts.year(method) for method in forecasts.by_year}
     within = [f"{year.text} ({title})" for title, year in years.items() if np.isfinite(year.estimate)]
     beyond = [title for title, year in years.items() if np.isinf(year.estimate)]
-    age, horizon = f"{forecasts.age:.2f}", f"{forecasts.years[-1]:.0f}"
+    age, horizon = f"{forecasts.age:.2f}", forecasts.horizon
     if forecasts.history.living and forecasts.history.ages[-1] >= forecasts.age:
         return f"The present holder is already past {age}."
     if not within:
@@ -59,7 +59,7 @@ def _when(forecasts: Forecasts) -> str:
 
 
 def _where_they_part(part: Part, forecasts: Forecasts) -> str:
-    ages, horizon = forecasts.ages, f"{forecasts.years[-1]:.0f}"
+    ages, horizon = forecasts.ages, forecasts.horizon
     gaps = np.ptp([chances.estimate for chances in forecasts.by_age.values()], axis=0)
     if gaps.max() < _APART:
         return f"Their chances of every age by {horizon} agree to within {100 * _APART:.0f} points."
@@ -75,12 +75,12 @@ def _where_they_part(part: Part, forecasts: Forecasts) -> str:
 
 def verdict(inputs: Inputs, settings: CompareSettings) -> Part:
     forecasts, limits, part = forecasts_of(inputs, settings), limits_of(inputs, settings), Part()
-    entries = hindcast.entries_of(inputs, settings)
+    entries = track_record.entries_of(forecasts)
     if forecasts.by_year:
-        part.findings.append(hindcast.finding(entries, settings.level))
+        part.findings.append(track_record.finding(entries, settings.level))
     for entry in entries[:-1]:
         event, answer = forecasts.headline(entry.name)
-        part.feature(f"{entry.title} (held {entry.track.tally(settings.level)}): {event}", answer)
+        part.feature(f"{entry.title} (held {tally(entry.track, settings.level)}): {event}", answer)
     bodies = evidence.evidence_of(inputs, limits)
     part.add("p_value.limit", evidence.overall_p(evidence.tested(bodies)), "probability")
     for name, body in bodies.items():

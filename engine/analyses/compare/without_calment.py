@@ -1,20 +1,19 @@
 """How far each headline rests on one life."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.titleholders import observed
 from lifespanlab.engine.analyses.common.verdicts import AT_SIZE, Verdict
-from lifespanlab.engine.analyses.compare.chances import TITLES
 from lifespanlab.engine.analyses.compare.evidence import establishes_limit, evidence_of, overall_p, tested
-from lifespanlab.engine.analyses.compare.forecasts import FAR_AGE, forecasts_of
+from lifespanlab.engine.analyses.compare.forecasts import FAR_AGE, TITLES, forecasts_of
 from lifespanlab.engine.analyses.compare.limits import RECORDS, limits_of
-from lifespanlab.engine.analyses.compare.settings import CompareSettings, plain
+from lifespanlab.engine.analyses.compare.settings import CompareSettings
 from lifespanlab.engine.analyses.evt.definition import EVT
 from lifespanlab.engine.analyses.mrad.definition import MRAD
 from lifespanlab.engine.analyses.record.definition import RECORD
-from lifespanlab.engine.analyses.record.history import observed
 from lifespanlab.engine.analyses.survival.definition import SURVIVAL
 from lifespanlab.engine.datasets.holders import calment_position, distinct_names
 from lifespanlab.engine.datasets.people import Lifetimes, Titleholders
@@ -34,8 +33,9 @@ def _with_her(inputs: Inputs, settings: CompareSettings, name: str | None, inclu
     # She is not among simulated records, so their power need not be simulated again.
     real = (records := inputs.find(Lifetimes)) and not records.simulated
     survival = replace(settings.survival, include_calment=included) if real else settings.survival
+    # A section is given a stand-in for its settings, which `replace` cannot copy.
     return replace(
-        settings,
+        CompareSettings(**{each.name: getattr(settings, each.name) for each in fields(CompareSettings)}),
         record=replace(settings.record, include_calment=included),
         evt=replace(settings.evt, exclude=others if included or not name else (*others, name)),
         survival=survival,
@@ -56,7 +56,7 @@ class _Headlines:
 
 def _headlines(inputs: Inputs, settings: CompareSettings) -> _Headlines:
     forecasts, limits = forecasts_of(inputs, settings), limits_of(inputs, settings)
-    evidence, horizon = evidence_of(inputs, limits), f"{forecasts.years[-1]:.0f}"
+    evidence, horizon = evidence_of(inputs, limits), forecasts.horizon
     tests = tested(evidence)
     rows = [
         *((f"{TITLES[each]}: {forecasts.age:.2f} by", forecasts.year(each)) for each in forecasts.by_year),
@@ -84,7 +84,7 @@ def _headlines(inputs: Inputs, settings: CompareSettings) -> _Headlines:
 
 
 def without_calment(inputs: Inputs, settings: CompareSettings) -> Part:
-    settings, part = plain(settings), Part()
+    part = Part()
     people, history = observed(inputs.need(Titleholders), settings.record.through)
     position = calment_position(people)
     name = None if position is None else distinct_names(people).iloc[position]

@@ -1,4 +1,4 @@
-from lifespanlab.engine.analyses.record import checks, forecast, reigns, sensitivity, summary, track_record
+from lifespanlab.engine.analyses.record import forecast, goodness_of_fit, parameters, reigns, summary, track_record
 from lifespanlab.engine.analyses.record.settings import RecordSettings
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
 
@@ -16,9 +16,9 @@ RECORD = Analysis(
         Section("Forecast", forecast.age_forecast),
         Section("Record falls", forecast.record_falls),
         Section("Backtest", track_record.backtest),
-        Section("Goodness of fit", checks.goodness_of_fit, on_demand=True),
+        Section("Goodness of fit", goodness_of_fit.goodness_of_fit, on_demand=True),
         Section("Reigns", reigns.homogeneous_model),
-        Section("Parameters", sensitivity.parameters, on_demand=True),
+        Section("Parameters", parameters.parameters, on_demand=True),
     ),
     verdict=Section("Track record", track_record.verdict),
 )

@@ -4,40 +4,38 @@ import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.analyses.common.fits import DRAWN
-from lifespanlab.engine.analyses.record.age import age_law, fixed_point_age
-from lifespanlab.engine.analyses.record.falling import holder_chance, record_chance_by
 from lifespanlab.engine.analyses.record.settings import RecordSettings
-from lifespanlab.engine.analyses.record.simulation import simulate_future
 from lifespanlab.engine.analyses.record.study import study_of
 from lifespanlab.engine.analyses.record.summary import AGE_AXIS
 from lifespanlab.engine.datasets.holders import age_to_beat
-from lifespanlab.engine.framework.arrays import tails
+from lifespanlab.engine.framework.arrays import Array, tails
 from lifespanlab.engine.framework.figures import Band, Colour, Family, Figure, Layer, Line, Rule
 from lifespanlab.engine.framework.inputs import Inputs
-from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import chance, percent
+from lifespanlab.engine.models.record_process.age_distribution import age_distribution, fixed_point_age
+from lifespanlab.engine.models.record_process.process import Process
+from lifespanlab.engine.models.record_process.simulation import simulate_future
 
 _KNOTS = 9
 
 
 def age_forecast(inputs: Inputs, settings: RecordSettings) -> Part:
-    study, part, ends = study_of(inputs, settings), Part(), tails(settings.level)
-    process, history = study.process, study.history
-    record = age_to_beat(settings.record_age, study.people["age"])
+    (people, fitted), part, ends = study_of(inputs, settings), Part(), tails(settings.level)
+    process, history = fitted.process, fitted.history
+    record = age_to_beat(settings.record_age, people["age"])
     years = history.years_to(settings.to_year)
-    law = age_law(process, years)
-    mean, sd = law.mean, law.sd
+    exact = age_distribution(process, years)
+    mean, sd = exact.mean, exact.sd
     # What parameter uncertainty and the fixed point add changes slowly, so it is found at a few years only.
     knots = np.linspace(years[0], years[-1], _KNOTS)
-    checkpoint()
-    drawn, centre = age_law(study.draws(settings.seed, 2), knots), age_law(process, knots).mean
-    checkpoint()
+    drawn = age_distribution(Process.of(fitted.births, fitted.draws(settings.seed), axes=2), knots)
+    centre = age_distribution(process, knots).mean
 
     def between_knots(values: np.ndarray) -> np.ndarray:
         return mean + np.interp(years, knots, values - centre)
 
-    lower, upper = (law.quantile(tail) for tail in ends)
+    lower, upper = (exact.quantile(tail) for tail in ends)
     wide_lower, wide_upper = (between_knots(drawn.quantile(tail)) for tail in ends)
     mean_lower, mean_upper = map(between_knots, np.quantile(drawn.mean, ends, axis=0))
     fixed_point = between_knots(fixed_point_age(process, knots))
@@ -64,14 +62,14 @@ def age_forecast(inputs: Inputs, settings: RecordSettings) -> Part:
     ]
     caption = "The trend in mortality is extrapolated, and the ageing rate is taken as known."
     part.figures.append(Figure("age_forecast", "Forecast of the holder's age", "Year", AGE_AXIS, layers, caption))
-    part.figures.append(_densities(inputs, settings, record))
+    part.figures.append(_densities(process, np.array(settings.density_years, dtype=float), record))
     columns = {
         "Year": years.astype(int),
         "Mean": mean,
         "Fixed point": fixed_point,
         "SD": sd,
         "Lower": lower,
-        "Median": law.quantile(0.5),
+        "Median": exact.quantile(0.5),
         "Upper": upper,
         "Lower, uncertain parameters": wide_lower,
         "Upper, uncertain parameters": wide_upper,
@@ -81,47 +79,42 @@ def age_forecast(inputs: Inputs, settings: RecordSettings) -> Part:
     return part
 
 
-def _densities(inputs: Inputs, settings: RecordSettings, record: float) -> Figure:
-    years = np.array(settings.density_years, dtype=float)
-    law = age_law(study_of(inputs, settings).process, years)
-    ages = np.linspace(law.quantile(1e-4).min(), law.quantile(0.998).max(), 400)
-    rows = np.array([np.interp(ages, *curve, left=0, right=0) for curve in zip(law.ages, law.density, strict=True)])
+def _densities(process: Process, years: Array, record: float) -> Figure:
+    exact = age_distribution(process, years)
+    ages = np.linspace(exact.quantile(1e-4).min(), exact.quantile(0.998).max(), 400)
+    rows = np.array([np.interp(ages, *curve, left=0, right=0) for curve in zip(exact.ages, exact.density, strict=True)])
     layers: list[Layer] = [Family(ages, rows, years, "Year"), Rule(record, f"{record:.2f}", Colour.RED)]
     caption = f"On 1 January of {', '.join(f'{year:g}' for year in years)}."
     return Figure("age_densities", "Density of the holder's age", AGE_AXIS, "Density (per year)", layers, caption)
 
 
 def record_falls(inputs: Inputs, settings: RecordSettings) -> Part:
-    study, part, ends = study_of(inputs, settings), Part(), tails(settings.level)
-    history, draws, band = study.history, study.draws(settings.seed, 1), f"{percent(settings.level)} band"
-    age = age_to_beat(settings.record_age, study.people["age"])
-    years = np.arange(np.ceil(history.ends[-1]), max(settings.to_year, np.ceil(history.ends[-1]) + 1) + 1)
-    reached = record_chance_by(study.process, history, age, years)
-    lower, upper = np.quantile(record_chance_by(draws, history, age, years), ends, axis=0)
+    (people, fitted), part, level = study_of(inputs, settings), Part(), settings.level
+    history, forecast, band = fitted.history, fitted.forecast(settings.seed), f"{percent(level)} band"
+    age, first_year = age_to_beat(settings.record_age, people["age"]), np.ceil(history.ends[-1])
+    years = np.arange(first_year, max(settings.to_year, first_year + 1) + 1)
+    chances = forecast.by_year(age, years)
+    reached, (lower, upper) = chances.estimate, chances.interval(level)
     part.add_by_year("p_record_by", years, (reached, lower, upper), "probability", DRAWN)
-    part.figures.append(
-        Figure(
-            "record_falls",
-            f"Chance that someone has reached {age:.2f}",
-            "Year",
-            "Probability",
-            [Band(years, lower, upper, band), Line(years, reached, "Estimate"), Rule(0.5, vertical=False)],
-            "Given the present holder. This is another event than the holder at that date being older than the record.",
-            y_range=(0, 1.02),
-        )
+    title = f"Chance that someone has reached {age:.2f}"
+    layers: list[Layer] = [Band(years, lower, upper, band), Line(years, reached, "Estimate"), Rule(0.5, vertical=False)]
+    caption = (
+        "Given the present holder. This is another event than the holder at that date being older than the record."
     )
+    part.figures.append(Figure("record_falls", title, "Year", "Probability", layers, caption, y_range=(0, 1.02)))
+    frame = pd.DataFrame({"Year": years.astype(int), "Probability": reached, "Lower": lower, "Upper": upper})
+    part.tables.append(Table("record_by_year", f"{title} by 1 January", frame))
     if history.living:
-        name, ages = study.people["name"].iloc[-1], np.linspace(history.ages[-1], max(age, history.ages[-1]) + 2, 80)
-        low_own, high_own = np.quantile(holder_chance(draws, history, ages), ends, axis=0)
-        layers: list[Layer] = [
-            Band(ages, low_own, high_own, band, Colour.GREEN),
-            Line(ages, holder_chance(study.process, history, ages), "Estimate", Colour.GREEN),
+        ages = np.linspace(history.ages[-1], max(age, history.ages[-1]) + 2, 80)
+        own = forecast.by_holder(ages)
+        lower, upper = own.interval(level)
+        layers = [
+            Band(ages, lower, upper, band, Colour.GREEN),
+            Line(ages, own.estimate, "Estimate", Colour.GREEN),
             Rule(age, f"{age:.2f}", Colour.RED, setting="record_age"),
         ]
-        own = chance(float(holder_chance(study.process, history, age)))
-        caption = f"Aged {history.ages[-1]:.2f} when last known alive, with a chance of {own} of reaching {age:.2f}."
-        title = f"The chance of {name}"
+        of_age = chance(forecast.by_holder(np.array([age])).estimate[0])
+        caption = f"Aged {ages[0]:.2f} when last known alive, with a chance of {of_age} of reaching {age:.2f}."
+        title = f"The chance of {people['name'].iloc[-1]}"
         part.figures.append(Figure("holder_chance", title, "Age (years)", "Probability", layers, caption, log_y=True))
-    frame = pd.DataFrame({"Year": years.astype(int), "Probability": reached, "Lower": lower, "Upper": upper})
-    part.tables.append(Table("record_by_year", f"Chance that someone has reached {age:.2f} by 1 January", frame))
     return part

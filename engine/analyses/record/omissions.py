@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.record.study import Study
 from lifespanlab.engine.datasets.holders import DAYS_APART
 from lifespanlab.engine.datasets.people import Titleholders
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.wording import chance
+from lifespanlab.engine.models.record_process.forecast import FittedProcess
+from lifespanlab.engine.models.record_process.likelihood import probability_transforms
 
 # Over all its successions, a whole list raises a false alarm this often.
 _FALSE_ALARMS = 0.05
@@ -31,15 +32,15 @@ def _by_bundled_list(known: pd.DataFrame, people: pd.DataFrame) -> dict[int, str
     return causes
 
 
-def _by_youth_of_successor(study: Study) -> dict[int, str]:
-    successions = study.transforms(study.process)[1]
+def _by_youth_of_successor(fitted: FittedProcess) -> dict[int, str]:
+    successions = probability_transforms(fitted.process, fitted.history)[1]
     unlikely = np.flatnonzero(successions < _FALSE_ALARMS / len(successions)).tolist()
     return {gap: f"so young a successor has a chance of {chance(successions[gap])}" for gap in unlikely}
 
 
-def omission_warnings(study: Study, bundled: Titleholders | None) -> list[str]:
-    causes = _by_youth_of_successor(study) | (_by_bundled_list(bundled.people, study.people) if bundled else {})
-    who = [f"{person.name} (row {person.row})" for person in study.people.itertuples()]
+def omission_warnings(people: pd.DataFrame, fitted: FittedProcess, bundled: Titleholders | None) -> list[str]:
+    causes = _by_youth_of_successor(fitted) | (_by_bundled_list(bundled.people, people) if bundled else {})
+    who = [f"{person.name} (row {person.row})" for person in people.itertuples()]
     warnings = [
         f"A holder may be missing between {who[gap]} and {who[gap + 1]}: {cause}."
         for gap, cause in sorted(causes.items())

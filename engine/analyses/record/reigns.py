@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from lifespanlab.engine.analyses.record.age import fixed_point_age
-from lifespanlab.engine.analyses.record.homogeneous import Homogeneous
 from lifespanlab.engine.analyses.record.settings import RecordSettings
 from lifespanlab.engine.analyses.record.study import study_of
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.figures import Figure, Layer, Line, histogram
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part
+from lifespanlab.engine.models.record_process.age_distribution import fixed_point_age
+from lifespanlab.engine.models.record_process.homogeneous import Homogeneous
 
 
 def homogeneous_model(inputs: Inputs, settings: RecordSettings) -> Part:
-    study, part, frozen = study_of(inputs, settings), Part(), settings.frozen_year
-    history, process = study.history, study.process
+    fitted, part, frozen = study_of(inputs, settings)[1], Part(), settings.frozen_year
+    history, process = fitted.history, fitted.process
     years = history.years_to(settings.to_year)
     knots = np.linspace(years[0], years[-1], 16)
     *typical, frozen_age = fixed_point_age(process, np.append(knots, frozen))
@@ -41,33 +41,11 @@ def homogeneous_model(inputs: Inputs, settings: RecordSettings) -> Part:
     deaths = slice(history.deaths)
     lengths, jumps = np.diff(history.ends[deaths]), history.ages[:-1] - history.successors
     spans = np.linspace(0, max(8, lengths.max(), jumps.max()) + 0.5, 120)
+    held, peaks = moved(months, history.age_at(months)), moved(history.ends[deaths], history.ages[deaths])
     shift = f"Observed ages are moved to {frozen} along the fitted trend."
-    draw(
-        "stationary",
-        "Age of the holder",
-        "Age (years)",
-        moved(months, history.age_at(months)),
-        model.ages,
-        model.stationary,
-        shift,
-    )
-    draw(
-        "peaks",
-        "Holders' ages at death",
-        "Age (years)",
-        moved(history.ends[deaths], history.ages[deaths]),
-        model.ages,
-        model.peaks,
-        shift,
-    )
-    draw("reigns", "Length of a reign", "Reign (years)", lengths, spans, model.reigns(spans), "Completed reigns only.")
-    draw(
-        "jumps",
-        "Fall in age at a succession",
-        "Fall (years)",
-        jumps,
-        spans,
-        model.jumps(spans),
-        "In the homogeneous model, falls and reigns have the same distribution.",
-    )
+    draw("stationary", "Age of the holder", "Age (years)", held, model.ages, model.stationary, shift)
+    draw("peaks", "Holders' ages at death", "Age (years)", peaks, model.ages, model.peaks, shift)
+    density, alike = model.reigns(spans), "In the homogeneous model, falls and reigns have the same distribution."
+    draw("reigns", "Length of a reign", "Reign (years)", lengths, spans, density, "Completed reigns only.")
+    draw("jumps", "Fall in age at a succession", "Fall (years)", jumps, spans, density, alike)
     return part

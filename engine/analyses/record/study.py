@@ -1,67 +1,29 @@
-"""The fitted process that every section of the analysis starts from."""
+"""From the inputs and settings to the fitted process that every section starts from."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.record.history import History, observed, without_calment
-from lifespanlab.engine.analyses.record.likelihood import fit_process
-from lifespanlab.engine.analyses.record.process import PUBLISHED_BIRTHS, Births, Process
+from lifespanlab.engine.analyses.common.titleholders import observed
 from lifespanlab.engine.analyses.record.settings import RecordSettings
 from lifespanlab.engine.datasets.counts import BirthCounts
+from lifespanlab.engine.datasets.dates import day_number
+from lifespanlab.engine.datasets.holders import calment_position
 from lifespanlab.engine.datasets.people import Titleholders
-from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.inputs import Inputs
-from lifespanlab.engine.inference.fitting import Fit
+from lifespanlab.engine.framework.results import Part
+from lifespanlab.engine.models.forecasts.hindcast import TrackRecord, past_periods
+from lifespanlab.engine.models.record_process.forecast import FittedProcess, fit_process, process_track_record
+from lifespanlab.engine.models.record_process.process import PUBLISHED_BIRTHS, Births
 
-_DRAWS = 200
+# A growth of births that is set alone keeps the birth rate of this year.
 _PIVOT_YEAR = 1900
-# Below this hazard at age 60, nobody would die before 100.
-_DEGENERATE_HAZARD = 1e-4
 
 
-def drawn_processes(births: Births, fit: Fit, seed: int, axes: int) -> Process:
-    """The normal approximation fails for the ageing rate and the Makeham term, so they stay at their estimates."""
-    held = replace(fit, free=np.array([True, True, True, False, False]))
-    return Process.of(births, held.draws(_DRAWS, seed), axes)
-
-
-@dataclass(frozen=True)
-class Study:
-    people: pd.DataFrame = field(compare=False)
-    history: History
-    births: Births
-    fit: Fit
-
-    @property
-    def process(self) -> Process:
-        return Process.of(self.births, self.fit.theta)
-
-    def draws(self, seed: int, axes: int) -> Process:
-        return drawn_processes(self.births, self.fit, seed, axes)
-
-    @property
-    def degenerate(self) -> bool:
-        """The fit was stopped by a bound, or its free ageing rate describes no real lifespan."""
-        free_rate = self.fit.free[self.fit.model.index("ageing_rate")]
-        empty_youth = self.process.hazard(self.history.born.mean(), 60) < _DEGENERATE_HAZARD
-        return bool(not self.fit.usable or (free_rate and empty_youth))
-
-    def transforms(self, process: Process) -> tuple[Array, Array]:
-        """For each death and each succession, the chance of a younger age. Uniform if the model is right."""
-        history = self.history
-        born = history.born[1 : history.deaths]
-        reign = process.cumulative_hazard(born, history.ages[1 : history.deaths]) - process.cumulative_hazard(
-            born, history.successors[: history.deaths - 1]
-        )
-        skipped = process.alive_between(history.ends[:-1], history.successors, history.ages[:-1])
-        return -np.expm1(-reign), np.exp(-skipped)
-
-
-def births_of(inputs: Inputs, settings: RecordSettings) -> Births:
+def _births(inputs: Inputs, settings: RecordSettings) -> Births:
     births = PUBLISHED_BIRTHS[settings.entry_age]
     if counts := inputs.find(BirthCounts):
         growth, log_scale = np.polyfit(counts.years, np.log(counts.counts), 1)
@@ -72,12 +34,11 @@ def births_of(inputs: Inputs, settings: RecordSettings) -> Births:
     return replace(births, log_scale=float(np.log(settings.birth_scale))) if settings.birth_scale else births
 
 
-def study_through(inputs: Inputs, settings: RecordSettings, through: date | None) -> Study:
-    dataset = inputs.need(Titleholders)
+def _fit_through(inputs: Inputs, settings: RecordSettings, through: date | None) -> FittedProcess:
+    dataset, births = inputs.need(Titleholders), _births(inputs, settings)
     people, history = observed(dataset, through)
     if not settings.include_calment:
-        history = without_calment(dataset, through)
-    births = births_of(inputs, settings)
+        history = history.without(calment_position(people))
     cohort_sizes = births.log_rate(history.born) / np.log(10)
     if cohort_sizes.min() < 2 or cohort_sizes.max() > 12:
         raise InputError(
@@ -86,14 +47,35 @@ def study_through(inputs: Inputs, settings: RecordSettings, through: date | None
         )
     if history.successors.min() <= births.entry_age:
         raise InputError(f"{dataset.label} has a titleholder younger than the entry age, {births.entry_age}.")
-    fit = fit_process(history, births, settings.ageing_rate, settings.makeham)
-    if not fit.converged:
+    fitted = fit_process(history, births, settings.ageing_rate, settings.makeham)
+    if not fitted.fit.converged:
         raise InputError(
             f"The fit to {dataset.label}{f' through {through}' if through else ''} did not converge. "
             "Fix the ageing rate, leave out the Makeham term, or use more of the list."
         )
-    return Study(people, history, births, fit)
+    return fitted
 
 
-def study_of(inputs: Inputs, settings: RecordSettings) -> Study:
-    return study_through(inputs, settings, settings.through)
+def study_of(inputs: Inputs, settings: RecordSettings) -> tuple[pd.DataFrame, FittedProcess]:
+    """The titleholders in use, and the process fitted to them."""
+    return observed(inputs.need(Titleholders), settings.through)[0], _fit_through(inputs, settings, settings.through)
+
+
+def earlier_fit(inputs: Inputs, settings: RecordSettings, day: date, part: Part) -> FittedProcess | None:
+    """The fit as of `day`. Where there is none to test, a finding of `part` says why."""
+    if day_number(day) >= study_of(inputs, settings)[0]["until"].iloc[-1]:
+        part.findings.append(f"The list in use has nothing after {day}, so there is nothing to test that fit on.")
+        return None
+    try:
+        return _fit_through(inputs, settings, day)
+    except InputError as error:
+        part.findings.append(f"There is no fit through {day}. {error}")
+        return None
+
+
+def track_record_of(inputs: Inputs, settings: RecordSettings, seed: int) -> TrackRecord:
+    """On the whole list: to leave Calment out at a past date would take knowledge of what came after."""
+    cut, uncut = (observed(inputs.need(Titleholders), through)[1] for through in (settings.through, None))
+    periods, model = set(past_periods(cut)), (_births(inputs, settings), settings.ageing_rate, settings.makeham)
+    # Each forecast sees only its own past, so those of the uncut list serve again when the cut is moved.
+    return process_track_record(uncut if periods <= set(past_periods(uncut)) else cut, *model, seed).among(periods)

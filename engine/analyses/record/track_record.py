@@ -1,85 +1,69 @@
 """How the process has done on the past: the verdict beside its forecast, and the Backtest section."""
 
-from collections.abc import Sequence
-from datetime import date
-
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.record.age import age_law
-from lifespanlab.engine.analyses.record.hindcast import SPANS, line_record, process_record
-from lifespanlab.engine.analyses.record.history import observed
-from lifespanlab.engine.analyses.record.likelihood import estimates
-from lifespanlab.engine.analyses.record.scoreboard import LINE, Entry, add_scores, few_outcomes, hindcast_figures
-from lifespanlab.engine.analyses.record.scoring import TrackRecord
+from lifespanlab.engine.analyses.common.scoreboard import (
+    Entry,
+    add_scores,
+    few_outcomes,
+    hindcast_figures,
+    line_entry,
+    tally,
+)
+from lifespanlab.engine.analyses.common.titleholders import observed
 from lifespanlab.engine.analyses.record.settings import RecordSettings
-from lifespanlab.engine.analyses.record.study import Study, births_of, study_of, study_through
+from lifespanlab.engine.analyses.record.study import earlier_fit, study_of, track_record_of
 from lifespanlab.engine.analyses.record.summary import AGE_AXIS, model_layers, observed_layers
 from lifespanlab.engine.datasets.dates import day_number, decimal_year
 from lifespanlab.engine.datasets.people import Titleholders
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.figures import Colour, Figure, Rule
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import percent
+from lifespanlab.engine.models.forecasts.hindcast import SPANS
+from lifespanlab.engine.models.record_process.age_distribution import age_distribution
+from lifespanlab.engine.models.record_process.forecast import FittedProcess
 
 _RECENT_FROM = 2000
 
 
-def track_record_of(inputs: Inputs, settings: RecordSettings, seed: int) -> TrackRecord:
-    """On the whole list: to strike Calment out at a past date would take knowledge of what came after."""
-    history = observed(inputs.need(Titleholders), settings.through)[1]
-    return process_record(history, births_of(inputs, settings), settings.ageing_rate, settings.makeham, seed)
-
-
-def earlier_study(inputs: Inputs, settings: RecordSettings, study: Study, day: date, part: Part) -> Study | None:
-    """The fit as of `day`. Where there is none to test, a finding of `part` says why."""
-    if day_number(day) >= study.people["until"].iloc[-1]:
-        part.findings.append(f"The list in use has nothing after {day}, so there is nothing to test that fit on.")
-        return None
-    try:
-        return study_through(inputs, settings, day)
-    except InputError as error:
-        part.findings.append(f"There is no fit through {day}. {error}")
-        return None
-
-
-def mean_ages(study: Study, start: float, end: float) -> tuple[Array, Array]:
+def mean_ages(fitted: FittedProcess, start: float, end: float) -> tuple[Array, Array]:
     """Evenly spaced times, and the model's mean age at them."""
     times = np.linspace(start, end, 401)
-    return times, np.interp(times, times[::50], age_law(study.process, times[::50]).mean)
+    return times, np.interp(times, times[::50], age_distribution(fitted.process, times[::50]).mean)
 
 
-def _band_coverage(earlier: Study, study: Study, level: float) -> float:
+def _band_coverage(earlier: FittedProcess, fitted: FittedProcess, level: float) -> float:
     """The share of the time since the earlier fit in which its band held the real age."""
-    times = np.linspace(earlier.history.ends[-1], study.history.ends[-1], 401)
-    chance_of_younger = np.exp(-earlier.process.alive_above(times, study.history.age_at(times)))
+    times = np.linspace(earlier.history.ends[-1], fitted.history.ends[-1], 401)
+    chance_of_younger = np.exp(-earlier.process.alive_above(times, fitted.history.age_at(times)))
     return float(np.mean(np.abs(chance_of_younger - 0.5) < level / 2))
 
 
 def verdict(inputs: Inputs, settings: RecordSettings) -> Part:
-    study, part, level = study_of(inputs, settings), Part(), settings.level
-    if study.degenerate:
+    fitted, part, level = study_of(inputs, settings)[1], Part(), settings.level
+    if fitted.degenerate:
         return part
-    history, track = study.history, track_record_of(inputs, settings, settings.seed)
+    history, track = fitted.history, track_record_of(inputs, settings, settings.seed)
     if track:
-        line = line_record(observed(inputs.need(Titleholders), settings.through)[1]).among(track.forecasts)
+        line = line_entry(observed(inputs.need(Titleholders), settings.through)[1]).track.among(track.forecasts)
         crps = part.add("hindcast.crps", track.scores.mean(), "years").estimate
         part.add("hindcast.coverage", track.held(level).mean(), "probability")
         part.findings.append(
             f"From past dates, its {percent(level)} interval for the highest age of the next {SPANS[0]} or {SPANS[1]} "
-            f"years held in {track.tally(level)} cases, and it scored "
+            f"years held in {tally(track, level)} cases, and it scored "
             f"{'better' if crps < line.scores.mean() else 'no better'} than a straight line."
         )
     else:
         part.findings.append("The list is too short to try this forecast on the past.")
     remarks = []
-    if earlier := earlier_study(inputs, settings, study, settings.backtest_cutoff, Part()):
-        coverage = _band_coverage(earlier, study, level)
+    if earlier := earlier_fit(inputs, settings, settings.backtest_cutoff, Part()):
+        coverage = _band_coverage(earlier, fitted, level)
         remarks.append(f"its band from {settings.backtest_cutoff.year} held the real age {coverage:.0%} of the time")
     if history.ends[0] < _RECENT_FROM < history.ends[-1] - SPANS[0]:
-        times, mean = mean_ages(study, _RECENT_FROM, history.ends[-1])
+        times, mean = mean_ages(fitted, _RECENT_FROM, history.ends[-1])
         below = part.add(f"below_mean_since@{_RECENT_FROM}", np.mean(history.age_at(times) < mean), "probability")
         remarks.append(f"since {_RECENT_FROM} the holder has been below its mean {below.estimate:.0%} of the time")
     if remarks:
@@ -89,40 +73,38 @@ def verdict(inputs: Inputs, settings: RecordSettings) -> Part:
 
 
 def backtest(inputs: Inputs, settings: RecordSettings) -> Part:
-    study, part = study_of(inputs, settings), Part()
-    _from_cutoff(part, inputs, settings, study)
+    part = _from_cutoff(inputs, settings)
     if track := track_record_of(inputs, settings, settings.seed):
         people, history = observed(inputs.need(Titleholders), settings.through)
-        entries: Sequence[Entry] = [
-            Entry("hindcast", "Record process", Colour.BLUE, track),
-            Entry("hindcast.line", LINE, Colour.GREY, line_record(history)),
-        ]
+        entries = [Entry("hindcast", "Record process", Colour.BLUE, track), line_entry(history, "hindcast.line")]
         part.findings.append(few_outcomes(entries[-1].track, people))
         part.figures += hindcast_figures(entries, people, settings.level)
         add_scores(part, entries, settings.level)
     return part
 
 
-def _from_cutoff(part: Part, inputs: Inputs, settings: RecordSettings, study: Study) -> None:
-    history, cutoff, level = study.history, settings.backtest_cutoff, settings.level
-    fits = {"All data": study}
-    layers = model_layers(study, level, "Fit to all data", Colour.BLUE, history.ends[-1])
-    if earlier := earlier_study(inputs, settings, study, cutoff, part):
+def _from_cutoff(inputs: Inputs, settings: RecordSettings) -> Part:
+    (people, fitted), part = study_of(inputs, settings), Part()
+    history, cutoff, level = fitted.history, settings.backtest_cutoff, settings.level
+    fits = {"All data": fitted}
+    layers = model_layers(fitted, level, "Fit to all data", Colour.BLUE, history.ends[-1])
+    if earlier := earlier_fit(inputs, settings, cutoff, part):
         fits[f"Through {cutoff}"] = earlier
         layers[:0] = model_layers(earlier, level, f"Fit through {cutoff}", Colour.ORANGE, history.ends[-1])
         times, mean = mean_ages(earlier, earlier.history.ends[-1], history.ends[-1])
         gap = part.add("backtest.mean_gap", np.mean(mean - history.age_at(times)), "years").estimate
-        inside = part.add("backtest.coverage", _band_coverage(earlier, study, level), "probability")
+        inside = part.add("backtest.coverage", _band_coverage(earlier, fitted, level), "probability")
         part.add("backtest.n", earlier.history.transitions, "transitions")
-        for name, value in estimates(earlier.fit).items():
+        for name, value in earlier.estimates.items():
             part.add(f"backtest.{name}", value)
         part.findings.append(
             f"After {cutoff}, the earlier fit runs {abs(gap):.1f} years {'ahead of' if gap > 0 else 'behind'} the data "
             f"on average, and its {percent(level)} band holds the real age {inside.estimate:.0%} of the time."
         )
     position = float(np.clip(decimal_year(day_number(cutoff)), history.ends[0], history.ends[-1]))
-    layers += [*observed_layers(study), Rule(position, "Cut-off", Colour.RED, setting="backtest_cutoff")]
+    layers += [*observed_layers(people, history), Rule(position, "Cut-off", Colour.RED, setting="backtest_cutoff")]
     caption = "The second fit knows nothing after the cut-off."
     part.figures.append(Figure("backtest", "Backtest", "Year", AGE_AXIS, layers, caption))
-    rows = [{"Fit": title, "n": each.history.transitions, **estimates(each.fit)} for title, each in fits.items()]
+    rows = [{"Fit": title, "n": each.history.transitions, **each.estimates} for title, each in fits.items()]
     part.tables.append(Table("backtest_fits", "Both fits", pd.DataFrame(rows)))
+    return part

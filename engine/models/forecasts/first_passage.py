@@ -1,24 +1,24 @@
 """The first passage of an age: when the present holder, or anyone born later, next reaches it.
 
-The holder reaches age x with some chance p. Those born later who reach it are a Poisson process, with Λ of them
-expected by time t. So
+The holder, born at h, reaches age x with some chance p. Of those born at c, m(c) per year of birth reach it, as a
+Poisson process. So by time t, Λ = ∫ m(c) dc of them are expected, with c from h to t − x, and
 
-    P(someone has reached x by t) = 1 − (1 − p [the holder would be x by t]) exp(−Λ).
-
-Each method supplies its own p and Λ.
+    P(someone has reached x by t) = 1 − (1 − p [h + x ≤ t]) exp(−Λ).
 """
 
-from collections.abc import Callable
+from abc import abstractmethod
+from dataclasses import dataclass
 
 import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array, running_integral
+from lifespanlab.engine.models.forecasts.forecast import Chances, Forecast
 from lifespanlab.engine.models.forecasts.history import History
 from lifespanlab.engine.models.quadrature import gauss_legendre
 
 _NODES, _WEIGHTS = gauss_legendre(16)
 _ROUNDING = 1e-9
-_COHORT_STEP = 0.25
+COHORT_STEP = 0.25
 
 
 def first_passage(
@@ -29,24 +29,50 @@ def first_passage(
     return 1 - (1 - holder_chance * holder_in_time) * np.exp(-expected)
 
 
-def later_cohorts(history: History, age: float, last_year: float) -> Array:
-    """Evenly spaced dates of birth, from the holder's to that of the last who could be `age` by `last_year`."""
-    return np.arange(history.born[-1], max(last_year - age, history.born[-1]) + 1, _COHORT_STEP)
+@dataclass(frozen=True, eq=False)
+class PoissonForecast(Forecast):
+    """A method that gives p and m(c), each by parameter set and then two axes of the arguments.
+
+    The first set is the estimate, and the others are draws.
+    """
+
+    history: History
+
+    @abstractmethod
+    def holder_survives(self, ages: Array) -> Array:
+        """p, for ages that the holder has not yet reached."""
+
+    @abstractmethod
+    def reaching(self, born: Array, age: Array | float) -> Array:
+        """m(c)."""
+
+    def reaching_on_grid(self, cohorts: Array, age: float) -> Array:
+        """m(c) at dates of birth that lie `COHORT_STEP` apart."""
+        return self.reaching(cohorts, age)
+
+    def _own(self, ages: Array) -> Array:
+        return self.holder_survives(np.maximum(ages, self.history.ages[-1]))[:, 0] * self.history.living
+
+    def by_holder(self, ages: Array) -> Chances:
+        """The present holder's own chance of each age."""
+        return _chances(self._own(ages))
+
+    def by_age(self, ages: Array, end: float) -> Chances:
+        years_of_birth = np.maximum(end - ages - self.history.born[-1], 0)
+        cohorts = self.history.born[-1] + years_of_birth[:, None] * _NODES
+        expected = self.reaching(cohorts, ages[:, None]) @ _WEIGHTS * years_of_birth
+        return _chances(first_passage(self.history, ages, end, self._own(ages), expected))
+
+    def by_year(self, age: float, years: Array) -> Chances:
+        first, now = self.history.born[-1], self.history.ends[-1]
+        cohorts = np.arange(first, max(years[-1] - age, first) + 1, COHORT_STEP)
+        totals = running_integral(self.reaching_on_grid(cohorts, age)[:, 0], cohorts)
+        by_then = np.array([np.interp(years - age, cohorts, total) for total in totals])
+        # Those who passed the age before today and have died since do not count.
+        gone = int(np.interp(now - age, cohorts, np.arange(len(cohorts))))
+        expected = np.maximum(by_then - totals[:, [gone]], 0)
+        return _chances(first_passage(self.history, age, years, self._own(np.array([age])), expected))
 
 
-def expected_by_year(history: History, age: float, years: Array, cohorts: Array, reaching: Array) -> Array:
-    """Λ for one age and each year. `reaching[..., i]` people per year of birth reach it in `later_cohorts`' ith."""
-    total = running_integral(reaching, cohorts)
-    place = np.clip((years - age - cohorts[0]) / (cohorts[1] - cohorts[0]), 0, len(cohorts) - 1 - _ROUNDING)
-    before = place.astype(int)
-    by_then = total[..., before] + (place - before) * (total[..., before + 1] - total[..., before])
-    # Those who passed the age before today and have died since do not count.
-    gone = int(np.interp(history.ends[-1] - age, cohorts, np.arange(len(cohorts))))
-    return np.maximum(by_then - total[..., [gone]], 0)
-
-
-def expected_by_age(history: History, ages: Array, end: float, reaching: Callable[[Array, Array], Array]) -> Array:
-    """Λ for each age and one time. `reaching(born, age)` is the number per year of birth who reach an age."""
-    years_of_birth = np.maximum(end - ages - history.born[-1], 0)
-    cohorts = history.born[-1] + years_of_birth[:, None] * _NODES
-    return reaching(cohorts, ages[:, None]) @ _WEIGHTS * years_of_birth
+def _chances(by_parameters: Array) -> Chances:
+    return Chances(by_parameters[0], by_parameters[1:])

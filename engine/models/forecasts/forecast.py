@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifespanlab.engine.framework.arrays import Array, tails, weighted_quantiles
+from lifespanlab.engine.framework.arrays import Array, first_crossing, tails, weighted_quantiles
 from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.progress import checkpoint
 
@@ -33,6 +33,12 @@ class Chances:
     def predictive(self) -> Array:
         """The curve averaged over the parameters."""
         return self.draws.mean(axis=0) if self.weights is None else self.weights @ self.draws
+
+    def median_and_range(self, years: Array, level: float) -> tuple[float, float, float]:
+        """For a curve by year: when the estimate reaches one half, and the predictive quantiles of that time."""
+        predictive = self.predictive
+        early, late = (first_crossing(years, predictive, tail) for tail in tails(level))
+        return first_crossing(years, self.estimate, 0.5), early, late
 
     @derived(of="self", keep=2)
     def interval(self, level: float) -> Array:

@@ -1,6 +1,6 @@
 """The succession of the world's oldest people, as every forecast sees it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -69,6 +69,10 @@ class History:
         holder = int(self.holder_at(time))
         ends, ages = np.append(self.ends[:holder], time), np.append(self.ages[:holder], time - self.born[holder])
         return History(ends, ages, self.successors[:holder], True)
+
+    @derived(of="self", keep=1)
+    def without(self, position: int | None) -> "History":
+        return replace(self, left_out=position)
 
     def saw_tooth(self) -> tuple[Array, Array]:
         """The times and ages of the corners of the holder's age, which rises through a reign and drops at a death."""

@@ -4,7 +4,9 @@ import numpy as np
 
 from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.models.forecasts.forecast import Chances, Forecast
+from lifespanlab.engine.models.forecasts.hindcast import TrackRecord, hindcast
 from lifespanlab.engine.models.forecasts.history import History
 
 
@@ -37,3 +39,8 @@ class StraightLine(Forecast):
         passes[:, 0] /= max(self._exceedance(deaths[0], self.history.ages[-1]), 1e-300)
         reached = 1 - np.prod(1 - passes, axis=1)
         return Chances(reached, reached[None])
+
+
+@derived(of="history", keep=1)
+def line_track_record(history: History) -> TrackRecord:
+    return hindcast(history, StraightLine)

@@ -5,15 +5,19 @@ from lifespanlab.engine.analyses.compare import evidence
 from lifespanlab.engine.analyses.compare.evidence import Evidence
 from lifespanlab.engine.analyses.compare.limits import Limits
 from lifespanlab.engine.framework.results import Quantity
+from lifespanlab.engine.models.limit_test import LimitTest, PowerCurve
 from support import csv_text, source
 from validation import compare as validation
 
 
-def bodies(evt=np.nan, survival=np.nan, weon=np.nan, power=None, **records):
+def bodies(evt=np.nan, survival=np.nan, weon=np.nan, power=None, only_rising=False, simulated=False):
+    of_records = PowerCurve(list(power or {}), list((power or {}).values()))
+    of_holders = PowerCurve((120, 125), (0.3, 0.02)) if power else PowerCurve()
+    records = LimitTest(0, survival, 0 if only_rising else survival, of_records)
     return {
-        "evt": Evidence("titleholders", evt, {120: 0.3, 125: 0.02} if power else {}, {}),
-        "survival": Evidence("records", survival, power or {}, {}, **records),
-        "weon": Evidence("life tables", weon, {}, {}),
+        "evt": Evidence("titleholders", LimitTest(0, evt, evt, of_holders), {}),
+        "survival": Evidence("records", records, {}, simulated),
+        "weon": Evidence("life tables", LimitTest(0, weon), {}),
     }
 
 
@@ -55,6 +59,7 @@ def test_a_hazard_that_rises_for_ever_is_not_taken_for_a_limit():
 @pytest.mark.parametrize(
     ("law", "limited"), [(validation.flat, False), (validation.gompertz, False), (validation.ending_at(116), True)]
 )
+@pytest.mark.slow
 def test_a_limit_is_claimed_in_a_world_that_has_one_and_only_there(law, limited):
     claimed, finding = validation.conclusion(validation.world(law, np.random.default_rng(1)))
     assert claimed == limited == ("supports a limit" in finding)

@@ -3,13 +3,13 @@ from datetime import date
 import numpy as np
 import pytest
 
-from lifespanlab.engine.analyses.compare import forecasts, hindcast
+from lifespanlab.engine.analyses.common.scoreboard import Entry
+from lifespanlab.engine.analyses.compare import track_record
 from lifespanlab.engine.analyses.compare.definition import COMPARE
 from lifespanlab.engine.analyses.compare.forecasts import forecasts_of
-from lifespanlab.engine.analyses.record.scoreboard import Entry
-from lifespanlab.engine.analyses.record.scoring import Forecast, Period, TrackRecord
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.framework.figures import Label
+from lifespanlab.engine.models.forecasts.hindcast import ForecastPeriod, Hindcast, TrackRecord
 from lifespanlab.engine.workspace.opening import open_inputs
 from lifespanlab.engine.workspace.workspace import Workspace
 from support import SHARED, TITLEHOLDERS, analyse, csv_text, needs_shared, source
@@ -69,9 +69,10 @@ def test_each_forecast_has_its_track_record_beside_it(result):
     assert len(result.tables["hindcast_scores"]) == 2 * 3 + 2 * 4
 
 
+@pytest.mark.slow
 def test_the_gev_from_a_past_date_is_the_one_that_compare_would_have_shown(result):
     then = part("Side by side", **{"record.through": "2015-01-01", "mrad.to_year": 2025, "mrad.from_year": 2000})
-    forecast = hindcast.entries_of(Workspace().inputs("compare"), result.settings)[1].track.over(10).forecasts
+    forecast = forecasts_of(Workspace().inputs("compare"), result.settings).track_records["gev"]().over(10).forecasts
     forecast = list(forecast.values())[-1]
     for age in (119, 120, 121):
         shown = then.named[f"gev.p_reach@{age}"].estimate
@@ -93,12 +94,13 @@ def test_the_gev_from_a_past_date_is_the_one_that_compare_would_have_shown(resul
 )
 def test_a_method_is_said_to_beat_the_line_only_if_it_did(errors, expected):
     def entry(title, error):
-        forecast = Forecast(np.array([115.0, 116]) + error, np.array([0.0, 1]))
-        return Entry(title, title, 0, TrackRecord({Period(1980, 5, 115.0, 0): forecast}))
+        forecast = Hindcast(np.array([115.0, 116]) + error, np.array([0.0, 1]), 115.0)
+        return Entry(title, title, 0, TrackRecord({ForecastPeriod(1980, 5, 115.0, 0): forecast}))
 
-    assert expected in hindcast.finding([*map(entry, "AB", errors), entry("Line", 2)], 0.95)
+    assert expected in track_record.finding([*map(entry, "AB", errors), entry("Line", 2)], 0.95)
 
 
+@pytest.mark.slow
 def test_a_cut_list_hides_the_future_from_every_forecast():
     header, *rows = TITLEHOLDERS.splitlines()
     known = [header, *rows[:63], rows[63].replace("2018-07-22,", ",2018-06-01")]
@@ -125,11 +127,13 @@ def test_trajectories_that_end_too_early_for_the_age_are_warned_of(age, warned):
     assert any("The trajectories end in 2080" in each.text for each in cautions) == warned
 
 
+@pytest.mark.slow
 def test_methods_that_agree_are_not_said_to_part():
     settings = {"record.ageing_rate": "free", "mrad.from_year": 2000, "mrad.to_year": 2025}
     assert "Their chances of every age by 2028 agree to within 10 points." in part(**settings).findings
 
 
+@pytest.mark.slow
 def test_two_forecasts_beyond_the_horizon_are_not_said_to_agree():
     assert part(record_age=140).findings[0] == "No method gives even odds that someone reaches 140.00 by 2100."
     caption, chance = part(record_age=130).headlines[0]
@@ -176,6 +180,7 @@ def test_a_fit_on_its_boundary_is_no_headline():
 
 @needs_shared
 @pytest.mark.parametrize(("included", "expected"), [(False, "are left out"), (True, "are used")])
+@pytest.mark.slow
 def test_the_warning_about_us_records_under_110_arrives(included, expected):
     workspace = open_inputs([SHARED / "data" / "idl" / "idl_complete.csv"], {}, "compare")
     summary = part(workspace=workspace, **{"survival.threshold": 108, "survival.include_us_under_110": included})
@@ -199,13 +204,12 @@ def test_the_warning_about_us_records_under_110_arrives(included, expected):
     ids=lambda change: next(iter(change)),
 )
 def test_curves_kept_from_another_question_are_those_of_a_fresh_start(change):
-    def curves(**settings):
-        workspace = Workspace().with_settings("compare", settings)
+    def curves(workspace, **settings):
+        workspace = workspace.with_settings("compare", settings)
         found = forecasts_of(workspace.inputs("compare"), workspace.settings("compare"))
         each = [*found.by_year.values(), *found.by_age.values()]
-        return np.concatenate([[chances.estimate, chances.lower, chances.upper] for chances in each], axis=1)
+        return np.concatenate([[chances.estimate, *chances.interval(found.level)] for chances in each], axis=1)
 
-    before, after = curves(), curves(**change)
-    for cached in (forecasts._forecasts, forecasts._by_year, forecasts._by_age):
-        cached.cache_clear()
-    assert np.array_equal(after, curves(**change)) and not np.array_equal(after, before)
+    before, after = curves(Workspace()), curves(Workspace(), **change)
+    fresh = curves(Workspace().with_sources([source(TITLEHOLDERS)]), **change)
+    assert np.array_equal(after, fresh) and not np.array_equal(after, before)

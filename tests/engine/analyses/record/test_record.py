@@ -3,31 +3,25 @@ from datetime import date
 
 import numpy as np
 import pytest
-from scipy import integrate, stats
 
-from lifespanlab.engine.analyses.record.age import age_law, fixed_point_age
-from lifespanlab.engine.analyses.record.falling import record_chance_by
-from lifespanlab.engine.analyses.record.history import observed
-from lifespanlab.engine.analyses.record.homogeneous import Homogeneous, survival_integral
-from lifespanlab.engine.analyses.record.likelihood import fit_process, record_model
+from lifespanlab.engine.analyses.common.titleholders import observed
 from lifespanlab.engine.analyses.record.omissions import omission_warnings
-from lifespanlab.engine.analyses.record.process import PUBLISHED_BIRTHS, Births, Process
 from lifespanlab.engine.analyses.record.settings import RecordSettings
-from lifespanlab.engine.analyses.record.simulation import simulate, simulate_future
-from lifespanlab.engine.analyses.record.study import study_through
+from lifespanlab.engine.analyses.record.study import study_of
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.workspace.workspace import Workspace
-from support import TITLEHOLDERS, analyse, csv_text, numerical_gradient, source
-
-BIRTHS = PUBLISHED_BIRTHS[0]
-THETA = np.array([0.01277, np.log(2.951e-5), 0.08596, 0.09, 0.0])
-PROCESS = Process.of(BIRTHS, THETA)
-HISTORY = observed(source(TITLEHOLDERS).dataset, date(2018, 4, 21))[1]
+from support import TITLEHOLDERS, analyse, csv_text, source
+from validation import record as validation
 
 
 @pytest.fixture(scope="module")
 def published():
     return analyse("record", through="2018-04-21")
+
+
+@pytest.fixture(scope="module")
+def result():
+    return analyse("record")
 
 
 def test_table_2_and_section_2_4_are_reproduced(published):
@@ -46,71 +40,6 @@ def test_table_3_is_reproduced(published):
     )
 
 
-@pytest.mark.parametrize("entry_age", [0, 60])
-def test_gradient_in_all_five_parameters(entry_age):
-    objective = record_model(HISTORY, PUBLISHED_BIRTHS[entry_age]).objective
-    theta = np.array([0.012, np.log(2.9e-5) + 0.1 * entry_age, 0.09, 0.091, 0.002])
-    assert objective(theta)[1] == pytest.approx(numerical_gradient(lambda each: objective(each)[0], theta), rel=1e-5)
-
-
-@pytest.mark.parametrize("gamma", [1e-9, 1e-3, 0.011, 0.086, 0.6])
-@pytest.mark.parametrize("makeham", [0, 0.01])
-def test_equation_30_matches_quadrature_even_where_it_would_overflow(gamma, makeham):
-    process, ages = Process.of(BIRTHS, np.array([*THETA[:2], gamma, 0.09, makeham])), np.array([0.0, 70, 105, 120])
-    survival = lambda age: np.exp(-process.cumulative_hazard(1900, age))  # noqa: E731
-    expected = [integrate.quad(survival, age, age + 400, epsabs=0, epsrel=1e-10, limit=200)[0] for age in ages]
-    assert survival_integral(process, 1900, ages) == pytest.approx(expected, rel=1e-6, abs=0)
-
-
-@pytest.mark.parametrize("makeham", [0, 0.01])
-def test_simulated_ages_follow_equation_7(makeham):
-    process, rng = Process.of(BIRTHS, np.append(THETA[:4], makeham)), np.random.default_rng(1)
-    ages = [simulate(process, 2049.9, 2050, rng).ages[-1] for _ in range(1200)]
-    law = age_law(process, np.array([2050.0]))
-    assert stats.kstest(ages, lambda age: np.interp(age, law.ages[0], law.cdf[0])).pvalue > 0.01
-    assert (np.mean(ages), np.std(ages)) == pytest.approx((law.mean[0], law.sd[0]), abs=0.13)
-
-
-def test_fixed_point_lies_a_little_above_the_exact_mean():
-    year = np.array([2000.0])
-    assert fixed_point_age(PROCESS, year) - age_law(PROCESS, year).mean == pytest.approx(0.12, abs=0.03)
-
-
-def test_homogeneous_laws_match_a_long_simulation():
-    process = Process.of(Births(0, np.log(8e7), 0.0), np.array([0, np.log(1.3e-4), *THETA[2:]]))
-    model, history = Homogeneous(process, 1900), simulate(process, 0, 30_000, np.random.default_rng(2))
-    lengths, spans = np.diff(history.ends[:-1]), np.linspace(0, 25, 2001)
-    samples = [
-        (lengths, spans, model.reigns(spans)),
-        (history.ages[:-1] - history.successors, spans, model.jumps(spans)),
-        (history.ages[:-1], model.ages, model.peaks),
-        (history.age_at(np.arange(0.0, 30_000)), model.ages, model.stationary),
-    ]
-    for values, x, density in samples:
-        cdf = integrate.cumulative_trapezoid(density, x, initial=0)
-        assert np.abs(stats.ecdf(values).cdf.evaluate(x) - cdf).max() < 0.015
-    assert lengths.mean() == pytest.approx(model.mean_reign, rel=0.02)
-
-
-def test_parameters_are_recovered_with_honest_errors():
-    rng = np.random.default_rng(3)
-    fits = [fit_process(simulate(PROCESS, 1900, 2100, rng), BIRTHS, 0.09, False) for _ in range(120)]
-    scores = np.array([(fit.theta - THETA)[:3] / np.sqrt(np.diag(fit.covariance)[:3]) for fit in fits])
-    assert all(fit.converged for fit in fits)
-    assert np.abs(scores.mean(axis=0)).max() < 0.4
-    assert scores.std(axis=0) == pytest.approx(1, abs=0.2)
-
-
-def test_chance_that_the_record_falls_matches_simulated_futures():
-    rng, years, age = np.random.default_rng(4), np.array([2020.0, 2025.0, 2035.0]), 120.0
-    futures = [simulate_future(PROCESS, HISTORY, 2035, rng) for _ in range(3000)]
-    # Whoever is the first to reach the age holds the title at some time after.
-    first = np.array([np.min(future.born[future.ages >= age] + age, initial=np.inf) for future in futures])
-    assert record_chance_by(PROCESS, HISTORY, age, years) == pytest.approx(
-        (first[:, None] <= years).mean(axis=0), abs=0.025
-    )
-
-
 def test_the_living_holder_is_censored_at_the_last_known_day_not_today():
     dataset = source(TITLEHOLDERS).dataset
     assert observed(dataset, date(2099, 1, 1))[1].ages[-1] == observed(dataset, None)[1].ages[-1] == 116
@@ -118,6 +47,7 @@ def test_the_living_holder_is_censored_at_the_last_known_day_not_today():
     assert (people["name"].iloc[-1], history.ages[-1], history.living) == ("Jeanne Calment", 120, True)
 
 
+@pytest.mark.slow
 def test_a_free_ageing_rate_warns_that_it_degenerates():
     result = analyse("record", ageing_rate="free", makeham=True, futures=0)
     assert any("degenerates" in warning for warning in result.warnings)
@@ -137,9 +67,10 @@ def test_an_impossible_succession_names_both_rows():
 
 def omissions_in(text, through=None):
     inputs = Workspace().with_sources([source(text)]).inputs("record")
-    return omission_warnings(study_through(inputs, RecordSettings(), through), *inputs.references)
+    return omission_warnings(*study_of(inputs, RecordSettings(through)), *inputs.references)
 
 
+@pytest.mark.slow
 def test_each_single_holder_left_out_of_the_real_list_is_named():
     header, *lines = TITLEHOLDERS.splitlines(keepends=True)
     for at in range(1, len(lines) - 1):
@@ -153,3 +84,57 @@ def test_in_a_list_of_strangers_a_run_of_missing_holders_is_suspected():
     assert omissions_in("".join(strangers)) == []
     result = analyse("record", "".join(strangers[:45] + strangers[54:]))
     assert any("may be missing" in text and "so young a successor" in text for text in result.warnings)
+
+
+def test_the_track_record_stands_beside_the_forecast(result):
+    summary, cases = " ".join(result.summary.findings), result.tables["hindcasts"].query("Method == 'Record process'")
+    held = cases["Outcome"].between(cases["Lower"] - 0.003, cases["Upper"] + 0.003)
+    assert f"next 5 or 10 years held in {held.sum()} of 17 cases, and it scored better than a straight line" in summary
+    assert result["hindcast.crps"].estimate == pytest.approx(cases["CRPS"].mean())
+    assert result["hindcast.crps@5"].estimate == pytest.approx(cases[cases["Years ahead"] == 5]["CRPS"].mean())
+    assert ". Its band from 1988 held the real age 50% of the time, and since 2000" in summary
+    assert result["below_mean_since@2000"].estimate > 0.75
+    assert any("only 7 are independent" in text and "Calment alone sets 5" in text for text in result.findings)
+    assert result.summary.as_of == date(2025, 8, 21)
+
+
+def test_a_short_list_claims_no_track_record():
+    summary = analyse("record", through="1983-01-01").summary
+    assert "The list is too short to try this forecast on the past." in summary.findings and not summary.pending
+    assert "since 2000" not in " ".join(summary.findings)
+
+
+def test_calment_is_found_by_her_dates_and_leaves_a_lighter_tail(result):
+    without = analyse("record", TITLEHOLDERS.replace("Jeanne Calment", "J. C."), include_calment=False)
+    assert without["gamma"].estimate < result["gamma"].estimate
+    assert without["record_year"].estimate > result["record_year"].estimate + 1
+
+
+@pytest.mark.slow
+def test_a_fit_on_its_boundary_gives_no_headline():
+    result = analyse("record", ageing_rate="free", futures=0)
+    assert not result.summary.headlines and np.isnan(result["record_year"].estimate)
+    assert "gives no forecast" in result.summary.findings[0]
+
+
+def test_level_changes_no_verdict():
+    def verdicts(level):
+        workspace = Workspace().with_settings("record", {"level": level})
+        return workspace.run("record").sections["Goodness of fit"].findings
+
+    assert verdicts(0.5) == verdicts(0.95) and all("at the 5% level" in text for text in verdicts(0.5))
+
+
+@pytest.mark.slow
+def test_intervals_cover_where_the_process_is_true():
+    coverage = [rate.share for rate in validation.interval_rates(30)]
+    assert min(coverage) >= 0.8
+
+
+@pytest.mark.parametrize("age", [123, 135])
+def test_the_year_of_the_record_has_its_interval_however_far_ahead(age):
+    workspace = Workspace().with_settings("record", {"record_age": age})
+    settings, year = workspace.settings("record"), next(workspace.stages("record"))["record_year"]
+    forecast = study_of(workspace.inputs("record"), settings)[1].forecast(settings.seed)
+    chances = forecast.by_year(age, np.array([year.lower, year.upper])).predictive
+    assert chances == pytest.approx([0.025, 0.975], abs=1e-3)

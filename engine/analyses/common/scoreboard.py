@@ -1,4 +1,4 @@
-"""Track records as figures, tables and words, for this tab and for Compare."""
+"""Forecasts of the highest age and their track records, as quantities, figures, tables and words."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -8,16 +8,16 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.record.hindcast import SPANS
-from lifespanlab.engine.analyses.record.scoring import TrackRecord, independent_outcomes
 from lifespanlab.engine.datasets.holders import distinct_names
-from lifespanlab.engine.framework.arrays import segments
+from lifespanlab.engine.framework.arrays import Array, segments
 from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Whiskers
-from lifespanlab.engine.framework.progress import checkpoint
-from lifespanlab.engine.framework.results import Part, Table
+from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import percent
+from lifespanlab.engine.models.forecasts.forecast import Chances
+from lifespanlab.engine.models.forecasts.hindcast import SPANS, TrackRecord, independent_outcomes
+from lifespanlab.engine.models.forecasts.history import History
+from lifespanlab.engine.models.forecasts.straight_line import line_track_record
 
-LINE = "Straight line"
 # The forecasts from one origin are drawn this many years apart.
 _SIDE_STEP = 0.8
 
@@ -30,6 +30,21 @@ class Entry:
     title: str
     colour: Colour
     track: TrackRecord
+
+
+def line_entry(history: History, name: str = "line") -> Entry:
+    return Entry(name, "Straight line", Colour.GREY, line_track_record(history))
+
+
+def record_year(name: str, years: Array, chances: Chances, level: float) -> Quantity:
+    """When an age is reached, from its chance by each of `years`."""
+    median, early, late = chances.median_and_range(years, level)
+    return Quantity(name, median, np.nan, early, late, "calendar year", "predictive quantiles")
+
+
+def tally(track: TrackRecord, level: float) -> str:
+    """How many intervals held their outcome."""
+    return f"{track.held(level).sum()} of {len(track)}"
 
 
 def few_outcomes(track: TrackRecord, people: pd.DataFrame) -> str:
@@ -80,7 +95,7 @@ def _score_row(entry: Entry, track: TrackRecord, yardstick: TrackRecord, level: 
         "Independent": independent_outcomes(periods),
         "CRPS": round(track.scores.mean(), 2),
         "Line's CRPS": round(yardstick.among(periods).scores.mean(), 2),
-        f"{percent(level)} interval held": track.tally(level),
+        f"{percent(level)} interval held": tally(track, level),
         "Median less outcome": round(track.errors.mean(), 2),
     }
 
@@ -95,7 +110,6 @@ def add_scores(part: Part, entries: Sequence[Entry], level: float) -> None:
             part.add(f"{entry.name}.independent@{span}", independent_outcomes(track.forecasts), "outcomes")
     starts = sorted({entries[-1].track.first_origin, max(entry.track.first_origin for entry in entries)})
     for start, span, entry in product(starts, SPANS, entries):
-        checkpoint()
         track = entry.track.over(span).since(start)
         if track and (start == starts[-1] or entry.track.first_origin < starts[-1]):
             rows.append(_score_row(entry, track, yardstick, level))
@@ -105,9 +119,9 @@ def add_scores(part: Part, entries: Sequence[Entry], level: float) -> None:
     )
     part.tables.append(Table("hindcast_scores", "Scores on the past", pd.DataFrame(rows), caption))
     cases = [
-        (entry.title, period.origin, period.span, each.quantile(0.5), *each.interval(level), period.outcome, score)
+        (entry.title, period.origin, period.span, each.quantile(0.5), *each.interval(level), each.outcome, each.crps)
         for entry in entries
-        for (period, each), score in zip(entry.track.forecasts.items(), entry.track.scores, strict=True)
+        for period, each in entry.track.forecasts.items()
     ]
     columns = ["Method", "Origin", "Years ahead", "Median", "Lower", "Upper", "Outcome", "CRPS"]
     part.tables.append(Table("hindcasts", "Every forecast from a past date", pd.DataFrame(cases, columns=columns)))

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lifespanlab.engine.analyses.record.history import History
-from lifespanlab.engine.analyses.record.process import Process
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.models.forecasts.history import History
+from lifespanlab.engine.models.record_process.process import Process
 
 # Only the longest lives of each year of birth are drawn. That none of them is alive has a chance below 1e-10.
 _LONGEST_LIVES = 60

@@ -1,33 +1,34 @@
-"""The homogeneous model: constant births and one lifespan distribution (sections 1.3 to 1.5)."""
+"""The homogeneous model: a constant birth rate λ, and one lifespan with survival S and density f."""
 
 from functools import cached_property
 
 import numpy as np
 
-from lifespanlab.engine.analyses.record.process import Process, gauss_legendre
 from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.models.quadrature import gauss_legendre
+from lifespanlab.engine.models.record_process.process import Process
 
 _NODES, _WEIGHTS = gauss_legendre(96)
 
 
 def survival_integral(process: Process, born: float, ages: Array) -> Array:
-    """The integral of survival above each age: equation 30.
+    """I(x) = ∫ S(u) du over the ages above x. Equation 30 overflows as printed; after Pfaff's transformation it is
 
-    As printed, its factors overflow for a small gamma. Pfaff's transformation gathers them into the survival
-    function, leaving a series between 1 and about 1 / gamma. Where that series is slow, quadrature takes over.
+        I(x) = S(x) ₂F₁(1/γ, 1; 1 + 1/γ + c/b; w) / (b/γ + c),   where w = (b − aγ) / (b + aγ (exp(b x) − 1)).
+
+    Where that series is slow, quadrature takes over.
     """
-    rate, gamma, level = process.ageing_rate, process.gamma, process.level(born)
+    rate, gamma, level = process.ageing_rate, max(float(process.gamma), 1e-12), process.level(born)
     cumulative = process.cumulative_hazard(born, ages)
     argument = (rate - level * gamma) / (rate + level * gamma * np.expm1(rate * (ages - process.births.entry_age)))
     direct = (np.abs(argument) < 0.9) & (gamma > 0.01)
     remaining = np.empty(len(ages))
     series = special.hyp2f1(1 / gamma, 1, 1 + 1 / gamma + process.makeham / rate, argument[direct])
     remaining[direct] = series / (rate / gamma + process.makeham)
-    start, reached = ages[~direct, None], cumulative[~direct, None]
-    length = process.age_at(born, reached + 36) - start
-    surviving = np.exp(reached - process.cumulative_hazard(born, start + length * _NODES))
-    remaining[~direct] = (surviving * length) @ _WEIGHTS
+    start = ages[~direct, None]
+    length = process.age_at(born, cumulative[~direct, None] + 36) - start
+    remaining[~direct] = (process.survival(born, start, start + length * _NODES) * length) @ _WEIGHTS
     return np.exp(-cumulative) * remaining
 
 
@@ -54,17 +55,17 @@ class Homogeneous:
 
     @cached_property
     def stationary(self) -> Array:
-        """Equation 9, at `ages`."""
+        """The density of the holder's age at `ages`: h(x) = λ S(x) exp(−λ I(x)) (equation 9)."""
         return self._nobody_older * self.rate * self._survival(self.ages)
 
     @cached_property
     def _death_share(self) -> float:
-        """The share of all people who die holding the title: equation 19."""
+        """The share of all people who die holding the title: D = ∫ h(x) S(x) dx (equation 19)."""
         return float(self.stationary @ self._survival(self.ages) * self._step)
 
     @property
     def peaks(self) -> Array:
-        """Equation 14, at `ages`."""
+        """The density of the holders' ages at death at `ages`: f(x) exp(−λ I(x)) / D (equation 14)."""
         return self._deaths(self.ages) * self._nobody_older / self._death_share
 
     @property
@@ -72,12 +73,8 @@ class Homogeneous:
         return 1 / (self.rate * self._death_share)
 
     def reigns(self, lengths: Array) -> Array:
-        """Equation 18, without the negligible chance that nobody is alive."""
-        return self._deaths(self.ages + lengths[:, None]) @ self.stationary * self._step / self._death_share
+        """The density of a reign's length w: ∫ h(x) f(x + w) dx / D (equation 18, given that someone is alive).
 
-    def jumps(self, sizes: Array) -> Array:
-        """The density of the fall at a change of title: equation 8 averaged over the peaks.
-
-        A fall of s to age x needs a death at x + s, as a reign of s from age x does, so the two laws coincide.
+        It is also that of the fall in age at a succession, since a fall of w to age x needs a death at x + w.
         """
-        return self.reigns(sizes)
+        return self._deaths(self.ages + lengths[:, None]) @ self.stationary * self._step / self._death_share

@@ -1,17 +1,12 @@
 """Goodness of fit, and the score of an earlier fit on later titleholders."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.analyses.common.verdicts import Verdict
-from lifespanlab.engine.analyses.record.age import age_law
-from lifespanlab.engine.analyses.record.likelihood import record_model
 from lifespanlab.engine.analyses.record.settings import RecordSettings
-from lifespanlab.engine.analyses.record.simulation import simulate_future
-from lifespanlab.engine.analyses.record.study import Study, study_of
-from lifespanlab.engine.analyses.record.track_record import earlier_study, mean_ages
+from lifespanlab.engine.analyses.record.study import earlier_fit, study_of
+from lifespanlab.engine.analyses.record.track_record import mean_ages
 from lifespanlab.engine.datasets.holders import hover_notes
 from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Line, Points, Rule
 from lifespanlab.engine.framework.inputs import Inputs
@@ -19,13 +14,19 @@ from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.inference.hypotheses import rank_band, simulated_p, uniformity_p
+from lifespanlab.engine.models.forecasts.history import History
+from lifespanlab.engine.models.record_process.age_distribution import age_distribution
+from lifespanlab.engine.models.record_process.forecast import FittedProcess
+from lifespanlab.engine.models.record_process.likelihood import probability_transforms, record_model
+from lifespanlab.engine.models.record_process.process import Process
+from lifespanlab.engine.models.record_process.simulation import simulate_future
 
 _SIMULATIONS = 399
 
 
 def goodness_of_fit(inputs: Inputs, settings: RecordSettings) -> Part:
-    study, part = study_of(inputs, settings), Part()
-    deaths, successions = study.transforms(study.process)
+    (people, fitted), part = study_of(inputs, settings), Part()
+    deaths, successions = probability_transforms(fitted.process, fitted.history)
     p_deaths = part.add("p_value.deaths", uniformity_p(deaths), "probability").estimate
     p_successions = part.add("p_value.successions", uniformity_p(successions), "probability").estimate
     part.findings.append(
@@ -35,7 +36,7 @@ def goodness_of_fit(inputs: Inputs, settings: RecordSettings) -> Part:
     )
     ranks = np.arange(1, len(deaths) + 1)
     expected = ranks / (len(deaths) + 1)
-    notes = np.array(hover_notes(study.people)[1:])
+    notes = np.array(hover_notes(people)[1:])
     layers: list[Layer] = [
         Band(expected, *rank_band(ranks, len(deaths), settings.level), f"{percent(settings.level)} band", Colour.GREY),
         Line(np.array([0, 1]), np.array([0, 1]), colour=Colour.GREY, width=1),
@@ -50,27 +51,28 @@ def goodness_of_fit(inputs: Inputs, settings: RecordSettings) -> Part:
         positions = np.arange(1, count + 1) / (count + 1)
         layers.append(Points(positions, scores[order], label, colour, list(notes[order]), 5, hollow))
         by_time.append(
-            Points(study.history.ends[skip : skip + count], scores, label, colour, list(notes[:count]), 5, hollow)
+            Points(fitted.history.ends[skip : skip + count], scores, label, colour, list(notes[:count]), 5, hollow)
         )
     axis = "Chance of a younger age"
     caption = "If the model is right, the transforms are uniform and follow the diagonal."
     part.figures.append(Figure("transforms", "Probability transforms", "Uniform quantile", axis, layers, caption))
-    if earlier := earlier_study(inputs, settings, study, settings.score_from, part):
-        _score(part, study, earlier, settings)
+    if earlier := earlier_fit(inputs, settings, settings.score_from, part):
+        _score(part, people, fitted.history, earlier, settings)
     caption = "A run of low values means that people were younger than the model expected."
     part.figures.append(Figure("transforms_by_year", "The transforms over time", "Year", axis, by_time, caption))
     return part
 
 
-def _score(part: Part, study: Study, earlier: Study, settings: RecordSettings) -> None:
-    history, past, day = study.history, earlier.history, settings.score_from
+def _score(
+    part: Part, people: pd.DataFrame, history: History, earlier: FittedProcess, settings: RecordSettings
+) -> None:
+    past, day = earlier.history, settings.score_from
     times, mean = mean_ages(earlier, past.ends[-1], history.ends[-1])
     gap = part.add("score.mean_gap", np.mean(mean - history.age_at(times)), "years").estimate
-    rng, draws = np.random.default_rng(settings.seed), earlier.draws(settings.seed, 0)
+    rng, draws = np.random.default_rng(settings.seed), earlier.draws(settings.seed)
 
     def simulated_gap(number: int) -> float:
-        at = number % len(draws.alpha)
-        process = replace(earlier.process, alpha=draws.alpha[at], log_k=draws.log_k[at], gamma=draws.gamma[at])
+        process = Process.of(earlier.births, draws[number % len(draws)])
         future = simulate_future(process, past, history.ends[-1], rng)
         return float(np.mean(mean - future.age_at(times)))
 
@@ -85,13 +87,13 @@ def _score(part: Part, study: Study, earlier: Study, settings: RecordSettings) -
         f"{'ahead of' if gap > 0 else 'behind'} the data, "
         f"{Verdict(rarity).says('more than chance and parameter uncertainty explain', 'which chance can explain')}."
     )
-    deaths, successions = study.transforms(earlier.process)
+    deaths, successions = probability_transforms(earlier.process, history)
     later = slice(past.transitions, None)
     frame = pd.DataFrame(
         {
-            "Name": study.people["name"].to_numpy()[later],
+            "Name": people["name"].to_numpy()[later],
             "Age": history.ages[later],
-            "Model mean age then": age_law(earlier.process, history.ends[later]).mean,
+            "Model mean age then": age_distribution(earlier.process, history.ends[later]).mean,
             "Chance of a younger accession": np.append(np.nan, successions)[later],
             "Chance of an earlier death": np.concatenate([[np.nan], deaths, [np.nan] * history.living])[later],
         }
