@@ -56,7 +56,9 @@ def ensure_installed(testing: bool) -> None:
     usable = PYTHON.exists() and subprocess.run([PYTHON, "-m", "pip", "--version"], capture_output=True).returncode == 0
     if not (usable or succeeds(sys.executable, "-m", "venv", "--clear", VENV)):
         sys.exit("Could not make .venv. On Debian or Ubuntu, first run: sudo apt-get install python3-venv")
-    install = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable"]
+    install = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    # For a Python newer than a pinned library, pip would otherwise spend a long time compiling that library.
+    install += ["--only-binary", ":all:", "--editable"]
     target = f"{ROOT}[test]" if testing else str(ROOT)
     if not succeeds(*install, target, "--constraint", ROOT / "constraints.txt"):
         say("The tested versions are not available for this Python; trying the nearest ones.")

@@ -26,18 +26,21 @@ _USAGE = """lifespanlab [FILE ...]
        lifespanlab settings ANALYSIS"""
 
 
-def _pair(text: str) -> tuple[str, str]:
-    key, equals, value = text.partition("=")
+def _pair(text: str, files: Sequence[Path] = ()) -> tuple[str, str]:
+    """The key may start with the name of one of the files, which may itself hold an equals sign."""
+    prefixes = [f"{name}:" for file in files for name in (file, file.name)]
+    prefix = max(filter(text.startswith, prefixes), key=len, default="")
+    key, equals, value = text.removeprefix(prefix).partition("=")
     if not equals:
-        raise argparse.ArgumentTypeError(f"'{text}' should be KEY=VALUE")
-    return key.strip(), value.strip()
+        raise InputError(f"'{text}' should be KEY=VALUE.")
+    return prefix + key.strip(), value.strip()
 
 
 def _command_parser(command: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog=f"lifespanlab {command}", allow_abbrev=False)
 
     def add_pairs(flag: str, help: str) -> None:
-        parser.add_argument(flag, type=_pair, action="append", default=[], metavar="KEY=VALUE", help=help)
+        parser.add_argument(flag, action="append", default=[], metavar="KEY=VALUE", help=help)
 
     if command in ("run", "settings"):
         parser.add_argument("analysis", metavar="ANALYSIS", help=_ANALYSIS_HELP)
@@ -61,6 +64,9 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
 def _dispatch(arguments: Sequence[str]) -> int:
     if arguments and arguments[0] in _COMMANDS:
         options = _command_parser(arguments[0]).parse_intermixed_args(arguments[1:])
+        files = [options.file] if "file" in options else getattr(options, "files", [])
+        options.set = [_pair(text) for text in getattr(options, "set", [])]
+        options.read = [_pair(text, files) for text in getattr(options, "read", [])]
         from lifespanlab.cli import commands
 
         getattr(commands, arguments[0])(options)

@@ -11,12 +11,15 @@ from project import DIST, VERSION, run
 
 APPLICATION = "Lifespan Lab.app"
 _PROJECT_TYPE = "org.lifespanlab.project"
+# The pinned Qt is built for this version, although its wheel's tag names an older one.
+_OLDEST_FOR_QT = 14, 4
 
 
 def oldest_macos(wheel_descriptions: Iterable[str]) -> str:
-    """The oldest macOS that all wheels run on. A wheel's tags, such as macosx_14_0_arm64, name its own oldest."""
+    """The oldest macOS that Qt and all wheels run on. A wheel names its own in tags such as macosx_14_0_arm64."""
     tags_of_each = [re.findall(r"macosx_(\d+)_(\d+)_", description) for description in wheel_descriptions]
-    major, minor = max(min((int(major), int(minor)) for major, minor in tags) for tags in tags_of_each if tags)
+    oldest_of_each = [min((int(major), int(minor)) for major, minor in tags) for tags in tags_of_each if tags]
+    major, minor = max([_OLDEST_FOR_QT, *oldest_of_each])
     return f"{major}.{minor}"
 
 

@@ -1,17 +1,26 @@
 """A result is plain data, shown alike by the window, the exports and the report."""
 
 import math
+import pickle
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from typing import Any, SupportsFloat
+from typing import Any, SupportsFloat, TypeVar
 
 import pandas as pd
 
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.caching import KEPT_UNDER
 from lifespanlab.engine.framework.figures import Figure
 from lifespanlab.engine.framework.wording import in_unit, signed_change
+
+Value = TypeVar("Value")
+
+
+def unshared(value: Value) -> Value:
+    """A copy of a result or a frame that can be edited freely. `deepcopy` would still share a frame's labels."""
+    return pickle.loads(pickle.dumps(value))
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,6 +83,10 @@ class Part:
     headlines: list[tuple[str, Quantity]] = field(default_factory=list)
     options: dict[str, Sequence[Any]] = field(default_factory=dict)
     as_of: date | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy leaves behind the work that is cached on this part."""
+        return {name: value for name, value in vars(self).items() if name != KEPT_UNDER}
 
     @property
     def pending(self) -> bool:

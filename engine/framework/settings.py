@@ -25,9 +25,9 @@ class Spec:
     """One setting.
 
     `blank` is the word for "not given", and makes the value optional. A `from_data` setting names things in
-    the dataset, so the summary offers its options and new data resets it. The window shows the `main` settings and
-    folds the rest away. `formerly` is the value, as text, that keeps the numbers of a project saved before the setting
-    existed; it is needed only where the default would change them.
+    the dataset, so the summary offers its options, and a change of data keeps only what still applies. The window
+    shows the `main` settings and folds the rest away. `formerly` is the value, as text, that keeps the numbers of a
+    project saved before the setting existed; it is needed only where the default would change them.
     """
 
     kind: Kind

@@ -1,6 +1,7 @@
 """A workspace from named files, and the command line that names them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from lifespanlab.engine.catalog import ANALYSES
@@ -9,7 +10,8 @@ from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.settings import departures
 from lifespanlab.engine.reading.reader import NO_SUCCESSION
 from lifespanlab.engine.workspace.project import is_project, load_project
-from lifespanlab.engine.workspace.sources import Source, new_key, open_file
+from lifespanlab.engine.workspace.sources import Source, file_checksum, new_key, open_file
+from lifespanlab.engine.workspace.switching import outdated_settings
 from lifespanlab.engine.workspace.terminal import command_text
 from lifespanlab.engine.workspace.workspace import Workspace
 
@@ -33,11 +35,14 @@ def open_inputs(paths: Sequence[Path], reading: Mapping[str, str], analysis: str
     sources = [open_file(path, options_for(path, reading), batch) for path in paths if path not in projects]
     for source in sources:
         _ = source.dataset
-    workspace = (load_project(projects[0]) if projects else Workspace()).with_sources(sources)
+    project = load_project(projects[0]) if projects else Workspace()
+    workspace = project.with_sources(sources)
     used = {source.sha256 for name in ([analysis] if analysis else ANALYSES) for source in workspace.used(name)}
     for source in sources:
         if source.sha256 not in used:
             raise InputError(_why_unused(source, analysis))
+    for name, key, value, sentence in outdated_settings(project, workspace):
+        workspace = replace(workspace.with_settings(name, {key: value}), warnings=(*workspace.warnings, sentence))
     return workspace
 
 
@@ -55,24 +60,37 @@ def _why_unused(source: Source, analysis: str) -> str:
     return f"{holds}, but {analysis} takes {listed([KIND_TITLES[kind] for kind in kinds], 9)}.{hint}"
 
 
+def _data_of(workspace: Workspace, analysis: str) -> list[object]:
+    """All that an analysis's numbers depend on, apart from its settings."""
+    slots = ANALYSES[analysis].slots
+    filled = [[(source.sha256, source.options) for source in workspace.filling(analysis, s.title)] for s in slots]
+    return [*filled, *(workspace.reference(slot.reference).sha256 for slot in slots if slot.reference)]
+
+
 def command_line(workspace: Workspace, analysis: str, project: Path | None = None) -> str:
-    """The command that repeats an analysis. Data that is in no file of its own needs the saved `project`."""
-    used = list(dict.fromkeys(workspace.used(analysis)))
-    own = [source for source in used if not source.shipped]
-    words = ["run", analysis]
-    plain = Workspace().with_sources(own).used(analysis)
-    described = {(source.sha256, *source.options.items()) for source in used}
-    if all(source.path for source in own) and described == {(s.sha256, *s.options.items()) for s in plain}:
-        words += [source.path for source in own]
-        for source in own:
-            twins = sum(other.name == source.name for other in own) > 1
-            for key, value in source.options.items():
-                words += ["--read", f"{source.path if twins else source.name}:{key}={value}"]
-        for key, value in departures(workspace.settings(analysis)).items():
-            words += ["--set", f"{key}={value}"]
-    elif project:
-        words.append(str(project.absolute()))
-    else:
-        raise InputError("Pasted data, and edited or re-chosen bundled data, exist only here. Save the project first.")
-    words += ["--out", f"{analysis}-results"]
-    return command_text(words)
+    """The command that repeats an analysis: from the project, if one is given, and otherwise from the data files.
+
+    Raises InputError, with the reason, if those files would not give the same numbers.
+    """
+    words = [str(project.absolute())] if project else _files_and_settings(workspace, analysis)
+    return command_text(["run", analysis, *words, "--out", f"{analysis}-results"])
+
+
+def _files_and_settings(workspace: Workspace, analysis: str) -> list[str]:
+    own = [source for source in workspace.sources if not source.shipped and source in workspace.used(analysis)]
+    for source in own:
+        if not source.path:
+            raise InputError(f"{source.name} is in no file of its own.")
+        if file_checksum(Path(source.path)) != source.sha256:
+            raise InputError(f"{source.name} has been changed, moved or removed since it was opened.")
+    if _data_of(Workspace().with_sources(own), analysis) != _data_of(workspace, analysis):
+        raise InputError("This tab's choice of data, or its copy of the bundled data, exists only in this project.")
+    words = [source.path for source in own]
+    for source in own:
+        # A name that starts with a dash would be taken for a flag.
+        needs_path = source.name.startswith("-") or sum(other.name == source.name for other in own) > 1
+        for key, value in source.options.items():
+            words += ["--read", f"{source.path if needs_path else source.name}:{key}={value}"]
+    for key, value in departures(workspace.settings(analysis)).items():
+        words += ["--set", f"{key}={value}"]
+    return words

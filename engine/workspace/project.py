@@ -1,5 +1,6 @@
 """The project file: a zip archive of project.json and each source's original bytes."""
 
+import hashlib
 import io
 import json
 import zipfile
@@ -16,7 +17,7 @@ from lifespanlab.engine.version import VERSION
 from lifespanlab.engine.workspace.atomic import write_file
 from lifespanlab.engine.workspace.bundled import bundled_sources
 from lifespanlab.engine.workspace.migration import from_format_1
-from lifespanlab.engine.workspace.sources import Source
+from lifespanlab.engine.workspace.sources import Source, file_checksum
 from lifespanlab.engine.workspace.workspace import Pin, Workspace
 
 SUFFIX = ".lifespan"
@@ -24,6 +25,10 @@ FORMAT_VERSION = 2
 _MANIFEST = "project.json"
 _DESCRIBED = ("key", "name", "origin", "path", "credit", "batch")
 _MAX_UNPACKED = 8 * limits.MAX_BYTES
+
+
+class ChangedOnDisk(InputError):
+    """A save would overwrite changes that were made to the file from elsewhere."""
 
 
 def is_project(path: Path) -> bool:
@@ -59,7 +64,10 @@ def _manifest(workspace: Workspace) -> dict[str, Any]:
     }
 
 
-def save_project(workspace: Workspace, path: Path, compress: bool = True) -> None:
+def save_project(
+    workspace: Workspace, path: Path, compress: bool = True, comment: str = "", replacing: str | None = None
+) -> str:
+    """Gives the new file's checksum. With `replacing`, an existing file must still have that checksum."""
     contents = {source.sha256: source.content for source in _every_source(workspace)}
     if sum(map(len, contents.values())) > _MAX_UNPACKED - limits.MAX_BYTES:
         raise InputError(f"{path.name} was not saved: the open files are too large for one project. Close some.")
@@ -68,10 +76,14 @@ def save_project(workspace: Workspace, path: Path, compress: bool = True) -> Non
     with zipfile.ZipFile(
         buffer, "w", zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED, compresslevel=3
     ) as archive:
+        archive.comment = comment.encode()
         archive.writestr(_MANIFEST, json.dumps(manifest, indent=2))
         for checksum, content in contents.items():
             archive.writestr(f"data/{checksum}", content)
+    if replacing is not None and file_checksum(path) not in (replacing, ""):
+        raise ChangedOnDisk(f"{path.name} has been changed by another window or program since this window used it.")
     write_file(path, buffer.getvalue())
+    return hashlib.sha256(buffer.getbuffer()).hexdigest()
 
 
 def load_project(path: Path) -> Workspace:

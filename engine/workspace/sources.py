@@ -96,5 +96,16 @@ def file_bytes(path: Path) -> bytes:
     raise InputError(f"{path.name} is larger than the limit of {limits.MAX_BYTES // limits.MEGABYTE} MB.")
 
 
+def file_checksum(path: Path) -> str:
+    """The SHA-256 of a file as it is now. Blank if it is gone or unreadable, or is a pipe."""
+    try:
+        if not path.is_file():
+            return ""
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return ""
+
+
 def open_file(path: Path, options: Mapping[str, str] | None = None, batch: str = "") -> Source:
     return Source(path.name, file_bytes(path), dict(options or {}), path=str(path.absolute()), batch=batch)

@@ -10,7 +10,7 @@ from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.pinning import PinnedResult
 from lifespanlab.engine.framework.results import Result
-from lifespanlab.engine.framework.settings import changed, followed, specs
+from lifespanlab.engine.framework.settings import changed, followed
 from lifespanlab.engine.reading.merging import MERGEABLE, merge
 from lifespanlab.engine.workspace.bundled import SPARE, as_shipped, bundled_sources
 from lifespanlab.engine.workspace.sources import Source
@@ -24,12 +24,14 @@ class Workspace:
     """Immutable, so the engine thread can hold one while the user goes on, and undo is a list of them.
 
     `choices[analysis][slot]` holds the keys of the sources that the user picked; without it they are picked here.
+    `warnings` are added to those of every result, and are not saved.
     """
 
     sources: tuple[Source, ...] = field(default_factory=bundled_sources)
     own_settings: Mapping[str, Any] = field(default_factory=dict)
     choices: Mapping[str, Mapping[str, tuple[str, ...]]] = field(default_factory=dict)
     pins: Mapping[str, "Pin"] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
 
     @cached_property
     def _settings(self) -> dict[str, Any]:
@@ -84,26 +86,17 @@ class Workspace:
             }
             for name, picked in self.choices.items()
         }
-        return self._after_new_data(replace(self, sources=(*kept, *fresh), choices=choices))
+        return replace(self, sources=(*kept, *fresh), choices=choices)
 
     def with_edited(self, edited: Source) -> "Workspace":
-        sources = tuple(edited if source.key == edited.key else source for source in self.sources)
-        return self._after_new_data(replace(self, sources=sources))
+        return replace(self, sources=tuple(edited if source.key == edited.key else source for source in self.sources))
 
     def without_source(self, key: str) -> "Workspace":
-        return self._after_new_data(replace(self, sources=tuple(s for s in self.sources if s.key != key)))
+        return replace(self, sources=tuple(source for source in self.sources if source.key != key))
 
     def with_choice(self, analysis: str, slot: str, keys: Iterable[str]) -> "Workspace":
         picked = {**self.choices.get(analysis, {}), slot: tuple(keys)}
-        return self._after_new_data(replace(self, choices={**self.choices, analysis: picked}))
-
-    def _after_new_data(self, new: "Workspace") -> "Workspace":
-        """Forget the settings that name people, years or populations of data no longer in use."""
-        for name, own in self.own_settings.items():
-            if [source.key for source in self.used(name)] != [source.key for source in new.used(name)]:
-                stale = {key: getattr(type(own)(), key) for key, spec in specs(own).items() if spec.from_data}
-                new = replace(new, own_settings={**new.own_settings, name: replace(own, **stale)})
-        return new
+        return replace(self, choices={**self.choices, analysis: picked})
 
     def filling(self, analysis: str, title: str) -> list[Source]:
         """The sources in one slot of an analysis."""
@@ -145,8 +138,8 @@ class Workspace:
         used = [source for sources in slots for source in sources]
         merged = [merge(tuple(source.dataset for source in sources)) for sources in slots if sources]
         warnings = [text for source in used for text in source.reading.warnings]
-        warnings += [text for _, texts in merged for text in texts]
-        references = {slot: self._reference(slot.reference) for slot in ANALYSES[analysis].slots if slot.reference}
+        warnings += [text for _, texts in merged for text in texts] + list(self.warnings)
+        references = {slot: self.reference(slot.reference) for slot in ANALYSES[analysis].slots if slot.reference}
         # The reference of an optional slot stands in for data, and so bears on the numbers.
         used += [source for slot, source in references.items() if slot.otherwise]
         return Inputs(
@@ -156,7 +149,7 @@ class Workspace:
             references=tuple(source.dataset for source in references.values()),
         )
 
-    def _reference(self, key: str) -> Source:
+    def reference(self, key: str) -> Source:
         """A project's own copy, which a later release may have brought up to date, without the user's edits."""
         return as_shipped(next(source for source in (*self.sources, *bundled_sources()) if source.key == key))
 

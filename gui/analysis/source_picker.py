@@ -2,6 +2,7 @@
 
 from itertools import takewhile
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy, QWidget
 
 from lifespanlab.engine.catalog import ANALYSES
@@ -23,7 +24,9 @@ def _shorter(names: list[str]) -> list[str]:
 
 
 class SourcePicker(QWidget):
-    """A slot that follows another tab's changes that tab's choice."""
+    """A slot that follows another tab's changes that tab's choice. `chosen` gives the analysis, slot and keys."""
+
+    chosen = Signal(str, str, list)
 
     def __init__(self, document: Document, analysis: str, slot: Slot) -> None:
         super().__init__()
@@ -62,8 +65,13 @@ class SourcePicker(QWidget):
             action = menu.addAction(source.name.replace("&", "&&"))
             action.setCheckable(True)
             action.setChecked(source in in_use)
-            action.triggered.connect(lambda _=False, source=source: self.pick(source))
+            action.triggered.connect(lambda _=False, key=source.key: self._pick_key(key))
         menu.popup(self.button.mapToGlobal(self.button.rect().bottomLeft()))
+
+    def _pick_key(self, key: str) -> None:
+        """The menu holds keys, since it outlives the data that it lists."""
+        if source := self._document.workspace.source(key):
+            self.pick(source)
 
     def pick(self, source: Source) -> None:
         """Files that can be merged are ticked on and off. Shipped data mixes with others only as life tables."""
@@ -77,5 +85,4 @@ class SourcePicker(QWidget):
             self._choose([*in_use, source])
 
     def _choose(self, sources: list[Source]) -> None:
-        workspace = self._document.workspace.with_choice(*self._owner, [source.key for source in sources])
-        self._document.apply(workspace, "choice of data")
+        self.chosen.emit(*self._owner, [source.key for source in sources])

@@ -12,14 +12,15 @@ from PySide6.QtWidgets import QTabBar, QWidget
 from lifespanlab.engine.framework.analysis import Analysis
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.pinning import pinned_table
+from lifespanlab.engine.framework.progress import Cancelled
 from lifespanlab.engine.framework.results import Part, Result
 from lifespanlab.engine.framework.settings import specs
 from lifespanlab.engine.workspace.sources import Source
+from lifespanlab.gui.analysis.cover import Cover
 from lifespanlab.gui.analysis.editors.base import toggled, value_at
 from lifespanlab.gui.analysis.section_view import SectionView
 from lifespanlab.gui.analysis.sidebar import Sidebar
 from lifespanlab.gui.analysis.summary_view import SummaryView
-from lifespanlab.gui.analysis.veil import Veil
 from lifespanlab.gui.shell.document import Document
 from lifespanlab.gui.shell.engine_thread import BACKGROUND, VISIBLE, EngineThread, Job
 from lifespanlab.gui.shell.guide import guide_for, guide_strip
@@ -29,8 +30,8 @@ from lifespanlab.gui.widgets.theme import Theme
 from lifespanlab.gui.widgets.turns import Turns
 
 ALL_NUMBERS = "All numbers"
-# A quick update only says so; a slow one also veils the old result.
-_VEIL_DELAY = 400
+# A quick update only says so; a slow one also covers the old result.
+_COVER_DELAY = 400
 # In milliseconds. A section that follows its summary so soon is drawn with it, which is quicker than one by one.
 _SUMMARY_WAITS = 30
 _CANCELLED = "Cancelled."
@@ -43,6 +44,7 @@ class AnalysisTab(QWidget):
 
     crashed = Signal(object)
     built = Signal(object)
+    data_chosen = Signal(str, str, list)
     open_requested = Signal()
     update_requested = Signal()
 
@@ -74,6 +76,8 @@ class AnalysisTab(QWidget):
         self.setLayout(row(self.sidebar, layers, spacing=0))
         yield
         yield from self.sidebar.building()
+        for picker in self.sidebar.pickers:
+            picker.chosen.connect(self.data_chosen)
         self.sidebar.show()
         yield
         self.summary, self.section = SummaryView(), SectionView()
@@ -101,17 +105,17 @@ class AnalysisTab(QWidget):
         content.setContentsMargins(14, 10, 4, 4)
         content.setStretch(1, 1)
         yield
-        self.veil = Veil(guide, self.recompute, open_files)
+        self.cover = Cover(guide, self.recompute, open_files)
         self._content = panel(content, "page")
         # Filled while out of sight, it is laid out once and not after every card.
         if self.result:
             self.summary.show_result(self.result)
         yield
-        layers.add(self._content, self.veil)
+        layers.add(self._content, self.cover)
         self._content.show()
-        self._veil_timer = QTimer(self, singleShot=True, interval=_VEIL_DELAY)
-        self._veil_timer.timeout.connect(self._cover)
-        self.veil.hide()
+        self._cover_timer = QTimer(self, singleShot=True, interval=_COVER_DELAY)
+        self._cover_timer.timeout.connect(self._show_cover)
+        self.cover.hide()
         self.built.emit(self.section)
         yield
         self._built = True
@@ -210,12 +214,6 @@ class AnalysisTab(QWidget):
         job = Job(self, work, self._receive, self._fail, priority, awaited=lambda result: bool(result.sections))
         self._engine.submit(job)
 
-    def note_cancelled(self) -> None:
-        if not (self.complete or self.obstacle):
-            self.obstacle = _CANCELLED
-            self._dragged = {}
-            self._show_result()
-
     def _receive(self, result: Result) -> None:
         if self.result:
             known = self.result.sections | result.sections
@@ -233,6 +231,11 @@ class AnalysisTab(QWidget):
         self._follow_drag()
 
     def _fail(self, error: Exception) -> None:
+        if isinstance(error, Cancelled):
+            if not (self.complete or self.obstacle):
+                self.obstacle, self._dragged = _CANCELLED, {}
+                self._show_result()
+            return
         expected = isinstance(error, InputError)
         self.obstacle = str(error) if expected else "This analysis stopped with an unexpected error."
         self._show_result()
@@ -276,14 +279,14 @@ class AnalysisTab(QWidget):
         self._content.setVisible(bool(self._main_sources()))
         self.state.setText("" if part else "Out of date" if self.obstacle else "Updating…")
         if part:
-            self._veil_timer.stop()
-            self.veil.hide()
+            self._cover_timer.stop()
+            self.cover.hide()
         elif self.obstacle or not self.summary.finding.text():
-            self._cover()
-        elif not self._veil_timer.isActive():
-            self._veil_timer.start()
+            self._show_cover()
+        elif not self._cover_timer.isActive():
+            self._cover_timer.start()
 
-    def _cover(self) -> None:
+    def _show_cover(self) -> None:
         # With only this section missing, the summary and the other sections stay within reach.
         only = self.section.geometry() if self.result else None
-        self.veil.cover(self.obstacle or "Computing…", only, self.cancelled, offer_data=not self._main_sources())
+        self.cover.show_notice(self.obstacle or "Computing…", only, self.cancelled, offer_data=not self._main_sources())

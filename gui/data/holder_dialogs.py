@@ -1,5 +1,7 @@
 """Adding a titleholder and recording a death, as edits that leave the original file alone."""
 
+from datetime import date
+
 import pandas as pd
 from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
 
@@ -29,8 +31,11 @@ class FieldsDialog(QDialog):
     def accept(self) -> None:
         try:
             for key, spec in self._specs.items():
-                if not (spec.parse(self.lines[key].text()) or spec.blank):
+                value = spec.parse(self.lines[key].text())
+                if not (value or spec.blank):
                     raise InputError(f"{spec.label} is needed.")
+                if isinstance(value, date) and value > date.today():
+                    raise InputError(f"{spec.label}: {value} is in the future. Today is {date.today()}.")
         except InputError as error:
             set_text(self._error, str(error))
         else:

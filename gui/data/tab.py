@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
+import pandas as pd
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
@@ -27,8 +28,8 @@ from lifespanlab.gui.data.previews import Previews, previews_of
 from lifespanlab.gui.shell import dialogs
 from lifespanlab.gui.shell.document import Document
 from lifespanlab.gui.shell.engine_thread import EngineThread
+from lifespanlab.gui.shell.errors import report_error
 from lifespanlab.gui.shell.guide import GUIDES, TITLEHOLDERS_SITE, guide_card, site_link
-from lifespanlab.gui.shell.mishaps import report_error
 from lifespanlab.gui.widgets.blocks import (
     SIDEBAR_WIDTH,
     column,
@@ -174,6 +175,10 @@ class DataTab(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
+        if self.shown and not self._document.workspace.source(self.shown.key):
+            self.shown = None
+            for view in self.views:  # their frames may be views of the closed data
+                view.show_frame(pd.DataFrame())
         if not (self._built and self.isVisible()):
             return
         sources = sorted(self._document.workspace.sources, key=lambda source: source.shipped)
@@ -238,7 +243,7 @@ class DataTab(QWidget):
             each.setEnabled(len(holder_dialogs.living_holders(source)) > 0)
 
     def _close(self) -> None:
-        self._document.apply(self._document.workspace.without_source(self._wanted), "closing of a dataset")
+        self._files.close(self._wanted)
 
     def _selected_rows(self) -> set[int]:
         view = self.views[self.pages.currentIndex()]

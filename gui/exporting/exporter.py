@@ -20,9 +20,9 @@ from lifespanlab.gui.drawing.export import Size, figure_bytes, image_in_steps, p
 from lifespanlab.gui.exporting.choices import FIGURE_FORMATS, ChaptersDialog, FigureDialog
 from lifespanlab.gui.exporting.report import report_steps
 from lifespanlab.gui.shell import dialogs
-from lifespanlab.gui.shell.document import Document
-from lifespanlab.gui.shell.engine_thread import EngineThread
-from lifespanlab.gui.shell.mishaps import report_error
+from lifespanlab.gui.shell.engine_thread import EXPORT, EngineThread
+from lifespanlab.gui.shell.errors import report_error
+from lifespanlab.gui.shell.lifecycle import Lifecycle, Operation
 from lifespanlab.gui.widgets.turns import Turns
 
 Outcome = TypeVar("Outcome")
@@ -34,9 +34,9 @@ class Exporter(QObject):
     status = Signal(float, str)
     said = Signal(str)
 
-    def __init__(self, window: QWidget, document: Document, engine: EngineThread) -> None:
+    def __init__(self, window: QWidget, lifecycle: Lifecycle, engine: EngineThread) -> None:
         super().__init__(window)
-        self._window, self._document, self._engine = window, document, engine
+        self._window, self._lifecycle, self._document, self._engine = window, lifecycle, lifecycle.document, engine
         self._size = Size()
         self._omitted: set[str] = set()
         self._export, self._picture = Turns(self), Turns(self)
@@ -70,7 +70,7 @@ class Exporter(QObject):
             outcomes.append(outcome)
             self._export.resume()
 
-        self._engine.call(task, arrived, self._fail)
+        self._engine.call(task, arrived, self._fail, EXPORT)
         self._export.pause()
         yield
         return outcomes[0]
@@ -106,13 +106,20 @@ class Exporter(QObject):
             self._write(lambda: {path: table_bytes(table.frame)}, path)
 
     def copy_command(self, analysis: str) -> None:
+        self._lifecycle.enqueue(self._copying_command(analysis))
+
+    def _copying_command(self, analysis: str) -> Operation:
         try:
-            saved = None if self._document.modified else self._document.path
-            QApplication.clipboard().setText(command_line(self._document.workspace, analysis, saved))
-        except InputError as error:
-            report_error(self._window, error)
-        else:
-            self.said.emit("Copied the command.")
+            command = yield self._lifecycle.disk, partial(command_line, self._document.workspace, analysis)
+        except InputError as obstacle:
+            if not (self._document.file.path and self._lifecycle.is_saved):
+                question = f"{obstacle} To give these numbers, the command must run the saved project."
+                if dialogs.ask(self._window, question, "Save and copy", "Cancel") == "Cancel":
+                    return
+                yield from self._lifecycle.saving()
+            command = command_line(self._document.workspace, analysis, self._document.file.path)
+        QApplication.clipboard().setText(command)
+        self.said.emit("Copied the command.")
 
     def _with_results(self, analyses: Sequence[str], draw: Callable[[list[Result], str], Iterator[None]]) -> None:
         """Run the analyses afresh, so that nothing stale is exported. One that fails is named and left out."""

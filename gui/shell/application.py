@@ -4,11 +4,14 @@ import gc
 import signal
 import sys
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtGui import QFileOpenEvent
 
+from lifespanlab.engine.workspace.atomic import remove_drafts
+from lifespanlab.gui.shell.dialogs import last_folder
 from lifespanlab.gui.shell.window import MainWindow
 from lifespanlab.gui.widgets.theme import qt_application
 
@@ -50,12 +53,9 @@ def start_window(paths: Sequence[Path]) -> MainWindow:
     window.show()
     # What exists by now lives as long as the program, and would only lengthen every collection.
     gc.freeze()
-
-    def greet() -> None:
-        window.files.offer_recovery()
-        window.files.open(paths)
-
-    QTimer.singleShot(0, window, greet)
+    QTimer.singleShot(0, window, lambda: window.files.open(paths, starting=True))
+    # A first save that was killed left its draft in the folder last chosen.
+    window.disk.call(partial(remove_drafts, last_folder()), lambda _: None, window.report)
     return window
 
 

@@ -68,7 +68,7 @@ def choose(parent: QWidget, text: str, choices: Mapping[str, str]) -> str | None
     return next(key for key, option in options.items() if option.isChecked()) if run(dialog) else None
 
 
-def _last_folder() -> Path:
+def last_folder() -> Path:
     return Path(str(preferences().value("folder", Path.home())))
 
 
@@ -79,19 +79,19 @@ def _remembering(name: str) -> Path:
 
 def ask_open_paths(parent: QWidget) -> list[Path]:
     return [
-        _remembering(name) for name in QFileDialog.getOpenFileNames(parent, "Open", str(_last_folder()), _OPENABLE)[0]
+        _remembering(name) for name in QFileDialog.getOpenFileNames(parent, "Open", str(last_folder()), _OPENABLE)[0]
     ]
 
 
 def ask_folder(parent: QWidget) -> Path | None:
-    name = QFileDialog.getExistingDirectory(parent, "Export to a folder", str(_last_folder()))
+    name = QFileDialog.getExistingDirectory(parent, "Export to a folder", str(last_folder()))
     return _remembering(name) if name else None
 
 
 def ask_save_path(parent: QWidget, stem: str, kinds: Mapping[str, str]) -> Path | None:
     """`kinds` maps each suffix to its description. The path returned ends in one of them."""
     filters = {f"{title} (*{suffix})": suffix for suffix, title in kinds.items()}
-    name, chosen = QFileDialog.getSaveFileName(parent, "Save", str(_last_folder() / stem), ";;".join(filters))
+    name, chosen = QFileDialog.getSaveFileName(parent, "Save", str(last_folder() / stem), ";;".join(filters))
     if not name:
         return None
     path = _remembering(name)

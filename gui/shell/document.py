@@ -1,5 +1,6 @@
 """The workspace being edited, with its undo history and its file."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -9,20 +10,30 @@ from lifespanlab.engine.workspace.workspace import Workspace
 _UNDO_DEPTH = 100
 
 
+@dataclass(frozen=True, eq=False)
+class ProjectFile:
+    """A document's file as it was when last opened or saved: the checksum of its bytes, and what they hold."""
+
+    path: Path | None = None
+    checksum: str = ""
+    workspace: Workspace | None = None
+
+
 class Document(QObject):
+    """An edit is a new workspace, given to `apply`. Only `Lifecycle` calls `start` and `mark_saved`."""
+
     changed = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.workspace = Workspace()
-        self.path: Path | None = None
-        self._saved: Workspace | None = self.workspace
+        self.file = ProjectFile(workspace=self.workspace)
         self._undone: list[tuple[str, Workspace]] = []
         self._done: list[tuple[str, Workspace]] = []
 
     @property
     def modified(self) -> bool:
-        return self.workspace is not self._saved
+        return self.workspace is not self.file.workspace
 
     @property
     def undo_text(self) -> str:
@@ -52,10 +63,10 @@ class Document(QObject):
             self.workspace = workspace
             self.changed.emit()
 
-    def start(self, workspace: Workspace, path: Path | None, saved: bool = True) -> None:
+    def start(self, workspace: Workspace, file: ProjectFile) -> None:
         self.workspace, self._done, self._undone = workspace, [], []
-        self.mark_saved(workspace if saved else None, path)
+        self.mark_saved(file)
 
-    def mark_saved(self, workspace: Workspace | None, path: Path | None) -> None:
-        self._saved, self.path = workspace, path
+    def mark_saved(self, file: ProjectFile) -> None:
+        self.file = file
         self.changed.emit()

@@ -1,8 +1,9 @@
-"""The one thread on which files are read and models fitted."""
+"""The thread on which files are read and models fitted, and the one on which projects are written."""
 
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -12,7 +13,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from lifespanlab.engine.framework.progress import Cancelled, Progress, checkpoint, watched_by
 from lifespanlab.gui.shell.interpreter import SharedInterpreter
 
-FILES, VISIBLE, BACKGROUND = range(3)
+FILES, EXPORT, VISIBLE, BACKGROUND = range(4)
 _STATUS_INTERVAL = 0.05
 
 
@@ -21,8 +22,8 @@ class Job:
     """`work` runs on the engine thread, and `deliver` gets each thing it yields on the window's thread.
 
     A job replaces any other with its `key`. One with priority FILES runs to its end; the others give way to more
-    urgent work and start again. An `essential` job survives Cancel and closing. The engine pauses for the window
-    to draw the first outcome that is `awaited`.
+    urgent work and start again. An `essential` job survives Cancel and closing; Cancel makes any other fail with
+    `Cancelled`. The engine pauses for the window to draw the first outcome that is `awaited`.
     """
 
     key: object
@@ -72,6 +73,7 @@ class EngineThread(QObject):
         task: Callable[[], Any],
         then: Callable[[Any], object],
         fail: Callable[[Exception], object],
+        priority: int = FILES,
         essential: bool = False,
     ) -> None:
         """A job with one outcome, ahead of any analysis."""
@@ -79,7 +81,7 @@ class EngineThread(QObject):
         def work() -> Iterator[Any]:
             yield task()
 
-        self.submit(Job(object(), work, then, fail, essential=essential))
+        self.submit(Job(object(), work, then, fail, priority, essential))
 
     def reprioritise(self, priority_of: Callable[[Job], int]) -> None:
         with self._change:
@@ -89,7 +91,9 @@ class EngineThread(QObject):
 
     def cancel_all(self) -> None:
         with self._change:
-            self._drop(lambda job: not job.essential)
+            cancelled = self._drop(lambda job: not job.essential)
+        for job in cancelled:
+            job.fail(Cancelled())
         self._report_if_idle()
 
     def stop(self) -> None:
@@ -101,12 +105,14 @@ class EngineThread(QObject):
         self._thread.join()
         self.interpreter.restore()
 
-    def _drop(self, unwanted: Callable[[Job], bool]) -> None:
-        for job in [job for job in self._unfinished if unwanted(job)]:
+    def _drop(self, unwanted: Callable[[Job], bool]) -> list[Job]:
+        dropped = [job for job in self._unfinished if unwanted(job)]
+        for job in dropped:
             job.dropped = True
             job.progress.cancel()
             self._unfinished.remove(job)
         self._waiting = [job for job in self._waiting if not job.dropped]
+        return dropped
 
     def _interrupt_if_outranked(self) -> None:
         if self._running and any(job.priority < self._running.priority for job in self._waiting):
@@ -114,16 +120,20 @@ class EngineThread(QObject):
 
     def _serve(self) -> None:
         while job := self._next():
-            try:
-                with watched_by(job.progress):
-                    self._run(job)
-            except Cancelled:
-                with self._change:
-                    self._waiting += [] if job.dropped else [job]
-                continue
-            except Exception as error:  # shown and logged on the window's thread
-                self._posted.emit(job, job.fail, error)
-            self._posted.emit(job, self._finish, job)
+            self._attempt(job)
+            del job  # or its data would live until the next job came
+
+    def _attempt(self, job: Job) -> None:
+        try:
+            with watched_by(job.progress):
+                self._run(job)
+        except Cancelled:
+            with self._change:
+                self._waiting += [] if job.dropped else [job]
+            return
+        except Exception as error:  # shown and logged on the window's thread
+            self._posted.emit(job, job.fail, error)
+        self._posted.emit(job, self._finish, job)
 
     def _next(self) -> Job | None:
         with self._change:
@@ -149,7 +159,7 @@ class EngineThread(QObject):
             if not drawn and job.priority == VISIBLE and job.awaited(outcome):
                 drawn = True
                 self.interpreter.expect_drawing()
-            if job.priority != FILES:
+            if job.priority >= VISIBLE:
                 checkpoint()
 
     def _receive(self, job: Job, handler: Callable[[Any], object], outcome: Any) -> None:
@@ -168,3 +178,29 @@ class EngineThread(QObject):
     def _report_if_idle(self) -> None:
         if not self.busy:
             self.status.emit(1.0, "")
+
+
+class DiskThread(QObject):
+    """Runs its tasks in order, and is never cancelled."""
+
+    _posted = Signal(object, object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._executor = ThreadPoolExecutor(1, "disk")
+        self._posted.connect(self._receive, Qt.ConnectionType.QueuedConnection)
+
+    def call(self, task: Callable[[], Any], then: Callable[[Any], object], fail: Callable[[Exception], object]) -> None:
+        def work() -> None:
+            try:
+                self._posted.emit(then, task())
+            except Exception as error:  # the executor would keep it to itself
+                self._posted.emit(fail, error)
+
+        self._executor.submit(work)
+
+    def _receive(self, handler: Callable[[Any], object], outcome: Any) -> None:
+        handler(outcome)
+
+    def stop(self) -> None:
+        self._executor.shutdown()

@@ -12,6 +12,7 @@ from lifespanlab.gui.data.files import Files
 from lifespanlab.gui.exporting.exporter import Exporter
 from lifespanlab.gui.shell.document import Document
 from lifespanlab.gui.shell.help import HelpWindow
+from lifespanlab.gui.shell.lifecycle import Lifecycle
 from lifespanlab.gui.shell.preferences import recent_files
 
 _FOR_AN_ANALYSIS = (
@@ -28,6 +29,7 @@ class Commands(Protocol):
     """What the menus ask of the window."""
 
     document: Document
+    lifecycle: Lifecycle
     files: Files
     exporter: Exporter
     tabs: QTabWidget
@@ -35,6 +37,7 @@ class Commands(Protocol):
 
     @property
     def current_analysis(self) -> str: ...
+    def finish_typing(self) -> None: ...
     def recompute(self) -> None: ...
     def cancel(self) -> None: ...
     def choose_theme(self, choice: str) -> None: ...
@@ -53,12 +56,12 @@ class Menus(QObject):
         files, exporter, add = window.files, window.exporter, self._add
 
         menu = bar.addMenu("&File")
-        add(menu, "&New project", "Ctrl+N", files.new_project)
+        add(menu, "&New project", "Ctrl+N", window.lifecycle.new)
         add(menu, "&Open…", "Ctrl+O", files.ask_and_open)
         self.recent = menu.addMenu("Open r&ecent")
         self.recent.aboutToShow.connect(self._list_recent)
-        add(menu, "&Save project", "Ctrl+S", files.save)
-        add(menu, "Save project &as…", "Ctrl+Shift+S", partial(files.save, ask_name=True))
+        add(menu, "&Save project", "Ctrl+S", window.lifecycle.save)
+        add(menu, "Save project &as…", "Ctrl+Shift+S", partial(window.lifecycle.save, ask_name=True))
         menu.addSeparator()
         add(menu, "Export this &tab…", "Ctrl+E", lambda: exporter.export_folder([window.current_analysis]))
         add(
@@ -106,6 +109,8 @@ class Menus(QObject):
     def _add(self, menu: QMenu, text: str, shortcuts: str, run: Callable[[], object]) -> QAction:
         action = self.actions[text.replace("&", "").removesuffix("…")] = menu.addAction(text)
         action.setShortcuts(QKeySequence.listFromString(shortcuts) if shortcuts else [])
+        if run != self._window.cancel:
+            action.triggered.connect(self._window.finish_typing)
         action.triggered.connect(lambda: run())
         return action
 

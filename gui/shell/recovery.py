@@ -1,18 +1,18 @@
 """A copy of unsaved work, kept so that a crash loses at most a few seconds."""
 
-from concurrent.futures import ThreadPoolExecutor
+import json
+import zipfile
 from contextlib import suppress
 from pathlib import Path
 
-from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
+from PySide6.QtCore import QLockFile
 
+from lifespanlab.engine.workspace.atomic import remove_drafts
 from lifespanlab.engine.workspace.project import SUFFIX, save_project
 from lifespanlab.engine.workspace.sources import new_key
 from lifespanlab.engine.workspace.workspace import Workspace
-from lifespanlab.gui.shell.document import Document
+from lifespanlab.gui.shell.document import ProjectFile
 from lifespanlab.gui.shell.preferences import state_folder
-
-_DELAY = 3000
 
 
 def _lock_for(path: Path) -> QLockFile:
@@ -22,51 +22,48 @@ def _lock_for(path: Path) -> QLockFile:
     return lock
 
 
-class Recovery(QObject):
-    failed = Signal(object)
+def origin_of(copy: Path) -> ProjectFile:
+    """The file that a copy's work belongs in, if it has one."""
+    with suppress(OSError, ValueError, TypeError, zipfile.BadZipFile), zipfile.ZipFile(copy) as archive:
+        path, checksum = json.loads(archive.comment)
+        return ProjectFile(Path(path), checksum)
+    return ProjectFile()
 
-    def __init__(self, document: Document, parent: QObject) -> None:
-        super().__init__(parent)
-        self._document = document
-        # On the engine's thread, a copy would interrupt a fit, and would itself wait for a long export.
-        self._writer = ThreadPoolExecutor(1, "recovery")
+
+class Recovery:
+    """This window's copy. Its lock tells other windows that it is not abandoned."""
+
+    def __init__(self) -> None:
         self.path = state_folder() / "recovery" / f"{new_key()}{SUFFIX}"
         with suppress(OSError):
             self.path.parent.mkdir(parents=True, exist_ok=True)
-        self._lock = _lock_for(self.path)
-        self._lock.tryLock(0)
-        self._timer = QTimer(self, singleShot=True, interval=_DELAY)
-        self._timer.timeout.connect(self.snapshot)
-        document.changed.connect(self._schedule)
+        remove_drafts(self.path.parent)
+        self.lock = _lock_for(self.path)
+        self.lock.tryLock(0)
 
-    def _schedule(self) -> None:
-        if not self._timer.isActive():
-            self._timer.start()
+    def keep(self, workspace: Workspace, origin: ProjectFile) -> None:
+        comment = json.dumps([str(origin.path), origin.checksum]) if origin.path else ""
+        # Compressing would take a core from the fits.
+        save_project(workspace, self.path, compress=False, comment=comment)
 
-    def snapshot(self) -> None:
-        self._writer.submit(self._write, self._document.workspace if self._document.modified else None)
-
-    def _write(self, unsaved: Workspace | None) -> None:
-        try:
-            if unsaved:
-                save_project(unsaved, self.path, compress=False)  # compressing would take a core from the fits
-            else:
-                self.path.unlink(missing_ok=True)
-        except Exception as error:  # the executor would keep it to itself
-            self.failed.emit(error)
-
-    def abandoned(self) -> Path | None:
-        """The newest copy left by a run that did not close."""
-        copies = sorted(self.path.parent.glob(f"*{SUFFIX}"), key=lambda path: -path.stat().st_mtime)
-        return next((path for path in copies if path != self.path and _lock_for(path).tryLock(0)), None)
-
-    def adopt(self, path: Path) -> None:
+    def remove(self) -> None:
         with suppress(OSError):
-            self._writer.submit(path.replace, self.path).result()  # after any copy that is being written
+            self.path.unlink()
+
+    def abandoned(self) -> list[Path]:
+        """The copies left by runs that did not close, newest first."""
+        written = {}
+        for path in self.path.parent.glob(f"*{SUFFIX}"):
+            with suppress(OSError):  # another window may remove its copy meanwhile
+                if path != self.path and _lock_for(path).tryLock(0):
+                    written[path] = path.stat().st_mtime
+        return sorted(written, key=written.__getitem__, reverse=True)
+
+    def adopt(self, copy: Path) -> None:
+        """Remove a restored copy, but only once this window has its own."""
+        if self.path.exists():
+            copy.unlink(missing_ok=True)
 
     def close(self) -> None:
-        self._timer.blockSignals(True)  # a later change would start it again
-        self._writer.shutdown(cancel_futures=True)
-        with suppress(OSError):
-            self.path.unlink(missing_ok=True)
-        self._lock.unlock()
+        self.remove()
+        self.lock.unlock()

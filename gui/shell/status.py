@@ -1,15 +1,32 @@
-"""The status bar: the last message, and what is running."""
+"""The foot of the window: the last message, what is running, and what a change of data did."""
 
 from collections.abc import Callable
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
+from PySide6.QtWidgets import QFrame, QProgressBar, QSizePolicy, QStatusBar
 
-from lifespanlab.gui.widgets.blocks import label, link
+from lifespanlab.gui.widgets.blocks import having, label, link, row
 
 _WELCOME = "Drop a file on the window to use your own data. F1 explains this tab."
 # Work that ends sooner is never mentioned, so a quick redraw does not make the bar flicker.
 _SHOWN_AFTER_MS = 100
+
+
+class Notice(QFrame):
+    """Tells what the last edit did, and offers to undo it. It is hidden at the next edit."""
+
+    def __init__(self, undo: Callable[[], object]) -> None:
+        super().__init__()
+        having(self, objectName="strip")
+        self.text, self.undo = label(), link("Undo", "Put the data and settings back as they were (Ctrl+Z)", undo)
+        line = row(self.text, self.undo, link("Dismiss", "Hide this notice", self.hide), margin=(11, 4))
+        line.setStretch(0, 1)
+        self.setLayout(line)
+        self.hide()
+
+    def tell(self, text: str) -> None:
+        self.text.setText(text)
+        self.show()
 
 
 class StatusBar(QStatusBar):

@@ -82,6 +82,18 @@ def require_qt(display: bool) -> None:
     if on_x11 and not (os.environ.get("DISPLAY") and _display_answers()):
         raise SystemExit("lifespanlab: there is no display for the window. 'lifespanlab run' and 'report' need none.")
     _import_without_hook()
+    _restore_library_path()
+
+
+def _restore_library_path() -> None:
+    """PyInstaller points LD_LIBRARY_PATH at the frozen libraries, which would break a browser started from a link.
+
+    This process keeps finding them, because the system's loader read the variable at the start.
+    """
+    if sys.platform == "linux" and getattr(sys, "frozen", False):
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        if original := os.environ.get("LD_LIBRARY_PATH_ORIG"):
+            os.environ["LD_LIBRARY_PATH"] = original
 
 
 def _import_without_hook() -> None:

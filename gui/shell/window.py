@@ -5,22 +5,26 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QMainWindow, QTabWidget
+from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QMainWindow, QTabWidget
 
 from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.workspace.project import SUFFIX
 from lifespanlab.engine.workspace.sources import Source
+from lifespanlab.engine.workspace.switching import analyses_for
 from lifespanlab.gui.analysis.section_view import SectionView
 from lifespanlab.gui.analysis.tab import AnalysisTab
 from lifespanlab.gui.data.files import Files
 from lifespanlab.gui.data.tab import DataTab
 from lifespanlab.gui.exporting.exporter import Exporter
+from lifespanlab.gui.shell import dialogs
 from lifespanlab.gui.shell.document import Document
-from lifespanlab.gui.shell.engine_thread import BACKGROUND, VISIBLE, EngineThread, Job
+from lifespanlab.gui.shell.engine_thread import BACKGROUND, VISIBLE, DiskThread, EngineThread, Job
+from lifespanlab.gui.shell.errors import report_error
+from lifespanlab.gui.shell.lifecycle import Lifecycle
 from lifespanlab.gui.shell.menus import Menus
-from lifespanlab.gui.shell.mishaps import report_error
 from lifespanlab.gui.shell.preferences import preferences
-from lifespanlab.gui.shell.status import StatusBar
-from lifespanlab.gui.widgets.blocks import having
+from lifespanlab.gui.shell.status import Notice, StatusBar
+from lifespanlab.gui.widgets.blocks import column, having, panel
 from lifespanlab.gui.widgets.guard import guarded
 from lifespanlab.gui.widgets.theme import Theme, apply_theme, chosen_theme, qt_application, repolishing
 from lifespanlab.gui.widgets.turns import Turns
@@ -44,9 +48,10 @@ class MainWindow(QMainWindow):
         theme = chosen_theme(self.theme_choice)
         apply_theme(theme)
         self.restyling = Turns(self)
-        self.document, self.engine = Document(self), EngineThread(self)
-        self.files = Files(self, self.document, self.engine)
-        self.exporter = Exporter(self, self.document, self.engine)
+        self.document, self.engine, self.disk = Document(self), EngineThread(self), DiskThread(self)
+        self.lifecycle = Lifecycle(self.document, self, self.engine.call, self.disk.call)
+        self.files = Files(self, self.lifecycle)
+        self.exporter = Exporter(self, self.lifecycle, self.engine)
         self.data_tab = DataTab(self.document, self.engine, self.files)
         self.analysis_tabs = {
             name: AnalysisTab(each, self.document, self.engine, theme) for name, each in ANALYSES.items()
@@ -58,15 +63,17 @@ class MainWindow(QMainWindow):
             self.tabs.addTab(tab, tab.analysis.title)
             tab.built.connect(self._connect_exports)
             tab.open_requested.connect(self.files.ask_and_open)
+            tab.data_chosen.connect(self.files.choose)
             tab.update_requested.connect(self._show_titleholders)
             tab.crashed.connect(self.report)
-        self.setCentralWidget(self.tabs)
+        self.notice = Notice(self.document.undo)
+        self.setCentralWidget(panel(column(self.tabs, self.notice, spacing=0)))
         self.status = StatusBar(self.cancel)
         self.setStatusBar(self.status)
         for source in (self.engine, self.exporter):
             source.status.connect(self._show_status)
-        for speaker in (self.files, self.exporter):
-            speaker.said.connect(self.status.message.setText)
+        self.exporter.said.connect(self.say)
+        self.files.changed.connect(self.notice.tell)
         self.menus = Menus(self.menuBar(), self)
         self._may_close = False
         self._restore_state()
@@ -102,7 +109,29 @@ class MainWindow(QMainWindow):
         """Whether anything is still to be computed, written or drawn."""
         tab = self.tabs.currentWidget()
         drawing = isinstance(tab, AnalysisTab | DataTab) and tab.drawing
-        return drawing or self.engine.busy or self.exporter.busy or self.restyling.running or self.files.adding.running
+        return drawing or self.engine.busy or self.exporter.busy or self.restyling.running or self.lifecycle.busy
+
+    @property
+    def exporting(self) -> bool:
+        return self.exporter.busy
+
+    def finish_typing(self) -> None:
+        """Take what has been typed in a field as entered, although Enter has not been pressed."""
+        field = self.focusWidget()
+        if isinstance(field, QAbstractSpinBox):
+            field.interpretText()
+        elif isinstance(field, QLineEdit) and field.isModified():
+            field.setModified(False)
+            field.editingFinished.emit()
+
+    def ask(self, question: str, *answers: str) -> str:
+        return dialogs.ask(self, question, *answers)
+
+    def ask_project_path(self, stem: str) -> Path | None:
+        return dialogs.ask_save_path(self, stem, {SUFFIX: "Lifespan Lab project"})
+
+    def say(self, text: str) -> None:
+        self.status.message.setText(text)
 
     def report(self, error: BaseException) -> None:
         report_error(self, error)
@@ -140,9 +169,7 @@ class MainWindow(QMainWindow):
         if self.engine.busy or self.exporter.busy:
             self.exporter.cancel()
             self.engine.cancel_all()
-            self.status.message.setText("Cancelled.")
-            for tab in self.analysis_tabs.values():
-                tab.note_cancelled()
+            self.say("Cancelled.")
 
     def recompute(self) -> None:
         if self.current_analysis:
@@ -164,7 +191,8 @@ class MainWindow(QMainWindow):
             self.status.report(fraction, text)
 
     def _document_changed(self) -> None:
-        path = self.document.path
+        path = self.document.file.path
+        self.notice.hide()
         self.setWindowTitle(f"{path.stem if path else 'Untitled'}[*] – Lifespan Lab")
         self.setWindowModified(self.document.modified)
         for tab in self.analysis_tabs.values():
@@ -186,11 +214,11 @@ class MainWindow(QMainWindow):
         """Go to a tab that uses the new data, or to the Data tab if it needs attention."""
         broken = [source for source in sources if not source.kind]
         self.data_tab.select((broken or sources)[0].key)
-        users = [name for name in ANALYSES if set(sources) & set(self.document.workspace.used(name))]
+        users = analyses_for(self.document.workspace, sources)
         if broken:
             self.tabs.setCurrentWidget(self.data_tab)
         elif users and self.current_analysis and self.current_analysis not in users:
-            self.tabs.setCurrentWidget(self.analysis_tabs["survival" if "survival" in users else users[0]])
+            self.tabs.setCurrentWidget(self.analysis_tabs[users[0]])
 
     @guarded
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -209,7 +237,7 @@ class MainWindow(QMainWindow):
     @guarded
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self._may_close:
-            self.files.after_unsaved_work(self._close_now)
+            self.lifecycle.close(self._close_now)
         if not self._may_close:
             event.ignore()
             return
@@ -217,8 +245,8 @@ class MainWindow(QMainWindow):
         saved.setValue("geometry", self.saveGeometry())
         saved.setValue("tab", self.current_analysis)
         self.restyling.stop()
-        self.files.adding.stop()
         self.exporter.cancel()
         self.engine.stop()
-        self.files.recovery.close()
+        self.disk.stop()
+        self.lifecycle.recovery.close()
         event.accept()

@@ -34,7 +34,7 @@ class Driver:
             tab = window.tabs.currentWidget()
             if window.busy:
                 return False
-            return bool(not window.current_analysis or tab.section.part or tab.veil.isVisible())
+            return bool(not window.current_analysis or tab.section.part or tab.cover.isVisible())
 
         def idle():
             # Qt shows a new widget, and then lays it out, each in a turn of the event loop after the work is finished.

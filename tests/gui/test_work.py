@@ -1,4 +1,4 @@
-"""The Data tab, projects, recovery and exports."""
+"""The Data tab, and exports."""
 
 import shutil
 import threading
@@ -103,83 +103,6 @@ def test_windows_can_be_edited(user):
     tab.form.editors["windows"].control.click()
     user.settle()
     assert "USA 2000-2010" in tab.result.settings.windows and tab.result["n_outside_window"].estimate > 0
-
-
-def test_unsaved_work_prompts_saves_and_opens_again(user, tmp_path):
-    path, window = tmp_path / "work.lifespan", user.window
-    user.tab("evt").change("threshold", 111.0)
-    user.answer(ask="Cancel")
-    assert not window.close() and window.isWindowModified()
-    user.choose("New project", ask="Save", ask_save_path=path)
-    assert window.document.workspace.settings("evt").threshold == 110 and recent_files() == [path]
-    user.choose("Open", ask_open_paths=[path])
-    assert user.tab("evt").result.settings.threshold == 111 and not window.isWindowModified()
-    assert window.close() and preferences().value("tab") == "evt"
-
-
-def test_a_failed_save_keeps_the_window_open_and_the_work_unsaved(user, tmp_path):
-    (tmp_path / "file").touch()
-    user.tab("evt").change("threshold", 111.0)
-    user.choose("Quit", ask="Save", ask_save_path=tmp_path / "file" / "work.lifespan")
-    assert "could not be written" in user.messages() and user.window.isVisible() and user.window.isWindowModified()
-
-
-def test_work_is_recovered_after_a_crash(user, qtbot):
-    recovery = user.window.files.recovery
-    user.tab("evt").change("threshold", 112.0)
-    recovery.snapshot()
-    qtbot.waitUntil(recovery.path.exists)
-    assert recovery.abandoned() is None and load_project(recovery.path).settings("evt").threshold == 112
-    shutil.copy(recovery.path, recovery.path.with_stem("crashed"))
-    user.choose("New project")
-    user.answer(ask="Restore")
-    user.window.files.offer_recovery()
-    assert user.tab("evt").result.settings.threshold == 112 and user.window.isWindowModified()
-    assert recovery.abandoned() is None
-
-
-@pytest.mark.parametrize("priority", [FILES, VISIBLE])
-def test_the_recovery_copy_neither_waits_for_the_engine_nor_interrupts_it(user, qtbot, priority):
-    recovery, starts, release = user.window.files.recovery, [], threading.Event()
-    user.tab("evt").change("threshold", 112.0)
-    user.settle()
-
-    def work():
-        starts.append(1)
-        while not release.wait(0.002):
-            checkpoint()
-        yield
-
-    user.window.engine.submit(Job(object(), work, priority=priority))
-    try:
-        qtbot.waitUntil(lambda: bool(starts))
-        recovery.path.unlink(missing_ok=True)
-        recovery.snapshot()
-        qtbot.waitUntil(recovery.path.exists, timeout=20_000)
-    finally:
-        release.set()
-    user.settle()
-    assert len(starts) == 1 and load_project(recovery.path).settings("evt").threshold == 112
-
-
-def test_a_recovery_copy_that_cannot_be_written_is_reported(user, qtbot, tmp_path):
-    recovery = user.window.files.recovery
-    (tmp_path / "file").touch()
-    recovery.path = tmp_path / "file" / "copy.lifespan"
-    user.tab("evt").change("threshold", 112.0)
-    recovery.snapshot()
-    message = user.window.status.message
-    qtbot.waitUntil(lambda: message.text().startswith("No recovery copy is being kept."))
-    assert "copy.lifespan could not be written" in message.text()
-
-
-def test_closing_leaves_no_recovery_copy_behind(user):
-    recovery = user.window.files.recovery
-    user.tab("evt").change("threshold", 112.0)
-    recovery.snapshot()
-    assert user.window.close()
-    assert not [thread for thread in threading.enumerate() if thread.name.startswith("recovery")]
-    assert not list(recovery.path.parent.iterdir())
 
 
 @pytest.mark.parametrize("kind", ["png", "svg", "pdf"])

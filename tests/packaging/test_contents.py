@@ -110,4 +110,5 @@ def test_every_dependency_has_a_notice():
 def test_the_oldest_macos_is_the_one_that_all_wheels_run_on():
     either_processor = "Tag: cp311-cp311-macosx_10_9_x86_64\nTag: cp311-cp311-macosx_15_0_arm64"
     wheels = ["Tag: py3-none-any", "Tag: cp310-abi3-macosx_14_0_universal2", either_processor]
-    assert oldest_macos(wheels) == "14.0"
+    assert oldest_macos(wheels) == "14.4"  # Qt needs more than its tag says
+    assert oldest_macos([*wheels, "Tag: cp311-cp311-macosx_15_0_arm64"]) == "15.0"

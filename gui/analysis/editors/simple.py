@@ -30,6 +30,7 @@ class Tick(Editor):
 class Choice(Editor):
     def __init__(self, spec: Spec) -> None:
         self._box, self._values = QComboBox(), list(spec.choices)
+        self._value: Any = None
         super().__init__(spec, self._box)
         self._box.addItems(list(spec.choices.values()))
         self._box.activated.connect(lambda index: self.edited.emit(self._values[index]))

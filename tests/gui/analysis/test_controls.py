@@ -161,8 +161,8 @@ def test_a_tab_without_data_says_what_to_download_and_opens_it(user, tmp_path):
     path = tmp_path / "Deaths_1x1.txt"
     path.write_text(hmd_text(country()[0]), "utf-8")
     tab = user.tab("counts")
-    assert "Deaths_1x1" in tab.veil.notice.text() and tab.veil.guide.isVisible() and not tab.sections.isVisible()
+    assert "Deaths_1x1" in tab.cover.notice.text() and tab.cover.guide.isVisible() and not tab.sections.isVisible()
     user.answer(ask_open_paths=[path])
-    tab.veil.guide.findChild(QPushButton).click()
+    tab.cover.guide.findChild(QPushButton).click()
     user.settle()
-    assert user.tab("counts").section.figure_cards[0].isVisible() and not tab.veil.isVisible()
+    assert user.tab("counts").section.figure_cards[0].isVisible() and not tab.cover.isVisible()

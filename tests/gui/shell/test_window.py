@@ -32,7 +32,7 @@ def test_every_section_of_every_tab_shows_something(user):
         for title in [*(section.title for section in ANALYSES[name].sections), "All numbers"]:
             tab = user.tab(name, title)
             assert any(card.isVisible() for card in tab.section.figure_cards + tab.section.table_cards), (name, title)
-            assert tab.summary.finding.text() and not tab.veil.isVisible()
+            assert tab.summary.finding.text() and not tab.cover.isVisible()
             assert not user.window.grab().isNull()
         assert all(editor.control.toolTip() for editor in tab.form.editors.values())
     assert user.window.width() == 1366
@@ -54,7 +54,7 @@ def test_a_bad_value_is_refused_and_an_impossible_one_hides_the_old_result(user,
     assert tab.form.editors["through"].control.property("invalid") and tab.result is not None
     type_into(qtbot, tab.form.editors["through"], "1956-01-01")
     user.settle()
-    assert tab.result is None and tab.veil.isVisible() and "at least 5" in tab.veil.notice.text()
+    assert tab.result is None and tab.cover.isVisible() and "at least 5" in tab.cover.notice.text()
 
 
 def test_a_tab_does_not_come_into_view_with_figures_that_are_out_of_date(user):
@@ -86,10 +86,10 @@ def test_cancel_stops_the_fit_and_says_so(user, qtbot):
     qtbot.waitUntil(lambda: user.window.status.activity.text() == "Bootstrap", timeout=60_000)
     qtbot.mouseClick(user.window.status.cancel_button, LEFT)
     assert not user.window.engine.busy and not tab.complete
-    assert tab.veil.isVisible() and tab.veil.notice.text() == "Cancelled."
+    assert tab.cover.isVisible() and tab.cover.notice.text() == "Cancelled."
     tab.change("bootstrap", 30)
     user.settle()
-    assert tab.complete and not tab.veil.isVisible()
+    assert tab.complete and not tab.cover.isVisible()
 
 
 def test_closing_during_a_fit_ends_the_thread(user, qtbot):

@@ -9,12 +9,12 @@ from lifespanlab.gui.shell.guide import Guide, guide_card
 from lifespanlab.gui.widgets.blocks import column, having, label, link, panel, row
 
 
-class Veil(QFrame):
+class Cover(QFrame):
     """`guide` says where to get data, and is shown when the tab has none."""
 
     def __init__(self, guide: Guide | None, retry: Callable[[], object], open_files: Callable[[], object]) -> None:
         super().__init__()
-        having(self, objectName="veil")
+        having(self, objectName="cover")
         self.notice, self._retry = label(role="finding"), link("Compute again", "F5", retry)
         self.notice.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.guide = guide_card(guide, open_files) if guide else panel(row())
@@ -22,7 +22,7 @@ class Veil(QFrame):
         middle = self.notice, row(None, self._retry, None), row(None, self.guide, None)
         self.setLayout(column(None, *middle, None, margin=(90, 20), spacing=14))
 
-    def cover(self, text: str, only: QRect | None, offer_retry: bool, offer_data: bool) -> None:
+    def show_notice(self, text: str, only: QRect | None, offer_retry: bool, offer_data: bool) -> None:
         self.notice.setText(text)
         self._retry.setVisible(offer_retry)
         self.guide.setVisible(offer_data)

@@ -7,6 +7,7 @@ from datetime import datetime
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.framework.progress import Cancelled
 from lifespanlab.engine.version import VERSION
 from lifespanlab.gui.shell import dialogs
 from lifespanlab.gui.shell.preferences import state_folder
@@ -15,6 +16,8 @@ _LONGEST_LOG = 1_000_000
 
 
 def report_error(parent: QWidget, error: BaseException) -> None:
+    if isinstance(error, Cancelled):
+        return
     if isinstance(error, InputError):
         dialogs.tell(parent, str(error))
         return
