@@ -77,7 +77,9 @@ class Exporter(QObject):
 
     def _with_image(self, figure: Figure, then: Callable[[QImage], object]) -> None:
         def steps() -> Iterator[None]:
-            then((yield from image_in_steps(figure, self._size)))
+            image = yield from image_in_steps(figure, self._size, lambda done: self.status.emit(done, "Drawing"))
+            self.status.emit(1.0, "")
+            then(image)
 
         self._picture.finish()
         self._picture.start(steps())

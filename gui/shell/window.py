@@ -187,7 +187,7 @@ class MainWindow(QMainWindow):
         self.analysis_tabs[self.current_analysis].turn_section(step)
 
     def _show_status(self, fraction: float, text: str) -> None:
-        if text or not self.exporter.busy:
+        if text or self.sender() is self.exporter or not self.exporter.busy:
             self.status.report(fraction, text)
 
     def _document_changed(self) -> None:

@@ -4,12 +4,14 @@ import re
 import shlex
 import subprocess
 import sys
+from dataclasses import replace
 
 import pypdf
 import pytest
 from PySide6.QtGui import QImage
 
 from lifespanlab.cli.main import main
+from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.workspace.opening import command_line
 from lifespanlab.engine.workspace.outputs import result_files
 from lifespanlab.engine.workspace.sources import open_file
@@ -80,12 +82,21 @@ def test_inspect_prints_only_csv_on_standard_output(holders, capsys):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the command is quoted for cmd.exe there")
-def test_the_copied_command_repeats_the_result(holders):
+@pytest.mark.parametrize("name", ["list.csv", "year=2020.csv", "-list.csv", " it's 12:30=x.csv"])
+def test_the_copied_command_repeats_the_result(holders, name):
+    holders = holders.rename(holders.with_name(name))
     workspace = Workspace().with_sources([open_file(holders, {"leave_out": "2", "cell.71.died": "2026-01-05"})])
     workspace = workspace.with_settings("evt", {"exclude": ("Sarah Knauss",), "threshold": 111.5})
     assert main([*shlex.split(command_line(workspace, "evt"))[1:], "--no-figures"]) == 0
     written = (holders.parent / "evt-results" / "results.csv").read_bytes()
     assert written == result_files(workspace.run("evt"), False)["results.csv"]
+
+
+def test_no_command_names_files_that_would_give_other_numbers():
+    register = Workspace().source("deaths_at_110")
+    earlier = Workspace().with_edited(replace(register, content=register.content.replace(b"Japan", b"Nippon")))
+    with pytest.raises(InputError, match="exists only in this project"):
+        command_line(earlier, "mrad")
 
 
 def test_reports_hold_findings_figures_and_provenance_with_names_as_text(qapp, holders):

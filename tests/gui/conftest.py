@@ -1,8 +1,13 @@
+import gzip
+
+import numpy as np
 import pytest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from lifespanlab.gui.shell import dialogs
 from lifespanlab.gui.shell.window import MainWindow
+from made_up_counts import country, hmd_text
+from support import ROOT, TITLEHOLDERS, csv_text
 
 
 class Driver:
@@ -76,3 +81,30 @@ def user(qtbot, monkeypatch):
     driver.window.close()
     driver.window.deleteLater()
     assert not unexpected
+
+
+@pytest.fixture
+def every_kind_of_file(tmp_path):
+    """Paths that hold each kind of dataset between them."""
+
+    def bundled(name):
+        return gzip.decompress((ROOT / "data" / name).read_bytes()).decode()
+
+    years, rng = np.arange(1840, 1911), np.random.default_rng(1)
+    places = ("name,", "France,", "Japan,")
+    texts = {
+        "titleholders": TITLEHOLDERS,
+        "lifetimes": bundled("simulated_idl.csv.gz").replace("simulated", ""),
+        "life_tables": bundled("usa_females.txt.gz"),
+        "populations": "\n".join(row for row in bundled("wpp2024.csv.gz").splitlines() if row.startswith(places)),
+        "trajectories": csv_text("year,trajectory,indicator", range(2025, 2081, 5), [1] * 12, [0.4] * 12),
+        "births": csv_text("Year,Births", years, np.round(6000 * np.exp(0.005 * years))),
+        "windows": "country,from_110,to_110,from_105,to_105\nFRA,1987,2017,1987,2017\n",
+        "registered_deaths": (ROOT / "data" / "deaths_at_110.csv").read_text("utf-8"),
+    }
+    for table in (*country("Utopia", rng), *country("Arcadia", rng)):
+        texts[f"{table.place}.{table.measure}"] = hmd_text(table)
+    (folder := tmp_path / "files").mkdir()
+    for name, text in texts.items():
+        (folder / f"{name}.txt").write_text(text, "utf-8")
+    return sorted(folder.iterdir())

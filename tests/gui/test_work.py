@@ -1,7 +1,5 @@
 """The Data tab, and exports."""
 
-import shutil
-import threading
 from xml.etree import ElementTree
 
 import numpy as np
@@ -13,13 +11,9 @@ from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication, QLineEdit
 
 from lifespanlab.engine.framework.figures import Colour, Figure, Line
-from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.reading.options import SHAPES
-from lifespanlab.engine.workspace.project import load_project
 from lifespanlab.engine.workspace.terminal import command_text
 from lifespanlab.gui.drawing.export import Size, figure_image
-from lifespanlab.gui.shell.engine_thread import FILES, VISIBLE, Job
-from lifespanlab.gui.shell.preferences import preferences, recent_files
 from lifespanlab.gui.widgets.blocks import plain_tip
 from lifespanlab.gui.widgets.theme import qt_application
 from support import TITLEHOLDERS, csv_text

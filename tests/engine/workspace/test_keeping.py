@@ -3,6 +3,8 @@
 import errno
 import json
 import os
+import subprocess
+import sys
 import zipfile
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +15,7 @@ import pytest
 
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.framework.errors import InputError
-from lifespanlab.engine.workspace.atomic import write_files
+from lifespanlab.engine.workspace.atomic import remove_drafts, write_files
 from lifespanlab.engine.workspace.outputs import result_files, table_bytes
 from lifespanlab.engine.workspace.project import FORMAT_VERSION, load_project, save_project
 from lifespanlab.engine.workspace.workspace import Workspace
@@ -96,6 +98,33 @@ def test_a_full_disk_or_a_locked_file_leaves_every_old_file_whole(tmp_path, monk
     with pytest.raises(InputError, match="c could not be written"):
         write_files({folder / name: b"new" for name in "abc"})
     assert {path.name: path.read_bytes() for path in folder.iterdir()} == {"a": b"old", "c": b"old"}
+
+
+def test_the_draft_of_a_killed_save_is_removed_but_not_that_of_a_running_one(tmp_path):
+    script = (
+        "import os, pathlib, sys; from lifespanlab.engine.workspace.atomic import write_file;"
+        "os.fsync = lambda _: (print(flush=True), input()); write_file(pathlib.Path(sys.argv[1]), b'new')"
+    )
+    (target := tmp_path / "work.lifespan").write_bytes(b"old")
+    (tmp_path / ".notes.part").touch()
+    with subprocess.Popen(
+        [sys.executable, "-c", script, target], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as save:
+        save.stdout.readline()
+        remove_drafts(tmp_path)
+        drafts = list(tmp_path.glob("*-0.part"))
+        save.kill()
+    assert len(drafts) == 1 and drafts[0].exists() and target.read_bytes() == b"old"
+    write_files({target: b"newer"})
+    assert sorted(path.name for path in tmp_path.iterdir()) == [".notes.part", "work.lifespan"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="making a link needs a privilege there")
+@pytest.mark.parametrize("target", ["loop", "loop/results.csv"])
+def test_a_link_that_leads_back_to_itself_is_an_input_error(tmp_path, target):
+    (tmp_path / "loop").symlink_to("loop")
+    with pytest.raises(InputError, match="leads back to itself"):
+        write_files({tmp_path / target: b""})
 
 
 def test_text_never_becomes_a_formula_and_numbers_stay_numbers():

@@ -11,6 +11,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.datasets.kinds import KIND_TITLES
 from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.workspace.project import load_project, save_project
 from lifespanlab.engine.workspace.workspace import Workspace
@@ -209,6 +210,7 @@ def test_a_replaced_project_lets_go_of_its_data(user, every_kind_of_file):
     window = user.window
     user.choose("Open", ask_open_paths=every_kind_of_file)
     own = [source for source in window.document.workspace.sources if not source.shipped]
+    assert {source.kind for source in own} == set(KIND_TITLES)
     references = [weakref.ref(each) for source in own for each in (source, source.dataset)]
     del own
     for name in ANALYSES:
