@@ -24,6 +24,15 @@ class Driver:
         for name, value in answers.items():
             self._monkeypatch.setattr(dialogs, name, lambda *_, value=value: value)
 
+    def compute_only(self, name):
+        """Saves the time that the other tabs would take in the background."""
+        self.window.tabs.setCurrentWidget(self.window.analysis_tabs[name])
+        for other, tab in self.window.analysis_tabs.items():
+            if other != name:
+                self._monkeypatch.setattr(tab, "refresh", lambda: None)
+        self.window.cancel()
+        self.window.recompute()
+
     def fill_in_next_dialog(self, fill):
         def run(dialog):
             fill(dialog)

@@ -53,10 +53,7 @@ def operate(qtbot, control, spec=None):
 def test_every_control_works_without_an_error(user, qtbot, monkeypatch, every_kind_of_file, name, own_files):
     window = user.window
     monkeypatch.setattr(sys, "excepthook", lambda _, error, __: window.report(error))
-    for other, tab in window.analysis_tabs.items():
-        if other != name:  # each has its own run of this test
-            monkeypatch.setattr(tab, "refresh", lambda: None)
-    window.cancel()
+    user.compute_only(name)
     if own_files:
         user.choose("Open", ask_open_paths=every_kind_of_file)
     tab = user.tab(name)

@@ -2,6 +2,7 @@
 
 import gc
 import shutil
+import sys
 import threading
 import weakref
 from contextlib import contextmanager
@@ -59,13 +60,14 @@ def engine_held(user, priority=FILES):
 @pytest.fixture
 def first(user, tmp_path):
     """A project with a threshold of 111, open in the window."""
+    user.compute_only("evt")
     user.tab("evt")
     user.choose("Open", ask_open_paths=[project(tmp_path / "first.lifespan", 111)])
     return tmp_path / "first.lifespan"
 
 
 def test_restored_work_survives_starting_with_its_project(user, first, qtbot, monkeypatch):
-    monkeypatch.setattr("sys.excepthook", None)
+    monkeypatch.setattr(sys, "excepthook", sys.excepthook)  # start_window sets its own
     monkeypatch.setattr(gc, "freeze", lambda: None)
     copies = state_folder() / "recovery"
     user.tab("evt").change("threshold", 112.0)
@@ -113,14 +115,16 @@ def test_a_save_asks_before_it_overwrites_another_windows_work(user, first, tmp_
     assert (tmp_path / "other.lifespan").exists() == (answer == "Save under another name")
 
 
-@pytest.mark.parametrize(("analysis", "name", "text"), [("evt", "threshold", "113"), ("compare", "record_age", "125")])
-def test_a_save_takes_what_was_typed_without_enter(user, first, qtbot, analysis, name, text):
-    field = user.tab(analysis).form.editors[name].control
+@pytest.mark.parametrize(("name", "text"), [("threshold", "113"), ("record_age", "125")])
+def test_a_save_takes_what_was_typed_without_enter(user, first, qtbot, name, text):
+    form = user.tab("evt").form
+    form.more.click()
+    field = form.editors[name].control
     field.setFocus()
     field.selectAll()
     qtbot.keyClicks(field, text)
     user.choose("Save project")
-    assert getattr(load_project(first).settings(analysis), name) == float(text)
+    assert getattr(load_project(first).settings("evt"), name) == float(text)
 
 
 def test_quitting_counts_what_was_typed_without_enter_as_unsaved(user, first, qtbot):
@@ -206,11 +210,12 @@ def test_closing_leaves_no_recovery_copy_behind(user):
 
 
 @pytest.mark.slow
-def test_a_replaced_project_lets_go_of_its_data(user, every_kind_of_file):
+@pytest.mark.parametrize("only", ["", "births windows lifetimes Utopia.deaths"], ids=["all", "beside bundled data"])
+def test_a_replaced_project_lets_go_of_its_data(user, every_kind_of_file, only):
     window = user.window
-    user.choose("Open", ask_open_paths=every_kind_of_file)
+    user.choose("Open", ask_open_paths=[path for path in every_kind_of_file if not only or path.stem in only.split()])
     own = [source for source in window.document.workspace.sources if not source.shipped]
-    assert {source.kind for source in own} == set(KIND_TITLES)
+    assert only or {source.kind for source in own} == set(KIND_TITLES)
     references = [weakref.ref(each) for source in own for each in (source, source.dataset)]
     del own
     for name in ANALYSES:
