@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from lifespanlab.engine.catalog import analysis_named
-from lifespanlab.engine.framework.results import Result
+from lifespanlab.engine.framework.results import Result, unshared
 from lifespanlab.engine.workspace.atomic import write_files
 from lifespanlab.engine.workspace.opening import open_inputs
 from lifespanlab.engine.workspace.outputs import result_files
@@ -44,12 +44,13 @@ def run(
     """
     analysis_named(analysis)
     paths = [Path(files)] if isinstance(files, str | PathLike) else [Path(file) for file in files]
-    return open_inputs(paths, reading or {}, analysis).with_settings(analysis, settings or {}).run(analysis)
+    workspace = open_inputs(paths, reading or {}, analysis).with_settings(analysis, settings or {})
+    return unshared(workspace.run(analysis))
 
 
 def read(file: FileName, *, reading: Mapping[str, str] | None = None) -> pd.DataFrame:
     """What is read from a file, as `lifespanlab inspect` prints it."""
-    return open_file(Path(file), reading).dataset.frame()
+    return unshared(open_file(Path(file), reading).dataset.frame())
 
 
 def export(result: Result, folder: FileName) -> None:

@@ -60,7 +60,8 @@ class Window:
     def __init__(self, machine):
         self.machine, self.document, self.engine, self.disk = machine, Document(), Worker(), Worker()
         self.lifecycle = Lifecycle(self.document, self, self.engine, self.disk)
-        self.exporting, self.typed, self.being_read, self.not_copied, self.replacing = False, None, set(), set(), None
+        self.exporting = self.replacing = False
+        self.typed, self.being_read, self.not_copied = None, set(), set()
 
     @property
     def edits(self):
@@ -81,7 +82,7 @@ class Window:
         if answer == "Discard":
             machine.owed -= set(self.edits) - machine.edits_on_disk(machine.folder)
         elif answer == "Replace":
-            self.replacing = self.document.file.path
+            self.replacing = True
         elif answer == "Delete it":
             machine.deleting = True
         elif answer == "Quit anyway":
@@ -145,10 +146,9 @@ class TwoWindows(RuleBasedStateMachine):
         """Only an answer of Replace or Delete it excuses what a step takes off the disk."""
         before, copies = self.edits_on_disk(self.folder), self.edits_on_disk(self.copies)
         worker()
-        if window.replacing and window.replacing.exists():
-            if lost := before - self.edits_on_disk(self.folder):
-                self.owed -= lost
-                window.replacing = None
+        if window.replacing and (lost := before - self.edits_on_disk(self.folder)):
+            self.owed -= lost
+            window.replacing = False
         if self.deleting:
             self.owed -= copies - self.edits_on_disk(self.copies)
             self.deleting = False
