@@ -17,7 +17,7 @@ def test_editing_a_result_changes_no_later_run(analysis):
     result = run(analysis)
     before = result_files(result, figure_data=True)
     for frame in result.tables.values():
-        frame.drop(index=frame.index[:1], inplace=True)
+        frame.loc[:, frame.dtypes == "float64"] = 0.0
         frame["mine"] = 1
     for layer in (layer for figure in result.figures.values() for layer in figure.layers):
         for values in vars(layer).values():
