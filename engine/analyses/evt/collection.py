@@ -9,7 +9,9 @@ import pandas as pd
 from lifespanlab.engine.analyses.common import records as survival
 from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, SUPERCENTENARIAN_AGE, day_in_year, day_number, year_of
 from lifespanlab.engine.datasets.people import Lifetimes
+from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.models.extremes.selection import some_start_higher
 
 # Fewer deaths than this in the median year are no blocks: the file then holds little but the maxima themselves.
 SMALLEST_TYPICAL_BLOCK = 3
@@ -36,20 +38,28 @@ def as_of(people: pd.DataFrame, through: date | None, label: str) -> pd.DataFram
 
 
 def yearly_maxima(people: pd.DataFrame, label: str) -> tuple[pd.DataFrame, float]:
-    """The oldest to die in each year, with `deaths_that_year`, and the age from which those are counted.
-
-    Countries differ in whether they supply deaths under 110, so the count starts there if the file allows.
-    """
+    """The oldest to die in each year, with `deaths_that_year`, and the age from which those are counted."""
     dead = people[people["died"].notna()]
     if dead.empty:
         raise InputError(f"Yearly maxima need years of death, and {label} has none.")
     years = year_of(dead["died"].to_numpy())
-    start = max(SUPERCENTENARIAN_AGE, float(dead["age"].min()))
+    start = _common_floor(dead, years)
     deaths = (dead["count"] * (dead["age"] >= start)).groupby(years).sum()
-    if deaths.median() < SMALLEST_TYPICAL_BLOCK:
-        start, deaths = float(dead["age"].min()), dead["count"].groupby(years).sum()
     oldest = dead.loc[(dead["age"] + dead["width"] / 2).groupby(years).idxmax()]
     return oldest.assign(deaths_that_year=deaths.to_numpy(), count=1.0), start
+
+
+def _common_floor(dead: pd.DataFrame, years: Array) -> float:
+    """An age from which every country reports its deaths in every year.
+
+    That is 110 in most collections. The file's lowest age serves only if too few reach 110, and all report from there.
+    """
+    lowest = float(dead["age"].min())
+    usual = max(SUPERCENTENARIAN_AGE, lowest)
+    counts = pd.DataFrame({"deaths": dead["count"], "old": dead["count"] * (dead["age"] >= usual)})
+    enough = counts["old"].groupby(years).sum().median() >= SMALLEST_TYPICAL_BLOCK
+    by_source = counts.groupby([dead["country"], years]).sum()
+    return usual if enough or some_start_higher(*by_source.to_numpy().T) else lowest
 
 
 def narrowed(

@@ -80,9 +80,13 @@ class Sample:
         return self.everyone.drop(self.people.index)
 
 
+def dates_of(people: pd.DataFrame, covariate: str) -> Array:
+    """In days. The date of death of a living person is that of censoring."""
+    return people["born" if covariate == "birth_year" else "until"].to_numpy()
+
+
 def years_of(people: pd.DataFrame, covariate: str) -> Array:
-    """Whole years. The year of death of a living person is that of censoring."""
-    return year_of(people["born" if covariate == "birth_year" else "until"].to_numpy())
+    return year_of(dates_of(people, covariate))
 
 
 def sample_of(inputs: Inputs, settings: EvtSettings) -> Sample:

@@ -10,6 +10,7 @@ from lifespanlab.engine.analyses.evt.estimates import add_coefficient, warn_irre
 from lifespanlab.engine.analyses.evt.models import endpoint_target, excesses_over, fit_maxima, fit_tail
 from lifespanlab.engine.analyses.evt.sample import FEWEST, Sample, sample_of, years_of
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
+from lifespanlab.engine.analyses.evt.trend_verdict import TrendVerdict, trend_verdict
 from lifespanlab.engine.analyses.evt.verdict import CONTROLS, described, design_of, why_untested
 from lifespanlab.engine.datasets.dates import to_date
 from lifespanlab.engine.framework.errors import listed
@@ -37,13 +38,17 @@ def summarise(inputs: Inputs, settings: EvtSettings) -> Part:
             warn_irregular(part, name, model)
     if not pareto:
         part.warn(f"Fewer than {FEWEST} deaths lie above {settings.threshold:g}, so no threshold model was fitted.")
+    verdict = trend_verdict(sample, settings.covariate)
     if trend:
         for name in ("slope", "shape"):
             add_coefficient(part, "trend", trend, name, level)
+        part.add("p_value.trend", verdict.test.p, "probability")
+        for name in ("trend.slope", "p_value.gev_vs_trend") if verdict.caution else ():
+            part.warn(verdict.caution, name)
     if sample.kind == "records":
         _describe_records(part, sample, pareto, settings)
     else:
-        _describe_maxima(part, sample, gev, trend, settings)
+        _describe_maxima(part, sample, trend, verdict)
     _warn_about_sample(part, sample, settings)
     return part
 
@@ -60,9 +65,7 @@ def _ending(endpoint: Quantity) -> str:
     return f"ends at {endpoint.phrase}" if np.isfinite(endpoint.estimate) else "has no end"
 
 
-def _describe_maxima(
-    part: Part, sample: Sample, gev: FittedGev, trend: FittedGev | None, settings: EvtSettings
-) -> None:
+def _describe_maxima(part: Part, sample: Sample, trend: FittedGev | None, verdict: TrendVerdict) -> None:
     if design_of(sample):
         controls = CONTROLS[sample.kind]
         part.findings.append(Pending(f"The {described(sample)} are being compared with limitless {controls}…"))
@@ -71,18 +74,22 @@ def _describe_maxima(
     _feature(part, "GEV endpoint, no trend", "gev.endpoint")
     if sample.kind == "ages":
         _feature(part, "Pareto endpoint", "gp.endpoint")
-    _feature(part, "Trend, years per year", "trend.slope")
-    _feature(part, "Shape with the trend", "trend.shape")
+    if not verdict.misleads:
+        _feature(part, "Trend, years per year", "trend.slope")
+        _feature(part, "Shape with the trend", "trend.shape")
     finding = f"With no trend, the fitted GEV {_ending(part.named['gev.endpoint'])}."
     if not trend:
         finding += " The sample has too few dates for a trend, which could change that."
     elif not trend.fit.usable:
         finding += " The fit with a trend, which could change that, did not converge."
+    elif verdict.misleads:
+        finding += f" {verdict.finding}"
     else:
-        test, shape = Verdict(ratio_test(gev.fit, trend.fit).p), part.named["trend.shape"]
+        test = Verdict((verdict.test if verdict.test.direction else verdict.plain).p)
+        shape = part.named["trend.shape"]
         need = f", which the data {test.says('favour', 'do not need')}" if test.known else ""
         outcome = "an end for each year" if shape.estimate < 0 else "no end"
-        year = settings.covariate.partition("_")[0]
+        year = verdict.covariate.partition("_")[0]
         finding += f" With a trend in year of {year}{need}, it has a shape of {shape.phrase} and {outcome}."
     part.findings.append(finding)
 
@@ -105,7 +112,7 @@ def _describe_records(part: Part, sample: Sample, pareto: FittedTail | None, set
     if test.rejects and rises:
         part.findings.append("That alone shows no limit: a hazard can rise for ever. Survival compares such laws.")
     elif test.known:
-        part.findings.append("That is no evidence of a limit. Survival says which limits these data could reveal.")
+        part.findings.append("That is no evidence of a limit. Survival says how often a true one would be missed.")
 
 
 def _warn_about_sample(part: Part, sample: Sample, settings: EvtSettings) -> None:

@@ -7,6 +7,7 @@ from lifespanlab.engine.analyses.common.fits import DRAWN, add_profiled
 from lifespanlab.engine.analyses.evt.models import fit_maxima
 from lifespanlab.engine.analyses.evt.sample import Sample, sample_of, years_of
 from lifespanlab.engine.analyses.evt.settings import MODEL_TITLES, EvtSettings
+from lifespanlab.engine.analyses.evt.trend_verdict import trend_verdict
 from lifespanlab.engine.datasets.dates import decimal_year
 from lifespanlab.engine.datasets.holders import age_to_beat, hover_notes
 from lifespanlab.engine.framework.arrays import Array, segments, tails, thinned
@@ -57,6 +58,8 @@ def over_time(inputs: Inputs, settings: EvtSettings) -> Part:
             caption = f"Model: {MODEL_TITLES[name]}." if model and model.fit.converged else ""
             if caption and sample.unequal_blocks:
                 caption += " For each year's own size." if covariate == "death_year" else MEDIAN_SIZE
+            if caption and trend_verdict(sample, covariate).misleads:
+                caption += " This slope misleads, because of the years that the sample covers."
             part.figures.append(
                 Figure(f"age_by_{covariate}", f"Age by {axis.lower()}", axis, "Age (years)", layers, caption)
             )
@@ -126,6 +129,8 @@ def cohorts(inputs: Inputs, settings: EvtSettings) -> Part:
         part.findings.append(_NO_TREND)
         _add_lexis(part, sample)
         return part
+    if (verdict := trend_verdict(sample, settings.covariate)).misleads:
+        part.findings.append(f"Do not rely on these forecasts. {verdict.caution}")
     gev, theta, axis = model.gev, model.fit.theta, YEAR_AXES[settings.covariate]
     last_seen = model.first_year + gev.covariate.max()
     # By year of death, the cohort limit stands for the year in which that cohort is 110.

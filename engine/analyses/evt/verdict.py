@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lifespanlab.engine.analyses.common.verdicts import AT_SIZE, Verdict
+from lifespanlab.engine.analyses.common.limit_test import power_figure, power_quantities
+from lifespanlab.engine.analyses.common.verdicts import Verdict
 from lifespanlab.engine.analyses.evt.collection import SMALLEST_TYPICAL_BLOCK
 from lifespanlab.engine.analyses.evt.sample import Sample, sample_of
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
@@ -10,11 +11,10 @@ from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR
 from lifespanlab.engine.framework.arrays import tails
 from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.errors import listed
-from lifespanlab.engine.framework.figures import Bars, Colour, Figure, Layer, Line, Points, Rule
+from lifespanlab.engine.framework.figures import Bars, Colour, Figure, Layer, Line, Rule
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity
 from lifespanlab.engine.framework.wording import chance, p_value
-from lifespanlab.engine.inference.hypotheses import TEST_SIZE
 from lifespanlab.engine.models.extremes.controls import Blocks, Succession
 from lifespanlab.engine.models.extremes.simulated_test import (
     Design,
@@ -36,7 +36,8 @@ CONTROLS = {"titleholders": "histories", "yearly maxima": "series"}
 
 def described(sample: Sample) -> str:
     without = f" without {listed(sample.left_out['name'].tolist(), 3)}" if len(sample.left_out) else ""
-    return f"{sample.counts.sum():,.0f} {sample.noun}{without}"
+    floor = f" from age {sample.counted_from:.4g}" if sample.kind == "yearly maxima" else ""
+    return f"{sample.counts.sum():,.0f} {sample.noun}{floor}{without}"
 
 
 def why_untested(sample: Sample) -> str:
@@ -48,7 +49,10 @@ def why_untested(sample: Sample) -> str:
         return "the test for one needs a list in which each holder succeeds the last"
     if sample.kind == "titleholders":
         return f"the test for one needs {FEWEST_TESTED} completed reigns after the first"
-    return f"the test for one needs {FEWEST_TESTED} years, and the deaths of which each maximum is the oldest"
+    return (
+        f"the test for one needs {FEWEST_TESTED} years, and the deaths of which each maximum is the oldest, at least "
+        f"{SMALLEST_TYPICAL_BLOCK} in the median year"
+    )
 
 
 @derived(of="sample", keep=1)
@@ -89,13 +93,15 @@ def verdict(inputs: Inputs, settings: EvtSettings) -> Part:
     part.add("p_value.flat_hazard", test.p_rise, "probability")
     for age, power in test.power_to_claim:
         part.add(f"power@{age:.0f}", power, "probability")
+    part.quantities += power_quantities("power_to_claim", test.power_to_claim, settings.level)
+    part.quantities += power_quantities("power_to_find_rise", test.power_to_find_rise, settings.level)
     misled = part.add("control.gev_finds_limit", plain_gev_misled(design, settings.seed), "probability")
     finding = f"The {described(sample)} {Verdict(test.p_limit).says('support a limit', 'give no evidence of a limit')}"
     if test.claims_limit:
         finding += f": few limitless {noun} look as bounded, even with a hazard that keeps rising."
     else:
         age, power = min(test.power_to_claim)
-        finding += f". Were there one at {age:.0f}, this test would find it in {chance(power)} of such {noun}."
+        finding += f". Were there one at {age:.0f}, this test would claim it in {chance(power)} of such {noun}."
     if sample.kind == "titleholders":
         finding += f" A plain GEV finds one in {misled.text} of those that have none."
     part.findings.append(finding)
@@ -121,7 +127,7 @@ def limit(inputs: Inputs, settings: EvtSettings) -> Part:
         "rises for ever."
     )
     part.figures.append(_among_controls(simulated, sample, settings.fastest_ageing))
-    part.figures.append(_power_curve(simulated.test, CONTROLS[sample.kind]))
+    part.figures.append(power_figure("limit_power", simulated.test, CONTROLS[sample.kind], settings.level))
     return part
 
 
@@ -140,18 +146,3 @@ def _among_controls(simulated: SimulatedTest, sample: Sample, ageing: float) -> 
     caption = f"The endpoint is the {law}. The p-value is the share of the bars to the right of the data."
     axis = "Evidence of an endpoint (signed likelihood root)"
     return Figure("limit_control", title, axis, "Density", layers, caption)
-
-
-def _power_curve(test: LimitTest, noun: str) -> Figure:
-    limits, powers = np.array(list(test.power_to_claim)).T
-    against_flat = np.array(test.power_to_find_rise.shares)
-    notes = [f"Limit {each:.0f}: {chance(power)}" for each, power in zip(limits, powers, strict=True)]
-    layers: list[Layer] = [
-        Rule(TEST_SIZE, "Size", vertical=False),
-        Line(limits, against_flat, "If only a flat hazard were limitless", Colour.ORANGE, dashed=True),
-        Line(limits, powers, "This test"),
-        Points(limits, powers, colour=Colour.BLUE, notes=notes),
-    ]
-    caption = f"The share of {noun} with that limit in which the test finds one {AT_SIZE}."
-    title = "Would a limit have been found?"
-    return Figure("limit_power", title, "True limit (years)", "Probability", layers, caption, y_range=(0, 1.02))
