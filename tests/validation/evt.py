@@ -13,6 +13,7 @@ from lifespanlab.engine.analyses.evt.breaks import find_break
 from lifespanlab.engine.analyses.evt.models import endpoint_target, fit_maxima, fit_tail
 from lifespanlab.engine.analyses.evt.sample import sample_of
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
+from lifespanlab.engine.analyses.evt.trend_verdict import trend_verdict
 from lifespanlab.engine.analyses.evt.verdict import design_of
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.inference.hypotheses import ratio_test
@@ -23,6 +24,7 @@ from lifespanlab.engine.models.extremes.simulated_test import simulate_test
 from support import csv_text, source
 
 YEARS = np.linspace(0, 45, 9001)
+_WERE = {"died": "died", "born": "were born"}
 
 
 def limited(limit):
@@ -66,12 +68,39 @@ def yearly_records(hazard, rng):
     return csv_text("age,year", lifespans(hazard, len(years), rng).round(4), years)
 
 
+def chosen_by_date(event, span, trend, rng, count=200):
+    """People past 110 with a flat hazard, whose `event`, "born" or "died", falls in `span` years.
+
+    Their ages rise by `trend` for each of those years.
+    """
+    elapsed = span * rng.random(count)
+    ages = 110 + trend * elapsed + rng.exponential(1.4, count)
+    born = 1880 + elapsed if event == "born" else 1980 + elapsed - ages
+    return csv_text("born,died", iso(born), iso(born + ages))
+
+
+def mixed_floors(hazard, rng):
+    """Twenty-five years. One country reports from 105 and grows; a large one joins for the last ten, from 110 only."""
+    small = np.repeat(np.arange(1965, 1990), np.geomspace(3, 60, 25).round().astype(int))
+    large = np.repeat(np.arange(1980, 1990), 400)
+    years, ages = np.append(small, large), lifespans(hazard, len(small) + len(large), rng).round(4)
+    countries = np.repeat(["DNK", "USA"], [len(small), len(large)])
+    reported = (countries == "DNK") | (ages >= 110)
+    return csv_text("age,year,country", ages[reported], years[reported], countries[reported])
+
+
 def sample_from(text, **settings):
     return sample_of(Inputs((source(text).dataset,)), replace(EvtSettings(), **settings))
 
 
 def finds_limit(sample, seed):
-    return simulate_test(design_of(sample), EvtSettings().fastest_ageing, seed).test.claims_limit
+    design = design_of(sample)
+    return bool(design and simulate_test(design, EvtSettings().fastest_ageing, seed).test.claims_limit)
+
+
+def finds_trend(text, covariate="birth_year", **settings):
+    """+1 for rising ages, −1 for falling ones, 0 for no trend."""
+    return trend_verdict(sample_from(text, **settings), covariate).test.direction
 
 
 def plain_gev_finds_limit(sample):
@@ -102,6 +131,26 @@ def limit_rates(count):
     yield Rate("Titleholders support a limit", "Gompertz, slope 0.11, cohorts in waves", "at most 10%", found)
     found = [break_holds(titleholders(LIMITLESS["flat hazard 0.7"], rng)) for _ in range(count)]
     yield Rate("Titleholders: the search alone would find a break", "flat hazard 0.7", "not a verdict", found)
+
+
+def selection_rates(count):
+    rng, flat = np.random.default_rng(4), LIMITLESS["flat hazard 0.7"]
+    for event, span in (("died", 5), ("died", 30), ("born", 5), ("born", 30)):
+        found = [bool(finds_trend(chosen_by_date(event, span, 0, rng))) for _ in range(count)]
+        yield Rate("The data favour a trend", f"none; 200 people who {_WERE[event]} within {span} years", "5%", found)
+    for event, span, trend in (("died", 5, 0.2), ("died", 30, 0.1), ("died", 30, 0.03), ("born", 30, 0.03)):
+        found = [finds_trend(chosen_by_date(event, span, trend, rng)) == 1 for _ in range(count)]
+        truth = f"ages rise by {trend} a year; 200 people who {_WERE[event]} within {span} years"
+        yield Rate("The data favour a trend", truth, "high (power)", found)
+    found = [bool(finds_trend(yearly_records(flat, rng), maxima="yearly")) for _ in range(count)]
+    yield Rate("The data favour a trend", "none; maxima of years of 2 to 300 deaths", "5%", found)
+    for truth, hazard, target in (
+        ("flat hazard 0.7", flat, "at most 10%"),
+        ("Gompertz, slope 0.11", LIMITLESS["Gompertz, slope 0.11"], "at most 10%"),
+        ("flat hazard 0.7, then a wall at 113", np.where(YEARS < 8, 0.7, 1e3), "high (power)"),
+    ):
+        found = [finds_limit(sample_from(mixed_floors(hazard, rng), maxima="yearly"), seed) for seed in range(count)]
+        yield Rate("Yearly maxima support a limit", f"{truth}; countries report from 105 and from 110", target, found)
 
 
 def break_holds(text):
@@ -157,5 +206,6 @@ def _counted(hazard, rng):
 
 def rates():
     yield from limit_rates(60)
+    yield from selection_rates(200)
     yield from break_rates(100)
     yield from interval_rates(200)

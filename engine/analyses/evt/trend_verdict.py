@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from lifespanlab.engine.analyses.common.verdicts import Verdict
 from lifespanlab.engine.analyses.evt.models import fit_maxima
 from lifespanlab.engine.analyses.evt.sample import Sample, dates_of

@@ -122,5 +122,5 @@ def _warn_of_ages(part: Part, fitted: tuple[Curves, ...]) -> None:
         part.warn("In an abridged table α is interpolated across a group of ages, and ω rests on few of them.", "omega")
     if any(curves.exact.any() for curves in usable):
         part.warn("Some quadratics rest on only three ages, which they fit exactly whatever the truth.", "omega")
-    if (last := min((curves.table.ages[-1] for curves in usable), default=np.inf)) < _SHORT_TABLE:
+    if (last := min(curves.last_age for curves in fitted)) < _SHORT_TABLE:
         part.warn(f"ω depends on the last age fitted: here tables end at {last:.0f}, and Weon's at 110.", "omega")

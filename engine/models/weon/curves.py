@@ -113,6 +113,13 @@ class Curves:
         return self.upper.used.sum(axis=1) == FEWEST_AGES
 
     @property
+    def last_age(self) -> float:
+        """The lowest age at which a table with an ω ends."""
+        closed = np.isin(self.table.years, list(self.table.closed_years))
+        ends = np.where(closed, read_shapes(self.table)[2], self.table.ages[-1])
+        return float(ends[np.isfinite(self.omega)].min(initial=np.inf))
+
+    @property
     def vertex(self) -> Array:
         """Where the quadratic has its maximum, if it has one."""
         _, linear, quadratic = self.upper.coefficients
@@ -171,7 +178,7 @@ def first_zero_hazard(alpha: Array, coefficients: Array) -> Array:
 def read_shapes(table: LifeTable) -> tuple[Array, Array, Array]:
     """α, β at every age, and the last age given, for each year."""
     ages, survivors = table.ages, table.survivors
-    alpha = characteristic_life(ages, survivors)
+    alpha = np.where(ages[0] == 0, characteristic_life(ages, survivors), np.nan)
     with np.errstate(invalid="ignore", divide="ignore"):
         shapes = np.log(-np.log(survivors)) / (np.log(ages) - np.log(alpha)[:, None])
     shapes[~np.isfinite(shapes) | (ages == 0)] = np.nan
@@ -187,10 +194,11 @@ def fit_curves(table: LifeTable, gap: float, top_age: int | None) -> Curves:
     wanted = ages <= (top_age or np.inf)
     # Where years end at different ages, reaching 100 is enough; a cohort must be followed to its end.
     enough = ages[wanted].max() if table.cohort else min(ages[wanted].max(), _OLD_ENOUGH)
-    incomplete = last < enough
+    incomplete = (last < enough) & ~np.isin(table.years, list(table.closed_years))
     incomplete[incomplete] = ~(np.fmin.reduce(survivors[incomplete], axis=1) <= _EXTINCT)
     used = np.isfinite(shapes) & (ages > alpha[:, None] + gap) & wanted & ~incomplete[:, None]
     upper = least_squares(ages, shapes, used, 2)
     omega = first_zero_hazard(alpha, upper.coefficients)
-    causes = [np.isnan(survivors[:, 0]), incomplete, np.isnan(alpha), used.sum(axis=1) < FEWEST_AGES, np.isnan(omega)]
+    no_births = np.isnan(survivors[:, 0]) | (ages[0] > 0)
+    causes = [no_births, incomplete, np.isnan(alpha), used.sum(axis=1) < FEWEST_AGES, np.isnan(omega)]
     return Curves(table, gap, top_age or np.inf, alpha, shapes, upper, omega, np.select(causes, list(NoOmega)))

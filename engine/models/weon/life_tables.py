@@ -32,4 +32,5 @@ def both_sexes(female: LifeTable, male: LifeTable) -> LifeTable:
     # Death rates stop where a sex has died out.
     women, men = (np.where(np.isnan(s) & (np.fmin.accumulate(s, axis=1) < 1e-4), 0, s) for s in (women, men))
     survivors = (1 - _MALE_SHARE) * women + _MALE_SHARE * men
-    return LifeTable(female.place, "Combined", years, ages, survivors, female.cohort)
+    closed = female.closed_years & male.closed_years
+    return LifeTable(female.place, "Combined", years, ages, survivors, female.cohort, closed)

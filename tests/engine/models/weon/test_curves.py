@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lifespanlab.engine.datasets.life_tables import LifeTable
-from lifespanlab.engine.models.weon.curves import first_zero_hazard, fit_curves
+from lifespanlab.engine.models.weon.curves import NoOmega, first_zero_hazard, fit_curves
+from lifespanlab.engine.models.weon.life_tables import both_sexes
 from lifespanlab.engine.models.weon.rival_laws import RIVALS, fit_rival
 from support import weon_survival
 
@@ -44,3 +45,18 @@ def test_the_true_law_fits_its_own_table_exactly():
     assert laws["Kannisto"] == pytest.approx(cumulative, abs=1e-3)
     assert laws["Gamma-Gompertz"] == pytest.approx(cumulative, abs=1e-2)
     assert np.abs(laws["Gompertz"] - cumulative).max() > 0.3
+
+
+def test_a_year_closed_by_its_own_open_group_is_whole():
+    short = np.where(AGES > 95, np.nan, weon_survival(AGES))
+    table = LifeTable("Here", "", np.array([1980.0, 1981]), AGES, np.array([short, short]), False, frozenset({1980}))
+    for each in table, both_sexes(table, table):
+        curves = fit_curves(each, 1.0, None)
+        assert list(curves.no_omega) == [0, NoOmega.INCOMPLETE] and curves.last_age == 95
+        assert curves.omega[0] == pytest.approx(fitted(weon_survival(AGES)).omega[0])
+
+
+def test_a_table_that_starts_after_birth_has_no_characteristic_life():
+    survivors = weon_survival(AGES)[None, 60:]
+    curves = fit_curves(LifeTable("Insured", "", np.array([2000.0]), AGES[60:], survivors / survivors[0, 0]), 1.0, None)
+    assert np.isnan(curves.alpha[0]) and curves.no_omega[0] == NoOmega.NO_BIRTHS
