@@ -80,9 +80,9 @@ def chosen_by_date(event, span, trend, rng, count=200):
 
 
 def mixed_floors(hazard, rng):
-    """Twenty-five years. One country reports from 105 and grows; a large one joins for the last ten, from 110 only."""
-    small = np.repeat(np.arange(1965, 1990), np.geomspace(3, 60, 25).round().astype(int))
-    large = np.repeat(np.arange(1980, 1990), 400)
+    """Like the IDL to 1989. One country reports from 105, and another from 110 only. Both widen their coverage."""
+    span = np.arange(1965, 1990)
+    small, large = np.repeat(span, np.where(span < 1984, 3, 120)), np.repeat(span, np.where(span < 1980, 25, 300))
     years, ages = np.append(small, large), lifespans(hazard, len(small) + len(large), rng).round(4)
     countries = np.repeat(["DNK", "USA"], [len(small), len(large)])
     reported = (countries == "DNK") | (ages >= 110)

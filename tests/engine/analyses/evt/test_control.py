@@ -4,6 +4,7 @@ import pytest
 from lifespanlab.engine.analyses.evt import verdict
 from lifespanlab.engine.analyses.evt.definition import EVT
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
+from lifespanlab.engine.framework.figures import Line
 from lifespanlab.engine.framework.inputs import Inputs
 from support import TITLEHOLDERS, csv_text, source
 from validation.evt import LIMITLESS, YEARS, finds_limit, sample_from, titleholders, yearly_records
@@ -37,7 +38,7 @@ def test_the_real_titleholders_show_none_although_the_gev_ends():
     found = EVT.summary_among(HOLDERS, EvtSettings(), with_verdict=True)
     value = {name: quantity.estimate for name, quantity in found.named.items()}
     assert "no evidence of a limit at the 5% level" in found.findings[0] and found.named["gev.endpoint"].upper < 150
-    assert f"one at 125, this test would find it in {found.named['power@125'].text} " in found.findings[0]
+    assert f"one at 125, this test would claim it in {found.named['power@125'].text} " in found.findings[0]
     assert 0.2 < value["p_value.flat_hazard"] < 0.6 < 0.9 < value["p_value.limit"]
     assert value["power@130"] <= value["power@125"] < 0.1 and 0.7 < value["control.gev_finds_limit"] < 0.95
     for name in ("gev", "gp"):
@@ -52,9 +53,10 @@ def test_the_figures_show_the_test_and_its_power():
     assert observed.value == found["test.limit"].estimate
     beyond = (bars.heights * np.diff(bars.edges))[bars.edges[1:] > observed.value].sum()
     assert beyond == pytest.approx(found["p_value.limit"].estimate, abs=0.03)
-    _, against_flat, curve, _ = power.layers
+    against_flat, curve = (layer for layer in power.layers if isinstance(layer, Line))
     assert list(curve.x) == [123, 125, 130, 135] and curve.y[1] == found["power@125"].estimate
-    assert (against_flat.y > curve.y).all()
+    assert (against_flat.y > curve.y).all() and against_flat.y[1] == found["power_to_find_rise@125"].estimate
+    assert found["power_to_claim@125"].estimate == found["power@125"].estimate
 
 
 @pytest.mark.parametrize(
