@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from checking import Rate
-from lifespanlab.engine.analyses.mrad.study import register_of
 from lifespanlab.engine.datasets.counts import RegisteredDeaths
-from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.models.calibration.past_projections import calibrate
+from lifespanlab.engine.models.calibration.register import combined_register
 from lifespanlab.engine.models.lifetimes.likelihood import Observations
 from lifespanlab.engine.models.maximum_age.distribution import Maximum
 from lifespanlab.engine.models.maximum_age.hazard import (
@@ -76,7 +75,11 @@ def one_world(errors, rng):
         "simulated", pd.DataFrame(rows, columns=["country", "first_year", "last_year", "deaths"])
     )
     calibration = calibrate(
-        bundled_dataset("wpp2024"), register_of(Inputs((register,))), BASE, DRAWS, int(rng.integers(1e6))
+        bundled_dataset("wpp2024"),
+        combined_register(None, register, None, counts_only=True),
+        BASE,
+        DRAWS,
+        int(rng.integers(1e6)),
     )
     ratios = np.array([calibration.ratios(name, BASE, YEARS)[0] for name in IDL_COUNTRIES])
     expected = ratios * projected()[:, None]

@@ -5,8 +5,9 @@ import pandas as pd
 
 from lifespanlab.engine.analyses.common.records import FEWEST_DEATHS, Excesses, beyond
 from lifespanlab.engine.analyses.common.sampling_cautions import warn_about_sampling
+from lifespanlab.engine.analyses.mrad.hazards import real_records
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
-from lifespanlab.engine.analyses.mrad.study import base_year, choose_countries, real_records
+from lifespanlab.engine.analyses.mrad.study import base_year, choose_countries
 from lifespanlab.engine.datasets.dates import year_of
 from lifespanlab.engine.datasets.populations import Populations
 from lifespanlab.engine.framework.arrays import Array
@@ -72,10 +73,13 @@ def add_closure(part: Part, inputs: Inputs, dataset: Populations, settings: Mrad
         part.warn(f"The hazard by age in {records.label} did not converge, so the closure is not checked.")
         return
     warn_about_sampling(part, records, women, _AGES[0], _RATIO)
-    if not country:
+    if not (named := bool(country)):
         country = max(projected, key=lambda name: medium_entrants(dataset, name, base, 1)[0])
-        if len(projected) > 1 or women.people["country"].any():
-            part.warn(f"The records name no UN country and are set against {country}. Choose their own.", _RATIO)
+        part.warn(
+            f"{records.label} names no country of the UN's tables, so its records are set against the closure for "
+            f"{country}. If they are from elsewhere, choose their country.",
+            _RATIO,
+        )
     if np.exp(logs[0]) < _LOWEST_CREDIBLE_HAZARD:
         part.warn("So low a hazard at 105 suggests that these records are a sample favouring higher ages.", _RATIO)
     closure, root = _closure_hazards(women, dataset, country, base), critical_root(settings.level)
@@ -83,16 +87,15 @@ def add_closure(part: Part, inputs: Inputs, dataset: Populations, settings: Mrad
     mean_log, margin = (np.log(closure) - logs).mean(), root * np.sqrt(covariance.mean())
     estimate, lower, upper = np.exp([mean_log, mean_log - margin, mean_log + margin])
     ratio = part.keep(Quantity(_RATIO, estimate, np.nan, lower, upper, interval="Wald, log scale"))
-    part.findings.append(
-        f"For women aged 105-109 in {country}, the closure gives {ratio.phrase} times the recorded hazard."
-    )
+    recorded = "the hazard in that country's records" if named else f"the hazard in {records.label}"
+    part.findings.append(f"For women aged 105-109, the closure for {country} gives {ratio.phrase} times {recorded}.")
     margins = root * np.sqrt(np.diag(covariance))
     observed, low, high = np.exp([logs, logs - margins, logs + margins])
     layers: list[Layer] = [
         Whiskers(_AGES + 0.5, observed, low, high, f"Records, {percent(settings.level)}", Colour.INK),
-        Line(_AGES + 0.5, closure, "Kannisto closure", Colour.ORANGE),
+        Line(_AGES + 0.5, closure, f"Kannisto closure, {country}", Colour.ORANGE),
     ]
-    title = f"Women's hazard at 105-109: {country}"
+    title = f"Women's hazard at 105-109: {country if named else records.label}"
     caption = f"{women.data.size:,.0f} records, allowing for truncation."
     part.figures.append(Figure("closure_hazard", title, "Age (years)", "Hazard (per year)", layers, caption))
     frame = pd.DataFrame({"Age": _AGES, "Closure": closure, "Records": observed, "Lower": low, "Upper": high})

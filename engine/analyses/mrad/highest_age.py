@@ -3,23 +3,25 @@
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.mrad.hazards import COLOURS, TITLES
 from lifespanlab.engine.analyses.mrad.intervals import (
-    POSTERIOR,
     PREDICTIVE,
     Fan,
+    curve_with_band,
     fan_probabilities,
-    median_and_ends,
-    predicted,
+    keep_for_each_hazard,
     probabilities,
+    record_year,
 )
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
-from lifespanlab.engine.analyses.mrad.study import study_of
+from lifespanlab.engine.analyses.mrad.study import Study, study_of
 from lifespanlab.engine.datasets.dates import CALMENT_AGE
-from lifespanlab.engine.framework.arrays import first_crossing
-from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Line, Points, Rule, histogram
+from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Rule, Whiskers, histogram
 from lifespanlab.engine.framework.inputs import Inputs
-from lifespanlab.engine.framework.results import Part, Table
+from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import percent
+from lifespanlab.engine.models.maximum_age.distribution import Maximum
 from lifespanlab.engine.models.maximum_age.supercentenarians import YEARS_TO_DIE
 
 TABLE_AGES = np.arange(120.0, 144)
@@ -27,69 +29,107 @@ _ALGORITHM_DRAWS = 100_000
 
 
 def chance_of_each_age(inputs: Inputs, settings: MradSettings) -> Part:
-    study, part, record = study_of(inputs, settings), Part(), settings.record_age or CALMENT_AGE
-    maximum = study.maximum()
-    reached = list(map(part.keep, probabilities("p_reach", TABLE_AGES, maximum.chances(TABLE_AGES), settings.level)))
-    estimate, lower, upper = np.array([(each.estimate, each.lower, each.upper) for each in reached]).T
-    rule = Rule(record, f"{record:.2f}", Colour.RED, setting="record_age")
-    notes = [f"Age {age:g}: {quantity.text}" for age, quantity in zip(TABLE_AGES, reached, strict=True)]
-    layers: list[Layer] = [
-        Band(TABLE_AGES, lower, upper, f"{percent(settings.level)} over rate and population"),
-        Line(TABLE_AGES, estimate, "Probability"),
-        Points(TABLE_AGES, estimate, colour=Colour.BLUE, size=5, notes=notes),
-        rule,
-    ]
+    study, part, level = study_of(inputs, settings), Part(), settings.level
+    record = settings.record_age or CALMENT_AGE
+    maxima = {hazard: each.maximum() for hazard, each in study.under_each_hazard().items()}
+    chances = {hazard: maximum.chances(TABLE_AGES) for hazard, maximum in maxima.items()}
+    reached = {hazard: probabilities("p_reach", TABLE_AGES, each, level) for hazard, each in chances.items()}
+    keep_for_each_hazard(part, reached)
+    layers: list[Layer] = []
+    for hazard, each in chances.items():
+        notes = [f"Age {age:g}: {quantity.phrase}" for age, quantity in zip(TABLE_AGES, reached[hazard], strict=True)]
+        layers += curve_with_band(TABLE_AGES, each, hazard, level)
+        layers.append(Points(TABLE_AGES, each.estimate, colour=COLOURS[hazard], size=5, notes=notes))
     if study.calibration:
         paper = study.uncalibrated().maximum().reach(TABLE_AGES)
-        layers.insert(1, Line(TABLE_AGES, paper, "Uncalibrated", Colour.ORANGE, width=1.4))
+        layers.append(Line(TABLE_AGES, paper, f"{study.chosen.capitalize()}, uncalibrated", Colour.ORANGE, width=1.4))
+    layers.append(rule := Rule(record, f"{record:.2f}", Colour.RED, setting="record_age"))
     title = f"Chance of each age, among those 110 by {study.last_entry}"
-    caption = f"The paper's rule for {settings.to_year}. The section By year counts those who reach 110 later too."
+    caption = f"The paper's rule for {study.horizon}, with {percent(level)} bands. By year counts later people too."
     part.figures.append(
         Figure("chance_of_each_age", title, "Age (years)", "Probability", layers, caption, y_range=(0, 1.03))
     )
-    draws = np.sort(maximum.simulate(_ALGORITHM_DRAWS, settings.seed))
-    first, last = np.quantile(draws, (1e-4, 0.998))
-    ages = np.linspace(first - 0.5, last + 0.5, 150)
-    density = Line((ages[1:] + ages[:-1]) / 2, -np.diff(maximum.reach(ages)) / np.diff(ages), "Exact")
-    layers = [histogram(draws, "Algorithm 1", max(round((last - first) / 12) / 4, 0.25)), density, rule]
-    title, caption = "Density of the highest age", f"Quadrature, checked by {_ALGORITHM_DRAWS:,} simulated futures."
-    span = min(ages[0], record - 0.5), ages[-1]
-    part.figures.append(
-        Figure("mrad_density", title, "Highest age at death (years)", "Density (per year)", layers, caption, span)
+    draws = np.sort(maxima[study.chosen].simulate(_ALGORITHM_DRAWS, settings.seed))
+    part.figures.append(_density(maxima, draws, rule))
+    lower, upper = chances[study.chosen].interval(level)
+    frame = pd.DataFrame(
+        {
+            "Age": TABLE_AGES.astype(int),
+            "Probability": chances[study.chosen].estimate,
+            "Lower": lower,
+            "Upper": upper,
+            "Algorithm 1": 1 - np.searchsorted(draws, TABLE_AGES) / len(draws),
+            TITLES[study.other]: chances[study.other].estimate,
+        }
     )
-    columns = {"Age": TABLE_AGES.astype(int), "Probability": estimate, "Lower": lower, "Upper": upper}
-    frame = pd.DataFrame(columns | {"Algorithm 1": (len(draws) - np.searchsorted(draws, TABLE_AGES)) / len(draws)})
-    part.tables.append(Table("probabilities", "Chance of reaching each age", frame))
+    part.tables.append(Table("probabilities", "Chance of reaching each age", frame, _applied(study)))
     return part
+
+
+def _applied(study: Study) -> str:
+    return f"Under the {study.chosen} hazard, except where a column names the {study.other} one."
+
+
+def _density(maxima: dict[str, Maximum], draws: Array, rule: Rule) -> Figure:
+    """`draws` are from the first of `maxima`."""
+    ends = np.array([maximum.quantiles((1e-4, 0.998)) for maximum in maxima.values()])
+    ages = np.linspace(ends.min() - 0.5, ends.max() + 0.5, 150)
+    layers: list[Layer] = [histogram(draws, "Algorithm 1", max(round(np.ptp(ends[0]) / 12) / 4, 0.25))]
+    for hazard, maximum in maxima.items():
+        density = -np.diff(maximum.reach(ages)) / np.diff(ages)
+        layers.append(Line((ages[1:] + ages[:-1]) / 2, density, TITLES[hazard], COLOURS[hazard]))
+    title, caption = "Density of the highest age", f"Quadrature, checked by {_ALGORITHM_DRAWS:,} simulated futures."
+    x_label, span = "Highest age at death (years)", (min(ages[0], rule.value - 0.5), ages[-1])
+    return Figure("mrad_density", title, x_label, "Density (per year)", [*layers, rule], caption, span)
 
 
 def horizon(inputs: Inputs, settings: MradSettings) -> Part:
     study, part = study_of(inputs, settings), Part()
-    record, level = settings.record_age or CALMENT_AGE, percent(settings.level)
+    record, level = settings.record_age or CALMENT_AGE, settings.level
     years = np.arange(settings.from_year, settings.to_year + 1.0)
-    people = study.people()
-    chances = people.reached(record, years)
-    mean, (lower, upper) = chances.estimate, chances.interval(settings.level)
-    part.add_by_year("p_record_by", years, (mean, lower, upper), "probability", POSTERIOR)
-    crossings = [first_crossing(years, mean, probability) for probability in median_and_ends(settings.level)]
-    year = part.keep(predicted("record_year", crossings, "calendar year"))
-    part.findings.append(f"The median year in which someone reaches {record:.2f} is {year.phrase}.")
-    layers: list[Layer] = [Band(years, lower, upper, f"{level} band"), Line(years, mean, "Probability")]
-    caption = f"Those already past 110 in {settings.from_year} are not counted."
+    horizons, quantities, fans = years[YEARS_TO_DIE::5], {}, {}
+    layers: list[Layer] = []
+    for hazard, each in study.under_each_hazard().items():
+        people = each.people()
+        chances = people.reached(record, years)
+        quantiles = [people.highest_by(year, fan_probabilities(level)) for year in horizons]
+        fans[hazard] = Fan(horizons, np.array(quantiles).T, level)
+        quantities[hazard] = [
+            *probabilities("p_record_by", years, chances, level),
+            record_year(years, chances, level),
+            *fans[hazard].quantities("mrad", "years", PREDICTIVE),
+        ]
+        layers += curve_with_band(years, chances, hazard, level)
+    keep_for_each_hazard(part, quantities)
+    chosen, other = (_when(part.named[f"{hazard}.record_year"], study.horizon) for hazard in quantities)
+    part.findings.append(
+        f"The median year in which someone reaches {record:.2f} is {chosen} under the {study.chosen} hazard, and "
+        f"{other} under the {study.other} one."
+    )
     title = f"Chance that someone has reached {record:.2f}"
+    caption = f"With {percent(level)} bands. Those already past 110 in {settings.from_year} are not counted."
     part.figures.append(Figure("record_falls", title, "Year", "Probability", layers, caption, y_range=(0, 1.03)))
-    horizons = years[YEARS_TO_DIE::5]
-    quantiles = [people.highest_by(year, fan_probabilities(settings.level)) for year in horizons]
-    fan = Fan(horizons, np.array(quantiles).T, settings.level)
-    part.add_by_year("mrad", horizons, fan.series, "years", PREDICTIVE)
-    layers = [*fan.layers(), Rule(record, f"Age {record:.2f}", Colour.RED, vertical=False, setting="record_age")]
-    caption = (
-        f"Everyone who has had time to get so old counts, not only those 110 by {study.last_entry}."
-        if study.entrants.years[-1] > study.last_entry
-        else f"The file ends in {study.entrants.years[-1]:.0f}, and nobody who reaches 110 later is counted."
-    )
-    part.figures.append(
-        Figure("mrad_by_horizon", "Highest age reached by each year", "Year", "Age (years)", layers, caption)
-    )
-    part.tables.append(Table("mrad_quantiles", "Highest age reached by each year", fan.frame()))
+    _add_highest_by_year(part, study, fans, record)
     return part
+
+
+def _when(year: Quantity, last_year: int) -> str:
+    return year.phrase if np.isfinite(year.estimate) else f"after {last_year}"
+
+
+def _add_highest_by_year(part: Part, study: Study, fans: dict[str, Fan], record: float) -> None:
+    fan, (median, lower, upper), last = fans[study.chosen], fans[study.other].series, study.entrants.years[-1]
+    layers: list[Layer] = [
+        *fan.layers(TITLES[study.chosen], COLOURS[study.chosen]),
+        Whiskers(fan.years, median, lower, upper, TITLES[study.other], COLOURS[study.other]),
+        Rule(record, f"Age {record:.2f}", Colour.RED, vertical=False, setting="record_age"),
+    ]
+    title = "Highest age reached by each year"
+    caption = (
+        f"Medians and intervals. Everyone who has had the time counts, not only those 110 by {study.last_entry}."
+        if last > study.last_entry
+        else f"Medians and intervals. The file ends in {last:.0f}, and nobody who reaches 110 later is counted."
+    )
+    part.figures.append(Figure("mrad_by_horizon", title, "Year", "Age (years)", layers, caption))
+    frame = fan.frame().assign(**{f"{TITLES[study.other]}: median": median})
+    part.tables.append(Table("mrad_quantiles", title, frame, _applied(study)))

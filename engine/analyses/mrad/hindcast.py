@@ -30,11 +30,11 @@ def hindcast(inputs: Inputs, settings: MradSettings) -> Part:
     if dataset is None:
         part.findings.append("A trajectories file has no past to check. Choose UN tables to see the hindcast.")
         return part
-    if test := _started(inputs, _START, settings.seed):
-        known = register_of(inputs, settings.calibrate_through)
+    if test := _started(inputs, settings, _START):
+        known = register_of(inputs, settings, settings.calibrate_through)
         calibrated, left_out = test.calibrated(known), test.left_out(known)
         part.add("hindcast.registered", test.registered.sum(), "people")
-        _by_country(part, test, calibrated, left_out, settings.level)
+        _by_country(part, test, calibrated, left_out, settings)
         _by_period(part, test, calibrated, _unseen_years(part, inputs, test, settings), settings.level)
         _each_count(part, test, calibrated)
     else:
@@ -43,12 +43,12 @@ def hindcast(inputs: Inputs, settings: MradSettings) -> Part:
     return part
 
 
-def _started(inputs: Inputs, year: int, seed: int) -> Backtest | None:
+def _started(inputs: Inputs, settings: MradSettings, year: int) -> Backtest | None:
     """From the base year nearest to `year`."""
     dataset = un_tables(inputs)
     if not len(bases := base_years(dataset)):
         return None
-    return backtest(dataset, register_of(inputs), int(bases[np.abs(bases - year).argmin()]), seed)
+    return backtest(dataset, register_of(inputs, settings), int(bases[np.abs(bases - year).argmin()]), settings.seed)
 
 
 def _summed(values: Array, groups: Array) -> Array:
@@ -65,8 +65,8 @@ def _predicted(name: str, draws: Array, level: float) -> Quantity:
     return predicted(name, _interval(draws.sum(axis=1), level), "people")
 
 
-def _by_country(part: Part, test: Backtest, calibrated: Array, left_out: Array, level: float) -> None:
-    names = np.unique(test.countries)
+def _by_country(part: Part, test: Backtest, calibrated: Array, left_out: Array, settings: MradSettings) -> None:
+    names, level = np.unique(test.countries), settings.level
     registered, before = _summed(test.registered, test.countries), _summed(test.uncalibrated, test.countries)
     after = np.median(_summed(calibrated, test.countries), axis=0)
     median, lower, upper = _interval(_summed(left_out, test.countries), level)
@@ -104,7 +104,8 @@ def _by_country(part: Part, test: Backtest, calibrated: Array, left_out: Array, 
         Points(registered, rows, "Registered", Colour.INK, listed, size=9, hollow=True),
     ]
     title, x_label = f"Projected from {test.base}, by country", f"Deaths at 110+, {test.years[0]}-{test.years[1]}"
-    caption = f"The USA is left out, since its registered ages are exaggerated. {_CREDIT}"
+    estimated = "totals that are partly estimates, and " if settings.calibrate_on == "counts" else ""
+    caption = f"Without {estimated}the USA's register, whose ages are exaggerated. {_CREDIT}"
     part.figures.append(
         Figure("hindcast_by_country", title, x_label, "", layers, caption, log_x=True, categories=listed)
     )
@@ -113,11 +114,11 @@ def _by_country(part: Part, test: Backtest, calibrated: Array, left_out: Array, 
 
 def _unseen_years(part: Part, inputs: Inputs, first: Backtest, settings: MradSettings) -> tuple[Backtest, Array] | None:
     """A later start, calibrated only on the deaths before those that it forecasts."""
-    test = _started(inputs, _LATER_START, settings.seed)
+    test = _started(inputs, settings, _LATER_START)
     if test is None or test.base <= first.base:
         return None
     through = min(test.years[0] - 1, settings.calibrate_through or test.years[0])
-    if np.isnan(draws := test.calibrated(register_of(inputs, through))).any():
+    if np.isnan(draws := test.calibrated(register_of(inputs, settings, through))).any():
         return None
     forecast = part.keep(_predicted("hindcast.unseen", draws, settings.level))
     registered = part.add("hindcast.unseen_registered", test.registered.sum().round(), "people")
@@ -150,7 +151,7 @@ def _by_period(
         layers.append(Whiskers(position, median, lower, upper, f"Forecast from {later.base}", Colour.GREEN))
     layers.append(Points(years, _summed(test.registered, test.blocks), "Registered", size=9, hollow=True))
     title = f"Projected from {test.base}, by period"
-    caption = "The calibration has seen these deaths; the forecast has not."
+    caption = "Each period has the countries with a count. The calibration has seen these deaths; the forecast has not."
     part.figures.append(Figure("hindcast_by_period", title, "Middle of five years", "Deaths at 110+", layers, caption))
 
 

@@ -21,15 +21,15 @@ _BOUNDS = {80: (0.1, 0.9), 95: (0.025, 0.975)}
 
 def _alive(study: Study, dates: Array, seed: int) -> Array:
     """People aged 110-114 by [trajectory, date after the first]."""
-    counted, per_head = np.diff(study.entrants.total_by(dates)), entrants_per_head(study.hazard.rate)
+    counted, per_head = np.diff(study.entrants.total_by(dates)), entrants_per_head(study.hazard.point)
     if not study.projection:
         return counted
     if not study.calibration:
         return counted / per_head
     # Calibrated, the fan also carries the rate's uncertainty and each person's luck.
     rng, posterior = np.random.default_rng([seed, 6]), study.hazard.posterior
-    rates = rng.choice(posterior.rates, (len(counted), 1), p=posterior.weights)
-    return rng.binomial(counted.round().astype(int), 1 / entrants_per_head(rates))
+    per_head = rng.choice(entrants_per_head(posterior), (len(counted), 1), p=posterior.weights)
+    return rng.binomial(counted.round().astype(int), 1 / per_head)
 
 
 def population(inputs: Inputs, settings: MradSettings) -> Part:
@@ -37,14 +37,14 @@ def population(inputs: Inputs, settings: MradSettings) -> Part:
     dates = np.arange(settings.from_year, study.last_entry + 1.0, 5)
     alive = _alive(study, dates, settings.seed)
     fan = Fan(dates[1:], np.quantile(alive, fan_probabilities(settings.level), axis=0), settings.level)
-    part.add_by_year("population_110_114", fan.years, fan.series, "people", POSTERIOR)
+    part.quantities += fan.quantities("population_110_114", "people", POSTERIOR)
     made = "projected, calibrated" if study.calibration else "projected"
     origin = f"{made}, and thinned by equation 5" if study.projection else f"from the file, read in {settings.unit}"
     caption = f"{len(alive):,} trajectories, {origin}."
     layers = fan.layers()
     if study.calibration:
         counted_by_paper = np.diff(study.uncalibrated().entrants.total_by(dates))
-        paper = np.median(counted_by_paper, axis=0) / entrants_per_head(study.hazard.rate)
+        paper = np.median(counted_by_paper, axis=0) / entrants_per_head(study.hazard.point)
         layers.append(Line(fan.years, paper, "Uncalibrated median", Colour.ORANGE, dashed=True))
     part.figures.append(Figure("population_fan", "People alive aged 110-114", "Year", "People", layers, caption))
     part.tables.append(Table("population", "People alive aged 110-114", fan.frame().round()))

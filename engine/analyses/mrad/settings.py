@@ -48,6 +48,16 @@ class MradSettings:
         main=True,
         formerly="none",
     )
+    calibrate_on: str = setting(
+        "counts",
+        "choice",
+        "Calibrate on",
+        "Counts leave out totals that are partly estimates, and take the USA's validated deaths. Otherwise every "
+        "reported total is used, and none for the USA.",
+        group="Population",
+        choices={"counts": "Counts only", "reported": "All reported totals"},
+        formerly="reported",
+    )
     calibrate_through: int | None = setting(
         None,
         "int",
@@ -89,13 +99,31 @@ class MradSettings:
         group="Population",
         choices={"thousands": "Thousands", "people": "People"},
     )
+    hazard: str = setting(
+        "flat",
+        "choice",
+        "Hazard past 110",
+        "Flat, as in the paper, or rising with age as it does past 105. Both are always shown; this one leads.",
+        group="Hazard",
+        choices={"flat": "Flat", "rising": "Rising with age"},
+        main=True,
+    )
     rate_source: str = setting(
         "auto",
         "choice",
-        "Rate past 110",
-        "From the records open in the Survival tab, with its windows and dates, or Pearce and Raftery's 0.733.",
+        "Source of the hazards",
+        "The records open in the Survival tab, with its windows and dates, or the bundled figures for IDL v3.",
         group="Hazard",
-        choices={"auto": "From the records, if any", "published": "Published"},
+        choices={"auto": "From the records, if any", "published": "Published and bundled"},
+    )
+    hindcast_rate: str = setting(
+        "published",
+        "choice",
+        "Flat hazard in hindcasts",
+        "Without records, a forecast from a past date takes the published flat hazard, which has seen later deaths, "
+        "or that of the deaths known by then. The rising hazard is always as known then.",
+        group="Hazard",
+        choices={"published": "Published", "as_then": "As known then"},
     )
     hazard_factor: float = setting(
         1.0,

@@ -1,15 +1,13 @@
-"""From the inputs and the settings to the hazard past 110 and the people who reach it."""
+"""From the inputs and the settings to the people who reach 110, and how long they live on."""
 
 import difflib
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lifespanlab.engine.analyses.common.records import FEWEST_DEATHS, Excesses, Records, Selection, beyond, select
+from lifespanlab.engine.analyses.mrad.hazards import HAZARDS, SourcedHazard, hazard_of
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.datasets.counts import DeathCounts, RegisteredDeaths
-from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
-from lifespanlab.engine.datasets.people import Lifetimes, Windows
 from lifespanlab.engine.datasets.populations import Populations, Trajectories
 from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.errors import InputError, listed
@@ -17,12 +15,11 @@ from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.models.calibration.past_projections import Calibration, calibrate
 from lifespanlab.engine.models.calibration.register import Register, combined_register
 from lifespanlab.engine.models.maximum_age.distribution import Maximum
-from lifespanlab.engine.models.maximum_age.hazard import HazardEstimate, HazardPosterior, flat_hazard, published_hazard
+from lifespanlab.engine.models.maximum_age.hazard import HazardEstimate, HazardPosterior
 from lifespanlab.engine.models.maximum_age.supercentenarians import (
     YEARS_TO_DIE,
     Entrants,
     Supercentenarians,
-    entrants_per_head,
 )
 from lifespanlab.engine.models.projection.cohorts import LAST_ESTIMATE, LONGEST_REACH, base_years
 from lifespanlab.engine.models.projection.countries import IDL_COUNTRIES, by_key, country_key
@@ -35,84 +32,66 @@ _TABLES = ("popF", "popM", "mxF", "mxM")
 class Study:
     """`entrants` are people reaching 110 or, without a `projection`, a file's five-yearly populations aged 110-114.
 
-    `records` and `excesses` are None with the published rate.
+    `chosen` names the one of `hazards` that is applied.
     """
 
-    hazard: HazardEstimate
-    records: Records | None
-    excesses: Excesses | None
+    hazards: dict[str, SourcedHazard]
+    chosen: str
     horizon: int
     factor: float
     entrants: Entrants
-    projection: Projection | None = None
-    calibration: Calibration | None = None
+    projection: Projection | None
+    calibration: Calibration | None
+
+    @property
+    def hazard(self) -> HazardEstimate:
+        return self.hazards[self.chosen].estimate
+
+    @property
+    def other(self) -> str:
+        return next(name for name in HAZARDS if name != self.chosen)
 
     @property
     def last_entry(self) -> int:
         return self.horizon - YEARS_TO_DIE
 
+    def under_each_hazard(self) -> dict[str, "Study"]:
+        """The chosen one first."""
+        return {name: replace(self, chosen=name) for name in (self.chosen, self.other)}
+
     def uncalibrated(self) -> "Study":
         """By the paper's method."""
         if not self.projection:
             return self
-        years = self.entrants.years
-        counts = self.projection.uncalibrated[:, years[:-1].astype(int) - self.projection.base]
-        return replace(self, entrants=Entrants.of(years, counts))
+        return replace(self, entrants=_projected(self.projection, int(self.entrants.years[0]), self.horizon, False))
 
     def people(self, posterior: HazardPosterior | None = None) -> Supercentenarians:
         """Under another `posterior`, the number who reach 110 stays as the estimated hazard has it."""
-        rates = np.full(len(posterior.rates), self.hazard.rate) if posterior else self.hazard.posterior.rates
-        multipliers = np.ones(len(rates)) if self.projection else entrants_per_head(rates)
-        hazard = (posterior or self.hazard.posterior).scaled(self.factor)
-        return Supercentenarians(hazard, self.entrants, multipliers)
+        hazard = posterior or self.hazard.posterior
+        per_head_from = None if self.projection else self.hazard.point if posterior else hazard
+        return Supercentenarians(hazard.scaled(self.factor), self.entrants, per_head_from)
 
     def maximum(self, posterior: HazardPosterior | None = None) -> Maximum:
         return self.people(posterior).maximum(self.horizon)
 
 
 def study_of(inputs: Inputs, settings: MradSettings) -> Study:
-    first, last_entry = settings.from_year, settings.to_year - YEARS_TO_DIE
-    if last_entry < first + 5 or (last_entry - first) % 5:
+    first, horizon = settings.from_year, settings.to_year
+    if horizon - YEARS_TO_DIE < first + 5 or (horizon - first) % 5:
         raise InputError("Setting to_year must be 25 years or more after from_year, in steps of five.")
-    records, excesses = supercentenarian_records(inputs, settings)
-    hazard = flat_hazard(excesses.data) if excesses else published_hazard()
-    if hazard is None:
-        label = inputs.need(Lifetimes).label
-        raise InputError(f"The rate past 110 did not converge on {label}; use the published one.")
+    hazards = {name: hazard_of(inputs, settings, name) for name in HAZARDS}
     if file := inputs.find(Trajectories):
-        return Study(hazard, records, excesses, settings.to_year, settings.hazard_factor, _from_file(file, settings))
-    projection, calibration = _projection(inputs, settings)
-    years = np.arange(first, settings.to_year + 1)
-    entrants = Entrants.of(years.astype(float), projection.entrants[:, years[:-1] - projection.base])
-    return Study(hazard, records, excesses, settings.to_year, settings.hazard_factor, entrants, projection, calibration)
+        entrants, projection, calibration = _from_file(file, first, horizon, settings.unit), None, None
+    else:
+        projection, calibration = _projection(inputs, settings)
+        entrants = _projected(projection, first, horizon, True)
+    return Study(hazards, settings.hazard, horizon, settings.hazard_factor, entrants, projection, calibration)
 
 
-def real_records(inputs: Inputs, settings: MradSettings) -> Records | None:
-    """With the Survival tab's windows and dates, but not its filters."""
-    dataset, survival = inputs.find(Lifetimes), settings.survival
-    if dataset is None or dataset.simulated:
-        return None
-    selection = Selection(
-        survival.windows,
-        survival.infer_windows,
-        survival.year_only_date,
-        survival.whole_years,
-        survival.include_calment,
-        survival.include_us_under_110,
-    )
-    return select(dataset, inputs.find(Windows), selection)
-
-
-def supercentenarian_records(inputs: Inputs, settings: MradSettings) -> tuple[Records, Excesses] | tuple[None, None]:
-    if settings.rate_source == "published" or not (records := real_records(inputs, settings)):
-        return None, None
-    excesses = beyond(records, SUPERCENTENARIAN_AGE)
-    return (records, excesses) if excesses.deaths >= FEWEST_DEATHS else (None, None)
-
-
-def register_of(inputs: Inputs, through: int | None = None) -> Register:
-    own = inputs.find(DeathCounts) or inputs.find(RegisteredDeaths)
-    return combined_register(inputs.reference(RegisteredDeaths), own, through)
+def register_of(inputs: Inputs, settings: MradSettings, through: int | None = None) -> Register:
+    counts = inputs.find(DeathCounts)
+    own = counts if counts and not counts.simulated else inputs.find(RegisteredDeaths)
+    return combined_register(inputs.reference(RegisteredDeaths), own, through, settings.calibrate_on == "counts")
 
 
 def un_tables(inputs: Inputs) -> Populations:
@@ -167,18 +146,27 @@ def _projection(inputs: Inputs, settings: MradSettings) -> tuple[Projection, Cal
     if settings.to_year > reach:
         raise InputError(f"From a population of {base}, the projection reaches {reach} at most; lower to_year.")
     if settings.calibration != "none":
-        calibration = _calibration(dataset, register_of(inputs, settings.calibrate_through), base, draws, seed)
+        calibration = _calibration(
+            dataset, register_of(inputs, settings, settings.calibrate_through), base, draws, seed
+        )
     years = max(settings.to_year, min(settings.project_to or 0, reach)) - base
     correction = calibration.ratios if calibration else None
     return project(dataset, countries, base, years, draws, seed, correction), calibration
 
 
-def _from_file(file: Trajectories, settings: MradSettings) -> Entrants:
-    first, last_entry = settings.from_year, settings.to_year - YEARS_TO_DIE
+@derived(of="projection", keep=2)
+def _projected(projection: Projection, first: int, horizon: int, calibrated: bool) -> Entrants:
+    counts = projection.entrants if calibrated else projection.uncalibrated
+    return Entrants.of(np.arange(first, horizon + 1.0), counts[:, first - projection.base : horizon - projection.base])
+
+
+@derived(of="file", keep=2)
+def _from_file(file: Trajectories, first: int, horizon: int, unit: str) -> Entrants:
+    last_entry = horizon - YEARS_TO_DIE
     dates = np.arange(first + 5, max(file.years[-1], last_entry) + 1, 5)
     present = np.isin(dates, file.years)
     if missing := dates[~present & (dates <= last_entry)].astype(int).tolist():
         raise InputError(f"{file.label} has no rows for {listed(missing)}. Add them, or change from_year and to_year.")
     dates = dates[np.logical_and.accumulate(present)]
-    alive = file.counts[:, np.searchsorted(file.years, dates)] * (1000 if settings.unit == "thousands" else 1)
+    alive = file.counts[:, np.searchsorted(file.years, dates)] * (1000 if unit == "thousands" else 1)
     return Entrants.of(np.append(first, dates), alive)

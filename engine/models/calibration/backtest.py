@@ -84,7 +84,7 @@ def backtest(dataset: Populations, register: Register, base: int, seed: int) -> 
     for row, period in zip(projected, periods, strict=True):
         ahead = period.entry_years - base
         row[ahead] = medium_entrants(dataset, names[period.country], base, _SPAN)[ahead]
-    keys, first_years, last_years, deaths = map(np.array, zip(*periods, strict=True))
+    keys, first_years, last_years, deaths, _ = map(np.array, zip(*periods, strict=True))
     blocks = np.array([period.block for period in periods])
     countries, years = np.array([names[key] for key in keys]), (first_years.min(), last_years.max())
     return Backtest(dataset, base, seed, keys, countries, blocks, deaths, projected, years)

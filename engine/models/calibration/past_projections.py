@@ -16,7 +16,7 @@ from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.models.calibration.ratio_model import BlockCounts, RatioPosterior, block_of, fit_ratios
-from lifespanlab.engine.models.calibration.register import DeathTotal, Register
+from lifespanlab.engine.models.calibration.register import EXAGGERATED, DeathTotal, Register
 from lifespanlab.engine.models.projection.cohorts import base_years, medium_entrants
 from lifespanlab.engine.models.projection.countries import KEPT_COUNTRIES, by_key, country_key
 
@@ -63,8 +63,8 @@ def _cells(dataset: Populations, periods: tuple[DeathTotal, ...], base: int, lea
                 members[period.country, period.block][period] = projected
     members = {cell: within for cell, within in members.items() if sum(within.values()) > _FEWEST_EXPECTED}
     return BlockCounts(
-        countries=np.array([country for country, _ in members]),
-        blocks=np.array([block for _, block in members]),
+        countries=np.array([country for country, _ in members], dtype=str),
+        blocks=np.array([block for _, block in members], dtype=int),
         deaths=np.array([sum(period.deaths for period in within) for within in members.values()]),
         projected=np.array([sum(within.values()) for within in members.values()]),
     )
@@ -72,9 +72,14 @@ def _cells(dataset: Populations, periods: tuple[DeathTotal, ...], base: int, lea
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """`cells[lead]` is what each decade of lead learns from. `periods` are the counts that were used."""
+    """`cells[lead]` is what each decade of lead learns from. `periods` are the counts that were used.
+
+    The USA's validated deaths are in `apart[lead]`. They are far fewer than projected, because the UN's population
+    shares the register's exaggerated ages, and that says nothing of how much other countries differ.
+    """
 
     cells: tuple[BlockCounts, ...]
+    apart: tuple[BlockCounts, ...]
     periods: tuple[DeathTotal, ...]
     draws: int
     seed: int
@@ -93,7 +98,9 @@ class Calibration:
 
     @derived(of="self", keep=KEPT_COUNTRIES * LEADS)
     def _log_ratios(self, country: str, lead: int, first_block: int, last_block: int) -> Array:
-        return self._posterior(self.cells[lead]).log_ratios(country)[:, first_block : last_block + 1].T.copy()
+        posterior, apart = self._posterior(self.cells[lead]), self.apart[lead]
+        logs = posterior.log_ratios_apart(apart) if country in apart.countries else posterior.log_ratios(country)
+        return logs[:, first_block : last_block + 1].T.copy()
 
     def ratios(self, country: str, base: int, years: Array) -> tuple[Array, Array]:
         """True over projected people reaching 110, by [draw, year], and its median by year."""
@@ -106,13 +113,17 @@ class Calibration:
         return drawn.T, median
 
 
+def _by_lead(dataset: Populations, periods: tuple[DeathTotal, ...], base: int) -> tuple[BlockCounts, ...]:
+    """Tables that start late have no old projections; the nearest lead that they do have stands in."""
+    found = [_cells(dataset, periods, base % DECADE, lead) for lead in range(LEADS)]
+    filled = [lead for lead, cells in enumerate(found) if cells.deaths.size] or [0]
+    return tuple(found[filled[np.abs(np.subtract(filled, lead)).argmin()]] for lead in range(LEADS))
+
+
 def calibrate(dataset: Populations, register: Register, base: int, draws: int, seed: int) -> Calibration | None:
     """None if no past projection from these tables meets any of the register's counts."""
-    found = [_cells(dataset, register.periods, base % DECADE, lead) for lead in range(LEADS)]
-    if not (filled := [lead for lead, cells in enumerate(found) if cells.deaths.size]):
-        return None
-    # Tables that start late have no old projections; the nearest lead that they do have stands in.
-    nearest = [filled[np.abs(np.subtract(filled, lead)).argmin()] for lead in range(LEADS)]
-    used = {cell for cells in found for cell in zip(cells.countries, cells.blocks, strict=True)}
+    pooled = _by_lead(dataset, register.without(EXAGGERATED).periods, base)
+    apart = _by_lead(dataset, tuple(period for period in register.periods if period.country == EXAGGERATED), base)
+    used = {cell for cells in pooled + apart for cell in zip(cells.countries, cells.blocks, strict=True)}
     periods = tuple(period for period in register.periods if (period.country, period.block) in used)
-    return Calibration(tuple(found[lead] for lead in nearest), periods, draws, seed)
+    return Calibration(pooled, apart, periods, draws, seed) if periods else None

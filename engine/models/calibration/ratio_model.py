@@ -7,6 +7,9 @@ Every term is normal around zero, so a country with few deaths stays near the co
 that value with the whole spread between countries. The trend and the walks let the future's error differ.
 The Poisson likelihood is replaced by its normal approximation at the mode, and the four unknown standard deviations
 are integrated out by importance sampling.
+
+A country whose deaths are known in another way can be set apart. It takes the common terms from the others and gives
+nothing back to them, and its level has a wide prior of its own.
 """
 
 import zlib
@@ -22,6 +25,8 @@ from lifespanlab.engine.models.calibration.importance_sampling import KEPT, PRIO
 
 # Blocks of years of reaching 110: from 1970, the first with a projection 20 years old, to the farthest horizon.
 FIRST_YEAR, BLOCK_YEARS, BLOCKS = 1970, 5, 31
+# Among the five terms, in the order of the formula above: the country's level, its walk and the noise.
+_OWN_TERMS = [1, 3, 4]
 # The walks start from the block 2005-2009, amid the register, so that a level means the level of those years.
 _ANCHOR = 7
 # Before any deaths are seen, the projection may well be out by a factor of two.
@@ -29,6 +34,8 @@ _COMMON_LEVEL_SD = 0.7
 # The closure lets death rates past 100 fall with those at 80-99. If they do not, the error grows steadily, perhaps by
 # 1% a year. This is for a block, in units of the common level's standard deviation.
 _TREND_SD = 0.01 * BLOCK_YEARS / _COMMON_LEVEL_SD
+# The level of a country set apart may be out by a factor of seven, which leaves it to the counts.
+_APART_LEVEL_SD = 2.0
 # Newton's method, damped to steps of at most 1 in the log ratio.
 _MOST_STEPS, _TOLERANCE = 40, 1e-3
 # So many covariance matrices are factored at a time, which bounds the memory.
@@ -103,6 +110,18 @@ class RatioPosterior:
         by_term = self.kriging_weights @ covariances.transpose(0, 2, 1)
         return self.prior.log_ratios(country) + np.einsum("dt,tdb->db", self.prior.sds**2, by_term)
 
+    def log_ratios_apart(self, own: BlockCounts) -> Array:
+        """For a country set apart with these counts: Matheron's rule again, in its own terms alone."""
+        country, draws = own.countries[0], len(self.prior.sds)
+        rng = np.random.default_rng([self.prior.seed, 7])
+        before = self.log_ratios(country) + _APART_LEVEL_SD * rng.standard_normal((draws, 1))
+        own_terms = _covariances(np.full(BLOCKS, country), np.arange(BLOCKS), own)[_OWN_TERMS]
+        covariances = np.tensordot(self.prior.sds[:, _OWN_TERMS] ** 2, own_terms, 1) + _APART_LEVEL_SD**2
+        observed, variances = np.log((own.deaths + 0.5) / own.projected), 1 / (own.deaths + 0.5)
+        residuals = observed - before[:, own.blocks] - np.sqrt(variances) * rng.standard_normal((draws, len(observed)))
+        weights = np.linalg.solve(covariances[:, own.blocks] + np.diag(variances), residuals[..., None])
+        return before + (covariances @ weights)[..., 0]
+
 
 def _normal_approximation(cells: BlockCounts, covariance: Array) -> tuple[Array, Array]:
     """Log ratios and their variances that stand in for the counts, even for counts of zero."""
@@ -111,7 +130,7 @@ def _normal_approximation(cells: BlockCounts, covariance: Array) -> tuple[Array,
         expected = cells.projected * np.exp(mode)
         working = mode + (cells.deaths - expected) / expected
         step = covariance @ np.linalg.solve(covariance + np.diag(1 / expected), working) - mode
-        if np.abs(step).max() < _TOLERANCE:
+        if np.abs(step).max(initial=0) < _TOLERANCE:
             break
         mode = mode + np.clip(step, -1, 1)
     return working, 1 / expected

@@ -15,17 +15,20 @@ from lifespanlab.engine.models.projection.countries import country_key
 # People live about a year and a half past 110, and the UN's years start on 1 July. So those who reach 110 in the
 # UN's year y die, on the whole, in the calendar year y + 2.
 YEARS_TO_REGISTER = 2
-# Its registered deaths at 110 are about three times the validated ones.
+# A table that stops at this age, with no open group, misses under one death at 110 or over in a thousand.
+_COMPLETE_BY = 120
+# Its registered deaths at 110 are about four times the validated ones.
 EXAGGERATED = "united states"
 
 
 class DeathTotal(NamedTuple):
-    """`country` is a `country_key`. Both years of death are included."""
+    """`country` is a `country_key`. Both years of death are included. `basis` is as in `RegisteredDeaths`."""
 
     country: str
     first_year: int
     last_year: int
     deaths: float
+    basis: str = "registered"
 
     @property
     def years(self) -> range:
@@ -43,11 +46,15 @@ class DeathTotal(NamedTuple):
 
 @dataclass(frozen=True)
 class Register:
-    """No two `periods` of a country overlap. `added` are the user's, from the (key, name) pairs in `opened`."""
+    """No two `periods` of a country overlap. `added` are the user's, from the (key, name) pairs in `opened`.
+
+    `estimated` are the user's that were left out for not being counts.
+    """
 
     periods: tuple[DeathTotal, ...]
     added: frozenset[DeathTotal] = frozenset()
     opened: tuple[tuple[str, str], ...] = ()
+    estimated: tuple[DeathTotal, ...] = ()
 
     def without(self, *countries: str) -> "Register":
         return Register(tuple(period for period in self.periods if period.country not in countries))
@@ -59,26 +66,27 @@ def _place(table: CountTable) -> str:
     return name if "population" in kind.casefold() else table.place
 
 
-def _single_years(table: CountTable) -> list[DeathTotal]:
-    """None from a table whose open age group starts under 110, or that lacks a sex."""
+def _table_totals(table: CountTable) -> list[DeathTotal]:
+    """None from a table by year of birth, or that lacks a sex, or whose ages do not set apart all those from 110."""
     by_sex, old = table.by_sex, table.ages >= ENTRY_AGE
     sexes = ["total"] if "total" in by_sex else ["female", "male"]
-    if ENTRY_AGE not in table.ages or not by_sex.keys() >= set(sexes):
+    if table.cohort or ENTRY_AGE not in table.ages or table.end_age < _COMPLETE_BY or not by_sex.keys() >= set(sexes):
         return []
     deaths = np.sum([by_sex[sex][:, old] for sex in sexes], axis=(0, 2))
-    known = zip(table.years[np.isfinite(deaths)], deaths[np.isfinite(deaths)], strict=True)
-    return [DeathTotal(country_key(_place(table)), int(year), int(year), float(count)) for year, count in known]
+    country, bases = country_key(_place(table)), np.where(table.is_counted(), "registered", "estimated")
+    rows = zip(table.years.tolist(), table.last_years.tolist(), deaths.tolist(), bases.tolist(), strict=True)
+    return [DeathTotal(country, int(a), int(b), count, basis) for a, b, count, basis in rows if np.isfinite(count)]
 
 
 @derived(of="dataset", keep=1)
 def _totals(dataset: RegisteredDeaths | DeathCounts) -> tuple[list[DeathTotal], list[str]]:
-    """With the names of the dataset's countries."""
+    """Validated ones first, since they prevail where two overlap. With the names of the dataset's countries."""
     if isinstance(dataset, DeathCounts):
         tables = [table for table in dataset.tables if table.measure == "deaths"]
-        return [total for table in tables for total in _single_years(table)], list(map(_place, tables))
-    rows = dataset.periods[list(DeathTotal._fields)].itertuples(index=False)
-    totals = [DeathTotal(country_key(name), int(first), int(last), float(deaths)) for name, first, last, deaths in rows]
-    return totals, dataset.periods["country"].tolist()
+        return [total for table in tables for total in _table_totals(table)], list(map(_place, tables))
+    rows = dataset.periods.assign(basis=dataset.basis)[list(DeathTotal._fields)].itertuples(index=False)
+    totals = [DeathTotal(country_key(name), int(a), int(b), float(count), basis) for name, a, b, count, basis in rows]
+    return sorted(totals, key=lambda total: total.basis != "validated"), dataset.periods["country"].tolist()
 
 
 def _country_years(periods: list[DeathTotal]) -> set[tuple[str, int]]:
@@ -96,19 +104,27 @@ def _without_overlap(periods: list[DeathTotal]) -> list[DeathTotal]:
 
 
 def combined_register(
-    bundled: RegisteredDeaths | None, own: RegisteredDeaths | DeathCounts | None, through: int | None
+    bundled: RegisteredDeaths | None, own: RegisteredDeaths | DeathCounts | None, through: int | None, counts_only: bool
 ) -> Register:
-    """Only periods that end by the year `through`, so that no later death is seen."""
+    """Only periods that end by the year `through`, so that no later death is seen.
+
+    With `counts_only`, estimated totals are left out and the USA has its validated ones. Otherwise it has none.
+    """
+
+    def in_time(period: DeathTotal) -> bool:
+        return FIRST_YEAR + YEARS_TO_REGISTER <= period.first_year <= period.last_year <= (through or np.inf)
 
     def usable(period: DeathTotal) -> bool:
-        in_time = FIRST_YEAR + YEARS_TO_REGISTER <= period.first_year <= period.last_year <= (through or np.inf)
-        return in_time and period.country != EXAGGERATED
+        if period.country == EXAGGERATED:
+            return in_time(period) and counts_only and period.basis == "validated"
+        return in_time(period) and not (counts_only and period.basis == "estimated")
 
-    (standing, _), (added, names) = (_totals(each) if each else ([], []) for each in (bundled, own))
-    added = list(filter(usable, added))
+    (standing, _), (given, names) = (_totals(each) if each else ([], []) for each in (bundled, own))
+    added = list(filter(usable, given))
+    estimated = [period for period in given if in_time(period) and counts_only and period.basis == "estimated"]
     # The user's counts replace a bundled period that they cover whole, and give way to one that they cover in part.
     covered = _country_years(added)
     standing = [period for period in filter(usable, standing) if not _country_years([period]) <= covered]
     opened = {country_key(name): name for name in names}
     periods = sorted(_without_overlap(standing + added))
-    return Register(tuple(periods), frozenset(periods).difference(standing), tuple(opened.items()))
+    return Register(tuple(periods), frozenset(periods).difference(standing), tuple(opened.items()), tuple(estimated))

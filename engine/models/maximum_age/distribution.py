@@ -13,7 +13,6 @@ from functools import cached_property
 import numpy as np
 
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
-from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.models.forecasts.forecast import Chances
@@ -26,6 +25,8 @@ _SEARCH_TOP, _HALVINGS = 366.0, 18
 # The mean chance is tabulated from so few expected survivors that it is proportional to them, to so many that it is 1.
 # At this step of the logarithm, cubic pieces are right to seven digits.
 _FEWEST, _MOST, _STEP = 1e-8, 30.0, 0.05
+# Even nodes of a standard Gumbel variable, which give the moments of a maximum to eight digits.
+_GUMBEL_NODES = np.arange(-3.5, 25, 0.5)
 
 
 def condensed(counts: Array, groups: int = _GROUPS) -> tuple[Array, Array]:
@@ -101,25 +102,31 @@ class Maximum:
             low, high = np.where(short, middle, low), np.where(short, high, middle)
         return np.where(high < min(_SEARCH_TOP, self.oldest), (low + high) / 2, self.oldest)
 
-    def variance_parts(self) -> dict[str, float]:
-        """The law of total variance. Under a flat hazard λ, the maximum has these moments, with ψ the digamma function:
+    def _quantile(self, nodes: Array, people: Array, log_probability: Array) -> Array:
+        """The t at which (1 − S(t))^N is that probability. The arguments broadcast."""
+        survival = -np.expm1(log_probability / np.maximum(people, 1e-9))
+        parameters = self.hazard.parameters.T[:, nodes]
+        return self.hazard.law.inverse_cumulative_hazard(parameters, -np.log(survival) / self.hazard.factor)
 
-        mean = (ψ(N + 1) − ψ(1)) / λ,    variance = (ψ′(1) − ψ′(N + 1)) / λ².
-        """
+    def variance_parts(self) -> dict[str, float]:
+        """The law of total variance: given the hazard and N, between hazards, and between populations."""
         people, weights = self._groups
-        rates = self.hazard.rates[:, None]
-        mean = (special.digamma(people + 1) + np.euler_gamma) / rates
-        by_rate = (weights * mean).sum(axis=1, keepdims=True) / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+        log_cdf = -np.exp(-_GUMBEL_NODES)
+        density = -log_cdf * np.exp(log_cdf)
+        highest = self._quantile(np.arange(len(people))[:, None, None], people[..., None], log_cdf)
+        mean = np.average(highest, axis=-1, weights=density)
+        variance = np.average((highest - mean[..., None]) ** 2, axis=-1, weights=density)
+        by_hazard = mean @ weights.sum(axis=0)[:, None]
         return {
-            "chance": float(np.vdot(weights, (np.pi**2 / 6 - special.polygamma(1, people + 1)) / rates**2)),
-            "rate": float((weights * (by_rate - np.vdot(weights, mean)) ** 2).sum()),
-            "population": float(np.vdot(weights, (mean - by_rate) ** 2)),
+            "chance": float(np.vdot(weights, variance)),
+            "rate": float((weights * (by_hazard - np.vdot(weights, mean)) ** 2).sum()),
+            "population": float(np.vdot(weights, (mean - by_hazard) ** 2)),
         }
 
     def simulate(self, draws: int, seed: int) -> Array:
-        """The paper's Algorithm 1, for a flat hazard: draw a rate, a population, and the maximum given both."""
+        """The paper's Algorithm 1: draw a hazard, a population, and the maximum given both."""
         rng = np.random.default_rng(seed)
-        node = rng.choice(len(self.hazard.weights), draws, p=self.hazard.weights)
-        people = np.maximum(self.multipliers[node] * rng.choice(self.counts, draws), 1e-9)
-        survival = -np.expm1(np.log(1 - rng.random(draws)) / people)
-        return np.minimum(SUPERCENTENARIAN_AGE - np.log(survival) / self.hazard.rates[node], self.oldest)
+        nodes = rng.choice(len(self.hazard.weights), draws, p=self.hazard.weights)
+        people = self.multipliers[nodes] * rng.choice(self.counts, draws)
+        highest = SUPERCENTENARIAN_AGE + self._quantile(nodes, people, np.log(1 - rng.random(draws)))
+        return np.minimum(highest, self.oldest)

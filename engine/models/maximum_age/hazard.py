@@ -1,27 +1,31 @@
 """The hazard past 110, and its posterior by quadrature (Pearce and Raftery 2021, equations 1 and 7).
 
-A life lasts t years past 110 with the chance S(t) = exp(−λt) if the hazard is flat. The posterior of λ is the truncated
-likelihood of the records times the prior 1 / λ. The generalised Pareto law lets the hazard rise or fall instead.
+    flat      h(t) = λ              with the prior 1 / λ, as in the paper
+    rising    h(t) = λ exp(b t)     Gompertz's law, with the same prior on λ and a flat one on the slope b ≥ 0
+
+Here t is the time since 110. The posterior is the prior times the truncated likelihood of the records, which for the
+rising hazard may start before 110. The generalised Pareto law lets the hazard rise or fall instead.
 """
 
 from dataclasses import dataclass, replace
-from datetime import date
 
 import numpy as np
 
+from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.progress import checkpoint
-from lifespanlab.engine.inference.fitting import Fit
-from lifespanlab.engine.models.laws.catalogue import EXPONENTIAL, PARETO
+from lifespanlab.engine.inference.fitting import Fit, maximise
+from lifespanlab.engine.models.laws.catalogue import EXPONENTIAL, GOMPERTZ, PARETO
 from lifespanlab.engine.models.laws.law import Law
 from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes
 
-PUBLISHED_RATE, PUBLISHED_ERROR = 0.733, 0.024
-# The last day of the sampling windows behind it.
-PUBLISHED_THROUGH = date(2017, 12, 31)
 # The nodes of the rate, in standard errors from its estimate.
 _NODES = np.linspace(-6, 6, 61)
+# The far tail depends steeply on the slope, so that has a fine grid. Given the slope, a few levels are enough.
+_SLOPE_NODES, _SLOPE_REACH, _LEVEL_NODES = 33, 5, np.linspace(-3.75, 3.75, 7)
+# Nodes that weigh less are dropped.
+_LEAST_WEIGHT = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +42,7 @@ class HazardPosterior:
         """The hazard at 110, by node."""
         return self.factor / self.parameters[:, 0]
 
+    @derived(of="self", keep=2)
     def scaled(self, factor: float) -> "HazardPosterior":
         return replace(self, factor=factor)
 
@@ -45,14 +50,28 @@ class HazardPosterior:
         """By [node, time]."""
         return self.law.survival(self.parameters.T[..., None], np.maximum(years_past_110, 0)) ** self.factor
 
+    def hazard(self, years_past_110: Array) -> Array:
+        """By [node, time]."""
+        return self.factor * self.law.hazard(self.parameters.T[..., None], years_past_110)
+
 
 @dataclass(frozen=True, eq=False)
 class HazardEstimate:
-    """The maximum-likelihood estimate of the hazard at 110 with its standard error, and the posterior."""
+    """The maximum-likelihood estimates of λ (`rate`) and b, from so many `records` past the age `from_age`."""
 
     rate: float
     std_error: float
     posterior: HazardPosterior
+    records: float = np.nan
+    from_age: float = SUPERCENTENARIAN_AGE
+    slope: float = 0.0
+    slope_error: float = 0.0
+    correlation: float = 0.0
+
+    @property
+    def point(self) -> HazardPosterior:
+        """The estimates as the only node."""
+        return HazardPosterior(GOMPERTZ, np.array([[1 / self.rate, self.slope]]), np.ones(1))
 
 
 def _normalised(log_weights: Array) -> Array:
@@ -70,11 +89,35 @@ def _likelihood_weights(fit: Fit, nodes: Array) -> Array:
     return _normalised(np.where(np.isfinite(logs), logs, np.nan))
 
 
-def published_hazard() -> HazardEstimate:
-    """With a normal law for the rate."""
-    scales = 1 / (PUBLISHED_RATE + PUBLISHED_ERROR * _NODES[:, None])
-    posterior = HazardPosterior(EXPONENTIAL, scales, _normalised(-(_NODES**2) / 2))
-    return HazardEstimate(PUBLISHED_RATE, PUBLISHED_ERROR, posterior)
+def _without_faint_nodes(law: Law, nodes: Array, weights: Array) -> HazardPosterior:
+    kept = weights > _LEAST_WEIGHT
+    return HazardPosterior(law, nodes[kept], weights[kept] / weights[kept].sum())
+
+
+def normal_flat_posterior(rate: float, std_error: float) -> HazardPosterior:
+    """From an estimate and its standard error alone."""
+    return HazardPosterior(EXPONENTIAL, 1 / (rate + std_error * _NODES[:, None]), _normalised(-(_NODES**2) / 2))
+
+
+def _rising_grid(
+    rate: float, std_error: float, slope: float, slope_error: float, correlation: float
+) -> tuple[Array, Array]:
+    """Even nodes of (1 / λ, b) with b > 0, and their log density if log λ and b are jointly normal."""
+    lowest, highest = max(slope - _SLOPE_REACH * slope_error, 0), max(slope, 0) + _SLOPE_REACH * slope_error
+    middles = lowest + (highest - lowest) * (np.arange(_SLOPE_NODES) + 0.5) / _SLOPE_NODES
+    slopes, level_scores = (each.ravel() for each in np.meshgrid(middles, _LEVEL_NODES))
+    slope_scores = (slopes - slope) / slope_error
+    rate_scores = correlation * slope_scores + np.sqrt(1 - correlation**2) * level_scores
+    rates = rate * np.exp(rate_scores * std_error / rate)
+    return np.column_stack([1 / rates, slopes]), -(slope_scores**2 + level_scores**2) / 2
+
+
+def normal_rising_posterior(
+    rate: float, std_error: float, slope: float, slope_error: float, correlation: float
+) -> HazardPosterior:
+    """From the two estimates, their standard errors and their correlation alone."""
+    nodes, log_density = _rising_grid(rate, std_error, slope, slope_error, correlation)
+    return _without_faint_nodes(GOMPERTZ, nodes, _normalised(log_density))
 
 
 @derived(of="data", keep=1)
@@ -86,7 +129,35 @@ def flat_hazard(data: Observations) -> HazardEstimate | None:
         return None
     scales = fit["scale"] / np.exp(relative_error * _NODES[:, None])
     posterior = HazardPosterior(EXPONENTIAL, scales, _likelihood_weights(fit, scales))
-    return HazardEstimate(1 / fit["scale"], relative_error / fit["scale"], posterior)
+    return HazardEstimate(1 / fit["scale"], relative_error / fit["scale"], posterior, data.size)
+
+
+@derived(of="data", keep=1)
+def rising_hazard(data: Observations, from_age: float) -> HazardEstimate | None:
+    """From the time lived past `from_age`. None if the fit does not converge."""
+    fit, years_to_110 = fit_lifetimes(GOMPERTZ, data), SUPERCENTENARIAN_AGE - from_age
+    # An estimate on the bound b = 0 has no curvature of its own, so the grid is laid around the peak beyond the bound.
+    scale, slope = fit.model.parameters
+    unbounded = replace(fit.model, parameters=(scale, replace(slope, lower=-np.inf)), starts=(fit.theta,))
+    peak = maximise(unbounded) if fit.on_bound[1] else fit
+    to_log_rate_and_slope = np.array([[-1 / peak["scale"], years_to_110], [0, 1]])
+    covariance = to_log_rate_and_slope @ peak.covariance @ to_log_rate_and_slope.T
+    if not (fit.usable and peak.usable and (np.diag(covariance) > 0).all()):
+        return None
+    relative_error, slope_error = np.sqrt(np.diag(covariance))
+    correlation = covariance[0, 1] / (relative_error * slope_error)
+    rate, peak_rate = (float(GOMPERTZ.hazard(each.theta, np.array([years_to_110]))[0]) for each in (fit, peak))
+    nodes, log_density = _rising_grid(peak_rate, peak_rate * relative_error, peak["slope"], slope_error, correlation)
+    if peak["slope"] > _SLOPE_REACH * slope_error:
+        # A slope this well known has a normal posterior, and the likelihood of so many records is slow.
+        weights = _normalised(log_density)
+    else:
+        scales_at_entry = nodes[:, 0] * np.exp(nodes[:, 1] * years_to_110)
+        weights = _likelihood_weights(fit, np.column_stack([scales_at_entry, nodes[:, 1]]))
+    posterior = _without_faint_nodes(GOMPERTZ, nodes, weights)
+    return HazardEstimate(
+        rate, rate * relative_error, posterior, data.size, from_age, fit["slope"], slope_error, correlation
+    )
 
 
 @derived(of="data", keep=1)
@@ -101,6 +172,4 @@ def pareto_posterior(data: Observations) -> HazardPosterior | None:
     grid = np.meshgrid(np.linspace(-5, 8, 53), np.linspace(-5, 5, 11))
     shapes, log_scales = np.array([[fit["shape"]], [np.log(fit["scale"])]]) + root @ np.reshape(grid, (2, -1))
     nodes = np.column_stack([np.exp(log_scales), shapes])[shapes > -1]
-    weights = _likelihood_weights(fit, nodes)
-    kept = weights > 1e-8
-    return HazardPosterior(PARETO, nodes[kept], weights[kept] / weights[kept].sum())
+    return _without_faint_nodes(PARETO, nodes, _likelihood_weights(fit, nodes))

@@ -17,6 +17,7 @@ from lifespanlab.engine.models.forecasts.forecast import Chances, Forecast
 from lifespanlab.engine.models.forecasts.history import History
 from lifespanlab.engine.models.maximum_age.distribution import Maximum, condensed
 from lifespanlab.engine.models.maximum_age.hazard import HazardPosterior
+from lifespanlab.engine.models.quadrature import gauss_legendre
 
 # The paper counts those who reach 110 this long before the horizon, by which nearly all of them have died.
 YEARS_TO_DIE = 20
@@ -28,12 +29,13 @@ _AGE_STEP, _FATAL_HAZARD = 0.25, 30
 _STRIDE = 6
 
 
-def entrants_per_head(rate: Array | float) -> Array:
-    """M = 5λ / (1 − exp(−5λ)) people reached 110 in five years, for each one alive aged 110-114 at their end.
+def entrants_per_head(hazard: HazardPosterior) -> Array:
+    """By node: M = 5 / ∫₀⁵ S(t) dt people reached 110 in five years, for each one alive aged 110-114 at their end.
 
-    This is equation 5 of Pearce and Raftery (2021), for a flat hazard λ.
+    For a flat hazard λ that is 5λ / (1 − exp(−5λ)), equation 5 of Pearce and Raftery (2021).
     """
-    return np.asarray(5 * rate / -np.expm1(-5 * rate))
+    nodes, weights = gauss_legendre(16)
+    return 1 / (hazard.survival(5 * nodes) @ weights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,13 +58,22 @@ class Entrants:
         return earlier + (steps - before) * (later - earlier)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Supercentenarians:
-    """The people who reach 110 are `entrants` times `multipliers[node]`, and then live on under the `hazard`."""
+    """People who reach 110, and then live on under the `hazard`.
+
+    With `per_head_from`, the `entrants` are people alive aged 110-114, whom equation 5 converts with that hazard.
+    """
 
     hazard: HazardPosterior
     entrants: Entrants
-    multipliers: Array
+    per_head_from: HazardPosterior | None = None
+
+    @property
+    def multipliers(self) -> Array:
+        """People reaching 110 for each of `entrants`, by node."""
+        per_head = entrants_per_head(self.per_head_from) if self.per_head_from else 1
+        return per_head * np.ones(len(self.hazard.weights))
 
     def maximum(self, horizon: int) -> Maximum:
         """By the paper's rule: among those who reach 110 at least `YEARS_TO_DIE` before the horizon."""
@@ -89,6 +100,7 @@ class Supercentenarians:
 
     def highest_by(self, year: float, probabilities: tuple[float, ...]) -> Array:
         """Quantiles of the highest age that anyone has reached by the year."""
+        # A rising hazard is lowest at 110.
         lowest_rate = float(weighted_quantiles(self.hazard.rates, self.hazard.weights, 0.001))
         longest = min(year - self.entrants.years[0], _FATAL_HAZARD / lowest_rate)
         ages = SUPERCENTENARIAN_AGE + np.arange(0, longest + _AGE_STEP, _AGE_STEP)

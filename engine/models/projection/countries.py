@@ -1,5 +1,7 @@
 """Which of the UN's countries a name means."""
 
+from collections.abc import Iterable
+
 from lifespanlab.engine.datasets.populations import Populations
 from lifespanlab.engine.framework.caching import derived
 
@@ -7,6 +9,8 @@ IDL_COUNTRIES = (
     "Austria", "Belgium", "Canada", "Denmark", "Finland", "France", "Germany", "Japan", "Norway", "Spain", "Sweden",
     "United Kingdom", "United States",
 )  # fmt: skip
+# Their numbers in the UN's M49 standard, which bayesPop writes.
+_IDL_CODES = frozenset(map(str, (40, 56, 124, 208, 246, 250, 276, 392, 578, 724, 752, 826, 840)))
 _ALIASES = {"united states of america": "united states", "usa": "united states", "uk": "united kingdom"}
 # Other spellings, the HMD's and the IDL's among them. Unlike the aliases they do not enter a country's random seed.
 _SPELLINGS = {
@@ -43,6 +47,11 @@ _IDL_KEYS = frozenset(map(country_key, IDL_COUNTRIES))
 
 def is_idl_country(name: str) -> bool:
     return country_key(name) in _IDL_KEYS
+
+
+def are_the_idl_countries(names_or_codes: Iterable[str]) -> bool:
+    """All 13, and no other."""
+    return set(map(country_key, names_or_codes)) in (_IDL_KEYS, _IDL_CODES)
 
 
 @derived(of="dataset", keep=1)

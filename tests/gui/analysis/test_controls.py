@@ -31,7 +31,10 @@ def test_a_headline_finds_its_pinned_number_in_a_later_section(user):
     user.window.toggle_pin()
     tab.change("to_year", 2070)
     user.settle()
-    assert [quantity.name for _, quantity in tab.result.summary.headlines[:2]] == ["p_record_by@2070", "mrad@2070"]
+    assert [quantity.name for _, quantity in tab.result.summary.headlines[:2]] == [
+        "flat.p_record_by@2070",
+        "rising.p_record_by@2070",
+    ]
     assert [card.change.text() for card in tab.summary.cards[:2]] == ["as pinned"] * 2
 
 

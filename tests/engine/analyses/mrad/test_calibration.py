@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lifespanlab.engine.analyses.mrad.forecast import _dead_before, people_at
+from lifespanlab.engine.analyses.mrad.forecast import people_at
+from lifespanlab.engine.analyses.mrad.hazards import hazard_of
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
-from lifespanlab.engine.analyses.mrad.study import register_of, study_of, supercentenarian_records
+from lifespanlab.engine.analyses.mrad.study import register_of, study_of
 from lifespanlab.engine.datasets.counts import CountTable, DeathCounts, RegisteredDeaths
 from lifespanlab.engine.datasets.dates import day_in_year
 from lifespanlab.engine.framework.inputs import Inputs
@@ -17,6 +18,7 @@ from lifespanlab.engine.models.projection.cohorts import medium_entrants
 from support import bundled_dataset, csv_text, source
 
 TABLES, REGISTER = bundled_dataset("wpp2024"), bundled_dataset("deaths_at_110")
+ALL = MradSettings(calibrate_on="reported")
 
 
 def inputs(*datasets, register=REGISTER):
@@ -28,20 +30,21 @@ def test_each_decade_of_lead_learns_from_projections_that_looked_as_far():
     second = projected_in_past(TABLES, "Japan", 2020, 1, np.array([2009, 2010]))
     from_1990, from_2000 = (medium_entrants(TABLES, "Japan", base, 30) for base in (1990, 2000))
     assert second.tolist() == [from_1990[19], from_2000[10]]
-    first = calibrate(TABLES, register_of(inputs()), 2020, 20, 1).cells[0]
+    first = calibrate(TABLES, register_of(inputs(), ALL), 2020, 20, 1).cells[0]
     cell = (first.countries == "japan") & (first.deaths == 77)
     assert first.projected[cell] == pytest.approx(from_2000[:5].sum())
     assert first.blocks[cell] == ratio_model.block_of(np.array(2000)) == ratio_model.block_of(np.array(2004))
 
 
-def test_later_deaths_and_those_of_the_usa_change_nothing():
+def test_later_deaths_estimates_and_the_us_register_change_nothing():
     periods = REGISTER.periods
-    unseen = (periods["last_year"] > 2011) | (periods["country"] == "United States")
+    unseen = (periods["last_year"] > 2011) | (periods["basis"] == "estimated")
+    unseen |= (periods["country"] == "United States") & (periods["basis"] == "registered")
     other = RegisteredDeaths("other", periods.assign(deaths=periods["deaths"] * np.where(unseen, 9, 1)))
     settings = MradSettings(2010, 2040, countries=("Japan", "USA"), trajectories=50, calibrate_through=2015)
     ours, theirs = (study_of(inputs(register=each), settings) for each in (REGISTER, other))
     assert np.array_equal(ours.entrants.totals, theirs.entrants.totals)
-    assert ours.calibration.years == (1992, 2011)
+    assert ours.calibration.years == (1982, 2011)
     later = replace(settings, calibrate_through=2016)
     assert (
         study_of(inputs(register=other), later).entrants.totals[:, -1].mean() > 2 * ours.entrants.totals[:, -1].mean()
@@ -69,8 +72,8 @@ def test_the_rate_at_an_origin_allows_for_those_still_alive():
     days = np.round([entered - 110 * 365.25, entered + 365.25 * rng.exponential(1 / 0.6, 4000)])
     records = source(csv_text("born,died", *days.astype(int).astype("datetime64[D]"))).dataset
     study = people_at(inputs(records), MradSettings(countries=("France",)), 2000)
-    known = _dead_before(supercentenarian_records(inputs(records), MradSettings())[1], 2000)
-    assert known.size == pytest.approx((days[1] < day_in_year(2000)).sum(), abs=10)
+    known = hazard_of(inputs(records), MradSettings(), "flat", 2000).estimate
+    assert known.records == pytest.approx((days[1] < day_in_year(2000)).sum(), abs=10)
     assert study.hazard.weights @ study.hazard.rates == pytest.approx(0.6, abs=0.08)
 
 
@@ -80,30 +83,32 @@ def counts(place, years, each, ages=(109, 110)):
 
 
 def test_open_counts_replace_whole_periods_and_are_never_counted_twice():
-    sweden, italy = counts("Sweden", range(1960, 2015), 2.0), counts("Italy, Total Population", [2020, 2021], 9.0)
+    sweden, italy = counts("Sweden", range(1960, 2015), 2.0), counts("Italy, Total Population", [2020, 2021], 8.0)
     ignored = (
         counts("U.S.A.", [2000], 90.0),
         counts("Spain", [1980], 50.0, (99, 100)),
         replace(sweden, measure="exposures"),
     )
     own = DeathCounts("own", (*ignored, sweden, italy))
-    periods = register_of(inputs(own)).periods
+    periods = register_of(inputs(own), ALL).periods
     expected = [DeathTotal("sweden", year, year, 2) for year in range(1972, 2012)]
     assert [each for each in periods if each.country == "sweden"] == [
         *expected,
-        ("sweden", 2012, 2016, 3),
-        ("sweden", 2017, 2021, 3),
+        ("sweden", 2012, 2016, 3, "estimated"),
+        ("sweden", 2017, 2021, 3, "estimated"),
     ]
-    bundled = set(register_of(inputs()).periods)
-    assert set(periods) - bundled == {*expected, ("italy", 2020, 2020, 9), ("italy", 2021, 2021, 9)}
-    assert max(each.last_year for each in register_of(inputs(own), 2013).periods) == 2013
-    assert set(register_of(inputs(RegisteredDeaths("again", pd.concat([REGISTER.periods] * 2)))).periods) == bundled
+    bundled = set(register_of(inputs(), ALL).periods)
+    assert set(periods) - bundled == {*expected, DeathTotal("italy", 2020, 2020, 8), DeathTotal("italy", 2021, 2021, 8)}
+    assert max(each.last_year for each in register_of(inputs(own), ALL, 2013).periods) == 2013
+    assert (
+        set(register_of(inputs(RegisteredDeaths("again", pd.concat([REGISTER.periods] * 2))), ALL).periods) == bundled
+    )
 
 
 def test_open_counts_narrow_their_countrys_interval():
     settings = MradSettings(2020, 2045, countries=("Italy",), trajectories=400)
     years = np.arange(1990, 2020)
-    deaths = 0.35 * projected_in_past(TABLES, "Italy", 2020, 0, years)[:, None]
+    deaths = np.round(0.35 * projected_in_past(TABLES, "Italy", 2020, 0, years))[:, None]
     own = DeathCounts("own", (CountTable("Italy", "deaths", years + 2, np.array([110]), {"total": deaths}),))
     without, with_counts = (
         np.log(study_of(each, settings).calibration.ratios("Italy", 2020, np.array([2020]))[0])

@@ -16,6 +16,7 @@ from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.models.calibration.backtest import backtest
 from lifespanlab.engine.models.calibration.register import DeathTotal, Register
+from lifespanlab.engine.models.projection.cohorts import medium_entrants
 from lifespanlab.engine.models.projection.death_rates import log_hazards
 from lifespanlab.engine.workspace.project import load_project
 from lifespanlab.engine.workspace.sources import open_file
@@ -50,8 +51,8 @@ def test_the_papers_method_stands_beside_the_calibrated_answer():
         theirs = paper.named[name]
         assert calibrated.named[f"uncalibrated.{name}"].estimate == pytest.approx(theirs.estimate, rel=0.004)
         assert calibrated.named[name].estimate < 0.85 * theirs.estimate
-        assert theirs.text in calibrated.findings[0].partition("paper's method")[2]
-        assert calibrated.named[name].text in calibrated.findings[0].partition("paper's method")[0]
+        assert theirs.text in calibrated.findings[1].partition("paper's method")[2]
+        assert calibrated.named[name].text in calibrated.findings[1].partition("paper's method")[0]
     assert (calibrated.as_of, paper.as_of) == (date(2021, 12, 31), date(2020, 7, 1))
     assert (warnings(calibrated), "not calibrated" in warnings(paper)) == ("", True)
 
@@ -75,11 +76,11 @@ def test_a_short_horizon_leads_with_everyone_who_has_had_the_time():
         entered = np.repeat(study.entrants.years[:-1], np.diff(totals).astype(int))
         lives = rng.exponential(1 / rng.normal(0.733, 0.024), len(entered))
         highest.append(110 + np.minimum(lives, 2045 - entered - rng.random(len(entered))).max())
-    (_, fallen), (_, by_then) = part.headlines[:2]
+    (_, fallen), _, (_, by_then) = part.headlines[:3]
     assert fallen.estimate == pytest.approx(np.mean(np.array(highest) > 122.45), abs=0.04)
     assert (by_then.estimate, by_then.lower) == pytest.approx(np.quantile(highest, (0.5, 0.025)), abs=0.2)
     assert f"by 2045 is {fallen.text} ({part.named['uncalibrated.p_record_by'].text} uncalibrated)" in part.findings[0]
-    assert summary().headlines[0][1].name == "mrad"
+    assert summary().headlines[0][1].name == "flat.record_year"
 
 
 @pytest.mark.parametrize("countries", [("Japan",), ("Iceland",)])
@@ -94,21 +95,21 @@ def test_the_highest_age_by_a_year_is_where_its_chance_crosses_each_probability(
 def test_no_interval_reaches_an_impossible_age():
     part = summary(to_year=2045, hazard_factor=0.5)
     assert part.named["mrad"].upper == 135
-    assert part.headlines[1][1].upper < 135
+    assert part.named["mrad@2045"].upper < 135
     reach = study_of(inputs(), MradSettings(to_year=2045, trajectories=200)).maximum().reach(np.array([135, 135.1]))
     assert reach[0] > reach[1] == 0
 
 
-def test_a_scaled_hazard_is_not_called_published():
+def test_a_scaled_hazard_is_told_apart_from_the_published_one():
     part = summary(hazard_factor=1.3)
-    assert "0.953 a year, 1.3 times the published 0.733" in part.findings[0]
-    assert part.headlines[-1][1].upper == pytest.approx(1.3 * part.named["rate"].upper)
+    assert "0.733 a year, published for IDL v3" in part.findings[2] and "multiplied by 1.3" in part.findings[2]
+    assert part.named["rate_applied"].upper == pytest.approx(1.3 * part.named["rate"].upper)
 
 
 def test_a_trajectories_file_is_used_as_it_is():
     file = Trajectories("file", np.arange(2025, 2081, 5), np.full((2, 12), 3.0), frozenset("4"))
     part = summary(file)
-    assert "used as it is" in part.findings[0]
+    assert "used as it is" in part.findings[1]
     people, rate = part.named["people_reaching_110"], part.named["rate"]
     assert people.upper == pytest.approx(36_000 * 5 * rate.upper / (1 - np.exp(-5 * rate.upper)), rel=0.01)
     with pytest.raises(InputError, match="no rows for 2080"):
@@ -118,14 +119,12 @@ def test_a_trajectories_file_is_used_as_it_is():
 
 
 def test_countries_and_tables_that_cannot_be_calibrated_are_told():
-    assert "wider interval are used for Italy and United States" in warnings(
-        summary(countries=("Italy", "USA", "Spain"))
-    )
+    assert "wider interval are used for Italy." in warnings(summary(countries=("Italy", "USA", "Spain")))
     alone = summary(tables_of("Italy"), countries=("Italy",))
     assert "could not be calibrated" in warnings(alone)
-    assert "By the paper's method" in alone.findings[0]
+    assert "By the paper's method" in alone.findings[1]
     assert not hindcast(inputs(tables_of("Italy")), MradSettings()).figures
-    assert hindcast(inputs(tables_of("France")), MradSettings()).named["hindcast.countries"].estimate == 0
+    assert hindcast(inputs(tables_of("Spain")), MradSettings()).named["hindcast.countries"].estimate == 0
     with pytest.raises(InputError, match=r"Did you mean Germany\?"):
         summary(countries=("Germny",))
 
@@ -136,7 +135,7 @@ def test_open_counts_are_named_when_used_unused_or_suspect():
 
     tables = table("Italy", 5.0), table("Russia", 90.0), table("West Germany", 3.0), table("United States", 80.0)
     part = summary(TABLES, DeathCounts("own", tables), countries=("Italy",))
-    assert "the open counts of Italy and Russia among them" in part.findings[0]
+    assert "the open counts of Italy and Russia among them" in part.findings[1]
     assert "Italy registers" not in warnings(part)
     for words in ("Russia registers 900", "West Germany are not in", "United States are not in"):
         assert words in warnings(part)
@@ -201,15 +200,23 @@ def test_the_hindcast_meets_the_register():
     section = next(each for each in MRAD.sections if each.title == "Hindcast")
     part = section.part(inputs(), MradSettings())
     found = {name.removeprefix("hindcast."): quantity.estimate for name, quantity in part.named.items()}
-    later = REGISTER.periods.query("first_year >= 2002 and country != 'United States'")
+    later = REGISTER.periods.query("first_year >= 2002 and country != 'United States' and basis == 'registered'")
     assert found["registered"] == later["deaths"].sum()
     assert found["unseen_registered"] == later.query("first_year >= 2012")["deaths"].sum()
-    assert found["uncalibrated"] == pytest.approx(3666, rel=0.01)
+    projected = [
+        medium_entrants(TABLES, name, 2000, 30)[year - 2002 : year - 1997].sum()
+        for name, year in zip(later["country"], later["first_year"], strict=True)
+    ]
+    assert found["uncalibrated"] == pytest.approx(sum(projected), abs=0.5)
     assert found["calibrated"] == pytest.approx(found["registered"], rel=0.05)
     assert found["unseen"] == pytest.approx(found["unseen_registered"], rel=0.15)
     assert "only to 2011" in part.findings[1]
     table = part.tables[0].frame
-    assert found["countries_covered"] == table["Registered"].between(table["Lower"], table["Upper"]).sum() >= 10
+    assert (
+        found["countries_covered"]
+        == table["Registered"].between(table["Lower"], table["Upper"]).sum()
+        >= len(table) - 2
+    )
 
 
 def test_a_period_that_starts_before_the_base_year_is_not_scored():
@@ -218,7 +225,9 @@ def test_a_period_that_starts_before_the_base_year_is_not_scored():
 
 
 def test_a_country_left_out_is_blind_to_its_own_deaths():
-    few = tuple(each for each in register_of(inputs()).periods if each.country in ("france", "japan", "spain"))
+    few = tuple(
+        each for each in register_of(inputs(), MradSettings()).periods if each.country in ("canada", "japan", "spain")
+    )
     inflated = tuple(each._replace(deaths=20 * each.deaths) if each.country == "spain" else each for each in few)
     test = backtest(TABLES, Register(few), 2000, 1)
     usual, other = (test.left_out(Register(each)).mean(axis=0) for each in (few, inflated))

@@ -4,12 +4,12 @@ from scipy import stats
 
 from lifespanlab.engine.models.laws.catalogue import EXPONENTIAL
 from lifespanlab.engine.models.lifetimes.likelihood import Observations
+from lifespanlab.engine.models.maximum_age.bundled_hazards import bundled_hazard
 from lifespanlab.engine.models.maximum_age.distribution import Maximum
 from lifespanlab.engine.models.maximum_age.hazard import (
     HazardPosterior,
     flat_hazard,
     pareto_posterior,
-    published_hazard,
 )
 
 
@@ -54,7 +54,7 @@ def test_nobody_survives_among_nobody():
 
 
 def test_algorithm_1_agrees_with_quadrature_and_with_the_split_of_variance():
-    rng, posterior = np.random.default_rng(4), published_hazard().posterior
+    rng, posterior = np.random.default_rng(4), bundled_hazard("flat").posterior
     maximum = Maximum(posterior, rng.lognormal(11, 0.5, 1000), 5 * posterior.rates)
     draws, ages = maximum.simulate(100_000, 3), np.arange(122.0, 138)
     assert maximum.reach(ages) == pytest.approx((draws[:, None] >= ages).mean(axis=0), abs=0.005)
