@@ -10,15 +10,15 @@ from measuring import input_file, peak_allocated, print_row, seconds, timed
 from pyextremes.models import MLE
 from scipy import stats
 
+from lifespanlab.engine.analyses.common.columns import birth_years
 from lifespanlab.engine.analyses.common.records import Selection, beyond, select
 from lifespanlab.engine.analyses.common.stability import stability_frame
 from lifespanlab.engine.analyses.common.titleholders import observed
-from lifespanlab.engine.analyses.survival.columns import birth_years
 from lifespanlab.engine.inference.profile import Profile
 from lifespanlab.engine.models.extremes.gev import Gev, GevForm
 from lifespanlab.engine.models.laws.classic import PARETO
 from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes, pareto_endpoint, simulate_within
-from lifespanlab.engine.models.lifetimes.limit import SAMPLES, pareto_ending_at, power_against, rise_p
+from lifespanlab.engine.models.lifetimes.limit import SAMPLES, pareto_ending_at, powers_against, rise_p
 from lifespanlab.engine.models.lifetimes.regression import fit_regression
 from lifespanlab.engine.models.lifetimes.simulation import resample
 from lifespanlab.engine.models.lifetimes.stability import fit_piecewise
@@ -133,7 +133,7 @@ def landmark_fits():
     # Two simulations of 1,000 differ by up to three of their standard errors, which is 0.07.
     compare(
         f"Power, {len(spans) * SAMPLES:,} samples refitted, French file at 108",
-        lambda: [power_against(data, span, 1) for span in spans],
+        lambda: [powers_against(data, span, 1)[0] for span in spans],
         "this fitter, a sample at a time",
         lambda: [one_by_one(span) for span in spans],
         0.07,

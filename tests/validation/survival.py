@@ -1,15 +1,20 @@
-"""Records in the windows of the simulated IDL sample, with their ages drawn again from known laws."""
+"""Records in the windows of the simulated IDL sample with ages from known laws, and records of whole populations."""
 
-from functools import cache
+from functools import cache, partial
 
+import made_up_lives as lives
 import numpy as np
 
 from checking import Rate
 from lifespanlab.engine.analyses.common.records import Excesses, Selection, beyond, select
-from lifespanlab.engine.analyses.survival.columns import covariates_of
+from lifespanlab.engine.analyses.survival.covariates import covariates_of
+from lifespanlab.engine.analyses.survival.thresholds import add_local_excess
+from lifespanlab.engine.framework.results import Part
 from lifespanlab.engine.inference.hypotheses import ratio_test
 from lifespanlab.engine.inference.profile import Profile, parameter_target
 from lifespanlab.engine.models.laws.catalogue import EXPONENTIAL, GOMPERTZ, KANNISTO, PARETO
+from lifespanlab.engine.models.laws.piecewise import PiecewisePareto
+from lifespanlab.engine.models.lifetimes.completeness import thinning_after
 from lifespanlab.engine.models.lifetimes.likelihood import (
     Observations,
     exponential_rate,
@@ -17,10 +22,10 @@ from lifespanlab.engine.models.lifetimes.likelihood import (
     pareto_endpoint,
     simulate_within,
 )
-from lifespanlab.engine.models.lifetimes.limit import beyond_gompertz_p, power_against, rise_p
+from lifespanlab.engine.models.lifetimes.limit import beyond_gompertz_p, powers_against, rise_p
 from lifespanlab.engine.models.lifetimes.regression import fit_regression
 from lifespanlab.engine.models.lifetimes.stability import stable_shape_test
-from support import simulated_idl, source
+from support import csv_text, simulated_idl, source
 
 FLAT, LIMITED, RISING = (EXPONENTIAL, [1.4]), (PARETO, [1.5, -1.5 / 20]), (GOMPERTZ, [1.75, 0.05])
 
@@ -77,7 +82,7 @@ def rises_found(count):
     size = design(110).data.size
     yield Rate("Survival: the hazard rises", f"flat, {size:,.0f} people", "5%", outcomes(rises, FLAT))
     yield Rate("Survival: the hazard rises", "flat, 50 people", "5%", outcomes(rises, FLAT, size=50))
-    stated = np.mean([power_against(each.data, 20, 1) for each in samples(LIMITED, 5)])
+    stated = np.mean([powers_against(each.data, 20, 1)[0] for each in samples(LIMITED, 5)])
     target = f"{stated:.0%}, the power stated"
     yield Rate("Survival: the hazard rises", f"limit at 130, {size:,.0f} people", target, outcomes(rises, LIMITED))
 
@@ -125,6 +130,85 @@ def differences(count):
     yield Rate("Survival: one Pareto shape is rejected", f"flat, five pieces, {people}", "5%", found)
 
 
+def powers_to_claim(count):
+    for limit, scale, size in ((130, 1.5, None), (116, 1.7, None), (115, 1.8, 300)):
+        truth = PARETO, [scale, -scale / (limit - 110)]
+        drawn = [each.data for each in samples(truth, count, size=size)]
+        stated = np.nanmean([powers_against(data, limit - 110, 1)[1] for data in drawn[:10]])
+        title = f"limit at {limit}, {drawn[0].size:,.0f} people"
+        yield Rate("Survival: evidence for a limit", title, f"{stated:.0%}, as stated", list(map(claims_limit, drawn)))
+
+
+def _ten_oldest_by_country(people):
+    return lives.oldest(people.assign(country=[f"C{at % 20}" for at in range(len(people))]), 10, "country")
+
+
+# How the records of a population are published, and the settings with which they are then selected.
+SELECTIONS = {
+    "deaths of five years, chosen from a complete list": (lambda people: people, {"died_from": 2005, "died_to": 2009}),
+    "deaths from 2005, chosen from a window": (
+        lambda people: lives.dying_in(people, 1990, 2010).assign(country="XX"),
+        {"windows": "XX 1990-2010", "died_from": 2005},
+    ),
+    "late cohorts and a column, chosen from a window": (
+        lambda people: lives.dying_in(people, 1990, 2010).assign(country="XX"),
+        {"windows": "XX 1990-2010", "born_from": 1893, "born_to": 1900, "where": ("home=farm", "home=town")},
+    ),
+    "five years, chosen from a list with living people": (
+        lambda people: lives.followed_until(people, "2008-06-30"),
+        {"died_from": 2005, "died_to": 2009},
+    ),
+    "the hundred oldest of each sex": (lambda people: lives.oldest(people, 100, "sex"), {}),
+    "the ten oldest of each of 20 countries": (_ten_oldest_by_country, {}),
+}
+
+
+def selected(name, rng, count=3000):
+    publish, settings = SELECTIONS[name]
+    dataset = lives.file_of(publish(lives.population(rng, count))).dataset
+    return beyond(select(dataset, None, Selection(**settings)), 110)
+
+
+def selections(count):
+    rng = np.random.default_rng(8)
+
+    def halving_counts():
+        deaths = np.bincount(rng.exponential(1 / lives.RATE, 4000).astype(int))
+        dataset = source(csv_text("age,count", 105 + np.arange(len(deaths)), deaths)).dataset
+        return beyond(select(dataset, None, Selection()), 105.5)
+
+    makers = {name: partial(selected, name, rng) for name in SELECTIONS}
+    for title, make in (makers | {"counts by whole age, threshold 105.5": halving_counts}).items():
+        drawn = [make().data for _ in range(count)]
+        fits = [fit_lifetimes(EXPONENTIAL, data) for data in drawn]
+        covered = [covers(fit, exponential_rate(fit), lives.RATE) for fit in fits]
+        yield Rate("Survival: interval of the hazard", f"flat, {title}", "95%", covered)
+        yield Rate("Survival: the hazard rises", f"flat, {title}", "5%", [rise_p(data) < 0.05 for data in drawn])
+    complete = (lives.file_of(lives.population(rng, 200)).dataset for _ in range(count))
+    found = [bool(beyond(select(dataset, None, Selection()), 110).lowest) for dataset in complete]
+    yield Rate("Survival: this is a list of the oldest", "a complete list of 200", "0%", found)
+    for title, level in (("steady", np.full(30, 20)), ("growing", np.geomspace(5, 40, 30))):
+        found = [thinning_after(rng.poisson(level)) is not None for _ in range(count)]
+        yield Rate("Survival: the records thin out", f"{title} deaths over 30 years", "0%", found)
+
+
+def calls_it_local(data, pieces=(110, 111, 112, 113, 114)):
+    part = Part()
+    if stable_shape_test(data, pieces).rejects:
+        add_local_excess(part, data, pieces)
+    return "local_excess.age" in part.named
+
+
+def local_excesses(count):
+    people = f"{design(110).data.size:,.0f} people"
+    rng, lasting = np.random.default_rng(9), PiecewisePareto(np.array([0.0, 2.0]))
+    found = [calls_it_local(each.data) for each in samples(FLAT, count)]
+    yield Rate("Survival: a local excess of deaths", f"flat, {people}", "at most 5%", found)
+    changing = (lasting.inverse_survival(np.array([2.0, -0.45, 0.0]), rng.random(1100)) for _ in range(count))
+    found = [calls_it_local(Observations.of(ages)) for ages in changing]
+    yield Rate("Survival: a local excess of deaths", "a lasting change at 112, 1,100 people", "at most 5%", found)
+
+
 def rates():
     for family, count in (
         (intervals, 500),
@@ -132,5 +216,8 @@ def rates():
         (limits_claimed, 200),
         (regressions, 300),
         (differences, 300),
+        (powers_to_claim, 100),
+        (selections, 200),
+        (local_excesses, 200),
     ):
         yield from family(count)

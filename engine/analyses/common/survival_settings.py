@@ -1,5 +1,6 @@
 import re
 from dataclasses import dataclass
+from typing import Any
 
 from lifespanlab.engine.datasets.people import Span
 from lifespanlab.engine.framework.errors import InputError
@@ -15,12 +16,13 @@ from lifespanlab.engine.models.laws.catalogue import (
     PERKS,
     WEIBULL,
 )
+from lifespanlab.engine.models.laws.law import Law
 from lifespanlab.engine.models.lifetimes.windows import Spans
 
 # The first are drawn as soon as a setting changes; the further ones are fitted when the models are compared.
 USUAL_LAWS = EXPONENTIAL, PARETO, GOMPERTZ, MAKEHAM, WEIBULL, GAMMA_GOMPERTZ
 FURTHER_LAWS = EXTENDED_PARETO, EXTENDED_WEIBULL, PERKS
-MODELS = {each.name: each for each in (*USUAL_LAWS, *FURTHER_LAWS)}
+MODELS: dict[str, Law] = {each.name: each for each in (*USUAL_LAWS, *FURTHER_LAWS)}
 _ENTRY = re.compile(r"(.+?)\s+(?:(\d{4})-(\d{4})|-)(?:\s+(?:(\d{4})-(\d{4})|-))?")
 
 
@@ -48,6 +50,10 @@ IDL_V3 = parse_windows(
     "DNK 1996-2014 1970-2014; ESP 1989-2016; FIN 1989-2006; FRA 1987-2017 1978-2017; JPN 1996-2005;"
     "NOR 1989-2004 1986-2006; SWE 1986-2003; UK 1968-2017 2000-2014; USA 1980-2010"
 )
+
+
+def _year_setting(label: str, help: str) -> Any:
+    return setting(None, "int", label, help, group="Records", low=1500, high=2200, blank="any")
 
 
 @dataclass(frozen=True)
@@ -83,6 +89,24 @@ class SurvivalSettings:
         choices={"all": "Both", "female": "Females", "male": "Males"},
         main=True,
     )
+    born_from: int | None = _year_setting("Born from", "Use only people born in this year or later.")
+    born_to: int | None = _year_setting("Born to", "Use only people born in this year or earlier.")
+    died_from: int | None = _year_setting(
+        "Died from", "Use only deaths in this year or later. Every sampling window is narrowed to match."
+    )
+    died_to: int | None = _year_setting(
+        "Died to", "Use only deaths in this year or earlier. Every sampling window is narrowed to match."
+    )
+    where: tuple[str, ...] = setting(
+        (),
+        "names",
+        "Only where",
+        "Use only the records with these values in the file's columns, each written COLUMN=VALUE. A record needs one "
+        "of the values given for each column. The signs !=, >= and <= work too.",
+        group="Records",
+        blank="all records",
+        from_data=True,
+    )
     validated_only: bool = setting(
         False, "bool", "Validated only", "Leave out records that the IDL did not validate one by one.", group="Records"
     )
@@ -100,6 +124,14 @@ class SurvivalSettings:
         "Include US under 110",
         "The IDL's US records under 110 are not a representative sample.",
         group="Records",
+    )
+    include_uk_under_110: bool = setting(
+        False,
+        "bool",
+        "Include UK under 110",
+        "The IDL's UK records under 110 are not a representative sample.",
+        group="Records",
+        formerly="true",
     )
     windows: str = setting(
         "",

@@ -54,9 +54,7 @@ def real_records(inputs: Inputs, settings: MradSettings) -> Records | None:
     dataset = inputs.find(Lifetimes)
     if dataset is None or dataset.simulated:
         return None
-    # TEMPORARY: becomes Selection.sampling_of(settings.survival).
-    names = "windows", "infer_windows", "year_only_date", "whole_years", "include_calment", "include_us_under_110"
-    return select(dataset, inputs.find(Windows), Selection(*(getattr(settings.survival, name) for name in names)))
+    return select(dataset, inputs.find(Windows), Selection.sampling_of(settings.survival))
 
 
 def hazard_of(inputs: Inputs, settings: MradSettings, hazard: str, origin: int | None = None) -> SourcedHazard:

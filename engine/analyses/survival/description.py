@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.columns import SEXES
 from lifespanlab.engine.analyses.common.records import Excesses, excesses_of, records_of
 from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
-from lifespanlab.engine.analyses.survival.columns import SEXES
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE, decimal_year, iso_dates
 from lifespanlab.engine.datasets.people import OTHER_COLUMN, Windows
 from lifespanlab.engine.framework.arrays import Array, segments, thinned
@@ -111,7 +111,8 @@ def sampling(inputs: Inputs, settings: SurvivalSettings) -> Part:
         bands = (max(threshold, SUPERCENTENARIAN_AGE), ages.max() + 1), (threshold, SUPERCENTENARIAN_AGE)
         for span, (low, high) in zip(records.spans.get(country, (None, None)), bands, strict=True):
             if span and high > low:
-                x, label = np.array([span[0], span[1] + 1.0]), "" if layers else "Sampling window"
+                x = np.clip([span[0], span[1] + 1.0], settings.died_from, (settings.died_to or np.inf) + 1)
+                label = "" if layers else "Sampling window"
                 layers.append(Band(x, np.full(2, low), np.full(2, high), label, Colour.ORANGE, 0.16))
         lives = segments(ends - ages + threshold, ends), segments(np.full(len(ages), threshold), ages)
         notes = [f"Row {row}\nAge {age:.2f}" for row, age in zip(shown["row"], ages, strict=True)]

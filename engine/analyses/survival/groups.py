@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.columns import BLIND_TO_DEATH, SEXES, column_named
 from lifespanlab.engine.analyses.common.fits import add_test
 from lifespanlab.engine.analyses.common.records import FEWEST_DEATHS, Excesses, excesses_of
 from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
 from lifespanlab.engine.analyses.common.verdicts import AT_SIZE
-from lifespanlab.engine.analyses.survival.columns import BLIND_TO_DEATH, SEXES, column_named, groups_by
+from lifespanlab.engine.analyses.survival.covariates import groups_by
 from lifespanlab.engine.analyses.survival.description import add_description
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
 from lifespanlab.engine.framework.arrays import Array

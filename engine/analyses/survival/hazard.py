@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.columns import column_named
 from lifespanlab.engine.analyses.common.fits import add_log_likelihood, add_parameter, add_test
 from lifespanlab.engine.analyses.common.records import FEWEST_DEATHS, Excesses, excesses_of
 from lifespanlab.engine.analyses.common.survival_settings import USUAL_LAWS, SurvivalSettings
 from lifespanlab.engine.analyses.common.verdicts import Verdict
-from lifespanlab.engine.analyses.survival.columns import REFERENCE_COHORT, column_named, covariates_of, groups_by
+from lifespanlab.engine.analyses.survival.covariates import REFERENCE_COHORT, covariates_of, groups_by
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Whiskers, nth_colour
@@ -47,16 +48,17 @@ def hazards(inputs: Inputs, settings: SurvivalSettings) -> Part:
     caption = "The highest ages are pooled. Uncorrected shares ignore who could not have been recorded."
     name, title = "one_year_survival", "Chance of living another year"
     part.figures.append(Figure(name, title, "Age (years)", "Probability", layers, caption, y_range=(0, 1)))
-    part.figures.append(laws_figure("hazards", "Fitted hazards", USUAL_LAWS, data, frame))
+    part.figures.append(laws_figure("hazards", "Fitted hazards", USUAL_LAWS, data, settings))
     part.tables.append(Table("survival_by_age", "Survival by age", frame))
     _add_plateau(part, excesses, settings)
     return part
 
 
-def laws_figure(name: str, title: str, laws: Sequence[Law], data: Observations, frame: pd.DataFrame) -> Figure:
+def laws_figure(name: str, title: str, laws: Sequence[Law], data: Observations, settings: SurvivalSettings) -> Figure:
     """The laws' hazards over those of `by_age`."""
-    threshold = frame["From age"].iloc[0]
-    excess = np.linspace(0.02, frame["To age"].iloc[-1] - threshold, 150)
+    threshold = settings.threshold
+    frame = by_age(data, threshold, settings.level)
+    excess = np.linspace(frame["From age"].iloc[0] - threshold + 0.02, frame["To age"].iloc[-1] - threshold, 150)
     layers: list[Layer] = [_whiskers(frame, "By age", Colour.INK)]
     for index, law in enumerate(laws):
         if (fit := fit_lifetimes(law, data)).usable:
@@ -176,7 +178,7 @@ def _groups_figure(regression: GompertzRegression, groups: dict[str, Array], thr
     layers: list[Layer] = []
     for index, (label, chosen) in enumerate(groups.items()):
         frame, colour = by_age(regression.data.subset(chosen), threshold, level), nth_colour(index)
-        t = np.linspace(0, frame["To age"].iloc[-1] - threshold, 60)
+        t = np.linspace(frame["From age"].iloc[0], frame["To age"].iloc[-1], 60) - threshold
         layers.append(Line(threshold + t, regression.hazard(t, chosen), label[0].upper() + label[1:], colour))
         layers.append(_whiskers(frame, "", colour, _DODGE * (index - (len(groups) - 1) / 2)))
         frames.append(frame)

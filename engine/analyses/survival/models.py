@@ -7,25 +7,23 @@ from lifespanlab.engine.analyses.common.fits import add_log_likelihood, add_para
 from lifespanlab.engine.analyses.common.records import excesses_of
 from lifespanlab.engine.analyses.common.survival_settings import FURTHER_LAWS, MODELS, SurvivalSettings
 from lifespanlab.engine.analyses.survival.hazard import laws_figure
-from lifespanlab.engine.framework.arrays import Array, tails, thinned
+from lifespanlab.engine.framework.arrays import tails, thinned
 from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Line, Points, Rule, histogram
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Quantity, Table
-from lifespanlab.engine.framework.wording import chance, percent
+from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.inference.fitting import Fit
 from lifespanlab.engine.inference.hypotheses import RatioTest, rank_band, ratio_test
 from lifespanlab.engine.models.laws.catalogue import EXPONENTIAL, PARETO
-from lifespanlab.engine.models.lifetimes.hazard_by_age import by_age
+from lifespanlab.engine.models.laws.law import Law
 from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes, uniform_scores
 from lifespanlab.engine.models.lifetimes.simulation import bootstrap_refits
 from lifespanlab.engine.models.lifetimes.turnbull import turnbull
 
 _UNITS = {"scale": "years", "slope": "per year", "makeham": "per year"}
 # The usual rule of thumb: a model this near the lowest AIC has substantial support.
-_CLOSE_AIC = 2
-# In years beyond the threshold: the span over which the laws' answers are compared.
-_SPAN = 10
+CLOSE_AIC = 2
 _FEWEST_SAMPLES = 20
 _WHY_NO_CURVE = {
     "unlinked": "the sampling windows do not link all ages at death to each other, so no unique maximum exists",
@@ -35,7 +33,7 @@ _WHY_NO_CURVE = {
 
 
 def compare_models(inputs: Inputs, settings: SurvivalSettings) -> Part:
-    data, part, threshold = excesses_of(inputs, settings).data, Part(), settings.threshold
+    data, part = excesses_of(inputs, settings).data, Part()
     fits = {name: fit_lifetimes(MODELS[name], data) for name in tracked(list(MODELS), "Fitting each model")}
     parameters = _add_parameters(part, fits, settings.level)
     frame = comparison_frame({MODELS[name].title: fit for name, fit in fits.items()}, _add_tests(part, fits))
@@ -44,11 +42,11 @@ def compare_models(inputs: Inputs, settings: SurvivalSettings) -> Part:
         "For the laws of three parameters it is approximate."
     )
     part.tables += [Table("models", "All models", frame, caption), parameters]
-    if frame["AIC"].notna().any():
-        part.findings.append(_finding(fits, frame["AIC"].to_numpy(), threshold))
-    observed = by_age(data, threshold, settings.level)
+    if close := laws_by_support(data):
+        rivals = f"{len(close) - 1} of the other {len(fits) - 1}" if close[1:] else "no other"
+        part.findings.append(f"The {close[0].title} law has the lowest AIC, with {rivals} within {CLOSE_AIC} of it.")
     laws = EXPONENTIAL, PARETO, *FURTHER_LAWS
-    part.figures.append(laws_figure("further_hazards", "Hazards of the extended laws", laws, data, observed))
+    part.figures.append(laws_figure("further_hazards", "Hazards of the extended laws", laws, data, settings))
     _add_checks(part, data, settings)
     return part
 
@@ -84,23 +82,18 @@ def _add_tests(part: Part, fits: dict[str, Fit]) -> dict[str, tuple[str, RatioTe
     return tests
 
 
-def _finding(fits: dict[str, Fit], aic: Array, threshold: float) -> str:
-    close = [name for name, each in zip(fits, aic, strict=True) if each <= np.nanmin(aic) + _CLOSE_AIC]
-    best = MODELS[list(fits)[int(np.nanargmin(aic))]].title
-    chances = [MODELS[name].survival(fits[name].theta, np.array([float(_SPAN)]))[0] for name in close]
-    answer = " to ".join(dict.fromkeys([chance(min(chances)), chance(max(chances))]))
-    rivals, which = (f"{len(close) - 1} of the other {len(fits) - 1}", "these") if close[1:] else ("no other", "it")
-    return (
-        f"The {best} law has the lowest AIC, with {rivals} within {_CLOSE_AIC} of it. "
-        f"By {which}, {answer} of those who reach {threshold:g} live to {threshold + _SPAN:g}."
-    )
+def laws_by_support(data: Observations) -> list[Law]:
+    """The law with the lowest AIC, and then those that come close to it."""
+    fits = {law: fit_lifetimes(law, data) for law in MODELS.values()}
+    aic = {law: 2 * (fit.parameter_count - fit.log_likelihood) for law, fit in fits.items() if fit.usable}
+    return sorted((law for law in aic if aic[law] <= min(aic.values()) + CLOSE_AIC), key=lambda law: aic[law])
 
 
 def _add_checks(part: Part, data: Observations, settings: SurvivalSettings) -> None:
     model, curve, threshold = MODELS[settings.model], turnbull(data), settings.threshold
     fit = fit_lifetimes(model, data)
     layers: list[Layer] = []
-    floor = 0.3 / data.size
+    floor, entry = 0.3 / data.size, data.windows[:, 0].min()
     if curve.failure:
         cause = _WHY_NO_CURVE[curve.failure].format(steps=curve.steps)
         part.warn(f"There is no nonparametric curve: {cause}.", "turnbull.steps")
@@ -110,14 +103,15 @@ def _add_checks(part: Part, data: Observations, settings: SurvivalSettings) -> N
         ranked = thinned(len(above), 400)
         x = np.column_stack([curve.starts, np.where(np.isinf(curve.ends), np.nan, curve.ends)])[ranked].ravel()
         y = np.column_stack([above, np.append(above[1:], floor)])[ranked].ravel()
-        ages, shares = threshold + np.append(0, x), np.append(1, np.maximum(y, floor))
+        ages, shares = threshold + np.append(entry, x), np.append(1, np.maximum(y, floor))
         layers.append(Line(ages, shares, "Turnbull", Colour.INK, width=1.4))
         atoms = {"From age": threshold + curve.starts, "To age": threshold + curve.ends}
         frame = pd.DataFrame(atoms | {"Mass": curve.masses, "Survival before": above})
         part.tables.append(Table("turnbull", "The nonparametric estimate", frame))
     if fit.usable:
-        excess = np.linspace(0, 1.05 * data.earliest.max(), 200)
-        layers.append(Line(threshold + excess, model.survival(fit.theta, excess), model.title))
+        excess = np.linspace(entry, 1.05 * data.earliest.max(), 200)
+        survival = model.survival(fit.theta, excess)
+        layers.append(Line(threshold + excess, survival / survival[0], model.title))
     else:
         part.findings.append(f"The {model.title} fit has no regular maximum. Choose another under Model shown.")
     if layers:

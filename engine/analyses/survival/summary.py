@@ -4,10 +4,10 @@ import numpy as np
 
 from lifespanlab.engine.analyses.common.fits import add_parameter, add_profiled
 from lifespanlab.engine.analyses.common.records import excesses_of, records_of
-from lifespanlab.engine.analyses.common.sampling_cautions import warn_about_sampling
+from lifespanlab.engine.analyses.common.sampling_cautions import idl_release, warn_about_sampling
 from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings, format_windows
 from lifespanlab.engine.analyses.common.verdicts import Verdict
-from lifespanlab.engine.analyses.survival.columns import varying_columns
+from lifespanlab.engine.analyses.survival.covariates import column_values, conditions_offered
 from lifespanlab.engine.datasets.people import Lifetimes
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Pending, Quantity
@@ -20,7 +20,7 @@ from lifespanlab.engine.models.lifetimes.limit import rise_p
 SIMULATED = "These records are simulated and say nothing about real people. Open an IDL file to analyse real ones."
 # The shape's estimate is biased downward, which in samples smaller than this doubles the test's false alarms.
 _DEATHS_FOR_THE_SIZE = 200
-_PENDING = Pending("Simulating whether these records could reveal a limit…")
+_PENDING = Pending("Simulating whether these records could show a limit…")
 
 
 def summarise(inputs: Inputs, settings: SurvivalSettings) -> Part:
@@ -29,7 +29,8 @@ def summarise(inputs: Inputs, settings: SurvivalSettings) -> Part:
     flat, pareto = fit_lifetimes(EXPONENTIAL, data), fit_lifetimes(PARETO, data)
     part.options["countries"] = sorted({country.upper() for country in dataset.people["country"].unique()} - {""})
     part.options["windows"] = [format_windows(records_of(inputs, settings).spans)]
-    part.options["covariates"] = part.options["group_by"] = varying_columns(dataset)
+    part.options["covariates"] = part.options["group_by"] = list(column_values(dataset))
+    part.options["where"] = conditions_offered(dataset)
     part.add("n", data.size, "people")
     rate = add_profiled(part, "exp.rate", flat, exponential_rate(flat), level, "per year")
     ends = np.exp(-rate.upper), np.exp(-rate.lower)
@@ -41,6 +42,7 @@ def summarise(inputs: Inputs, settings: SurvivalSettings) -> Part:
     captions = "Hazard, per year", "Survive a year", "Pareto shape", "Pareto endpoint"
     part.headlines += zip(captions, (rate, year, shape, endpoint), strict=True)
     who = f"{data.size:,.0f} {'simulated ' * dataset.simulated}people past {threshold:g}"
+    who += f" in {release}" if (release := idl_release(dataset)) else ""
     rise = Verdict(rise_p(data))
     part.add("p_value.limit", rise.p, "probability")
     if rise.known:

@@ -18,7 +18,12 @@ from lifespanlab.engine.framework.wording import p_value, percent
 from lifespanlab.engine.inference.hypotheses import TEST_SIZE, RatioTest
 from lifespanlab.engine.models.laws.catalogue import PARETO
 from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes, pareto_endpoint
-from lifespanlab.engine.models.lifetimes.stability import fit_piecewise, stable_shape_test
+from lifespanlab.engine.models.lifetimes.stability import (
+    deaths_and_expected,
+    fit_piecewise,
+    moved_piece_tests,
+    stable_shape_test,
+)
 
 # A shape from fewer deaths than this is mostly noise.
 _DEATHS_FOR_A_SHAPE = 30
@@ -26,6 +31,10 @@ _DEATHS_FOR_A_SHAPE = 30
 _MOST_TRIED, _MOST_DRAWN, _USUAL_PIECES, _MOST_PIECES = 24, 12, 6, 20
 # Endpoints are drawn to this many years above the highest age; farther ones become arrows.
 _AXIS_REACH = 45
+# A rejection has gone, and not merely weakened, if p is above this wherever the pieces are moved to.
+_GONE = 0.1
+# In Poisson standard errors: a year with fewer deaths than this over its expected number is not singled out.
+_EXCESS = 1.645
 
 
 @derived(of="records", keep=1)
@@ -99,6 +108,33 @@ def _finding(tests: dict[float, RatioTest]) -> str:
     return text
 
 
+def add_local_excess(part: Part, data: Observations, pieces: tuple[float, ...]) -> None:
+    """After one shape is rejected: whether the cause is a bunch of deaths at one age, and at which."""
+    moved = [test.p for test in moved_piece_tests(data, pieces)]
+    ages = np.arange(np.ceil(pieces[0]), np.floor(pieces[0] + data.earliest.max()) + 2)
+    deaths, expected = deaths_and_expected(data, ages - pieces[0])
+    frame = pd.DataFrame({"Age": ages[:-1], "Deaths": deaths, "Expected": expected})
+    caption = "The expected deaths are those of one Pareto law, within the records' own windows."
+    part.tables.append(Table("deaths_by_age", "Deaths at each age, observed and expected", frame, caption))
+    if np.isnan(moved).any():
+        return
+    evidence = f"the pieces moved by a quarter and by a half of their width ({listed([p_value(p) for p in moved])})"
+    if min(moved) <= _GONE:
+        verb = "holds" if max(moved) < TEST_SIZE else "is in doubt"
+        part.findings.append(f"The rejection {verb} with {evidence}.")
+        return
+    excess = np.where(expected >= FEWEST_DEATHS, (deaths - expected) / np.sqrt(expected.clip(1)), 0)
+    text = f"The rejection vanishes with {evidence}, so it shows no lasting change of shape."
+    if excess.max(initial=0) > _EXCESS:
+        at = excess.argmax()
+        part.add("local_excess.age", ages[at], "years")
+        text += (
+            f" It points to a local excess at {ages[at]:g}, where {deaths[at]:,.0f} died and one shape expects "
+            f"{expected[at]:,.0f}."
+        )
+    part.findings.append(text)
+
+
 def _p_value_figure(tests: dict[float, RatioTest], threshold: float) -> Figure:
     ages, p = np.array(list(tests)), np.maximum([test.p for test in tests.values()], SMALLEST_DRAWN_P)
     notes = [f"{test.size:,.0f} people\n{p_value(test.p)}" for test in tests.values()]
@@ -136,6 +172,8 @@ def thresholds(inputs: Inputs, settings: SurvivalSettings) -> Part:
     if tests:
         part.findings.append(_finding(tests))
         part.figures.append(_p_value_figure(tests, threshold))
+        if threshold in tests and tests[threshold].rejects:
+            add_local_excess(part, data, pieces)
     elif len(pieces) > 1:
         part.findings.append("The piecewise fits did not converge, so a stable shape cannot be tested.")
     else:

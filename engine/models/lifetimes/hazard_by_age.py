@@ -20,8 +20,9 @@ _MOST_STEPS = 30
 
 
 def _breaks(data: Observations) -> Array:
-    """Whole years, widened where deaths are few; the last step is open."""
-    width = max(1, np.ceil(data.earliest.max() / _MOST_STEPS))
+    """Whole years, or the data's own age groups, widened where deaths are few; the last step is open."""
+    precision = max(1, np.floor(np.median((data.latest - data.earliest)[data.ended])))
+    width = precision * max(1, np.ceil(data.earliest.max() / precision / _MOST_STEPS))
     deaths = np.bincount((data.earliest[data.ended] // width).astype(int), data.weights[data.ended])
     breaks, gathered = [0.0], 0.0
     for step, count in enumerate(deaths):
@@ -39,6 +40,12 @@ def fit_steps(data: Observations, breaks: Array) -> Fit:
 @derived(of="data", keep=2)
 def by_age(data: Observations, threshold: float, level: float) -> pd.DataFrame:
     """A row for each step. The uncorrected survival is the plain share of survivors, which ignores the truncation."""
+    # The steps start where people enter. For deaths by interval of age, that also puts them on the intervals' edges.
+    first = np.floor(data.windows[:, 0].min()) if data.exact.any() else data.earliest.min()
+    if first > 0:
+        windows = np.maximum(data.windows - first, 0)
+        later = Observations(data.earliest - first, data.latest - first, windows, data.weights)
+        return by_age(later, threshold + first, level)
     breaks = _breaks(data)
     fit = fit_steps(data, breaks)
     margin = critical_root(level) * np.sqrt(np.diag(fit.covariance))

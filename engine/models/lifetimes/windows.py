@@ -26,6 +26,13 @@ def ages_within(span: Span, born: Array, youngest: float, oldest: float) -> Arra
     return np.clip((day_in_year([span[0], span[1] + 1]) - born[:, None]) / DAYS_PER_YEAR, youngest, oldest)
 
 
+def within_years(windows: Array, born: Array, first: int | None, last: int | None) -> Array:
+    """The windows, kept to the ages that each person had in the years from `first` to `last`. None is no bound."""
+    opening = -np.inf if first is None else day_in_year(first)
+    closing = np.inf if last is None else day_in_year(last + 1)
+    return np.clip(windows, (opening - born[:, None]) / DAYS_PER_YEAR, (closing - born[:, None]) / DAYS_PER_YEAR)
+
+
 def observable(earliest: Array, latest: Array, windows: Array) -> Array:
     """Whether each death, known to lie from `earliest` to `latest`, can have happened inside its windows."""
     starts, ends = windows[:, ::2], windows[:, 1::2]

@@ -8,7 +8,7 @@ from lifespanlab.engine.analyses.common.survival_settings import SurvivalSetting
 from lifespanlab.engine.analyses.survival.definition import SURVIVAL
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.inputs import Inputs
-from lifespanlab.engine.models.laws.piecewise import PiecewisePareto
+from lifespanlab.engine.models.laws.piecewise import PiecewisePareto, Stepwise
 from lifespanlab.engine.workspace.workspace import Workspace
 from support import SHARED, csv_text, needs_shared, simulated_idl, source
 
@@ -117,6 +117,19 @@ def test_the_piecewise_test_finds_where_the_shape_settles():
     assert part.named["endpoint@110"].phrase == section("Summary", file).named["gp.endpoint"].phrase
 
 
+def test_a_bunch_of_deaths_is_called_local_and_a_lasting_change_is_not():
+    shares = (np.arange(1100) + 0.5) / 1100
+    bunched = 110 + Stepwise(np.array([0, 3, 3.3])).inverse_survival(np.log([0.7, 2.0, 0.7]), shares)
+    part = section("Threshold", source(csv_text("age", bunched)), pieces="110,111,112,113,114")
+    deaths = table(part, "deaths_by_age")
+    assert list(deaths["Deaths"]) == list(np.bincount((bunched - 110).astype(int)))
+    assert deaths["Expected"].sum() == pytest.approx(1100, abs=1)
+    assert part.named["local_excess.age"].estimate == 113 and "no lasting change" in part.findings[1]
+    changing = 110 + PiecewisePareto(np.array([0.0, 2.0])).inverse_survival(np.array([2.0, -0.6, 0.0]), shares)
+    part = section("Threshold", source(csv_text("age", changing)))
+    assert part.findings[1].startswith("The rejection holds") and "local_excess.age" not in part.named
+
+
 def test_no_law_ends_below_one_nested_in_it():
     part = section("Models", RISING)
     heights = {name: part.named[f"{name}.log_likelihood"].estimate for name in ("gp", "gamma_gompertz", "weibull")}
@@ -161,10 +174,9 @@ def test_table_a2_of_the_paper():
 
 
 @needs_shared
-def test_the_sampled_english_records_are_warned_of_only_where_they_are_used():
-    file = source((SHARED / "data/idl/idl_complete.csv").read_bytes())
-    assert warned(section("Summary", file, threshold=105), "592 UK women under 109 are used")
-    assert not warned(section("Summary", file, threshold=109), "UK women")
+def test_the_rejected_shape_of_the_idl_is_a_local_excess_at_114():
+    part = section("Threshold", source((SHARED / "data/idl/idl_complete.csv").read_bytes()))
+    assert "0.19 and p" in part.findings[1] and "local excess at 114, where 37 died" in part.findings[1]
 
 
 @needs_shared

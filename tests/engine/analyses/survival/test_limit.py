@@ -30,7 +30,8 @@ def test_a_flat_hazard_is_told_with_its_power():
     near, middle, far = (part.named[f"power@{limit}"] for limit in (125, 130, 135))
     assert 1 > near.estimate > middle.estimate > far.estimate > 0.3
     assert "flat at the 5% level" in part.findings[0] and "says little" not in part.findings[1]
-    assert f"{near.estimate:.0%} at 125, {middle.estimate:.0%} at 130 and" in part.findings[1]
+    assert f"at 130, records like these would show a rising hazard in {middle.estimate:.0%} of" in part.findings[1]
+    assert part.named["power_to_claim@130"].estimate < 0.01 and "the limit itself in under 1%" in part.findings[1]
     wilson = stats.binomtest(round(1000 * middle.estimate), 1000).proportion_ci(method="wilson")
     assert (middle.lower, middle.upper) == pytest.approx(wilson)
     assert middle.std_error == pytest.approx(stats.binom(1000, middle.estimate).std() / 1000)
@@ -40,7 +41,8 @@ def test_few_records_say_little_and_an_outlived_limit_has_no_power():
     assert "says little" in summary(spread_out(stats.expon(scale=1.4), 40)).findings[1]
     part = summary(np.append(spread_out(stats.expon(scale=2), 300), 126))
     assert np.isnan(part.named["power@125"].estimate) and part.named["power@130"].estimate > 0
-    assert "at 125" not in part.findings[1]
+    assert np.isnan(part.named["power_to_claim@125"].estimate)
+    assert "ended at 135" in summary(np.append(spread_out(stats.expon(scale=3), 300), 131)).findings[1]
 
 
 def test_a_real_limit_is_found_and_a_gompertz_rise_is_not_one():

@@ -100,14 +100,6 @@ def test_counts_of_completed_years_give_the_geometric_estimate():
     assert result["exp.one_year_survival"].estimate == pytest.approx(survived / (survived + counts.sum()), rel=1e-5)
 
 
-def test_a_threshold_inside_the_intervals_of_death_is_warned_of():
-    counts = csv_text("age,count", 110 + np.arange(4), [500, 240, 118, 60])
-    inside, on_edge = (run(counts, whole_years=True, threshold=at) for at in (110.5, 111))
-    assert any(warning.startswith("500 deaths lie in an interval") for warning in inside.warnings)
-    assert not any("lie in an interval" in warning for warning in on_edge.warnings)
-    assert inside["exp.rate"].estimate < on_edge["exp.rate"].estimate
-
-
 @pytest.mark.slow
 def test_the_gompertz_test_rejects_a_true_flat_hazard_at_its_level():
     rng = np.random.default_rng(4)

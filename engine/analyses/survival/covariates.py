@@ -1,72 +1,41 @@
-"""The columns of the user's file, as groups of people and as covariates."""
-
-import difflib
+"""The columns of the user's file as groups of people and as covariates."""
 
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.columns import as_numbers, birth_years, column_names, column_texts
 from lifespanlab.engine.analyses.common.records import FEWEST_DEATHS, Excesses
-from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, year_of
 from lifespanlab.engine.datasets.people import OTHER_COLUMN, Lifetimes
 from lifespanlab.engine.framework.arrays import Array, weighted_quantiles
 from lifespanlab.engine.framework.caching import derived
-from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.models.lifetimes.regression import identifiable
 
 REFERENCE_COHORT = 1900
-SEXES = {"F": "Females", "M": "Males"}
 # More than these cannot be told apart in a figure.
 MOST_GROUPS = 15
 _OTHERS = "Others"
-# Columns known not to depend on when someone died.
-BLIND_TO_DEATH = ("sex", "cohort", "country")
-_OWN = (*BLIND_TO_DEATH, "validated")
-_MISSING = ("", ".", "-", "na", "n/a", "nan", "null")
 # So many rows, spread over the file, are enough to see whether a column varies.
 _ROWS_LOOKED_AT = 2000
-
-
-def birth_years(people: pd.DataFrame) -> Array:
-    """Whole years, from the date of death and the age where there is no date of birth."""
-    born, died, age = (people[name].to_numpy() for name in ("born", "died", "age"))
-    return year_of(np.where(np.isnan(born), died - np.round(age * DAYS_PER_YEAR), born))
-
-
-def _names(people: pd.DataFrame) -> list[str]:
-    others = [name.removeprefix(OTHER_COLUMN) for name in people if name.startswith(OTHER_COLUMN)]
-    return list(dict.fromkeys([*_OWN, *others]))
-
-
-def column_named(people: pd.DataFrame, wanted: str, setting: str) -> str:
-    """The column's own spelling of a name typed in any letter case."""
-    names = _names(people)
-    folded = {name.casefold(): name for name in reversed(names)}
-    if wanted in names or wanted.casefold() in folded:
-        return wanted if wanted in names else folded[wanted.casefold()]
-    close = difflib.get_close_matches(wanted.casefold(), folded, n=1)
-    hint = f"Did you mean {folded[close[0]]}?" if close else f"There are {listed(names, 20)}."
-    raise InputError(f"Setting {setting}: the records have no column '{wanted}'. {hint}")
-
-
-def _texts(people: pd.DataFrame, column: str) -> pd.Series:
-    """Blank where the value is missing."""
-    match column:
-        case "sex":
-            return people["sex"].map(SEXES).fillna("")
-        case "cohort":
-            codes, years = pd.factorize(birth_years(people))
-            return pd.Series(np.array([*(f"{year:.0f}" for year in years), ""])[codes], people.index)
-        case "validated":
-            return people["validated"].map({True: "yes", False: "no"})
-    texts = people["country" if column == "country" else OTHER_COLUMN + column].fillna("")
-    return texts.mask(texts.isin([text for text in texts.unique() if text.strip().casefold() in _MISSING]), "")
+# A column with more values than this is an identifier or a measurement, and no list to tick.
+_MOST_OFFERED = 60
 
 
 @derived(of="dataset", keep=1)
-def varying_columns(dataset: Lifetimes) -> list[str]:
-    """Those worth offering: with at least two values."""
+def column_values(dataset: Lifetimes) -> dict[str, list[str]]:
+    """The values of each column that is worth offering, which is one with at least two."""
     people = dataset.people.iloc[:: len(dataset.people) // _ROWS_LOOKED_AT + 1]
-    return [name for name in _names(people) if len(set(_texts(people, name).unique()) - {""}) > 1]
+    values = {name: sorted(set(column_texts(people, name).unique()) - {""}) for name in column_names(people)}
+    return {name: texts for name, texts in values.items() if len(texts) > 1}
+
+
+def conditions_offered(dataset: Lifetimes) -> list[str]:
+    """For the setting `where`: the values of the file's other columns, since sex and the like have their own."""
+    return [
+        f"{name}={text}"
+        for name, texts in column_values(dataset).items()
+        if OTHER_COLUMN + name in dataset.people and len(texts) <= _MOST_OFFERED
+        for text in texts
+    ]
 
 
 def groups_by(people: pd.DataFrame, column: str, ranges: int = 4) -> pd.Categorical:
@@ -75,9 +44,9 @@ def groups_by(people: pd.DataFrame, column: str, ranges: int = 4) -> pd.Categori
     Years of birth, and numbers with many values, are cut into `ranges` of like size. Groups with too few deaths for a
     rate are pooled, and so are the smallest where there are too many.
     """
-    codes, values = pd.factorize(_texts(people, column).replace("", None), sort=True)
+    codes, values = pd.factorize(column_texts(people, column).replace("", None), sort=True)
     weights, known = people["count"].to_numpy(), codes >= 0
-    numbers = pd.to_numeric(pd.Series(values, dtype=object).str.replace(",", "."), errors="coerce").to_numpy(float)
+    numbers = as_numbers(pd.Series(values))
     if len(values) and np.isfinite(numbers).all() and (column == "cohort" or len(values) > MOST_GROUPS):
         codes[known], values = _in_ranges(numbers[codes[known]], weights[known], ranges)
     deaths = np.bincount(codes[known], (weights * np.isfinite(people["age_upper"].to_numpy()))[known], len(values))
