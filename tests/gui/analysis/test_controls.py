@@ -115,7 +115,7 @@ def test_a_pinned_result_stays_behind_the_live_one(user):
 
 def test_a_forecast_says_how_old_it_is_and_leads_to_the_update(user):
     tab = user.tab("record")
-    assert "As of 2025-08-21" in tab.summary.as_of.text() and tab.summary.as_of.isVisible()
+    assert "As of 2026-08-16" in tab.summary.as_of.text() and tab.summary.as_of.isVisible()
     tab.summary.as_of.click()
     user.settle()
     user.fill_in_next_dialog(lambda dialog: next(iter(dialog.lines.values())).setText("2026-06-30"))

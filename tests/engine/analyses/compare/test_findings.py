@@ -32,12 +32,12 @@ def test_nothing_is_claimed_of_a_limit_until_the_controls_have_run(result):
     first = part()
     assert first.pending and not any("evidence" in text for text in first.findings)
     assert not result.summary.pending and "no evidence of a limit at the 5% level" in result.summary.findings[-1]
-    assert first.as_of == date(2025, 8, 21)
+    assert first.as_of == date(2026, 8, 16)
 
 
 def test_the_finding_says_where_the_methods_part(result):
     chances = [result[f"{method}.p_reach@130"] for method in METHODS]
-    assert [each.estimate for each in chances[:2]] == pytest.approx([0.225, 0.47], abs=0.005)
+    assert [each.estimate for each in chances[:2]] == pytest.approx([0.233, 0.47], abs=0.005)
     assert f"130 by 2100 runs from {chances[2].text} (MRAD forecast) to 47% (GEV with trend)" in result.findings[1]
     curves = result.figures["chance_of_each_age"].frame().query("series.str.contains('process|trend|MRAD')")
     gaps = curves.groupby("x")["y"].agg(np.ptp)
@@ -137,7 +137,7 @@ def test_methods_that_agree_are_not_said_to_part():
 def test_two_forecasts_beyond_the_horizon_are_not_said_to_agree():
     assert part(record_age=140).findings[0] == "No method gives even odds that someone reaches 140.00 by 2100."
     caption, chance = part(record_age=130).headlines[0]
-    assert caption == "Record process: 130.00 by 2100" and chance.estimate == pytest.approx(0.225, abs=0.005)
+    assert caption == "Record process: 130.00 by 2100" and chance.estimate == pytest.approx(0.233, abs=0.005)
     assert part(record_age=112).findings[0] == "The present holder is already past 112.00."
     differ = part("Why they differ", record_age=140).findings[0]
     assert "beyond 2100" in differ and "same time" not in differ
@@ -166,7 +166,7 @@ def test_without_calment_is_what_each_tab_gives_without_her(result):
     assert without["limit.gev"] == evt.named["gev.endpoint"].estimate
     assert result["without_calment.record.alpha"].estimate == record.named["alpha"].estimate
     table = result.tables["without_calment"]
-    assert table.set_index("Headline").loc["Limit: GEV, titleholders", "Change"] == "−4.9"
+    assert table.set_index("Headline").loc["Limit: GEV, titleholders", "Change"] == "−5.0"
     assert "moves most in the GEV with trend, from 47% to 22%" in result.sections["Without Calment"].findings[0]
     already = part("Without Calment", **{"evt.exclude": "calment", "record.include_calment": False})
     assert already.tables[0].frame.equals(table)

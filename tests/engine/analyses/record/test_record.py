@@ -42,7 +42,7 @@ def test_table_3_is_reproduced(published):
 
 def test_the_living_holder_is_censored_at_the_last_known_day_not_today():
     dataset = source(TITLEHOLDERS).dataset
-    assert observed(dataset, date(2099, 1, 1))[1].ages[-1] == observed(dataset, None)[1].ages[-1] == 116
+    assert observed(dataset, date(2099, 1, 1))[1].ages[-1] == observed(dataset, None)[1].ages[-1] == 116 + 360 / 365.25
     people, history = observed(dataset, date(1995, 2, 21))
     assert (people["name"].iloc[-1], history.ages[-1], history.living) == ("Jeanne Calment", 120, True)
 
@@ -92,10 +92,10 @@ def test_the_track_record_stands_beside_the_forecast(result):
     assert f"next 5 or 10 years held in {held.sum()} of 17 cases, and it scored better than a straight line" in summary
     assert result["hindcast.crps"].estimate == pytest.approx(cases["CRPS"].mean())
     assert result["hindcast.crps@5"].estimate == pytest.approx(cases[cases["Years ahead"] == 5]["CRPS"].mean())
-    assert ". Its band from 1988 held the real age 50% of the time, and since 2000" in summary
+    assert ". Its band from 1988 held the real age 49% of the time, and since 2000" in summary
     assert result["below_mean_since@2000"].estimate > 0.75
     assert any("only 7 are independent" in text and "Calment alone sets 5" in text for text in result.findings)
-    assert result.summary.as_of == date(2025, 8, 21)
+    assert result.summary.as_of == date(2026, 8, 16)
 
 
 def test_a_short_list_claims_no_track_record():
