@@ -38,12 +38,14 @@ class _Watched:
 class Section:
     """A part of the result, built again only when its data or a setting that it read has changed.
 
-    The window builds an `on_demand` section only when it is looked at or exported.
+    The window builds an `on_demand` section only when it is looked at or exported. Unless it `uses_simulated` data, a
+    section answers from elsewhere when the data is simulated, so its titles are not marked.
     """
 
     title: str
     build: Build
     on_demand: bool = False
+    uses_simulated: bool = True
 
     def part(self, inputs: Inputs, settings: Any, title_suffix: str = "") -> Part:
         recent = _recent_parts(inputs.datasets[0])[self] if inputs.datasets else deque()
@@ -89,7 +91,7 @@ class Analysis:
     def part_of(self, section: Section, inputs: Inputs, settings: Any) -> Part:
         """With simulated data in the main slot, every title says so, since a figure travels without its page."""
         main = [each for each in inputs.datasets if each.kind in self.slots[0].kinds]
-        simulated = any(getattr(each, "simulated", False) for each in main)
+        simulated = section.uses_simulated and any(getattr(each, "simulated", False) for each in main)
         return section.part(inputs, settings, " (simulated)" if simulated else "")
 
     def stages(self, inputs: Inputs, settings: Any, first: str = "", everything: bool = True) -> Iterator[Result]:

@@ -12,7 +12,7 @@ from lifespanlab.engine.analyses.survival.thresholds import add_local_excess
 from lifespanlab.engine.framework.results import Part
 from lifespanlab.engine.inference.hypotheses import ratio_test
 from lifespanlab.engine.inference.profile import Profile, parameter_target
-from lifespanlab.engine.models.laws.catalogue import EXPONENTIAL, GOMPERTZ, KANNISTO, PARETO
+from lifespanlab.engine.models.laws.catalogue import EXPONENTIAL, GAMMA_GOMPERTZ, GOMPERTZ, KANNISTO, PARETO
 from lifespanlab.engine.models.laws.piecewise import PiecewisePareto
 from lifespanlab.engine.models.lifetimes.completeness import thinning_after
 from lifespanlab.engine.models.lifetimes.likelihood import (
@@ -25,6 +25,7 @@ from lifespanlab.engine.models.lifetimes.likelihood import (
 from lifespanlab.engine.models.lifetimes.limit import beyond_gompertz_p, powers_against, rise_p
 from lifespanlab.engine.models.lifetimes.regression import fit_regression
 from lifespanlab.engine.models.lifetimes.stability import stable_shape_test
+from lifespanlab.engine.models.survival_chance import fitted_chance
 from support import csv_text, simulated_idl, source
 
 FLAT, LIMITED, RISING = (EXPONENTIAL, [1.4]), (PARETO, [1.5, -1.5 / 20]), (GOMPERTZ, [1.75, 0.05])
@@ -139,6 +140,23 @@ def powers_to_claim(count):
         yield Rate("Survival: evidence for a limit", title, f"{stated:.0%}, as stated", list(map(claims_limit, drawn)))
 
 
+def chances(count):
+    for title, truth, law, threshold, ages in (
+        ("flat", FLAT, EXPONENTIAL, 110, (112, 115)),
+        ("flat, Pareto fitted", FLAT, PARETO, 110, (110, 120)),
+        ("rising", RISING, GOMPERTZ, 105, (112, 115)),
+        ("rising", RISING, GOMPERTZ, 110, (110, 120)),
+        ("rising, gamma-Gompertz fitted", RISING, GAMMA_GOMPERTZ, 105, (112, 115)),
+        ("limit at 130", LIMITED, PARETO, 110, (110, 120)),
+    ):
+        start, end = np.array(ages, dtype=float) - threshold
+        reaching, surviving = truth[0].survival(np.array(truth[1]), np.array([start, end]))
+        found = [fitted_chance(law, each.data, start, end, 0.95) for each in samples(truth, count, threshold)]
+        covered = [each.lower <= surviving / reaching <= each.upper for each in found]
+        claim = f"Survival: interval of the chance of living from {ages[0]} to {ages[1]}"
+        yield Rate(claim, f"{title}, {design(threshold).data.size:,.0f} people", "95%", covered)
+
+
 def _ten_oldest_by_country(people):
     return lives.oldest(people.assign(country=[f"C{at % 20}" for at in range(len(people))]), 10, "country")
 
@@ -217,6 +235,7 @@ def rates():
         (regressions, 300),
         (differences, 300),
         (powers_to_claim, 100),
+        (chances, 300),
         (selections, 200),
         (local_excesses, 200),
     ):

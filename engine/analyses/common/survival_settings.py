@@ -56,6 +56,10 @@ def _year_setting(label: str, help: str) -> Any:
     return setting(None, "int", label, help, group="Records", low=1500, high=2200, blank="any")
 
 
+def _age_setting(label: str, help: str, blank: str) -> Any:
+    return setting(None, "float", label, help, group="Chance of surviving", unit="years", low=0, high=150, blank=blank)
+
+
 @dataclass(frozen=True)
 class SurvivalSettings:
     threshold: float = setting(
@@ -133,6 +137,8 @@ class SurvivalSettings:
         group="Records",
         formerly="true",
     )
+    from_age: float | None = _age_setting("From age", "The age that someone has reached.", "threshold")
+    to_age: float | None = _age_setting("To age", "The age that they are to live to.", "ten years on")
     windows: str = setting(
         "",
         "text",

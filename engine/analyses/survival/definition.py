@@ -1,5 +1,14 @@
 from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
-from lifespanlab.engine.analyses.survival import description, groups, hazard, limit, models, summary, thresholds
+from lifespanlab.engine.analyses.survival import (
+    chances,
+    description,
+    groups,
+    hazard,
+    limit,
+    models,
+    summary,
+    thresholds,
+)
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
 
 SURVIVAL = Analysis(
@@ -10,6 +19,7 @@ SURVIVAL = Analysis(
     Section("Summary", summary.summarise),
     (
         Section("Hazard", hazard.hazards),
+        Section("Chances", chances.chances, on_demand=True, uses_simulated=False),
         Section("Limit", limit.limit, on_demand=True),
         Section("Threshold", thresholds.thresholds, on_demand=True),
         Section("Models", models.compare_models, on_demand=True),

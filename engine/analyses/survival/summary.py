@@ -7,6 +7,7 @@ from lifespanlab.engine.analyses.common.records import excesses_of, records_of
 from lifespanlab.engine.analyses.common.sampling_cautions import idl_release, warn_about_sampling
 from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings, format_windows
 from lifespanlab.engine.analyses.common.verdicts import Verdict
+from lifespanlab.engine.analyses.survival.chances import add_asked_chance
 from lifespanlab.engine.analyses.survival.covariates import column_values, conditions_offered
 from lifespanlab.engine.datasets.people import Lifetimes
 from lifespanlab.engine.framework.inputs import Inputs
@@ -50,6 +51,7 @@ def summarise(inputs: Inputs, settings: SurvivalSettings) -> Part:
         part.findings += [f"Among {who}, {_course(rise, change, year, endpoint, level)}", _PENDING]
     else:
         part.findings.append(f"For the {who}, a fit has no regular maximum, so a flat hazard cannot be tested.")
+    add_asked_chance(part, inputs, settings)
     if dataset.simulated:
         part.warn(SIMULATED)
     if shape.estimate < -0.5:
