@@ -1,9 +1,13 @@
 """Made-up inputs and helpers shared by the tests."""
 
+import csv
+import io
 import runpy
+import zipfile
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 
 from lifespanlab.engine.workspace.sources import Source
@@ -33,6 +37,33 @@ def analyse(analysis, *contents, **settings):
 
 def csv_text(header, *columns):
     return "\n".join([header, *(",".join(map(str, row)) for row in zip(*columns, strict=True))]) + "\n"
+
+
+def table_bytes(sheets, container, mark="."):
+    """Rows by sheet as a workbook, or as text with `container` for its separator, zipped if there are several."""
+    content = io.BytesIO()
+    if container == "xlsx":
+        book = openpyxl.Workbook()
+        book.active.append(["Notes on the tables"])
+        for name, rows in sheets.items():
+            sheet = book.create_sheet(name)
+            for row in rows:
+                sheet.append(row)
+        book.save(content)
+    elif len(sheets) == 1:
+        return as_csv(*sheets.values(), container, mark).encode("utf-16" if container == "\t" else "utf-8")
+    else:
+        with zipfile.ZipFile(content, "w") as archive:
+            for name, rows in sheets.items():
+                archive.writestr(f"table {name}.csv", as_csv(rows, container, mark))
+    return content.getvalue()
+
+
+def as_csv(rows, delimiter=",", mark="."):
+    text = io.StringIO()
+    rows = [[str(cell).replace(".", mark) if isinstance(cell, float) else cell for cell in row] for row in rows]
+    csv.writer(text, delimiter=delimiter).writerows(rows)
+    return text.getvalue()
 
 
 def numerical_gradient(function, theta, step=1e-6):

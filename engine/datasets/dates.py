@@ -34,7 +34,7 @@ def year_of(days: npt.ArrayLike) -> Array:
     return np.where(np.isnan(np.asarray(days, dtype=float)), np.nan, years)
 
 
-def day_in_year(years: npt.ArrayLike, month: int = 1, day: int = 1) -> Array:
+def day_in_year(years: npt.ArrayLike, month: int | Array = 1, day: int = 1) -> Array:
     """The day number of one calendar day in each of the years."""
     known = np.asarray(years, dtype=float)
     months = ((np.nan_to_num(known) - 1970) * 12 + month - 1).astype("int64").astype("datetime64[M]")

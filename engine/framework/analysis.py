@@ -66,7 +66,8 @@ class Slot:
     """One input of an analysis, taking the first of `kinds` that the user has opened.
 
     With `otherwise`, which says what is used in its absence, it is optional. `follows` names the analysis and
-    slot whose data it shares, and `reference` the shipped source that the data is checked against.
+    slot whose data it shares, and `reference` the shipped source that the data is checked against. Data of the
+    kinds `on_request` is taken only if the user chooses it, and is then turned into the first of `kinds`.
     """
 
     title: str
@@ -74,6 +75,7 @@ class Slot:
     otherwise: str = ""
     follows: tuple[str, str] | None = None
     reference: str = ""
+    on_request: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

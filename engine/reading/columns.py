@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.datasets.dates import iso_dates
 from lifespanlab.engine.framework.arrays import Array
 
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u00ad\u200b\u200e\u200f\u2060]")
@@ -103,3 +104,9 @@ class NumberColumn(Column):
 
     def take(self, chosen: Array | slice) -> "Column":
         return NumberColumn(self.numbers[chosen])
+
+
+def date_column(days: Array) -> Column:
+    """From day numbers, NaN for a blank."""
+    codes, distinct = pd.factorize(np.where(np.isfinite(days), days, np.nan), use_na_sentinel=False)
+    return Column.of(codes.astype(np.int32), iso_dates(distinct).tolist())

@@ -39,14 +39,22 @@ FIELDS: dict[str, dict[str, tuple[str, ...]]] = {
         "population": ("country", "place", "population"),
         **_own("sex", "indicator", "value"),
     },
-    "death_counts": _own("year", "age", "female", "male", "total"),
+    "death_counts": {
+        "year": ("year", "died_year", "period"),
+        "age": ("age", "age_group", "age_at_death"),
+        **_own("deaths", "exposures", "population_size", "female", "male", "total", "triangle"),
+        "population": ("country", "place"),
+        **_own("sex", "indicator"),
+        "value": ("value", "count"),
+    },
     "births": _own("year", "births"),
     "titleholders": _PERSON,
     "lifetimes": {
         **_own("id"),
         **_PERSON,
         **_own("year", "age_upper", "entry", "dead", "alive", "count", "ltrunc", "rtrunc", "ltrunc2", "rtrunc2"),
-        **_own("validated", "note"),
+        "validated": ("validation", "validated"),
+        **_own("note"),
     },
 }
 PERIOD = re.compile(r"[xX]?([12]\d{3})(?:\s*[-–.]\s*([12]\d{3}))?")
@@ -124,7 +132,7 @@ def satisfies(kind: str, mapping: Mapping[str, int], headers: Sequence[str]) -> 
         case "registered_deaths":
             return {"country", "first_year", "last_year", "deaths"} <= has
         case "death_counts":
-            return {"year", "age", "female", "male"} <= has
+            return "age" in has and bool({"deaths", "exposures", "population_size", "value", "female", "male"} & has)
         case "births":
             return {"year", "births"} <= has and "age" not in map(simplified, headers)
         case "titleholders":
@@ -138,7 +146,7 @@ NEEDS = {
     "populations": "name, age and one column a year or period",
     "life_tables": "age with lx, qx or mx",
     "registered_deaths": "country, first_year, last_year and deaths",
-    "death_counts": "year, age, female and male",
+    "death_counts": "age with deaths, exposures or population sizes",
     "births": "year and births",
     "titleholders": "born and died",
     "lifetimes": "age, or born and died",

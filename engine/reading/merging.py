@@ -1,6 +1,6 @@
 """Several files of one kind as one dataset."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,19 +14,21 @@ from lifespanlab.engine.datasets.people import OTHER_COLUMN, YEAR_ONLY, Lifetime
 from lifespanlab.engine.datasets.populations import Populations, Trajectories
 from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.errors import InputError, listed
+from lifespanlab.engine.reading.joined_counts import joined_counts
 
 MERGEABLE = ("lifetimes", "life_tables", "populations", "trajectories", "death_counts")
 
 
-def merge(datasets: tuple[Any, ...]) -> tuple[AnyDataset, tuple[str, ...]]:
-    """The merged dataset, and any warnings."""
-    return _merged(datasets[:-1], datasets[-1])
+def merge(datasets: tuple[Any, ...], wanted: Collection[str] = ("death_counts",)) -> tuple[AnyDataset, tuple[str, ...]]:
+    """The merged dataset, and any warnings. Death counts become life tables where they are not a `wanted` kind."""
+    merged, warnings = _merged(datasets[:-1], datasets[-1])
+    return merged.life_tables if isinstance(merged, DeathCounts) and merged.kind not in wanted else merged, warnings
 
 
 @derived(of="latest", keep=2)
 def _merged(earlier: tuple[Any, ...], latest: Any) -> tuple[AnyDataset, tuple[str, ...]]:
     datasets = *earlier, latest
-    if len(datasets) == 1 and datasets[0].kind != "life_tables":
+    if len(datasets) == 1 and datasets[0].kind not in ("life_tables", "death_counts"):
         return datasets[0], ()
     label = listed([dataset.label for dataset in datasets], 4)
     match datasets[0]:
@@ -35,7 +37,7 @@ def _merged(earlier: tuple[Any, ...], latest: Any) -> tuple[AnyDataset, tuple[st
         case LifeTables():
             return LifeTables(label, _told_apart([table for dataset in datasets for table in dataset.tables])), ()
         case DeathCounts():
-            return _death_counts(label, datasets), ()
+            return _death_counts(label, datasets)
         case Populations():
             return _populations(label, datasets), ()
         case Trajectories():
@@ -66,14 +68,17 @@ def _told_apart(tables: Sequence[LifeTable]) -> tuple[LifeTable, ...]:
     return tuple(named.values())
 
 
-def _death_counts(label: str, datasets: Sequence[DeathCounts]) -> DeathCounts:
-    tables = {}
-    for dataset in datasets:
-        for table in dataset.tables:
-            if (table.place, table.measure) in tables:
-                raise InputError(f"{dataset.label} is a second table of {table.measure} for {table.place}; use one.")
-            tables[table.place, table.measure] = table
-    return DeathCounts(label, tuple(tables.values()))
+def _death_counts(label: str, datasets: Sequence[DeathCounts]) -> tuple[DeathCounts, tuple[str, ...]]:
+    merged = datasets[0]
+    if len(datasets) > 1:
+        tables = joined_counts(label, [table for dataset in datasets for table in dataset.tables])
+        merged = DeathCounts(label, tables, any(dataset.simulated for dataset in datasets))
+    places = [table.place for table in merged.tables if table.from_population]
+    warning = (
+        f"The population of {listed(places, 3)} stands in for the years lived at each age. That is close if it was "
+        "counted in the middle of the year, and less so if on 1 January."
+    )
+    return merged, (warning,) if places else ()
 
 
 def _populations(label: str, datasets: Sequence[Populations]) -> Populations:

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Mapping
 
+from lifespanlab.engine.datasets.life_tables import SEXES as SEXES
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.reading.fields import FIELDS
 from lifespanlab.engine.reading.values.calendars import DATE_FIELDS, ORDERS
 
-SEXES = {"female": "Females", "male": "Males", "total": "Total"}
 SHAPES = {
     "plain": "one plain table",
     "blocks": "blocks side by side",
@@ -15,6 +15,7 @@ SHAPES = {
     "wide": "ages by years or groups",
 }
 MEASURES = {"lx": "Survivors (lx)", "qx": "Probabilities of death (qx)", "mx": "Death rates (mx)"}
+COUNTS = {"deaths": "Numbers of deaths", "exposures": "Years lived (exposures)", "population_size": "Population sizes"}
 _FIELD = "|".join(sorted({field for fields in FIELDS.values() for field in fields}))
 _CELL = re.compile(rf"cell\.([1-9]\d{{0,7}})\.({_FIELD})")
 _ALLOWED = {
@@ -23,7 +24,7 @@ _ALLOWED = {
     "decimal": ("point|comma", "point or comma"),
     "sex": ("|".join(SEXES), "female, male or total"),
     "shape": ("|".join(SHAPES), f"one of {', '.join(SHAPES)}"),
-    "measure": ("|".join(MEASURES), "lx, qx or mx"),
+    "measure": ("|".join(MEASURES | COUNTS), f"one of {', '.join(MEASURES | COUNTS)}"),
     "header": (r"none|[1-9]\d?", "a row number under 100, or none"),
     "encoding|sheet": (".+", "a name"),
     "leave_out": (r"\d{1,8}(, ?\d{1,8})*", "row numbers such as 3,17"),
@@ -55,3 +56,14 @@ def edited_cells(options: Mapping[str, str]) -> dict[tuple[int, str], str]:
 
 def chosen_columns(options: Mapping[str, str]) -> dict[str, str]:
     return {key.removeprefix("column."): value for key, value in options.items() if key.startswith("column.")}
+
+
+def asks_for_counts(options: Mapping[str, str]) -> bool:
+    if "kind" in options:
+        return options["kind"] == "death_counts"
+    return options.get("measure") in COUNTS or any(chosen_columns(options).get(field) for field in COUNTS)
+
+
+def count_asked_for(options: Mapping[str, str], titled: str) -> str:
+    """What the unnamed numbers of a table of counts are: as the user says, or else its title, or else deaths."""
+    return next(measure for measure in (options.get("measure", ""), titled, "deaths") if measure in COUNTS)

@@ -18,8 +18,10 @@ from lifespanlab.engine.reading.kinds.projections import read_populations, read_
 from lifespanlab.engine.reading.kinds.small_tables import read_births, read_registered_deaths, read_windows
 from lifespanlab.engine.reading.kinds.status import tell_status_from_date
 from lifespanlab.engine.reading.kinds.titleholders import looks_like_succession, read_titleholders
+from lifespanlab.engine.reading.kinds.totals import skip_totals
 from lifespanlab.engine.reading.options import SHAPES, check_options, chosen_columns, edited_cells, left_out
-from lifespanlab.engine.reading.shapes.headers import Header
+from lifespanlab.engine.reading.shapes.counts_or_not import other_kinds
+from lifespanlab.engine.reading.shapes.header import Header
 from lifespanlab.engine.reading.shapes.locating import locate, sheet_names, table_under
 from lifespanlab.engine.reading.shapes.tidying import mapping_of, shape_of, tidied
 from lifespanlab.engine.reading.sheet import Log, Problem, Sheet
@@ -32,7 +34,6 @@ _READERS = {
     "births": read_births,
     "windows": read_windows,
     "registered_deaths": read_registered_deaths,
-    "death_counts": read_death_counts,
 }
 NO_SUCCESSION = "these people did not die in the order of their births, so this is not a succession of titleholders"
 _QUOTED_WARNINGS = 3
@@ -43,6 +44,7 @@ class Reading:
     """Either `dataset` or `error` is set. The rest is filled in as far as reading got, so that it can be put right.
 
     `table` has the rows as written. Where several sheets were read, it has those of the one named by `part`.
+    `other_kinds` are those as which the file can rightly be read too, on request.
     """
 
     dataset: AnyDataset | None = None
@@ -53,6 +55,7 @@ class Reading:
     part: str = ""
     mapping: dict[str, int] = field(default_factory=dict)
     sheets: tuple[str, ...] = ()
+    other_kinds: tuple[str, ...] = ()
     detected: dict[str, str] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
     warnings: tuple[str, ...] = ()
@@ -62,19 +65,22 @@ def read(name: str, content: bytes, options: Mapping[str, str]) -> Reading:
     reading, log = Reading(), Log()
     try:
         check_options(name, options)
-        reading.dataset = _dataset(_tidy_sheet(name, content, dict(options), reading, log), reading)
+        reading.dataset = _dataset(_tidy_sheets(name, content, dict(options), reading, log), reading)
     except InputError as error:
         reading.error = error.with_traceback(None)
     reading.detected = log.detected
-    reading.problems = sorted(log.problems, key=lambda problem: (problem.severity != "error", problem.row or 0))
+    reading.problems = sorted(
+        dict.fromkeys(log.problems), key=lambda problem: (problem.severity != "error", problem.row or 0)
+    )
     warnings = [problem.sentence(name) for problem in reading.problems if problem.severity == "warning"]
-    unquoted = log.totals["warning"] - _QUOTED_WARNINGS
+    unquoted = len(warnings) - _QUOTED_WARNINGS
     more = [f"{name} has {unquoted:,} more warnings; see the Data tab or inspect."] if unquoted > 0 else []
     reading.warnings = (*warnings[:_QUOTED_WARNINGS], *more)
     return reading
 
 
-def _tidy_sheet(name: str, content: bytes, options: dict[str, str], reading: Reading, log: Log) -> Sheet:
+def _tidy_sheets(name: str, content: bytes, options: dict[str, str], reading: Reading, log: Log) -> list[Sheet]:
+    """One, except that the sheets of counts stay apart: an archive of many countries would make too long a table."""
     grids = open_grids(name, content, options)
     reading.sheets = sheet_names(grids)
     located = locate(name, grids, options)
@@ -82,10 +88,14 @@ def _tidy_sheet(name: str, content: bytes, options: dict[str, str], reading: Rea
     first, several = located.headers[0], len(located.headers) > 1
     reading.table, reading.part = table_under(name, first), first.grid.part * several
     _recognise(name, first, options, reading, log.detected["Header"])
-    written = reading.table
+    reading.other_kinds = () if several or "kind" in options else other_kinds(first)
+    for kind in reading.other_kinds:
+        log.add(Problem("note", None, f"it can also be read as {KIND_TITLES[kind]}, with kind={kind}"))
+    written, counts = reading.table, reading.kind == "death_counts"
     parts: list[tuple[Sheet, Header, CellTable]] = []
     for header in located.headers:
-        table, mapping = (written, reading.mapping) if not parts else (table_under(name, header), header.mapping)
+        table = table_under(name, header) if parts else written
+        mapping = reading.mapping if not parts else mapping_of(header, options) if counts else header.mapping
         sheet = Sheet(name, table, mapping, options, header.caption, log, header.grid.part * several)
         sheet.counts_from_1904 = header.grid.counts_from_1904
         if not parts:
@@ -95,7 +105,7 @@ def _tidy_sheet(name: str, content: bytes, options: dict[str, str], reading: Rea
             reading.table, reading.mapping = sheet.table, sheet.mapping
         _leave_out_rows(sheet)
         parts.append((sheet, header, table))
-    return tidied(parts)
+    return [tidied([part]) for part in parts] if counts else [tidied(parts)]
 
 
 def _recognise(name: str, header: Header, options: dict[str, str], reading: Reading, place: str) -> None:
@@ -109,11 +119,11 @@ def _recognise(name: str, header: Header, options: dict[str, str], reading: Read
         if title and column in FIELDS[reading.kind or "lifetimes"] and column not in reading.mapping:
             raise InputError(f"{name} has no column '{title}', only {present}.")
     if not header.kind:
-        kinds = [wanted] if wanted else ["titleholders", "lifetimes", "life_tables", "trajectories"]
+        kinds = [wanted] if wanted else ["titleholders", "lifetimes", "life_tables", "death_counts", "trajectories"]
         needs = "; ".join(f"{KIND_TITLES[kind]} need {NEEDS[kind]}" for kind in kinds)
         raise InputError(
             f"{name}{f', {place}' * place.startswith('row')}: the columns {present} were not recognised: {needs}. "
-            "Name them in the Data tab, or with --read column.FIELD=HEADER."
+            "Mark them in the Data tab, or with --read column.FIELD=HEADER."
         )
 
 
@@ -134,16 +144,20 @@ def _leave_out_rows(sheet: Sheet) -> None:
         sheet.table = sheet.table.take(~unwanted)
 
 
-def _dataset(sheet: Sheet, reading: Reading) -> AnyDataset:
+def _dataset(sheets: list[Sheet], reading: Reading) -> AnyDataset:
+    sheet = sheets[0]
     guessing = "kind" not in sheet.options
-    if reading.kind == "life_tables" and guessing and sheet.caption.counts and sheet.has("year", "female", "male"):
-        reading.kind = "death_counts"
     if reading.kind == "lifetimes":
         tell_status_from_date(sheet)
-    check_columns(sheet, reading.kind)
+    for each in sheets:
+        check_columns(each, reading.kind)
+    if reading.kind == "death_counts":
+        return read_death_counts(*sheets)
     if reading.kind in _READERS:
         return _READERS[reading.kind](sheet)  # type: ignore[return-value]
     refuse_table_by_age(sheet)
+    if sheet.has("count", "age") and not sheet.has("born", "died"):
+        skip_totals(sheet)
     people = read_people(sheet)
     if reading.kind == "titleholders" or (guessing and looks_like_succession(sheet, people)):
         reading.kind = "titleholders"

@@ -1,6 +1,5 @@
 """A table being read as one kind of data: its cells by field, and the problems found in them."""
 
-from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NoReturn
@@ -8,49 +7,63 @@ from typing import Literal, NoReturn
 import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.framework.errors import AmbiguityError, InputError
+from lifespanlab.engine.framework.errors import AmbiguityError, InputError, listed
 from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.reading.columns import Column, NumberColumn, clean
+from lifespanlab.engine.reading.limits import MAX_ROWS
 from lifespanlab.engine.reading.table import CellTable
 from lifespanlab.engine.reading.values.captions import Caption
 from lifespanlab.engine.reading.values.numbers import MISSING, decimal_evidence, parse_number, tidy, without_footnote
 
 Severity = Literal["error", "warning", "note"]
-_LISTED = 500
+# Up to this many rows with one fault are each quoted; more get one message between them.
+_QUOTED_ROWS = 3
 
 
 @dataclass(frozen=True)
 class Problem:
-    """An error stops the file from being used, a warning goes into every result, a note only informs."""
+    """An error stops the file from being used, a warning goes into every result, a note only informs.
+
+    `cause` speaks of `row`, and `further_rows` have the same fault.
+    """
 
     severity: Severity
     row: int | None
     cause: str
     part: str = ""
+    further_rows: tuple[int, ...] = ()
+
+    @property
+    def rows(self) -> tuple[int, ...]:
+        return (self.row, *self.further_rows) if self.row else ()
 
     def sentence(self, name: str) -> str:
         where = [name, f"sheet '{self.part}'" if self.part else "", f"row {self.row}" if self.row else ""]
-        return f"{', '.join(filter(None, where))}: {self.cause}{'' if self.cause.endswith('?') else '.'}"
+        further = f" The same holds for rows {listed(self.further_rows, 3)}." if self.further_rows else ""
+        return f"{', '.join(filter(None, where))}: {self.cause}{'' if self.cause.endswith('?') else '.'}{further}"
 
 
 @dataclass
 class Log:
-    """What was noticed in a file, over all its sheets. `totals` count the problems that are too many to list, too."""
+    """What was noticed in a file, over all its sheets."""
 
     problems: list[Problem] = field(default_factory=list)
     detected: dict[str, str] = field(default_factory=dict)
-    totals: Counter[Severity] = field(default_factory=Counter)
 
     def add(self, problem: Problem) -> None:
         self.problems.append(problem)
-        self.totals[problem.severity] += 1
+
+    @property
+    def errors(self) -> list[Problem]:
+        return [problem for problem in self.problems if problem.severity == "error"]
 
 
 @dataclass(eq=False)
 class Sheet:
     """`mapping` gives each field's column. `part` names the sheet in messages, where the file has several in use.
 
-    `bases` has 1,000 for a field given per 1,000, and `replaced` the columns that a field was worked out from.
+    `bases` has 1,000 for a rate per 1,000 or a count in thousands. `replaced` has the columns that a field was worked
+    out from.
     """
 
     name: str
@@ -103,16 +116,20 @@ class Sheet:
     def text(self, field: str) -> Array:
         return self.column(field).map(lambda value: "" if value == "." else without_footnote(value))
 
-    def remark(self, severity: Severity, cause: str, row: int | None = None, part: str = "") -> None:
-        self.log.add(Problem(severity, row, cause, part or self.part))
+    def remark(self, severity: Severity, cause: str, row: int | None = None) -> None:
+        self.log.add(Problem(severity, row, cause, self.part))
 
     def flag(self, severity: Severity, where: Array, cause: str | Callable[[int], str]) -> None:
         """A problem in each row marked by `where`; `cause` may depend on the row's position."""
         positions, parts = np.flatnonzero(where), self.table.parts
-        for position in positions[:_LISTED]:
-            text = cause if isinstance(cause, str) else cause(position)
-            self.remark(severity, text, int(self.table.rows[position]), parts[position] if parts else "")
-        self.log.totals[severity] += max(len(positions) - _LISTED, 0)
+        if len(positions) > _QUOTED_ROWS:  # a row of blocks side by side stands in the tidy table once for each
+            places = self.table.rows[positions] + (MAX_ROWS * parts.codes[positions].astype(int) if parts else 0)
+            positions = positions[np.sort(np.unique(places, return_index=True)[1])]
+        quoted = len(positions) if len(positions) <= _QUOTED_ROWS else 1
+        further = tuple(self.table.rows[positions[quoted:]].tolist())
+        for position in positions[:quoted]:
+            text, part = cause if isinstance(cause, str) else cause(position), parts[position] if parts else self.part
+            self.log.add(Problem(severity, int(self.table.rows[position]), text, part, further))
 
     def reject(self, field: str, where: Array, cause: str) -> None:
         """Errors that quote the offending cell."""
@@ -126,10 +143,9 @@ class Sheet:
         self.flag("error", where, sentence)
 
     def stop_on_errors(self) -> None:
-        errors = [problem for problem in self.log.problems if problem.severity == "error"]
-        if errors:
+        if errors := self.log.errors:
             first = min(errors, key=lambda problem: problem.row or 0)
-            others = self.log.totals["error"] - 1
+            others = len(errors) - 1
             more = f" There {'is 1 more error' if others == 1 else f'are {others:,} more errors'}." if others else ""
             raise InputError(first.sentence(self.name) + more)
 

@@ -8,10 +8,14 @@ from lifespanlab.engine.workspace.sources import Source
 
 # The batch of shipped data that is used only when chosen.
 SPARE = "spare"
+# The batch that only shows what a tab does: it gives way to any real data, and enters a report only on request.
+DEMONSTRATION = "demonstration"
+_BATCHES = {"usa_total.txt.gz": SPARE, "simulated_country.csv.gz": DEMONSTRATION}
 _HMD = "Human Mortality Database, CC BY 4.0"
 _SHIPPED = (
     ("titleholders.csv", "Oldest people since 1955", "titleholders", "Gerontology Research Group and public reports"),
     ("simulated_idl.csv.gz", "Simulated sample", "lifetimes", "Simulated by Lifespan Lab; not real people"),
+    ("simulated_country.csv.gz", "Simulated country", "death_counts", "Simulated by Lifespan Lab; not a real country"),
     ("usa_females.txt.gz", "United States, females", "life_tables", _HMD),
     ("usa_males.txt.gz", "United States, males", "life_tables", _HMD),
     ("usa_total.txt.gz", "United States, both sexes", "life_tables", _HMD),
@@ -30,7 +34,7 @@ def bundled_sources() -> tuple[Source, ...]:
             {"kind": kind},
             origin="simulated" if file.startswith("simulated") else "bundled",
             credit=credit,
-            batch=SPARE if file == "usa_total.txt.gz" else "",
+            batch=_BATCHES.get(file, ""),
             key=file.partition(".")[0],
         )
         for file, name, kind, credit in _SHIPPED

@@ -36,7 +36,7 @@ def open_inputs(paths: Sequence[Path], reading: Mapping[str, str], analysis: str
     for source in sources:
         _ = source.dataset
     project = load_project(projects[0]) if projects else Workspace()
-    workspace = project.with_sources(sources)
+    workspace = project.with_sources_for(analysis, sources) if analysis else project.with_sources(sources)
     used = {source.sha256 for name in ([analysis] if analysis else ANALYSES) for source in workspace.used(name)}
     for source in sources:
         if source.sha256 not in used:
@@ -83,7 +83,7 @@ def _files_and_settings(workspace: Workspace, analysis: str) -> list[str]:
             raise InputError(f"{source.name} is in no file of its own.")
         if file_checksum(Path(source.path)) != source.sha256:
             raise InputError(f"{source.name} has been changed, moved or removed since it was opened.")
-    if _data_of(Workspace().with_sources(own), analysis) != _data_of(workspace, analysis):
+    if _data_of(Workspace().with_sources_for(analysis, own), analysis) != _data_of(workspace, analysis):
         raise InputError("This tab's choice of data, or its copy of the bundled data, exists only in this project.")
     words = [source.path for source in own]
     for source in own:

@@ -16,12 +16,12 @@ from lifespanlab.engine.reading import limits
 from lifespanlab.engine.version import VERSION
 from lifespanlab.engine.workspace.atomic import write_file
 from lifespanlab.engine.workspace.bundled import bundled_sources
-from lifespanlab.engine.workspace.migration import from_format_1
+from lifespanlab.engine.workspace.migration import migrated
 from lifespanlab.engine.workspace.sources import Source, file_checksum
 from lifespanlab.engine.workspace.workspace import Pin, Workspace
 
 SUFFIX = ".lifespan"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _MANIFEST = "project.json"
 _DESCRIBED = ("key", "name", "origin", "path", "credit", "batch")
 _MAX_UNPACKED = 8 * limits.MAX_BYTES
@@ -93,7 +93,7 @@ def load_project(path: Path) -> Workspace:
                 raise InputError(f"it unpacks to more than {_MAX_UNPACKED // limits.MEGABYTE:,} MB.")
             manifest = json.loads(archive.read(_MANIFEST))
             _check_format(manifest["format_version"])
-            workspace = _workspace(manifest, archive, {})
+            workspace = _workspace(manifest, archive, {}, manifest["format_version"])
     except InputError as error:
         raise InputError(f"{path.name} could not be opened: {error}") from None
     except OSError as error:
@@ -129,13 +129,15 @@ def _source(entry: dict[str, Any], archive: zipfile.ZipFile) -> Source:
     return source
 
 
-def _workspace(manifest: dict[str, Any], archive: zipfile.ZipFile, loaded: dict[str, Source]) -> Workspace:
+def _workspace(
+    manifest: dict[str, Any], archive: zipfile.ZipFile, loaded: dict[str, Source], version: int
+) -> Workspace:
     """`loaded` lets a pinned result share the sources that have not changed since, so that they are read once."""
     sources = []
     for entry in manifest["sources"]:
         if str(entry) not in loaded:
             source = _source(entry, archive)
-            loaded[str(entry)] = from_format_1(source) if manifest.get("format_version") == 1 else source
+            loaded[str(entry)] = migrated(source, version)
         sources.append(loaded[str(entry)])
     saved = {source.key for source in sources}
     sources += [source for source in bundled_sources() if source.key not in saved]
@@ -147,7 +149,7 @@ def _workspace(manifest: dict[str, Any], archive: zipfile.ZipFile, loaded: dict[
         for name, picked in manifest["choices"].items()
     }
     pins = {
-        name: Pin(ANALYSES[name].name, _workspace(pinned, archive, loaded))
+        name: Pin(ANALYSES[name].name, _workspace(pinned, archive, loaded, version))
         for name, pinned in manifest.get("pins", {}).items()
     }
     return Workspace(tuple(sources), settings, choices, pins)

@@ -2,12 +2,13 @@
 
 import hashlib
 import uuid
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
 from lifespanlab.engine.datasets.kinds import AnyDataset
+from lifespanlab.engine.framework.analysis import Slot
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.results import Provenance
 from lifespanlab.engine.reading import limits
@@ -71,6 +72,17 @@ class Source:
         """None takes an option away."""
         options = {key: value for key, value in {**self.options, **changes}.items() if value is not None}
         return self if options == self.options else replace(self, options=options)
+
+    def fits(self, slot: Slot) -> bool:
+        """Whether the user may choose it. Shipped data stands in no optional slot, and is turned into no other kind."""
+        if self.shipped:
+            return self.kind in slot.kinds and not slot.otherwise
+        return self.kind in (*slot.kinds, *slot.on_request)
+
+    def as_one_of(self, kinds: Collection[str]) -> "Source":
+        """Itself, unless its own kind is not among these and another as which it can be read is."""
+        others = [kind for kind in self.reading.other_kinds if kind in kinds and self.kind not in kinds]
+        return next((source for kind in others if (source := self.with_options({"kind": kind})).kind), self)
 
     @cached_property
     def provenance(self) -> Provenance:

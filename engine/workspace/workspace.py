@@ -12,7 +12,7 @@ from lifespanlab.engine.framework.pinning import PinnedResult
 from lifespanlab.engine.framework.results import Result
 from lifespanlab.engine.framework.settings import changed, followed
 from lifespanlab.engine.reading.merging import MERGEABLE, merge
-from lifespanlab.engine.workspace.bundled import SPARE, as_shipped, bundled_sources
+from lifespanlab.engine.workspace.bundled import DEMONSTRATION, SPARE, as_shipped, bundled_sources
 from lifespanlab.engine.workspace.sources import Source
 
 # Later files add to these kinds; for the others, the files opened last replace the earlier ones.
@@ -88,6 +88,18 @@ class Workspace:
         }
         return replace(self, sources=(*kept, *fresh), choices=choices)
 
+    def with_sources_for(self, analysis: str, added: Iterable[Source]) -> "Workspace":
+        """Add files that are meant for one analysis, as a kind that it takes if they can be read as several."""
+        slots = ANALYSES[analysis].slots
+        taken = {kind for slot in slots for kind in (*slot.kinds, *slot.on_request)}
+        sources = [source.as_one_of(taken) for source in added]
+        workspace = self.with_sources(sources)
+        for slot in slots:
+            keys = [source.key for source in sources if source.kind in slot.on_request]
+            if keys and not any(source.kind in slot.kinds for source in sources):
+                workspace = workspace.with_choice(analysis, slot.title, keys)
+        return workspace
+
     def with_edited(self, edited: Source) -> "Workspace":
         return replace(self, sources=tuple(edited if source.key == edited.key else source for source in self.sources))
 
@@ -113,7 +125,7 @@ class Workspace:
         if slot.follows:
             return [source for source in self.filling(*slot.follows) if not (source.shipped and slot.otherwise)]
         keys = self.choices.get(analysis, {}).get(title)
-        picked = [source for source in self.sources if source.key in (keys or ()) and source.kind in slot.kinds]
+        picked = [source for source in self.sources if source.key in (keys or ()) and source.fits(slot)]
         if picked or (keys == () and slot.otherwise):
             return picked
         for kind in slot.kinds:
@@ -124,19 +136,23 @@ class Workspace:
                 latest = [source for source in own if kind in _CUMULATIVE or source.batch == own[-1].batch]
                 return latest if kind in MERGEABLE else latest[-1:]
         shipped = [[s for s in self.sources if s.kind == kind and s.batch != SPARE] for kind in slot.kinds]
-        return [] if slot.otherwise else next(filter(None, shipped), [])
+        real_first = sorted(filter(None, shipped), key=lambda sources: sources[0].batch == DEMONSTRATION)
+        return [] if slot.otherwise or not real_first else real_first[0]
 
     def used(self, analysis: str) -> list[Source]:
         return [source for slot in ANALYSES[analysis].slots for source in self.filling(analysis, slot.title)]
 
     def analyses_with_data(self) -> list[str]:
-        """An analysis with no shipped data has nothing to say until a file is opened for it."""
-        return [name for name, analysis in ANALYSES.items() if self.filling(name, analysis.slots[0].title)]
+        """An analysis that has only a demonstration has nothing to report until a file is opened for it."""
+        main = {name: self.filling(name, analysis.slots[0].title) for name, analysis in ANALYSES.items()}
+        return [name for name, sources in main.items() if any(source.batch != DEMONSTRATION for source in sources)]
 
     def inputs(self, analysis: str) -> Inputs:
-        slots = [self.filling(analysis, slot.title) for slot in ANALYSES[analysis].slots]
-        used = [source for sources in slots for source in sources]
-        merged = [merge(tuple(source.dataset for source in sources)) for sources in slots if sources]
+        slots = {slot: self.filling(analysis, slot.title) for slot in ANALYSES[analysis].slots}
+        used = [source for sources in slots.values() for source in sources]
+        merged = [
+            merge(tuple(each.dataset for each in sources), slot.kinds) for slot, sources in slots.items() if sources
+        ]
         warnings = [text for source in used for text in source.reading.warnings]
         warnings += [text for _, texts in merged for text in texts] + list(self.warnings)
         references = {slot: self.reference(slot.reference) for slot in ANALYSES[analysis].slots if slot.reference}

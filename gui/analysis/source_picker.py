@@ -42,8 +42,7 @@ class SourcePicker(QWidget):
         return self._document.workspace.filling(self._analysis, self._slot.title)
 
     def _candidates(self) -> list[Source]:
-        fitting = [source for source in self._document.workspace.sources if source.kind in self._slot.kinds]
-        return [source for source in fitting if not (source.shipped and self._slot.otherwise)]
+        return [source for source in self._document.workspace.sources if source.fits(self._slot)]
 
     def refresh(self) -> None:
         names = [source.name for source in self._in_use()]

@@ -38,6 +38,11 @@ _CANCELLED = "Cancelled."
 # The guide to getting data must fit.
 _LEAST_ROOM = QSize(740, 340)
 
+_WHERE_REAL_DATA_IS = {
+    "lifetimes": "These people are simulated; the real ones are in the IDL.",
+    "death_counts": "This country is simulated; real ones are in the Human Mortality Database.",
+}
+
 
 class AnalysisTab(QWidget):
     """`result` is None, or belongs to the present data and settings; it may still lack sections."""
@@ -96,7 +101,7 @@ class AnalysisTab(QWidget):
         self.state.setFixedSize(72, 20)
         self.summary.update_requested.connect(self.update_requested)
         guide, open_files = guide_for(self.analysis.slots[0].kinds), self.open_requested.emit
-        lead = "These people are simulated; the real ones are in the IDL."
+        lead = _WHERE_REAL_DATA_IS.get(self.analysis.slots[0].kinds[0], "")
         self.simulated = guide_strip(guide, lead, open_files) if guide else panel(row())
         self.simulated.hide()
         heading = column(self.simulated, self.summary, row(self.sections, None, self.state))

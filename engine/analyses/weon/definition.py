@@ -6,7 +6,7 @@ WEON = Analysis(
     "weon",
     "Weon",
     WeonSettings,
-    (Slot("Life tables", ("life_tables",)),),
+    (Slot("Life tables", ("life_tables",), on_request=("death_counts",)),),
     Section("Summary", summary.summarise),
     (
         Section("One table", one_table.one_table),

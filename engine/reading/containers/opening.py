@@ -12,6 +12,7 @@ from lifespanlab.engine.reading.containers.exact import exact_grid
 from lifespanlab.engine.reading.containers.grid import CellGrid
 from lifespanlab.engine.reading.containers.opendocument import opendocument_grids
 from lifespanlab.engine.reading.containers.r_data import is_r_data, r_grids
+from lifespanlab.engine.reading.containers.stata import is_stata, stata_grids
 from lifespanlab.engine.reading.containers.text import text_grids
 from lifespanlab.engine.reading.containers.webpage import is_webpage, webpage_grids
 from lifespanlab.engine.reading.containers.workbook import COMPOUND_FILE, xls_grids, xlsx_grids
@@ -29,6 +30,8 @@ def _grids(
         return xls_grids(name, content)
     if is_r_data(content):
         return r_grids(name, content)
+    if is_stata(content):
+        return stata_grids(name, content)
     if not content.startswith(ZIP):
         return _text_grids(name, content, options)
     listing = unpacker.listing(content)

@@ -3,16 +3,19 @@
 import re
 import warnings
 from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
 from functools import partial
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.datasets.dates import iso_dates
+from lifespanlab.engine.datasets.dates import day_in_year
+from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.reading import limits
-from lifespanlab.engine.reading.columns import Column, NumberColumn
+from lifespanlab.engine.reading.columns import Column, NumberColumn, date_column
 from lifespanlab.engine.reading.containers.grid import CellGrid, ready_rows
 from lifespanlab.engine.reading.table import CellTable
 
@@ -21,6 +24,11 @@ _START = re.compile(rb"RD[XAB][23]\r?\n|X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[2
 _STRING_MARKS = (b"\0\4\0\x09\0\0", b"\0\0\x80\x09\0\0", b"\0\0\x40\x09\0\0", b"\0\0\0\x09\xff\xff\xff\xff")
 _VECTORS = ("LGL", "INT", "REAL", "STR")
 _SECONDS_A_DAY = 86_400
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+# Some 1,500 years from 1970, in seconds.
+_LATEST_MOMENT = 5e10
+# Summer time and changes of law give one place a few offsets from Greenwich.
+_MOST_OFFSETS = 8
 
 
 def is_r_data(content: bytes) -> bool:
@@ -94,7 +102,7 @@ def _tables(name: str, label: str, node: Any) -> Iterator[tuple[str, CellTable]]
     if kind == "VEC":
         limits.refuse_too_large(name, columns=len(names))
         flat = [(title, each) for title, each in zip(names, node.value, strict=True) if _is_flat(each)]
-        length = len(flat[0][1].value) if flat else 0
+        length = next((len(each.value[5].value if _is_broken_down_time(each) else each.value) for _, each in flat), 0)
         columns = [(title, _column(name, each)) for title, each in flat]
         row_names = _strings(attributes.get("row.names"))
     elif kind in _VECTORS and "dimnames" in attributes and len(attributes["dim"].value) == 2:
@@ -115,7 +123,7 @@ def _tables(name: str, label: str, node: Any) -> Iterator[tuple[str, CellTable]]
 
 
 def _is_flat(node: Any) -> bool:
-    return node.info.type.name in _VECTORS and "dim" not in _pairs(node.attributes)
+    return (node.info.type.name in _VECTORS and "dim" not in _pairs(node.attributes)) or _is_broken_down_time(node)
 
 
 def _column(name: str, node: Any) -> Column:
@@ -123,13 +131,41 @@ def _column(name: str, node: Any) -> Column:
     if node.info.type.name == "STR":
         return Column.distinct(np.arange(len(node.value)), _strings(node))
     attributes = _pairs(node.attributes)
-    classes, numbers = _strings(attributes.get("class")), np.ma.filled(node.value.astype(float), np.nan)
-    numbers[np.isnan(numbers)] = np.nan  # R's NA is a NaN that makes arithmetic complain
+    if _is_broken_down_time(node):
+        day, month, year = (_numbers(part) for part in node.value[3:6])
+        return date_column(day_in_year(year + 1900, np.nan_to_num(month) + 1) + day - 1)
+    classes, numbers = _strings(attributes.get("class")), _numbers(node)
     if "factor" in classes:
         return Column.distinct(np.nan_to_num(numbers).astype(int), ["", *_strings(attributes["levels"])])
-    if "Date" in classes or "POSIXct" in classes:
-        # A date kept as a time is a local midnight, which is the nearest one in Greenwich.
-        days = np.floor(numbers) if "Date" in classes else np.round(numbers / _SECONDS_A_DAY)
-        codes, distinct = pd.factorize(np.where(np.isfinite(days), days, np.nan), use_na_sentinel=False)
-        return Column.of(codes.astype(np.int32), iso_dates(distinct).tolist())
+    if "Date" in classes:
+        return date_column(np.floor(numbers))
+    if "POSIXct" in classes:
+        return date_column(_local_days(numbers, "".join(_strings(attributes.get("tzone"))[:1])))
     return NumberColumn(numbers)
+
+
+def _numbers(node: Any) -> Array:
+    numbers = np.ma.filled(node.value.astype(float), np.nan)
+    numbers[np.isnan(numbers)] = np.nan  # R's NA is a NaN that makes arithmetic complain
+    return numbers
+
+
+def _is_broken_down_time(node: Any) -> bool:
+    return node.info.type.name == "VEC" and "POSIXlt" in _strings(_pairs(node.attributes).get("class"))
+
+
+def _local_days(seconds: Array, zone_name: str) -> Array:
+    """The days on which moments fall in their time zone."""
+    codes, moments = pd.factorize(np.where(np.abs(seconds) < _LATEST_MOMENT, seconds, np.nan))
+    try:
+        zone = ZoneInfo(zone_name)
+    except (KeyError, ValueError, OSError):
+        # The zone was that of a computer unknown. Dates kept as times are its midnights, so they share a few hours.
+        are_midnights = len(np.unique(moments % _SECONDS_A_DAY)) <= _MOST_OFFSETS
+    else:
+        local = ((_EPOCH + timedelta(seconds=each)).astimezone(zone).replace(tzinfo=UTC) for each in moments)
+        moments = np.array([(each - _EPOCH).total_seconds() for each in local])
+        # Tables of zones differ on the local times of the nineteenth century, by less than an hour.
+        are_midnights = bool(((moments + 3600) % _SECONDS_A_DAY <= 7200).all())
+    days = np.ceil(moments / _SECONDS_A_DAY - 0.5) if are_midnights else np.floor(moments / _SECONDS_A_DAY)
+    return np.append(days, np.nan)[codes]

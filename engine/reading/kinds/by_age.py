@@ -1,4 +1,6 @@
-"""What life tables and counts of deaths share: rows keyed by a year and a group of ages."""
+"""What life tables and counts of deaths share: rows keyed by a place, a sex, a year and a group of ages."""
+
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -7,39 +9,64 @@ from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.reading.columns import Column
 from lifespanlab.engine.reading.shapes.repeats import key_codes
 from lifespanlab.engine.reading.sheet import Sheet
-from lifespanlab.engine.reading.values.ages import age_span, group_start, is_all_ages, period_start
+from lifespanlab.engine.reading.values.ages import group_start, is_all_ages, period_start
+from lifespanlab.engine.reading.values.numbers import without_footnote
+
+_CALENDAR_YEARS = (1500, 2400)
 
 
-def years_and_ages(sheet: Sheet) -> tuple[Array, Array]:
-    """Each row's year, 0 if the table has none, and first age. Rows that only repeat others are skipped."""
-    _skip_redundant_rows(sheet)
-    ages = sheet.numbers("age", required=True, small=True, rewrite=group_start)
-    years = sheet.numbers("year", required=True, whole=True, rewrite=period_start) if sheet.has("year") else 0 * ages
-    sheet.reject("age", (ages < 0) | (ages > 200) | (np.nan_to_num(ages, posinf=0) % 1 != 0), "is not a whole age")
-    sheet.reject("year", (years < 0) | (years > 9999), "is not a year")
-    sheet.stop_on_errors()
-    repeated = pd.Series(_row_keys(sheet)).duplicated().to_numpy()
-    sheet.flag("error", repeated, "this year and age appear earlier in the table")
-    return years, ages
-
-
-def _row_keys(sheet: Sheet) -> Array:
-    keys: list[Column] = [sheet.column("age").rewritten(group_start), sheet.column("year").rewritten(period_start)]
-    return key_codes(keys + [sheet.column(field).rewritten(str) for field in ("population", "sex") if sheet.has(field)])
-
-
-def _skip_redundant_rows(sheet: Sheet) -> None:
-    sheet.skip("note", sheet.column("age").map(is_all_ages, bool), "this row is for all ages together, and was skipped")
+def skip_summary_rows(sheet: Sheet) -> None:
+    """The rows for all ages or all years together, and those for a territory as it was before a change."""
+    for field in ("age", "year"):
+        cause = f"this row is for all {field}s together, and was skipped"
+        sheet.skip("note", sheet.column(field).map(is_all_ages, bool), cause)
     years = sheet.column("year")
-    after = {text[:-1] for text in years.values if text.endswith("+")}
-    if after:
+    if after := {text[:-1] for text in years.values if text.endswith("+")}:
         before = years.map(lambda text: text.endswith("-") and text[:-1] in after, bool)
         for year in sorted({years[at][:-1] for at in np.flatnonzero(before).tolist()}):
             sheet.remark("note", f"the territory changed in {year}, and the rows for after the change were read")
         sheet.table = sheet.table.take(~before)
-    is_open = sheet.column("age").map(lambda text: (age_span(text) or (0, 0))[1] == np.inf, bool)
-    spans = list(filter(None, map(age_span, sheet.column("age").values)))
-    if {first for first, end in spans if end == np.inf} & {first for first, end in spans if end < np.inf}:
-        keys = _row_keys(sheet)
-        covered = is_open & np.isin(keys, keys[~is_open])
-        sheet.skip("note", covered, "this open group of ages is also given age by age, and was skipped")
+
+
+def first_ages(sheet: Sheet, rewrite: Callable[[str], str] = group_start) -> Array:
+    ages = sheet.numbers("age", required=True, small=True, rewrite=rewrite)
+    sheet.reject("age", (ages < 0) | (ages > 200) | (np.nan_to_num(ages, posinf=0) % 1 != 0), "is not a whole age")
+    return ages
+
+
+def first_years(sheet: Sheet) -> Array:
+    """0 for a table that has no year."""
+    if not sheet.has("year"):
+        return np.zeros(len(sheet))
+    years = sheet.numbers("year", required=True, whole=True, rewrite=period_start)
+    odd = ((years < _CALENDAR_YEARS[0]) & (years != 0)) | (years > _CALENDAR_YEARS[1])
+    cause = "is not a calendar year; if the table has no years, say so with --read column.year="
+    # Whole numbers may be the years of a simulation. Fractions are something else, such as years left to live.
+    if ((years[odd] % 1 != 0) | (years[odd] < 0) | (years[odd] > 9999)).any() or odd.mean() < 0.5:
+        sheet.reject("year", odd, cause)
+    elif odd.any():
+        sheet.remark(
+            "warning", f"the numbers under {sheet.header('year')} are no calendar years, but were read as such"
+        )
+    return years
+
+
+def refuse_repeated_rows(sheet: Sheet, ages: Column, years: Column) -> None:
+    repeated = pd.Series(row_keys(sheet, [ages, years])).duplicated().to_numpy()
+    sheet.flag("error", repeated, "this year and age appear earlier in the table")
+
+
+def row_keys(sheet: Sheet, columns: Sequence[Column]) -> Array:
+    others = [sheet.column(field).rewritten(str) for field in ("population", "sex", "triangle") if sheet.has(field)]
+    return key_codes([*columns, *others])
+
+
+def names_under(sheet: Sheet, field: str) -> Column:
+    return sheet.column(field).rewritten(lambda text: "" if text == "." else without_footnote(text))
+
+
+def rows_of_each(*columns: Column) -> dict[tuple[str, ...], Array]:
+    """The positions of the rows that share their cells in these columns, in the order of the file."""
+    codes = key_codes(columns)
+    groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    return {tuple(column[members[0]] for column in columns): members for members in groups}

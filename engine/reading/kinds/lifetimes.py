@@ -8,7 +8,10 @@ import pandas as pd
 from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, age_between, day_in_year
 from lifespanlab.engine.datasets.people import OTHER_COLUMN, Lifetimes
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.reading.kinds.people import OLDEST_CREDIBLE, People
+from lifespanlab.engine.framework.errors import listed
+from lifespanlab.engine.reading.fields import is_titled
+from lifespanlab.engine.reading.kinds.partial_dates import bracket_by_years
+from lifespanlab.engine.reading.kinds.people import OLDEST_CREDIBLE, People, check_not_future
 from lifespanlab.engine.reading.kinds.status import entry_ages, living_of, state_of
 from lifespanlab.engine.reading.sheet import Sheet
 from lifespanlab.engine.reading.values.ages import age_span
@@ -21,6 +24,7 @@ _LAYOUT_TITLES = {
     "idl_2016": "IDL, older layout",
     "list": "list of people",
 }
+_OLDEST_LIKELY = 135
 _PREFIX = re.compile(r"[A-Za-z]{2,3}")
 _SEX_LETTERS = {"female": "F", "male": "M"}
 
@@ -36,7 +40,9 @@ def read_lifetimes(sheet: Sheet, people: People) -> Lifetimes:
     frame.loc[undated, "age"] = age_between(frame["born"][undated], frame["died"].max())
     sheet.flag("warning", undated, "this person is living with no date, so is censored at the file's last death")
     if sheet.has("year") and not sheet.has("died"):
-        frame["died"], frame["died_year_only"] = day_in_year(sheet.numbers("year", whole=True), 7), True
+        years = sheet.numbers("year", whole=True)
+        frame["died"], frame["died_year_only"] = day_in_year(years, 7), True
+        check_not_future(sheet, "year", day_in_year(years))
     bounds, in_days = _bounds(sheet)
     if in_days:
         frame["age"] = _days_lived(sheet, people) / DAYS_PER_YEAR
@@ -46,9 +52,13 @@ def read_lifetimes(sheet: Sheet, people: People) -> Lifetimes:
     count = sheet.numbers("count", required=True, whole=True) if sheet.has("count") else np.ones(len(sheet))
     sheet.reject("count", (count < 0) | np.isinf(count), "is not a count")
     upper = _upper_ages(sheet, age)
+    if (np.isnan(age) & ~living).any():
+        age, upper = bracket_by_years(sheet, frame, upper, bounds, living)
     sheet.flag("warning", np.isnan(age), "there is no age, so the row was left out")
     if ((age < 0) | (age > OLDEST_CREDIBLE)).any():
         sheet.remark("warning", f"some ages lie outside 0 to {OLDEST_CREDIBLE}; check that they are in years")
+    else:
+        sheet.flag("warning", age > _OLDEST_LIKELY, lambda at: f"an age of {age[at]:.0f} is far past the record of 122")
     used = np.isfinite(age) & (count > 0)
     if not used.any():
         sheet.remark("error", "no row has an age")
@@ -70,6 +80,9 @@ def read_lifetimes(sheet: Sheet, people: People) -> Lifetimes:
         sheet.detected["Sex"] = f"only {sheet.options['sex']}, on request"
     sheet.detected["Layout"] = _LAYOUT_TITLES[people.layout]
     sheet.detected["Records"] = f"{count[used].sum():,.0f}, aged {age[used].min():.1f} to {age[used].max():.1f}"
+    grades = [text for text in sheet.column("validated").values if text and not state_of(text)]
+    if people.layout == "list" and len(grades) > 1:
+        sheet.remark("note", f"{listed(grades)} under {sheet.header('validated')} all count as validated")
     if people.layout == "list" and np.isnan(bounds).all():
         sheet.remark("note", "this list has no known sampling window")
     simulated = any(note.casefold() == "simulated" for note in sheet.column("note").values)
@@ -109,6 +122,8 @@ def _upper_ages(sheet: Sheet, age: Array) -> Array:
 
 def _other_columns(sheet: Sheet) -> dict[str, Array]:
     used = set(sheet.mapping.values()) | sheet.replaced
+    if not is_titled(sheet.header("validated"), "validation"):  # it may have grades, by which people can be compared
+        used -= {sheet.mapping["validated"]}
     columns = enumerate(zip(sheet.table.headers, sheet.table.columns, strict=True))
     return {OTHER_COLUMN + header: column.map(str) for at, (header, column) in columns if header and at not in used}
 

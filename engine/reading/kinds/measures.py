@@ -3,11 +3,13 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import AmbiguityError
 from lifespanlab.engine.reading.columns import NumberColumn
-from lifespanlab.engine.reading.options import MEASURES, SEXES
+from lifespanlab.engine.reading.kinds.by_age import row_keys
+from lifespanlab.engine.reading.options import COUNTS, MEASURES, SEXES
 from lifespanlab.engine.reading.shapes.plan import RADIX
 from lifespanlab.engine.reading.sheet import Sheet
 from lifespanlab.engine.reading.values.labels import base_of
@@ -15,6 +17,8 @@ from lifespanlab.engine.reading.values.numbers import is_missing, without_flag
 from lifespanlab.engine.reading.vocabulary import simplified
 
 _HIGHEST = {"lx": 1e300, "qx": 1 + 1e-9, "mx": 20}
+# More rates than this share that are too high are no slips, but another measure.
+_FEW = 0.1
 _MEANINGS = {"lx": "a number of survivors", "qx": "a probability", "mx": "a death rate per person"}
 
 
@@ -59,7 +63,7 @@ def _unnamed_measure(sheet: Sheet, ages: Array, source: str) -> str:
     values = sheet.parsed(source, small=True, rewrite=without_flag)[0]
     if sheet.column(source).take(at_birth).map(lambda text: bool(RADIX.fullmatch(without_flag(text))), bool).all():
         measure, reason = "lx", "start at a round number"
-    elif source in SEXES:
+    elif source in SEXES and (values > _HIGHEST["mx"]).mean() < _FEW:
         return "mx"
     elif (values[at_end] == 1).all() and not (values > 1).any():
         measure, reason = "qx", "end at 1"
@@ -67,9 +71,20 @@ def _unnamed_measure(sheet: Sheet, ages: Array, source: str) -> str:
         measure, reason = "mx", "pass 1 only in old age"
     else:
         cause = f"{sheet.name} has numbers by age, like a life table, but does not say what they are."
-        raise AmbiguityError(cause, "measure", MEASURES)
+        raise AmbiguityError(cause, "measure", _measures_that_fit(sheet, ages, values))
     sheet.remark("warning", f"the numbers were taken for {measure}, since they {reason}; if they are not, set measure")
     return measure
+
+
+def _measures_that_fit(sheet: Sheet, ages: Array, values: Array) -> dict[str, str]:
+    """So that no answer is offered which would then be refused."""
+    order = np.argsort(ages, kind="stable")
+    tables = row_keys(sheet, [sheet.column("year")])[order]
+    rising = pd.Series(values[order]).groupby(tables).diff() > 0
+    highest = np.nanmax(values, initial=0) / sheet.caption.base
+    fits = {"lx": not rising.any(), "qx": highest <= _HIGHEST["qx"], "mx": highest <= _HIGHEST["mx"]}
+    functions = {measure: title for measure, title in MEASURES.items() if fits[measure]}
+    return functions | (COUNTS if highest > 1 or not functions else {})
 
 
 def _sign_of_cells(sheet: Sheet, source: str) -> str:

@@ -1,11 +1,12 @@
 """Lists of people: the dates and ages that titleholders and individual records share."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, age_between
+from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, age_between, day_in_year, day_number, year_of
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.reading.columns import NumberColumn
 from lifespanlab.engine.reading.sheet import Sheet
@@ -18,6 +19,9 @@ from lifespanlab.engine.reading.vocabulary import simplified
 OLDEST_CREDIBLE = 200
 # Merged cells that are saved as text leave blanks, more than an odd unknown would.
 _MANY_BLANKS = 0.2
+_MANY_IN_FUTURE = 0.25
+# It is already tomorrow somewhere.
+_TIME_ZONES = 1
 _LETTERS = {"Females": "F", "Males": "M"}
 
 
@@ -51,6 +55,7 @@ def read_people(sheet: Sheet) -> People:
     born, died, alive = dates["born"].days, dates["died"].days, dates["last_known_alive"].days
     year_only = dates["born"].year_only | dates["died"].year_only
     dated = age_between(born, np.where(np.isnan(died), alive, died))
+    check_not_future(sheet, "died", np.where(dates["died"].year_only, day_in_year(year_of(died)), died))
     sheet.flag("error", dated < 0, "the birth comes after the death, or after the last day known alive")
     sheet.flag("error", dated > OLDEST_CREDIBLE, lambda at: f"the dates give an age of {dated[at]:.0f} years")
     sheet.flag(
@@ -83,6 +88,15 @@ def read_people(sheet: Sheet) -> People:
         }
     )
     return People(frame, in_days, layout)
+
+
+def check_not_future(sheet: Sheet, field: str, days: Array) -> None:
+    """A few such deaths are slips. Many are a simulation or a projection, which may be meant."""
+    future = days > day_number(date.today()) + _TIME_ZONES
+    if sheet.has("dead") or sheet.has("alive") or future.mean() > _MANY_IN_FUTURE:
+        sheet.flag("warning", future, f"the date under {sheet.header(field)} lies in the future")
+    else:
+        sheet.reject(field, future, "lies in the future; correct it, or leave the row out")
 
 
 def _stated_ages(sheet: Sheet, in_days: Array) -> tuple[Array, Array, Array]:

@@ -5,6 +5,8 @@ import numpy as np
 from lifespanlab.engine.reading.columns import Column
 from lifespanlab.engine.reading.fields import FIELDS, is_titled, spellings
 from lifespanlab.engine.reading.kinds.status import state_of
+from lifespanlab.engine.reading.options import COUNTS, MEASURES
+from lifespanlab.engine.reading.shapes.top_rows import numbers_the_rows
 from lifespanlab.engine.reading.sheet import Severity, Sheet
 from lifespanlab.engine.reading.values.ages import age_span
 from lifespanlab.engine.reading.vocabulary import mentioned
@@ -13,13 +15,18 @@ from lifespanlab.engine.reading.vocabulary import mentioned
 # well say something else, such as the country of birth or the age in other units.
 _SINGLE_FACTS = ("sex", "born", "died", "dead", "alive", "count", "entry", "ltrunc", "rtrunc")
 _HARMLESS = ("name", "id", "note", "country", "validated", "indicator", "value", "group", "ax")
+_QUANTITIES = (*MEASURES, *COUNTS, "value", "count", "age_in_days")
+_SAMPLED_ROWS = 50
 # So many ages in even steps, or equally often each, are not those of people.
 _FEWEST_EXACT_STEPS, _FEWEST_STEPS, _FEWEST_EQUAL_AGES = 4, 8, 15
 
 
 def check_columns(sheet: Sheet, kind: str) -> None:
-    """Warn of two columns that claim one field, and of an unused column that looks as if it mattered."""
+    """Refuse row numbers as a measure. Warn of two columns that claim one field, and of an unused one that matters."""
     table, people = sheet.table, kind in ("lifetimes", "titleholders")
+    for field in sheet.mapping.keys() & set(_QUANTITIES):
+        if numbers_the_rows([sheet.column(field)[at] for at in range(min(len(sheet), _SAMPLED_ROWS))]):
+            sheet.fail(f"the column {sheet.header(field)} only numbers the rows, so it cannot be {field}")
     fields = [field for field in sheet.mapping if field in FIELDS[kind] and field not in _HARMLESS]
     for index, (title, column) in enumerate(zip(table.headers, table.columns, strict=True)):
         if not title or index in sheet.mapping.values() or index in sheet.replaced:
@@ -36,8 +43,8 @@ def check_columns(sheet: Sheet, kind: str) -> None:
             if people and _seems_to_matter(sheet, title, column) and len(column.raw) > 1:
                 sheet.remark(
                     "warning",
-                    f"the column '{title}' was not used; if it holds ages at entry, a status or counts, set "
-                    "column.entry, column.dead, column.alive or column.count to it",
+                    f"the column '{title}' was not used; if it holds ages at entry, a status, counts or who is "
+                    "validated, set column.entry, column.dead, column.alive, column.count or column.validated to it",
                 )
 
 
@@ -72,7 +79,7 @@ def refuse_table_by_age(sheet: Sheet) -> None:
         sheet.remark(
             severity,
             "there is a row for each age, as in a life table and not a list of people, but no column is known as lx, "
-            "qx, mx or a count; name one with column.qx, column.count and so on",
+            "qx, mx or a count; mark the columns in the Data tab, or name one with column.qx, column.deaths and so on",
         )
         sheet.stop_on_errors()
 

@@ -10,25 +10,26 @@ from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import AmbiguityError, listed
 from lifespanlab.engine.reading.fields import PERIOD
 from lifespanlab.engine.reading.sheet import Sheet
-from lifespanlab.engine.reading.values.ages import group_start
-from lifespanlab.engine.reading.vocabulary import meanings, mentioned, simplified
+from lifespanlab.engine.reading.values.ages import group_start, period_end, period_start
+from lifespanlab.engine.reading.vocabulary import meanings, mentioned, simplified, un_countries
 
 _SEX_IN_NAME = re.compile(r"(?:pop|mx|e0)_?([FM])|(?<![a-z])(fe)?male", re.IGNORECASE)
+NAMED_BY_CODE = "Names of countries"
 _FIRST_REGION_CODE = 900
 
 
 def read_populations(sheet: Sheet) -> Populations:
     _skip_repeated_regions(sheet)
-    countries = sheet.text("country")
+    countries = _country_names(sheet)
     regions = frozenset(countries[_is_region(sheet)])
     ages = sheet.numbers("age", True, small=True, rewrite=group_start) if sheet.has("age") else np.zeros(len(sheet))
     long = [name for name in ("popF", "popM", "mxF", "mxM") if sheet.has(name, "year")]
     if long:
-        years = sheet.numbers("year", required=True, whole=True)
+        years = sheet.numbers("year", required=True, whole=True, rewrite=period_start)
         columns = {name: _amounts(sheet, name) for name in long}
         _refuse_repeats(sheet, countries, years, ages)
-        # A year's death rates belong to its middle; its population is counted on one day.
-        grids = {name: _grid(countries, years + 0.5 * name.startswith("mx"), ages, v) for name, v in columns.items()}
+        middles = _middles(sheet, years)
+        grids = {name: _grid(countries, middles if "mx" in name else years, ages, v) for name, v in columns.items()}
     else:
         grids = _wide_grid(sheet, countries, ages)
     sheet.detected["Tables"] = ", ".join(grids)
@@ -36,6 +37,23 @@ def read_populations(sheet: Sheet) -> Populations:
     if regions:
         sheet.detected["Regions"] = f"{len(regions)}, which are never added to the countries"
     return Populations(sheet.name, grids, regions)
+
+
+def _country_names(sheet: Sheet) -> Array:
+    """The wpp packages keep some tables with codes alone."""
+    if "column.country" in sheet.options or not all(text.isdecimal() for text in sheet.column("country").values):
+        return sheet.text("country")
+    sheet.detected[NAMED_BY_CODE] = f"the UN's codes under {sheet.header('country')}"
+    return sheet.column("country").map(lambda code: un_countries().get(int(code), code))
+
+
+def _middles(sheet: Sheet, years: Array) -> Array:
+    """Death rates belong to the middle of their year or period. The wpp packages call 1950-1955 the year 1953."""
+    if len(np.unique(years)) > 1 and (years % 5 == 3).all():
+        sheet.detected["Periods"] = "five years around each year given"
+        return years - 0.5
+    ends = sheet.column("year").map(period_end, float)
+    return np.where(np.isnan(ends), years + 0.5, (years + ends) / 2)
 
 
 def _is_region(sheet: Sheet) -> Array:
@@ -118,7 +136,7 @@ def read_trajectories(sheet: Sheet) -> Trajectories:
     years = sheet.numbers("year", required=True, whole=True)
     numbers = sheet.numbers("trajectory", required=True, whole=True)
     counts = _amounts(sheet, "indicator")
-    sheet.flag("error", np.isnan(counts) & (sheet.log.totals["error"] == 0), "there is no value under indicator")
+    sheet.flag("error", np.isnan(counts) & (not sheet.log.errors), "there is no value under indicator")
     countries = sheet.text("country")
     _refuse_repeats(sheet, countries, years, numbers)
     grid = _grid(countries, numbers, years, counts)

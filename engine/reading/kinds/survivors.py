@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lifespanlab.engine.datasets.life_tables import dying_from_rates, survival_from
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.reading.kinds.measures import Measures
 from lifespanlab.engine.reading.sheet import Severity, Sheet
@@ -16,14 +17,14 @@ _YOUNG, _FEWEST_WHEN_YOUNG = 20, 1e-4
 
 
 def survivors_of(sheet: Sheet, measures: Measures, positions: Array, ages: Array) -> Array:
-    """A share of births by [year, age]. `positions` gives the row of each, and -1 where there is none."""
+    """A share of those at the first age, by [year, age]. `positions` has the row of each, or else -1."""
     given = {measure: np.append(values, np.nan)[positions] for measure, values in measures.values.items()}
     first = next(iter(given))
     for gap in np.flatnonzero(np.diff(np.diff(ages)) < 0)[: 1 if first == "lx" else None]:
         cause = f"the ages between {ages[gap]:.0f} and {ages[gap + 1]:.0f} are missing"
         _flag(sheet, "warning" if first == "lx" else "error", positions[:, gap + 1].max(keepdims=True), cause)
     if first != "lx":
-        survivors = _survival(_dying(given, ages))
+        survivors = survival_from(_dying(given, ages))
     else:
         survivors = _scaled(sheet, measures.source, given["lx"], positions)
         if len(given) > 1:
@@ -31,7 +32,7 @@ def survivors_of(sheet: Sheet, measures: Measures, positions: Array, ages: Array
     _check_blanks(sheet, first, survivors if first == "lx" else given[first], survivors, positions)
     senseless = ((ages >= _OLD) & (survivors > _MOST_WHEN_OLD)) | ((ages <= _YOUNG) & (survivors < _FEWEST_WHEN_YOUNG))
     cause = f"survival to this age is like that of no human population; check that the numbers are {first}"
-    _flag(sheet, "warning", positions[senseless][:1], cause)
+    _flag(sheet, "warning", positions[senseless & (ages[0] == 0)][:1], cause)
     return survivors
 
 
@@ -50,30 +51,14 @@ def _scaled(sheet: Sheet, source: str, survivors: Array, positions: Array) -> Ar
 
 def _dying(given: dict[str, Array], ages: Array) -> Array:
     """The probability of dying in each group but the last: qx, or from mx with the table's ax or a rule for it."""
-    widths = np.diff(ages)
-    if "qx" in given or not len(widths):
+    if "qx" in given or len(ages) == 1:
         return given.get("qx", given.get("mx", ages))[:, :-1]
-    rates = given["mx"][:, :-1]
-    # Half a year in single ages, as in the HMD; in wider groups, what a constant hazard would give.
-    exposure = np.clip(widths * rates, 1e-6, 500)
-    lived = np.where(widths == 1, 0.5, widths * (1 / exposure - 1 / np.expm1(exposure)))
-    if widths[0] == 1:
-        lived[:, 0] = np.minimum(0.049 + 2.742 * rates[:, 0], 0.34)  # Coale and Demeny, sexes averaged
-    if "ax" in given:
-        lived = np.where(np.isnan(given["ax"][:, :-1]), lived, given["ax"][:, :-1])
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return widths * rates / (1 + (widths - lived) * rates)
-
-
-def _survival(dying: Array) -> Array:
-    surviving = np.cumprod(1 - np.minimum(dying, 1), axis=1)
-    surviving[np.fmin.accumulate(surviving, axis=1) == 0] = 0
-    return np.column_stack([np.ones(len(dying)), surviving])
+    return dying_from_rates(given["mx"], ages, given.get("ax"))
 
 
 def _with_second_source(sheet: Sheet, survivors: Array, measure: str, dying: Array, positions: Array) -> Array:
     """Warn where the two sources disagree, and let the second fill the blanks of the first."""
-    apart = np.abs(survivors - _survival(dying)) > _AGREEMENT[measure]
+    apart = np.abs(survivors - survival_from(dying)) > _AGREEMENT[measure]
     cause = f"from here lx and {measure} disagree about survival; lx was read, and measure={measure} reads the other"
     _flag(sheet, "warning", positions[apart][:1], cause)
     filled = survivors.copy()

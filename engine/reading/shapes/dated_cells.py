@@ -14,6 +14,7 @@ from lifespanlab.engine.reading.values.spelling import DateForm, spell
 from lifespanlab.engine.reading.vocabulary import simplified, synonyms
 
 _BETWEEN = re.compile(r" ?[–—] ?| - | to |(?<=\d{4})-(?=\d{4}$|\d{1,2}[ ./]|$)")
+_RANGE_OF_AGES = re.compile(r"^\d{2,3}\b.*?(?:[-–—]|\bto\b) ?\d{2,3}\b")
 _FOOTNOTE = re.compile(r"\[[^\]]{1,12}\]")
 _UNKNOWN_PART = ("0", "00", "99")
 
@@ -35,6 +36,16 @@ def split_life_dates(sheet: Sheet) -> bool:
             sheet.set_column("age", Column.distinct(column.codes, age), f"{header} (age)")
         return True
     return False
+
+
+def drop_ranges_of_age(sheet: Sheet) -> None:
+    """Beside both dates, an age such as "109 – 112" spans a reign and is not the age at death."""
+    if sheet.has("born", "died", "age") and "column.age" not in sheet.options:
+        sample = [sheet.column("age")[at] for at in range(min(len(sheet), 20))]
+        if sum(bool(_RANGE_OF_AGES.search(cell)) for cell in sample) > len(sample) / 3:
+            sheet.remark("note", f"the column {sheet.header('age')} holds ranges, so ages were taken from the dates")
+            sheet.replaced = sheet.replaced | {sheet.mapping["age"]}
+            sheet.mapping = {field: at for field, at in sheet.mapping.items() if field != "age"}
 
 
 def _is_date(text: str) -> bool:

@@ -2,51 +2,19 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from itertools import dropwhile
+from dataclasses import replace
 
 from lifespanlab.engine.reading.containers.grid import CellGrid
 from lifespanlab.engine.reading.fields import FIELDS, PERIOD, recognise
-from lifespanlab.engine.reading.options import MEASURES, SEXES, chosen_columns, edited_cells
+from lifespanlab.engine.reading.options import MEASURES, SEXES, asks_for_counts, chosen_columns, edited_cells
 from lifespanlab.engine.reading.shapes.by_age import plan_of
+from lifespanlab.engine.reading.shapes.counts_or_not import may_hold_counts, rather_counts
+from lifespanlab.engine.reading.shapes.header import BARE_NUMBERS, RECOGNISED, UNKNOWN, Header
 from lifespanlab.engine.reading.shapes.plan import Plan
 from lifespanlab.engine.reading.shapes.top_rows import TopRows, top_rows_of, with_keys_apart
-from lifespanlab.engine.reading.table import Rows
-from lifespanlab.engine.reading.values.captions import Caption, caption_of
 from lifespanlab.engine.reading.values.spelling import DateForm, spell
 
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?([eE][-+]?\d+)?|NA|NaN|nan")
-_UNKNOWN, _BARE_NUMBERS, _RECOGNISED = range(3)
-
-
-@dataclass(frozen=True)
-class Header:
-    """`rank` orders candidates: recognised columns first, then bare numbers, then merely the widest row.
-
-    The data start after `row`. Without `in_file`, the titles are made up. A table by age has a `plan`.
-    """
-
-    rank: tuple[int, int]
-    grid: CellGrid
-    top_rows: TopRows
-    row: int
-    cells: list[str]
-    kind: str = ""
-    mapping: dict[str, int] = field(default_factory=dict)
-    plan: Plan | None = None
-    in_file: bool = True
-
-    @property
-    def recognised(self) -> bool:
-        return self.rank[0] == _RECOGNISED
-
-    @property
-    def caption(self) -> Caption:
-        lines = [" ".join(filter(None, cells)) for number, cells in self.top_rows if number < self.row]
-        return caption_of(lines, self.grid.part, self.grid.file)
-
-    def rows_below(self) -> Rows:
-        return dropwhile(lambda row: row[0] <= self.row, self.grid.rows())
 
 
 def find_header(name: str, grid: CellGrid, options: Mapping[str, str]) -> Header | None:
@@ -65,28 +33,51 @@ def _header_of(name: str, grid: CellGrid, options: Mapping[str, str]) -> Header 
     if not (top_rows := top_rows_of(name, grid)):
         return None
     named = _by_titles(grid, top_rows, options)
-    plan = plan_of(top_rows, grid, options) if _may_be_by_age(named, options) else None
-    if not plan or (
-        named
-        and named.kind == "populations"
-        and named.row <= plan.row
-        and not _rather_life_tables(named, plan, options)
-    ):
-        return named
-    return Header(
-        (_RECOGNISED, plan.understood), grid, top_rows, plan.row, plan.titles, "life_tables", plan.mapping, plan
+    if asks_for_counts(options) and not (named and named.kind == "registered_deaths"):
+        return _as_counts(grid, top_rows, named, options) or named
+    usual = _as_life_tables(grid, top_rows, named, options) or named
+    if "kind" in options or options.get("measure") or not may_hold_counts(usual):
+        return usual
+    counted = _as_counts(grid, top_rows, named, options)
+    return counted if counted and rather_counts(counted, usual, named) else usual
+
+
+def _planned(grid: CellGrid, top_rows: TopRows, plan: Plan) -> Header:
+    kind = "death_counts" if plan.counts else "life_tables"
+    return Header((RECOGNISED, plan.understood), grid, top_rows, plan.row, plan.titles, kind, plan.mapping, plan)
+
+
+def _as_life_tables(
+    grid: CellGrid, top_rows: TopRows, named: Header | None, options: Mapping[str, str]
+) -> Header | None:
+    if options.get("kind", "life_tables") != "life_tables" or not _may_be_by_age(named, options):
+        return None
+    if not (plan := plan_of(top_rows, grid, options)):
+        return None
+    from_the_un = named and named.kind == "populations" and named.row <= plan.row
+    return (
+        None
+        if named and from_the_un and not _rather_life_tables(named, plan, options)
+        else _planned(grid, top_rows, plan)
     )
+
+
+def _as_counts(grid: CellGrid, top_rows: TopRows, named: Header | None, options: Mapping[str, str]) -> Header | None:
+    if _may_be_by_age(named, options) and (plan := plan_of(top_rows, grid, options, counts=True)):
+        return _planned(grid, top_rows, plan)
+    if _may_be_by_age(named, options) and not asks_for_counts(options):
+        return None
+    plain = _by_titles(grid, top_rows, {**options, "kind": "death_counts"})
+    return plain if plain and plain.kind else None
 
 
 def _may_be_by_age(named: Header | None, options: Mapping[str, str]) -> bool:
     """Whoever names the row of titles, the columns of numbers or a cell has a plain table in mind."""
     chosen = {field for field, header in chosen_columns(options).items() if header}
-    keys = FIELDS["life_tables"].keys() - {*MEASURES, *SEXES, "ax"}
+    keys = {*FIELDS["life_tables"], "triangle"} - {*MEASURES, *SEXES, "ax"}
     if options.get("shape") == "plain" or "header" in options or edited_cells(options) or chosen - keys:
         return False
-    if named and (named.kind in ("windows", "trajectories") or {"born", "died"} <= named.mapping.keys()):
-        return False
-    return options.get("kind", "life_tables") == "life_tables"
+    return not (named and (named.kind in ("windows", "trajectories") or {"born", "died"} <= named.mapping.keys()))
 
 
 def _rather_life_tables(named: Header, plan: Plan, options: Mapping[str, str]) -> bool:
@@ -107,9 +98,9 @@ def _by_titles(grid: CellGrid, top_rows: TopRows, options: Mapping[str, str]) ->
         below = [row for _, row in top_rows[position + 1 : position + 12]]
         if found and _heads(cells, below, grid.positional):
             periods = sum(bool(PERIOD.fullmatch(cell)) for cell in cells) * (found[0] == "populations")
-            header = Header((_RECOGNISED, len(found[1]) + periods), grid, top_rows, number, cells, *found)
+            header = Header((RECOGNISED, len(found[1]) + periods), grid, top_rows, number, cells, *found)
         else:
-            header = Header((_UNKNOWN, 0 if grid.positional else len(cells)), grid, top_rows, number, cells)
+            header = Header((UNKNOWN, 0 if grid.positional else len(cells)), grid, top_rows, number, cells)
         if best is None or header.rank > best.rank:
             best = header
     bare = len(top_rows) > 2 and all(len(cells) == 1 and _NUMBER.fullmatch(cells[0]) for _, cells in top_rows[1:])
@@ -117,7 +108,7 @@ def _by_titles(grid: CellGrid, top_rows: TopRows, options: Mapping[str, str]) ->
         headed = not _NUMBER.fullmatch(top_rows[0][1][0])
         found = recognise(["age"], kind, chosen) or ("", {})
         return Header(
-            (_BARE_NUMBERS, 0), grid, top_rows, top_rows[0][0] if headed else 0, ["age"], *found, in_file=headed
+            (BARE_NUMBERS, 0), grid, top_rows, top_rows[0][0] if headed else 0, ["age"], *found, in_file=headed
         )
     if best and (given == "none" or (not given and _is_data(best))):
         return replace(best, row=best.row - 1, cells=[f"#{at + 1}" for at in range(len(best.cells))], in_file=False)

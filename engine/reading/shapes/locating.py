@@ -1,5 +1,6 @@
 """Finding the table in a file: its sheets, the way its rows split, and its header."""
 
+import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -8,9 +9,11 @@ from itertools import groupby, islice
 from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.reading.containers.grid import CellGrid
-from lifespanlab.engine.reading.shapes.headers import Header, find_header
+from lifespanlab.engine.reading.shapes.header import Header
+from lifespanlab.engine.reading.shapes.headers import find_header
 from lifespanlab.engine.reading.shapes.top_rows import SEARCHED_ROWS
 from lifespanlab.engine.reading.table import CellTable, collect
+from lifespanlab.engine.reading.values.ages import age_span, period_end
 
 _ROWS_OF_A_SHEET = 50_000
 
@@ -40,7 +43,10 @@ def locate(name: str, grids: Sequence[CellGrid], options: Mapping[str, str]) -> 
             pass
         raise InputError(f"{name} holds no table.")
     best = max(found, key=_merit)
-    headers = [header for header in found if header is best or _goes_with(header, best)]
+    if best.kind == "death_counts":
+        headers = _finest([header for header in found if header.kind == best.kind])
+    else:
+        headers = [header for header in found if header is best or _goes_with(header, best)]
     best, grid = headers[0], headers[0].grid
     detected = {"Encoding": grid.encoding} if grid.encoding else {}
     detected["Format"] = grid.description
@@ -68,7 +74,22 @@ def _goes_with(header: Header, best: Header) -> bool:
         assert each.plan
         return {series.measure for series in each.plan.series}, "indicator" in each.mapping, each.caption.cohort
 
-    return bool(header.plan and best.plan) and sort(header) == sort(best) and not header.caption.counts
+    return bool(header.plan and best.plan) and header.kind == best.kind and sort(header) == sort(best)
+
+
+def _finest(counts: list[Header]) -> list[Header]:
+    """The HMD's archives hold the same counts in several widths, by period and by cohort, and their raw sources."""
+
+    def coarseness(header: Header) -> tuple[bool, ...]:
+        spans = filter(None, map(age_span, header.sample("age")))
+        grouped = any(1 < end - first < math.inf for first, end in spans)
+        return any(period_end(year) > 0 for year in header.sample("year")), grouped, "triangle" in header.mapping
+
+    titled = [header for header in counts if header.caption.from_hmd]
+    finest: dict[tuple[str, str], Header] = {}
+    for header in sorted([header for header in titled if not header.caption.cohort] or titled, key=coarseness):
+        finest.setdefault((header.caption.place, header.caption.measure), header)
+    return [header for header in counts if not titled or any(header is each for each in finest.values())]
 
 
 def _merit(header: Header) -> tuple[object, ...]:

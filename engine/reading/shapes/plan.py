@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lifespanlab.engine.reading.values.captions import Caption
-from lifespanlab.engine.reading.values.labels import Doubt
+from lifespanlab.engine.reading.values.labels import Doubt, Labels, labels_in
 
 RADIX = re.compile(r"1[0,. ]*")
 
@@ -20,7 +20,10 @@ def cell_at(cells: Sequence[str], index: int) -> str:
 
 @dataclass(frozen=True)
 class TitleRows:
-    """The main row of titles, the rows above it (nearest first) and below it, and a `sample` of the data."""
+    """The main row of titles, the rows above it (nearest first) and below it, and a `sample` of the data.
+
+    The titles are read as those of `counts`, or else of a life table.
+    """
 
     row: int
     titles: list[str]
@@ -30,6 +33,10 @@ class TitleRows:
     keys: dict[str, list[int]]
     caption: Caption
     positional: bool
+    counts: bool
+
+    def labels(self, text: str) -> Labels:
+        return labels_in(text, self.counts)
 
     def cells(self, index: int) -> list[str]:
         return [cell_at(row, index) for row in self.sample]
@@ -60,6 +67,7 @@ class Plan:
     keys: dict[str, list[int]]
     series: list[DataSeries]
     understood: int
+    counts: bool = False
 
     @property
     def mapping(self) -> dict[str, int]:

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.reading.columns import Column
+from lifespanlab.engine.reading.columns import Column, NumberColumn
 from lifespanlab.engine.reading.sheet import Sheet
+from lifespanlab.engine.reading.values.ages import is_all_ages
 from lifespanlab.engine.reading.values.labels import labels_in
 from lifespanlab.engine.reading.values.numbers import is_number
 
-KEYS = ("population", "sex", "year", "age", "indicator")
+KEYS = ("population", "sex", "year", "age", "triangle", "indicator")
 # A column that names populations has at least this many rows for each name; a column of measurements has not.
 _FEWEST_ROWS = 5
 
@@ -55,3 +56,16 @@ def tell_apart(sheet: Sheet) -> None:
             sheet.set_column("population", Column.distinct(pairs, names))
             sheet.remark("warning", f"years and ages repeat, and were taken as a population for each {title or 'name'}")
             return
+
+
+def keep_totals(sheet: Sheet) -> None:
+    """Where another column splits counts, as by cause or by town and country, and has their total, read that alone."""
+    used = set(sheet.mapping.values())
+    for at in range(len(sheet.table.columns)):
+        column = sheet.table.columns[at]
+        if at in used or isinstance(column, NumberColumn) or not 1 < len(column.raw) <= len(sheet) / _FEWEST_ROWS:
+            continue
+        if (is_total := column.map(is_all_ages, bool)).any():
+            codes = key_codes([sheet.column(field) for field in KEYS if sheet.has(field)])
+            cause = f"this row is part of the total under {sheet.table.headers[at]}, which was read instead"
+            sheet.skip("note", ~is_total & np.isin(codes, codes[is_total]), cause)

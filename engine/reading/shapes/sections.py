@@ -6,10 +6,11 @@ import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.reading.columns import Column, NumberColumn
+from lifespanlab.engine.reading.fields import is_titled
 from lifespanlab.engine.reading.shapes.plan import Plan
 from lifespanlab.engine.reading.shapes.top_rows import numbers_the_columns, trimmed
 from lifespanlab.engine.reading.sheet import Sheet
-from lifespanlab.engine.reading.values.ages import age_span, period_of
+from lifespanlab.engine.reading.values.ages import age_span, is_all_ages, period_of
 from lifespanlab.engine.reading.values.labels import labels_in
 from lifespanlab.engine.reading.values.numbers import is_number
 
@@ -42,7 +43,7 @@ def take_sections(sheet: Sheet, plan: Plan, first_title: str) -> Sections:
         elif _is_label(cells, text, plan, following == len(data)):
             skipped[position] = True
             if following < len(data) and (not following or ages[data[following]] <= ages[data[following - 1]]):
-                said = labels_in(text)
+                said = labels_in(text, plan.counts)
                 for field, label in {"sex": said.sex, "year": said.year, "group": "" if said else text}.items():
                     if label and not sheet.has(field):
                         sections[field][int(sheet.table.rows[position])] = label
@@ -75,6 +76,17 @@ def _is_label(cells: list[str], text: str, plan: Plan, is_last: bool) -> bool:
         return bool(period_of(text) or labels_in(text).sex or _WORDS.search(text))
     under_numbers = [cells[series.index] for series in plan.series if series.index < len(cells)]
     return not is_last and not any(under_numbers) and bool(_WORDS.search(text))
+
+
+def skip_subtotals(sheet: Sheet) -> None:
+    """CDC WONDER writes "Total" in a column of notes, and leaves blank the keys that the row sums over."""
+    notes = [column for title, column in zip(sheet.table.headers, sheet.table.columns, strict=True) if _is_notes(title)]
+    for column in notes[:1]:
+        sheet.skip("note", column.map(is_all_ages, bool), "this row is a total of others, and was skipped")
+
+
+def _is_notes(title: str) -> bool:
+    return is_titled(title, "note", "notes")
 
 
 def fill_keys_down(sheet: Sheet) -> None:

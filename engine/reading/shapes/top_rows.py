@@ -17,6 +17,7 @@ from lifespanlab.engine.reading.table import Rows
 TopRows = list[tuple[int, list[str]]]
 SEARCHED_ROWS = 100
 _PARSED_ROWS = 30
+_FEWEST_NUMBERED_ROWS = 8
 _JOINED_KEYS = re.compile(r"\s*\w+(?:, ?[\w ]+){2,}\\[\w ]+")
 
 
@@ -72,3 +73,9 @@ def _split_keys(grid: CellGrid, header_row: int, index: int) -> Rows:
 def numbers_the_columns(cells: Sequence[str]) -> bool:
     """Printed tables have (1), (2), (3) under their titles."""
     return len(cells) > 2 and all(cell.strip("()") == str(at) for at, cell in enumerate(cells, start=1))
+
+
+def numbers_the_rows(cells: Sequence[str]) -> bool:
+    """The index that R, pandas or a spreadsheet writes: 1, 2, 3 or 0, 1, 2 down a column."""
+    indexes = ([str(first + at) for at in range(len(cells))] for first in (0, 1))
+    return len(cells) >= _FEWEST_NUMBERED_ROWS and list(cells) in indexes

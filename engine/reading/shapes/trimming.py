@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from lifespanlab.engine.reading.shapes.headers import Header
+from lifespanlab.engine.reading.shapes.header import Header
 from lifespanlab.engine.reading.sheet import Severity, Sheet
 from lifespanlab.engine.reading.table import CellTable
 from lifespanlab.engine.reading.values.numbers import MISSING

@@ -11,15 +11,16 @@ from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.reading import limits
 from lifespanlab.engine.reading.columns import Column
-from lifespanlab.engine.reading.options import MEASURES
+from lifespanlab.engine.reading.options import COUNTS
 from lifespanlab.engine.reading.shapes.headings import wanted_measures
 from lifespanlab.engine.reading.shapes.plan import DataSeries, Plan
-from lifespanlab.engine.reading.shapes.repeats import KEYS, key_codes, one_spelling, tell_apart
+from lifespanlab.engine.reading.shapes.repeats import KEYS, keep_totals, key_codes, one_spelling, tell_apart
 from lifespanlab.engine.reading.sheet import Sheet
 from lifespanlab.engine.reading.table import CellTable
 from lifespanlab.engine.reading.values.ages import PERIOD_IN_TEXT
-from lifespanlab.engine.reading.values.labels import USABLE, Doubt, Labels, labels_in, sexes_of
+from lifespanlab.engine.reading.values.labels import USABLE, Doubt, Labels, labels_in, without_words
 from lifespanlab.engine.reading.values.numbers import is_missing
+from lifespanlab.engine.reading.vocabulary import mentioned
 
 # Some rows of the tidy table: their columns by title, and their numbers in the file.
 Piece = tuple[dict[str, Column], Array]
@@ -27,32 +28,35 @@ _SPARE = "spare:"
 
 
 def unfold(parts: Sequence[tuple[Sheet, Plan]]) -> Sheet:
-    first, several = parts[0][0], len(parts) > 1
+    first, several, counts = parts[0][0], len(parts) > 1, parts[0][1].counts
     pieces: list[Piece] = []
-    for (sheet, plan), own_name in zip(parts, _own_names([sheet for sheet, _ in parts]), strict=True):
+    for (sheet, plan), own_name in zip(parts, own_names([sheet for sheet, _ in parts]), strict=True):
         said = {"year": sheet.caption.year}
         if several:
             place = PERIOD_IN_TEXT.sub("", sheet.caption.place).strip("_-. ")  # a file for each year is one place
             said |= {"population": f"{place} {own_name}", "sex": sheet.caption.sex, "part": sheet.part}
         if sheet.has("indicator"):
-            _keep_wanted_indicators(sheet)
+            _keep_wanted_indicators(sheet, counts)
         for block in _blocks(plan):
             pieces.append(_piece(sheet, plan, block, said))
             limits.refuse_too_large(first.name, sum(len(rows) for _, rows in pieces))
     tidy = _stacked(first, pieces, several)
+    if counts:
+        keep_totals(tidy)
     tell_apart(tidy)
     if tidy.has("indicator"):
-        _spread_measures(tidy)
+        _spread_measures(tidy, counts)
     else:
         for series in (series for _, plan in parts for series in plan.series):
             _note_base(tidy, series.measure or "value", series)
     return tidy
 
 
-def _own_names(sheets: Sequence[Sheet]) -> list[str]:
-    """What the names of the sheets say besides years and sexes, if they differ in it: they are then places."""
+def own_names(sheets: Sequence[Sheet]) -> list[str]:
+    """What the names of the sheets say besides years, sexes and counts, if they differ in it: they are then places."""
     names = [sheet.part.removesuffix(sheet.caption.file).rpartition("/")[2] for sheet in sheets]
-    rests = [" ".join(word for word in re.findall(r"[^\W\d_]+", name) if not sexes_of([word])[0]) for name in names]
+    names = [without_words(name, "sexes", "sex_codes", "counts") for name in names]
+    rests = [" ".join(re.findall(r"[^\W\d_]+", name)) for name in names]
     return rests if len(set(rests)) > 1 else [""] * len(rests)
 
 
@@ -76,7 +80,8 @@ def _piece(sheet: Sheet, plan: Plan, block: list[DataSeries], said: dict[str, st
     numbers = {series.measure or "value": table.columns[series.index] for series in block}
     leading = range(plan.series[0].index)
     spare = {_SPARE + table.headers[at]: table.columns[at] for at in leading if at not in sheet.mapping.values()}
-    given = np.any([~column.map(is_missing, bool) for column in numbers.values()], axis=0)
+    # Among counts, the mark of a gap tells a number that is unknown from a nil that was left out.
+    given = np.any([~column.map(is_missing, bool) for column in numbers.values()], axis=0) | plan.counts
     return {title: column.take(given) for title, column in (columns | numbers | spare).items()}, table.rows[given]
 
 
@@ -97,8 +102,9 @@ def _stacked(first: Sheet, pieces: Sequence[Piece], several: bool) -> Sheet:
     table = replace(
         CellTable.of(joined, rows), headers=tuple(title.removeprefix(_SPARE) for title in joined), parts=parts
     )
-    caption = replace(first.caption, sex="") if several else first.caption
-    return replace(first, table=table, mapping=mapping, caption=caption, part="", bases={})
+    cohort = first.caption.cohort or bool(mentioned("cohorts", first.header("year")))
+    caption = replace(first.caption, sex="" if several else first.caption.sex, cohort=cohort)
+    return replace(first, table=table, mapping=mapping, caption=caption, part="" if several else first.part, bases={})
 
 
 def _note_base(sheet: Sheet, field: str, said: DataSeries | Labels) -> None:
@@ -109,21 +115,22 @@ def _note_base(sheet: Sheet, field: str, said: DataSeries | Labels) -> None:
         sheet.table = replace(sheet.table, headers=headers)
 
 
-def _keep_wanted_indicators(sheet: Sheet) -> None:
+def _keep_wanted_indicators(sheet: Sheet, counts: bool) -> None:
     column = sheet.column("indicator")
-    said = {text: labels_in(text) for text in column.values}
-    measures = wanted_measures({labels.measure for labels in said.values()} & set(USABLE), sheet.options)
-    if not measures & MEASURES.keys():
+    said = {text: labels_in(text, counts) for text in column.values}
+    measures = wanted_measures({labels.measure for labels in said.values()} & {*USABLE, *COUNTS}, sheet.options)
+    if not measures - {"ax"}:
         present = listed([f"'{text[:40]}'" for text in said])
-        sheet.fail(f"a life table needs lx, qx or mx, but {sheet.header('indicator')} has only {present}")
+        needs = "death counts need deaths or exposures" if counts else "a life table needs lx, qx or mx"
+        sheet.fail(f"{needs}, but {sheet.header('indicator')} has only {present}")
     least = {measure: min(each.doubt for each in said.values() if each.measure == measure) for measure in measures}
     sheet.table = sheet.table.take(column.map(lambda text: least.get(said[text].measure) == said[text].doubt, bool))
 
 
-def _spread_measures(sheet: Sheet) -> None:
+def _spread_measures(sheet: Sheet, counts: bool) -> None:
     """From a row for each measure to a column for each."""
-    said = [labels_in(text) for text in sheet.column("indicator").values]
-    measures = sheet.column("indicator").map(lambda text: labels_in(text).measure)
+    said = [labels_in(text, counts) for text in sheet.column("indicator").values]
+    measures = sheet.column("indicator").map(lambda text: labels_in(text, counts).measure)
     keys = [field for field in KEYS if field != "indicator" and sheet.has(field)]
     row = key_codes([sheet.column(field) for field in keys])
     repeated = pd.DataFrame({"row": row, "measure": measures}).duplicated().to_numpy()

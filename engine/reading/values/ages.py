@@ -5,7 +5,7 @@ import re
 from functools import cache, lru_cache
 
 from lifespanlab.engine.reading.values.numbers import tidy
-from lifespanlab.engine.reading.vocabulary import meanings, phrases, simplified, words_of
+from lifespanlab.engine.reading.vocabulary import meanings, phrases, simplified, synonyms, words_of
 
 _OLDEST_LABEL = 200
 _NO_LABEL = re.compile(r"\d[.,/]\d|^[-−–.,]|[?#]")
@@ -42,6 +42,19 @@ def is_all_ages(text: str) -> bool:
     return simplified(text.partition(":")[0]) in meanings("all_ages")
 
 
+def is_unknown_age(text: str) -> bool:
+    return simplified(text.partition(":")[0]) in synonyms("other_ages", "unknown")
+
+
+def is_remaining_ages(text: str) -> bool:
+    """Eurostat's open group, which starts wherever a country's single ages end."""
+    return simplified(text.partition(":")[0]) in synonyms("other_ages", "remaining")
+
+
+def is_age_label(text: str) -> bool:
+    return bool(age_span(text)) or is_all_ages(text) or is_unknown_age(text) or is_remaining_ages(text)
+
+
 def period_of(text: str) -> str:
     """The first year, if the text is nothing but a year or a period. R puts an X before a title that is a number."""
     found = PERIOD_IN_TEXT.fullmatch(tidy(text).lstrip("xX").removesuffix(".0"))
@@ -52,6 +65,15 @@ def period_start(text: str) -> str:
     """A period is named by its first year. The HMD puts a sign after a year in which the territory changed."""
     found = re.fullmatch(r"(\d{4})(?:[-+]| ?[-–—] ?\d{4})", text)
     return found[1] if found else period_of(text) or group_start(text)
+
+
+def period_end(text: str) -> float:
+    """The last year that the label of a period names, in full or by its last two digits. NaN if it names only one."""
+    found = re.search(r"(\d{4})\D+(\d{4}|\d\d)$", tidy(text))
+    if not found:
+        return math.nan
+    first, last = int(found[1]), int(found[2])
+    return last if last >= first else first + (last - first) % 100
 
 
 @cache

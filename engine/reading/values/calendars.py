@@ -16,6 +16,7 @@ DATE_FIELDS = ("born", "died", "last_known_alive")
 # The day numbers of serial 0, in the two ways that spreadsheets count.
 _EPOCH_1900, _EPOCH_1904 = -25569, -24107
 _PLAUSIBLE_YEARS = (1500, 2200)
+_LONGEST_LIFE = 150
 _MEAN_YEAR = 365.2425
 Convention = tuple[str, int]
 
@@ -95,9 +96,17 @@ class _DateColumn:
         cell, header = self.sheet.column(self.field)[position], self.sheet.header(self.field)
         return f"{self.sheet.name}, row {self.sheet.table.rows[position]}: '{cell}' under {header}"
 
-    def finish(self) -> Dates:
+    def _fits(self, century: int, other: "_DateColumn") -> bool:
+        """Whether these dates, in this century, lie a possible lifetime from the other column's."""
+        own, theirs = self.days((self.orders[0], century)), other.days((other.orders[0], other.centuries[0]))
+        years = (own[self.codes] - theirs[other.codes]) / _MEAN_YEAR * (-1 if self.field == "born" else 1)
+        return len(other.centuries) > 1 or not ((years < -1) | (years > _LONGEST_LIFE)).any()
+
+    def finish(self, other: "_DateColumn") -> Dates:
+        """`other` has the dates at the other end of these lives."""
         if len(self.centuries) > 1:
-            starts = range(1750, 1950, 25) if self.field == "born" else range(1850, 2001, 25)
+            every = range(1750, 1950, 25) if self.field == "born" else range(1850, 2001, 25)
+            starts = [start for start in every if self._fits(start, other)] or list(every)
             raise AmbiguityError(
                 f"{self.example(self.two_digits)} has a two-digit year, which leaves the century open.",
                 f"{self.field}_century",
@@ -141,7 +150,7 @@ def read_dates(sheet: Sheet, ages: Array, tolerance: Array, usual_order: str = "
             if settled:
                 cause = f"the order of day and month under {sheet.header(column.field)} follows the other dates"
                 sheet.remark("warning", cause)
-    dates = {field: column.finish() for field, column in columns.items()}
+    dates = {field: column.finish(died if column is born else born) for field, column in columns.items()}
     for column in (born, died) if "date_order" not in sheet.options else ():
         _swap_where_age_insists(column, dates, ages, tolerance)
     return dates

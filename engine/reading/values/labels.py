@@ -17,6 +17,9 @@ _NOTATION = re.compile(
     r"(?<![A-Za-z0-9])(?:[nN15]_?|1000 ?)?([lqmadetpsLQMADETPS])_?[(\[]?[xX](?:, ?n)?[)\]]?"
     r"(?=$|[^A-Za-z]|[FMHWfm]\b|[A-Z][a-z])"
 )
+_HYPHENATION = re.compile(r"(?<=[a-z])- ?(?=[a-z])")
+# The notation of models of mortality, in which the capital matters: dx and ex belong to a life table.
+_COUNT_SYMBOLS = {"Dx": "deaths", "Dxt": "deaths", "Ex": "exposures", "Ext": "exposures", "Nx": "exposures"}
 
 
 class Doubt(IntEnum):
@@ -30,7 +33,7 @@ class Doubt(IntEnum):
 
 @dataclass(frozen=True)
 class Labels:
-    """`measure` is one of `USABLE`, "other" or blank. `sex` is as written, since M alone may be either."""
+    """`measure` is one of `USABLE` or a count, "other" or blank. `sex` is as written, since M may be either."""
 
     measure: str = ""
     sex: str = ""
@@ -43,19 +46,45 @@ class Labels:
 
 
 @lru_cache(maxsize=4096)
-def labels_in(text: str) -> Labels:
+def labels_in(text: str, counts: bool = False) -> Labels:
+    """As the title of a function of a life table, or else of `counts`, whose year keeps the whole of its period."""
     if len(text) > LONGEST_LABEL:
         return Labels()
     text = unicodedata.normalize("NFKC", text)
-    measure, doubt = _measure(text)
-    years = {found[1] for found in PERIOD_IN_TEXT.finditer(text)}
+    periods = {found[1]: found[0] for found in PERIOD_IN_TEXT.finditer(text)}
+    years = list(periods.values() if counts else periods)
     rest = PERIOD_IN_TEXT.sub(" ", _NOTATION.sub(" ", text))
-    return Labels(measure, _sex(rest, measure in USABLE), years.pop() if len(years) == 1 else "", base_of(text), doubt)
+    measure, doubt = _count(text) if counts else _measure(text)
+    sex = _sex(rest, measure not in ("", "other")) or (_sex_letter(rest) if years else "")
+    base = (1000 if mentioned("thousands", text) else 1) if counts else base_of(text)
+    return Labels(measure, sex, years[0] if len(years) == 1 else "", base, doubt)
+
+
+def without_words(text: str, *sections: str) -> str:
+    """The text without the words that are by themselves a phrase of these sections of the vocabulary."""
+    pieces = re.split(r"([\W_]+)", text)
+    words = zip(pieces[::2], [*pieces[1::2], ""], strict=True)
+    kept = (word + gap for word, gap in words if not any(simplified(word) in meanings(each) for each in sections))
+    return "".join(kept).strip("_-. ")
+
+
+def _count(text: str) -> tuple[str, Doubt]:
+    bare = without_words(PERIOD_IN_TEXT.sub(" ", text), "sexes", "sex_codes")
+    if symbol := _COUNT_SYMBOLS.get(re.sub(r"[\W_]", "", bare)):
+        return symbol, Doubt.CAPITAL
+    if whole := meanings("counts").get(simplified(bare)):
+        return whole, Doubt.NONE
+    named, function = mentioned("counts", text), _measure(text)[0]
+    if "other" in named or function in USABLE or _NOTATION.search(text) or (named and base_of(text) > 1):
+        return "other", Doubt.NONE
+    return named[0] if named else function, Doubt.WORDS
 
 
 def _measure(text: str) -> tuple[str, Doubt]:
     run_together = meanings("measures").get(simplified(text))
     named = [run_together] if run_together else mentioned("measures", text)
+    # A sex may stand inside the phrase, and a narrow column breaks its words with hyphens.
+    named = named or mentioned("measures", without_words(_HYPHENATION.sub("", text), "sexes"))
     if "aside" in named:
         return "other", Doubt.NONE
     if found := _NOTATION.search(text.replace(" ", "") if len(text) <= 5 else text):
@@ -71,13 +100,19 @@ def _measure(text: str) -> tuple[str, Doubt]:
 
 
 def _sex(text: str, beside_measure: bool) -> str:
-    if len(named := set(mentioned("sexes", text))) == 1:
-        return named.pop()
+    if named := set(mentioned("sexes", text)):
+        return named.pop() if len(named) == 1 else "Total"
     if simplified(text) in meanings("sex_codes"):
         return simplified(text)
     words = words_of(text)
     ends = [word for word in words[:1] + words[-1:] if word in meanings("sex_codes")]
-    return ends[0] if ends and beside_measure and not named else ""
+    return ends[0] if ends and beside_measure else ""
+
+
+def _sex_letter(text: str) -> str:
+    """Beside a year, a short title may end or start with the capital of a sex."""
+    words = re.findall(r"[^\W_]+", text)
+    return next((word.lower() for word in words[-1:] + words[:1] if word in tuple("FMWH") and len(words) <= 3), "")
 
 
 def base_of(text: str) -> int:

@@ -10,7 +10,7 @@ import unicodedata
 from functools import cache, lru_cache
 from importlib.resources import files
 
-_FILES = ("en", "fr", "de", "es", "codes")
+_FILES = ("en", "fr", "de", "es", "codes", "other_languages")
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _ACCENT = re.compile("[\u0300-\u036f]")
 _WORD = re.compile(r"[a-z]+|[0-9]+")
@@ -66,3 +66,10 @@ def mentioned(section: str, text: str) -> list[str]:
     return [
         meanings(section)[simplified(found)] for found in _phrase_pattern(section).findall(" ".join(words_of(text)))
     ]
+
+
+@cache
+def un_countries() -> dict[int, str]:
+    """Names by the UN's numeric code."""
+    names = tomllib.loads((files(__name__) / "un_countries.toml").read_text("utf-8"))
+    return {int(code): name for code, name in names.items()}

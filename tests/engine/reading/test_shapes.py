@@ -1,16 +1,12 @@
 """The same life tables must come out of every shape, in any language, order and container."""
 
-import csv
-import io
 import random
-import zipfile
 
 import numpy as np
-import openpyxl
 import pytest
 
 from lifespanlab.engine.framework.errors import AmbiguityError
-from support import source
+from support import as_csv, source, table_bytes
 
 AGES = range(101)
 YEARS = (2010, 2020)
@@ -142,30 +138,8 @@ class Publisher:
         return {"Data": [[self.year, self.age, *titles], *rows]}
 
 
-def as_csv(rows, delimiter=",", mark="."):
-    text = io.StringIO()
-    rows = [[str(cell).replace(".", mark) if isinstance(cell, float) else cell for cell in row] for row in rows]
-    csv.writer(text, delimiter=delimiter).writerows(rows)
-    return text.getvalue()
-
-
 def saved(sheets, container):
-    content = io.BytesIO()
-    if container == "xlsx":
-        book = openpyxl.Workbook()
-        book.active.append(["Notes on the tables"])
-        for name, rows in sheets.items():
-            sheet = book.create_sheet(name)
-            for row in rows:
-                sheet.append(row)
-        book.save(content)
-    elif len(sheets) == 1:
-        return as_csv(*sheets.values(), *container).encode("utf-16" if container[0] == "\t" else "utf-8")
-    else:
-        with zipfile.ZipFile(content, "w") as archive:
-            for name, rows in sheets.items():
-                archive.writestr(f"table {name}.csv", as_csv(rows, *container))
-    return content.getvalue()
+    return table_bytes(sheets, container) if container == "xlsx" else table_bytes(sheets, *container)
 
 
 SHAPES = ["long", "years_across", "ages_across", "sheet_a_year", "sheet_a_sex", "sexes_under_measures"]
