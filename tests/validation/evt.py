@@ -75,7 +75,7 @@ def chosen_by_date(event, span, trend, rng, count=200):
     """
     elapsed = span * rng.random(count)
     ages = 110 + trend * elapsed + rng.exponential(1.4, count)
-    born = 1880 + elapsed if event == "born" else 1980 + elapsed - ages
+    born = 1848 + elapsed if event == "born" else 1980 + elapsed - ages
     return csv_text("born,died", iso(born), iso(born + ages))
 
 
@@ -87,6 +87,13 @@ def mixed_floors(hazard, rng):
     countries = np.repeat(["DNK", "USA"], [len(small), len(large)])
     reported = (countries == "DNK") | (ages >= 110)
     return csv_text("age,year,country", ages[reported], years[reported], countries[reported])
+
+
+def hundred_oldest(hazard, rng):
+    """Of each sex, among 30,000 women and 3,000 men who passed 105 and died from 1990 to 2019."""
+    ages = np.concatenate([np.sort(lifespans(hazard, count, rng))[-100:] for count in (30_000, 3000)])
+    died = 1990 + 30 * rng.random(200)
+    return csv_text("sex,born,died", np.repeat(["F", "M"], 100), iso(died - ages), iso(died))
 
 
 def sample_from(text, **settings):
@@ -153,6 +160,27 @@ def selection_rates(count):
         yield Rate("Yearly maxima support a limit", f"{truth}; countries report from 105 and from 110", target, found)
 
 
+def tail_rates(count):
+    rng = np.random.default_rng(5)
+    for truth, hazard, target in (
+        ("flat hazard 0.7", LIMITLESS["flat hazard 0.7"], "5%"),
+        ("limit at 115", limited(115), "high (power)"),
+    ):
+        found = [hazard_is_not_flat(sample_from(hundred_oldest(hazard, rng)), 108) for _ in range(count)]
+        yield Rate("The Pareto beats the exponential", f"{truth}; the hundred oldest of each sex", target, found)
+        found = [hazard_is_not_flat(_counted(hazard, rng), 105.5) for _ in range(count)]
+        yield Rate("The Pareto beats the exponential", f"{truth}; counts by whole age, threshold 105.5", target, found)
+    hazard = LIMITLESS["Gompertz, slope 0.11"]
+    found = [finds_limit(sample_from(hundred_oldest(hazard, rng), maxima="yearly"), seed) for seed in range(count)]
+    yield Rate(
+        "Yearly maxima support a limit", "Gompertz, slope 0.11; the hundred oldest of each sex", "at most 10%", found
+    )
+
+
+def hazard_is_not_flat(sample, threshold):
+    return ratio_test(*(fit_tail(sample, name, threshold).fit for name in ("exp", "gp"))).rejects
+
+
 def break_holds(text):
     found = find_break(Inputs((source(text).dataset,)), EvtSettings()).named
     return max(found["p_value.break_searched"].estimate, found["p_value.break_resampled"].estimate) < 0.05
@@ -189,7 +217,7 @@ def interval_rates(count):
         tail = fit_tail(_counted(limited(125), rng), "gp", 105.0)
         pareto.append(covers(tail.fit, endpoint_target(tail), 125))
         sample = _counted(LIMITLESS["flat hazard 0.7"], rng)
-        rises.append(ratio_test(*(fit_tail(sample, name, 105.0).fit for name in ("exp", "gp"))).rejects)
+        rises.append(hazard_is_not_flat(sample, 105.0))
     yield Rate("GEV endpoint interval covers", "70 independent GEV ages", "95%", ends)
     yield Rate("The data favour a trend", "70 independent GEV ages", "5%", trends)
     yield Rate("Trend interval covers", "70 GEV ages with the thesis's trend", "95%", slopes)
@@ -207,5 +235,6 @@ def _counted(hazard, rng):
 def rates():
     yield from limit_rates(60)
     yield from selection_rates(200)
+    yield from tail_rates(200)
     yield from break_rates(100)
     yield from interval_rates(200)

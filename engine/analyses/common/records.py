@@ -132,10 +132,6 @@ def young_samples(people: pd.DataFrame, simulated: bool) -> Array:
     return np.where(people["age"] < SUPERCENTENARIAN_AGE, _sampled_countries(people, simulated), "")
 
 
-def young_us(people: pd.DataFrame) -> Array:  # TEMPORARY
-    return np.asarray(young_samples(people, False) == "US")
-
-
 def _birth_days(people: pd.DataFrame) -> Array:
     """From the date of death and the age, so that a window in ages holds the same deaths as its years do."""
     age, upper = people["age"].to_numpy(), people["age_upper"].to_numpy()

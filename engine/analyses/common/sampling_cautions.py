@@ -36,10 +36,6 @@ def warn_about_young(part: Part, about: str, left_out: Array, used: Array) -> No
             part.warn(f"{listed(counts)} records under 110 {fate} are not a representative sample.", about)
 
 
-def warn_about_young_us(part: Part, about: str, left_out: float = 0, used: float = 0) -> None:  # TEMPORARY
-    warn_about_young(part, about, np.full(int(left_out), "US"), np.full(int(used), "US"))
-
-
 def warn_about_sampling(part: Part, records: Records, excesses: Excesses, threshold: float, about: str) -> None:
     _warn_about_windows(part, records, excesses.people, threshold, about)
     _warn_about_entry(part, records, excesses, threshold, about)

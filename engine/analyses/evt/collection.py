@@ -12,6 +12,7 @@ from lifespanlab.engine.datasets.people import Lifetimes
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.models.extremes.selection import some_start_higher
+from lifespanlab.engine.models.lifetimes.likelihood import Observations
 
 # Fewer deaths than this in the median year are no blocks: the file then holds little but the maxima themselves.
 SMALLEST_TYPICAL_BLOCK = 3
@@ -50,15 +51,18 @@ def yearly_maxima(people: pd.DataFrame, label: str) -> tuple[pd.DataFrame, float
 
 
 def _common_floor(dead: pd.DataFrame, years: Array) -> float:
-    """An age from which every country reports its deaths in every year.
+    """An age from which every country and sex is complete in every year.
 
-    That is 110 in most collections. The file's lowest age serves only if too few reach 110, and all report from there.
+    That is 110 in most collections, and higher in a list of the oldest. A lower age serves only if too few reach 110,
+    and all report from there.
     """
-    lowest = float(dead["age"].min())
+    youngest, ages = float(dead["age"].min()), dead["age"].to_numpy()
+    lives = Observations.of(ages - youngest, dead["age_upper"].to_numpy() - youngest, weights=dead["count"].to_numpy())
+    lowest = max(survival.from_lowest_ages(survival.Excesses(dead, lives), youngest).lowest.values(), default=youngest)
     usual = max(SUPERCENTENARIAN_AGE, lowest)
-    counts = pd.DataFrame({"deaths": dead["count"], "old": dead["count"] * (dead["age"] >= usual)})
+    counts = pd.DataFrame({"deaths": ages >= lowest, "old": ages >= usual}, dead.index).mul(dead["count"], axis=0)
     enough = counts["old"].groupby(years).sum().median() >= SMALLEST_TYPICAL_BLOCK
-    by_source = counts.groupby([dead["country"], years]).sum()
+    by_source = counts.groupby([dead["country"], years]).sum().query("deaths > 0")
     return usual if enough or some_start_higher(*by_source.to_numpy().T) else lowest
 
 

@@ -71,12 +71,14 @@ def _fitted_tail(sample: Sample, model: FittedTail) -> _Fitted:
     people, data = sample.people.loc[excesses.people.index[dead]], excesses.data.subset(dead)
     lower, upper = (uniform_scores(law, theta, replace(data, earliest=end)) for end in (data.earliest, data.latest))
     rows, below = _spread(people, lower, upper)
+    adjusted = _adjusted(sample, model) or not data.exact.all()
+    ages = model.quantile(below) if adjusted else people["age"].to_numpy()[rows]
+    return _Fitted(people, rows, ages, below, model.quantile, _AGE, model.share)
 
-    def quantile(probability: Array) -> Array:
-        return model.threshold + law.inverse_survival(theta, 1 - probability)
 
-    ages = quantile(below) if sample.records or not data.exact.all() else people["age"].to_numpy()[rows]
-    return _Fitted(people, rows, ages, below, quantile, _AGE, model.share)
+def _adjusted(sample: Sample, model: FittedGev | FittedTail) -> bool:
+    """Whether people were seen over different ages, so that the plots show the ages that match their probabilities."""
+    return isinstance(model, FittedTail) and bool(sample.records or model.entry)
 
 
 def _fitted_maxima(sample: Sample, model: FittedGev) -> _Fitted:
@@ -144,7 +146,7 @@ def diagnostics(inputs: Inputs, settings: EvtSettings) -> Part:
     caption = "A good fit keeps the points inside the envelope."
     add("quantile", "quantile plot", f"Model {axis}", f"Observed {axis}", quantiles, caption)
     caption = "The living are in the fit but not in these four plots."
-    caption += " Ages are adjusted for their windows." if sample.records and isinstance(model, FittedTail) else ""
+    caption += " Ages are adjusted for their windows." if _adjusted(sample, model) else ""
     add("density", "density", scale, "Density", density, caption, x_range=span)
     caption = "This stresses the middle of the sample."
     add("probability", "probability plot", "Empirical probability", "Model probability", probabilities, caption)

@@ -4,16 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from lifespanlab.engine.analyses.common.records import Excesses, beyond
+from lifespanlab.engine.analyses.common.records import Excesses, beyond, from_lowest_ages
 from lifespanlab.engine.analyses.evt.sample import FEWEST, Sample, years_of
 from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.inference.profile import Target
 from lifespanlab.engine.models.extremes.gev import FORMS, FittedGev, Gev
 from lifespanlab.engine.models.extremes.threshold import FittedTail
 from lifespanlab.engine.models.laws.catalogue import EXPONENTIAL, PARETO
+from lifespanlab.engine.models.lifetimes.late_entry import next_edge
 from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes, pareto_endpoint
 
 TAILS = {"gp": PARETO, "exp": EXPONENTIAL}
+_ROUNDING = 1e-9
 
 
 def has_trend(sample: Sample, covariate: str) -> bool:
@@ -41,9 +43,13 @@ def excesses_over(sample: Sample, threshold: float) -> Excesses:
     if sample.records:
         return beyond(sample.records, threshold)
     earliest, width = (sample.people[name].to_numpy() for name in ("earliest", "width"))
-    over, excess = (earliest > threshold) | ((earliest == threshold) & (width > 0)), earliest - threshold
-    latest = np.where(sample.living, np.inf, excess + width)
-    return Excesses(sample.people[over], Observations.of(excess, latest, weights=sample.counts).subset(over))
+    latest = np.where(sample.living, np.inf, earliest + width)
+    edge = next_edge(earliest, latest, threshold)
+    over = (earliest > edge) | ((earliest == edge) & (width > 0))
+    windows = np.tile([edge - threshold, np.inf, np.inf, np.inf], (len(over), 1))
+    data = Observations(earliest - threshold, latest - threshold, windows, sample.counts).subset(over)
+    excesses = Excesses(sample.people[over], data, edge=edge if edge > threshold else None)
+    return from_lowest_ages(excesses, threshold) if sample.may_start_late else excesses
 
 
 @derived(of="sample", keep=4)
@@ -54,7 +60,9 @@ def fit_tail(sample: Sample, name: str, threshold: float) -> FittedTail | None:
         return None
     fit = fit_lifetimes(TAILS[name], excesses.data)
     fit = replace(fit, converged=False) if fit.on_bound.any() else fit
-    return FittedTail(TAILS[name], excesses.data, fit, threshold, excesses.data.size / sample.counts.sum())
+    data, entry = excesses.data, max([excesses.edge or threshold, *excesses.lowest.values()]) - threshold
+    share = data.weights[data.earliest >= entry - _ROUNDING].sum() / sample.counts.sum()
+    return FittedTail(TAILS[name], data, fit, threshold, share, entry)
 
 
 def fit_named(sample: Sample, name: str, covariate: str, threshold: float) -> FittedGev | FittedTail | None:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.analyses.common import records as survival
+from lifespanlab.engine.analyses.common.filters import Selection
 from lifespanlab.engine.analyses.evt import collection
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
 from lifespanlab.engine.datasets.dates import year_of
@@ -19,6 +20,7 @@ from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.inputs import Inputs
 
 FEWEST = 5
+Kind = Literal["titleholders", "yearly maxima", "records", "ages"]
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Choice:
     maxima: str
     exclude: tuple[str, ...]
     allow_for_sampling: bool
+    include_uk_under_110: bool
     whole_years: bool
 
 
@@ -41,18 +44,20 @@ class Sample:
     Both have name, born, died, until, living and count. A death lies within `width` years after `earliest`; `age` is
     the age to draw. `size` is that of a maximum's block, relative to the median one.
 
-    Yearly maxima have `deaths_that_year`, from the age `counted_from`. Those of years with none are
-    `unfitted`. `records` hold the sampling windows, where those are allowed for.
+    Yearly maxima have `deaths_that_year`, from the age `counted_from`. Those of years with none are `unfitted`.
+    `young_left_out` names the country of each record under 110 that was left out. `records` hold the sampling windows,
+    where those are allowed for. A plain list that `may_start_late` is checked for holding only the oldest.
     """
 
     everyone: pd.DataFrame
     people: pd.DataFrame
-    kind: Literal["titleholders", "yearly maxima", "records", "ages"]
+    kind: Kind
     simulated: bool = False
     in_succession: bool = False
     counted_from: float = np.nan
     unfitted: pd.DataFrame = field(default_factory=pd.DataFrame)
-    young_us_left_out: int = 0
+    young_left_out: Array = field(default_factory=lambda: np.array([], dtype=str))
+    may_start_late: bool = False
     records: survival.Records | None = None
 
     @property
@@ -125,19 +130,22 @@ def select(dataset: Titleholders | Lifetimes, windows: Windows | None, choice: C
 def _from_records(dataset: Lifetimes, windows: Windows | None, choice: Choice) -> Sample:
     people, collected = dataset.people, collection.is_collected(dataset)
     if choice.maxima == "yearly" or (choice.maxima == "auto" and collected and people["died"].notna().any()):
-        young_us = survival.young_us(people) & choice.allow_for_sampling
-        known = collection.as_of(people[~young_us], choice.through, dataset.label)
+        young = survival.young_samples(people, dataset.simulated)
+        left_out = np.isin(young, ["US"] if choice.include_uk_under_110 else ["US", "UK"]) & choice.allow_for_sampling
+        known = collection.as_of(people[~left_out], choice.through, dataset.label)
         maxima, start = collection.yearly_maxima(known, dataset.label)
-        return Sample(maxima, maxima, "yearly maxima", counted_from=start, young_us_left_out=int(young_us.sum()))
+        return Sample(maxima, maxima, "yearly maxima", counted_from=start, young_left_out=young[left_out])
     records = None
     in_intervals = (np.isfinite(people["age_upper"]) & (people["age_upper"] > people["age"])).any()
     if choice.allow_for_sampling and (collected or windows or in_intervals or choice.whole_years):
-        records = survival.select(dataset, windows, survival.Selection(whole_years=choice.whole_years))
+        selection = Selection(whole_years=choice.whole_years, include_uk_under_110=choice.include_uk_under_110)
+        records = survival.select(dataset, windows, selection)
         people = records.people.assign(position=np.arange(len(records.people)))
     people = collection.as_of(people, choice.through, dataset.label)
     people = people.sort_values(["until", "age"] if people["until"].notna().all() else "row", kind="stable")
     every_death = collected or (people["count"] != 1).any() or (records and (people["source"] != "none").any())
-    return Sample(people, people, "records" if every_death else "ages", records=records)
+    kind: Kind = "records" if every_death else "ages"
+    return Sample(people, people, kind, may_start_late=choice.allow_for_sampling, records=records)
 
 
 def _with_intervals(people: pd.DataFrame, choice: Choice) -> pd.DataFrame:

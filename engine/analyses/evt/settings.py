@@ -112,10 +112,18 @@ class EvtSettings:
         True,
         "bool",
         "Allow for sampling",
-        "For individual records: allow for the number of deaths behind each yearly maximum, for sampling windows and "
-        "for ages known only as intervals, and leave out the US records under 110.",
+        "For individual records: allow for the number of deaths behind each yearly maximum, for sampling windows, "
+        "for ages known only as intervals and for lists of the oldest, and leave out the US and UK records under 110.",
         group="Sample",
         formerly="false",
+    )
+    include_uk_under_110: bool = setting(
+        False,
+        "bool",
+        "Include UK under 110",
+        "The IDL's UK records under 110 are not a representative sample.",
+        group="Sample",
+        formerly="true",
     )
     whole_years: bool = setting(
         False,

@@ -3,8 +3,12 @@
 import numpy as np
 
 from lifespanlab.engine.analyses.common.fits import add_profiled
-from lifespanlab.engine.analyses.common.records import young_us
-from lifespanlab.engine.analyses.common.sampling_cautions import warn_about_sampling, warn_about_young_us
+from lifespanlab.engine.analyses.common.records import Excesses, young_samples
+from lifespanlab.engine.analyses.common.sampling_cautions import (
+    warn_about_lowest_ages,
+    warn_about_sampling,
+    warn_about_young,
+)
 from lifespanlab.engine.analyses.common.verdicts import Verdict
 from lifespanlab.engine.analyses.evt.estimates import add_coefficient, warn_irregular
 from lifespanlab.engine.analyses.evt.models import endpoint_target, excesses_over, fit_maxima, fit_tail
@@ -103,10 +107,11 @@ def _describe_records(part: Part, sample: Sample, pareto: FittedTail | None, set
         )
         return
     _feature(part, "Pareto endpoint", "gp.endpoint")
+    start = excesses_over(sample, settings.threshold).edge or settings.threshold
     test, rises = Verdict(ratio_test(flat.fit, pareto.fit).p), pareto.fit["shape"] < 0
     hazard = test.says(f"{'rises' if rises else 'falls'} with age", "is consistent with being flat")
     part.findings.append(
-        f"Of the {described(sample)}, {pareto.fit.model.size:,.0f} pass {settings.threshold:g}. From there the hazard "
+        f"Of the {described(sample)}, {pareto.fit.model.size:,.0f} pass {start:g}. From there the hazard "
         f"{hazard}, and the fitted Pareto {_ending(part.named['gp.endpoint'])}."
     )
     if test.rejects and rises:
@@ -116,6 +121,7 @@ def _describe_records(part: Part, sample: Sample, pareto: FittedTail | None, set
 
 
 def _warn_about_sample(part: Part, sample: Sample, settings: EvtSettings) -> None:
+    excesses = excesses_over(sample, settings.threshold)
     if sample.kind == "titleholders":
         part.warn(
             "Titleholders' ages are neither independent nor block maxima: read endpoints with care.", "gev.endpoint"
@@ -123,9 +129,11 @@ def _warn_about_sample(part: Part, sample: Sample, settings: EvtSettings) -> Non
     elif sample.kind == "yearly maxima":
         _warn_about_blocks(part, sample)
     else:
-        _warn_about_records(part, sample, settings)
+        _warn_about_records(part, sample, excesses, settings)
+    if excesses.edge and not sample.records:
+        part.warn(f"The threshold lies inside an interval of age, so people enter at {excesses.edge:g}.", "gp.endpoint")
     if sample.kind != "titleholders" and not sample.records:
-        warn_about_young_us(part, "n", sample.young_us_left_out, young_us(sample.people).sum())
+        warn_about_young(part, "n", sample.young_left_out, young_samples(sample.people, sample.simulated))
     if sample.simulated:
         part.warn("These records are simulated and say nothing about real people.")
 
@@ -145,13 +153,15 @@ def _warn_about_blocks(part: Part, sample: Sample) -> None:
     part.warn("The Pareto sees only the maxima, so its endpoint is no limit: fit it to every record.", "gp.endpoint")
 
 
-def _warn_about_records(part: Part, sample: Sample, settings: EvtSettings) -> None:
-    if sample.records:
-        excesses = excesses_over(sample, settings.threshold)
-        if len(excesses.people):
-            warn_about_sampling(part, sample.records, excesses, settings.threshold, "gp.endpoint")
-    elif (sample.ages % 1 == 0).all():
-        part.warn("Every age is whole. If these are completed years, set whole_years.", "n")
+def _warn_about_records(part: Part, sample: Sample, excesses: Excesses, settings: EvtSettings) -> None:
+    if not sample.records:
+        warn_about_lowest_ages(part, excesses, "gp.endpoint")
+        if (sample.ages % 1 == 0).all():
+            part.warn("Every age is whole. If these are completed years, set whole_years.", "n")
+    elif len(excesses.people):
+        warn_about_sampling(part, sample.records, excesses, settings.threshold, "gp.endpoint")
+    if sample.kind == "ages" and excesses.lowest:
+        part.warn("The oldest of a population are no block maxima: the GEV would only describe them.", "gev.endpoint")
     if sample.kind == "records":
         windows = "allow for sampling windows"
         lack = f"cannot {windows}" if settings.allow_for_sampling else f"here, like the Pareto, does not {windows}"

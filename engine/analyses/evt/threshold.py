@@ -79,9 +79,8 @@ def _tail_fit(sample: Sample, threshold: float) -> Figure:
     layers: list[Layer] = [observed, threshold_rule(threshold)]
     for name, colour in zip(TAILS, (Colour.BLUE, Colour.ORANGE), strict=True):
         if (tail := fit_tail(sample, name, threshold)) and tail.fit.converged:
-            excess = np.linspace(0, 1.1 * (ages[-1] - threshold), 200)
-            share = tail.share * tail.law.survival(tail.fit.theta, excess)
-            layers.append(Line(threshold + excess, share, MODEL_TITLES[name], colour, dashed=name == "exp"))
+            span = np.linspace(threshold + tail.entry, threshold + 1.1 * (ages[-1] - threshold), 200)
+            layers.append(Line(span, tail.share_older(span), MODEL_TITLES[name], colour, dashed=name == "exp"))
     title, caption = "The fit above the threshold", "A Pareto curve that bends down has an end." + _as_collected(sample)
     shares = 0.2 / deaths, 1.3
     return Figure("tail_fit", title, "Age (years)", "Share older", layers, caption, y_range=shares, log_y=True)

@@ -1,5 +1,6 @@
 """Verdicts on samples whose selection imitates a trend or a limit."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -7,11 +8,25 @@ import pytest
 
 from lifespanlab.engine.analyses.evt import trend
 from lifespanlab.engine.analyses.evt.definition import EVT
+from lifespanlab.engine.analyses.evt.models import fit_tail
+from lifespanlab.engine.analyses.evt.sample import sample_of
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.models.extremes.selection import some_start_higher
-from support import SHARED, TITLEHOLDERS, csv_text, needs_shared, source
-from validation.evt import LIMITLESS, YEARS, chosen_by_date, finds_limit, finds_trend, mixed_floors, sample_from
+from support import SHARED, TITLEHOLDERS, csv_text, needs_shared, numerical_gradient, simulated_idl, source
+from validation.evt import (
+    LIMITLESS,
+    YEARS,
+    chosen_by_date,
+    finds_limit,
+    finds_trend,
+    hazard_is_not_flat,
+    hundred_oldest,
+    lifespans,
+    limited,
+    mixed_floors,
+    sample_from,
+)
 
 FAVOURED = "which the data favour"
 
@@ -91,3 +106,45 @@ def test_the_idl_gives_one_verdict_through_1989_and_1990():
     for year in (1985, 1989, 1990):
         found = EVT.summary_among(idl, EvtSettings(through=date(year, 12, 31)), with_verdict=True)
         assert "from age 110 give no evidence of a limit" in found.findings[0]
+
+
+def test_each_sex_of_a_list_of_the_oldest_enters_at_its_own_lowest_age():
+    rng = np.random.default_rng(9)
+    text = hundred_oldest(LIMITLESS["flat hazard 0.7"], rng)
+    sample, found = sample_from(text), summary(text, threshold=108)
+    assert found.named["gp.endpoint"].upper == np.inf and any("list of the oldest" in each for each in found.warnings)
+    assert 1 / fit_tail(sample, "exp", 108).fit["scale"] == pytest.approx(0.7, abs=0.1)
+    assert not hazard_is_not_flat(sample, 108) and hazard_is_not_flat(sample_from(text, allow_for_sampling=False), 108)
+    assert hazard_is_not_flat(sample_from(hundred_oldest(limited(115), rng)), 108)
+    women = sample.people["age"][sample.people["sex"] == "F"]
+    assert sample_from(text, maxima="yearly").counted_from == pytest.approx(women.min())
+
+
+@pytest.mark.parametrize("name", ["exp", "gp"])
+def test_return_levels_of_a_list_of_the_oldest_are_those_of_the_list(name):
+    sample = sample_from(hundred_oldest(LIMITLESS["flat hazard 0.7"], np.random.default_rng(9)))
+    tail = fit_tail(sample, name, 108)
+    target, theta = tail.return_level(10), tail.fit.theta
+    value, gradient = target.measure(theta)
+    assert target.shown(value) == pytest.approx(np.quantile(sample.ages, 0.9), abs=0.4)
+    assert tail.share_older(np.array([target.shown(value)])) == pytest.approx(0.1)
+    assert gradient == pytest.approx(numerical_gradient(lambda each: target.measure(each)[0], theta, 1e-5), rel=1e-4)
+    assert target.measure(np.append(target.solve(3.0, theta), theta[1:]))[0] == pytest.approx(3)
+
+
+def test_a_threshold_inside_a_whole_age_does_not_make_the_hazard_rise():
+    halving = csv_text("age,count", range(105, 125), 2 ** np.arange(19, -1, -1))
+    for allow in (True, False):
+        tail = fit_tail(sample_from(halving, whole_years=True, allow_for_sampling=allow), "exp", 105.5)
+        assert 1 / tail.fit["scale"] == pytest.approx(np.log(2), rel=1e-3)
+    finding = summary(halving, threshold=105.5).findings[0]
+    assert "pass 106. From there the hazard is consistent with being flat" in finding
+    ages, counts = np.unique(lifespans(limited(115), 3000, np.random.default_rng(10)).astype(int), return_counts=True)
+    assert "the hazard rises" in summary(csv_text("age,count", ages, counts), threshold=105.5).findings[0]
+
+
+def test_uk_records_under_110_are_left_out_unless_asked_for():
+    idl = Inputs((replace(source(simulated_idl(seed=2, scale=0.3)).dataset, simulated=False),))
+    counts = [sample_of(idl, EvtSettings(maxima="all", include_uk_under_110=each)).people for each in (False, True)]
+    young = [((people["country"] == "UK") & (people["age"] < 110)).sum() for people in counts]
+    assert young[0] == 0 < young[1]
