@@ -74,6 +74,7 @@ class MainWindow(QMainWindow):
             source.status.connect(self._show_status)
         self.exporter.said.connect(self.say)
         self.files.changed.connect(self.notice.tell)
+        self.files.changed.connect(lambda: self.say(""))
         self.menus = Menus(self.menuBar(), self)
         self._may_close = False
         self._restore_state()

@@ -1,6 +1,7 @@
 """Every control of every tab in the catalog is operated, with the bundled data and with files of each kind."""
 
 import sys
+from itertools import count
 
 import pytest
 from PySide6.QtCore import Qt
@@ -16,7 +17,9 @@ from PySide6.QtWidgets import (
 )
 
 from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.datasets.kinds import KIND_TITLES
 from lifespanlab.engine.framework.settings import specs
+from lifespanlab.engine.workspace.sources import open_file
 from lifespanlab.gui.shell.preferences import state_folder
 
 pytestmark = pytest.mark.slow
@@ -48,16 +51,33 @@ def operate(qtbot, control, spec=None):
         popup.close()
 
 
-@pytest.mark.parametrize("own_files", [False, True], ids=["bundled", "files"])
-@pytest.mark.parametrize("name", ANALYSES)
-def test_every_control_works_without_an_error(user, qtbot, monkeypatch, every_kind_of_file, name, own_files):
-    window = user.window
-    monkeypatch.setattr(sys, "excepthook", lambda _, error, __: window.report(error))
-    user.compute_only(name)
-    if own_files:
-        user.choose("Open", ask_open_paths=every_kind_of_file)
-    tab = user.tab(name)
+@pytest.fixture(autouse=True)
+def no_error_is_logged(user, monkeypatch):
+    monkeypatch.setattr(sys, "excepthook", lambda _, error, __: user.window.report(error))
     user.fill_in_next_dialog(lambda dialog: None)
+    yield
+    log = state_folder() / "errors.log"
+    assert not log.exists(), log.read_text()
+
+
+def cases():
+    """A slot takes the first of its kinds that is open, so a later kind is reached by leaving out those before it."""
+    for name, analysis in ANALYSES.items():
+        yield pytest.param(name, None, id=f"{name}-bundled")
+        for rank in range(max(len(slot.kinds) for slot in analysis.slots)):
+            left_out = {kind for slot in analysis.slots for kind in slot.kinds[:-1][:rank]}
+            yield pytest.param(name, left_out, id=f"{name}-files{rank}")
+
+
+@pytest.mark.parametrize(("name", "left_out"), list(cases()))
+def test_every_control_of_an_analysis(user, qtbot, every_kind_of_file, name, left_out):
+    window = user.window
+    user.compute_only(name)
+    if left_out is not None:
+        user.choose(
+            "Open", ask_open_paths=[each for each in every_kind_of_file if open_file(each).kind not in left_out]
+        )
+    tab = user.tab(name)
     tab.form.more.click()
     user.settle()
     start, used = window.document.workspace, 0
@@ -76,6 +96,32 @@ def test_every_control_works_without_an_error(user, qtbot, monkeypatch, every_ki
             window.document.undo()
     for title in [*(section.title for section in ANALYSES[name].sections), "All numbers"]:
         user.tab(name, title)
-    log = state_folder() / "errors.log"
-    assert not log.exists(), log.read_text()
     assert used >= len(controls) // 3
+
+
+def test_every_control_of_the_data_tab(user, qtbot, every_kind_of_file):
+    window, used = user.window, 0
+    user.compute_only("counts")
+    user.choose("Open", ask_open_paths=every_kind_of_file, choose=None)
+    user.answer(ask_open_paths=[])
+    QApplication.clipboard().clear()
+    tab, start = user.tab("data"), window.document.workspace
+
+    def controls():
+        """Found afresh each time, since a correction builds its form again. Links to websites are left alone."""
+        found = [each for kind in (QAbstractButton, QComboBox) for each in tab.findChildren(kind)]
+        return [each for each in found if each.isVisible() and "↗" not in (each.property("text") or "")]
+
+    for source in {source.kind: source for source in start.sources}.values():
+        for position in count():
+            tab.select(source.key)
+            user.settle()
+            if position >= len(controls()):
+                break
+            operate(qtbot, controls()[position])
+            user.settle()
+            user.messages()
+            used += window.document.workspace is not start
+            while window.document.workspace is not start:
+                window.document.undo()
+    assert used > len(KIND_TITLES)
