@@ -73,13 +73,13 @@ def save_project(
         raise InputError(f"{path.name} was not saved: the open files are too large for one project. Close some.")
     manifest = {"format_version": FORMAT_VERSION, "written_by": VERSION, **_manifest(workspace)}
     buffer = io.BytesIO()
-    with zipfile.ZipFile(
-        buffer, "w", zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED, compresslevel=3
-    ) as archive:
+    members = {_MANIFEST: json.dumps(manifest, indent=2).encode()}
+    members |= {f"data/{checksum}": content for checksum, content in contents.items()}
+    with zipfile.ZipFile(buffer, "w") as archive:
         archive.comment = comment.encode()
-        archive.writestr(_MANIFEST, json.dumps(manifest, indent=2))
-        for checksum, content in contents.items():
-            archive.writestr(f"data/{checksum}", content)
+        for name, content in members.items():
+            # A ZipInfo carries no time of writing, so the same work always gives the same bytes.
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED if compress else None, 3)
     if replacing is not None and file_checksum(path) not in (replacing, ""):
         raise ChangedOnDisk(f"{path.name} has been changed by another window or program since this window used it.")
     write_file(path, buffer.getvalue())

@@ -1,7 +1,6 @@
 """Every control of every tab in the catalog is operated, with the bundled data and with files of each kind."""
 
 import sys
-from itertools import count
 
 import pytest
 from PySide6.QtCore import Qt
@@ -100,28 +99,31 @@ def test_every_control_of_an_analysis(user, qtbot, every_kind_of_file, name, lef
 
 
 def test_every_control_of_the_data_tab(user, qtbot, every_kind_of_file):
-    window, used = user.window, 0
+    window, used, tried = user.window, 0, set()
     user.compute_only("counts")
     user.choose("Open", ask_open_paths=every_kind_of_file, choose=None)
     user.answer(ask_open_paths=[])
     QApplication.clipboard().clear()
     tab, start = user.tab("data"), window.document.workspace
 
-    def controls():
+    def untried():
         """Found afresh each time, since a correction builds its form again. Links to websites are left alone."""
-        found = [each for kind in (QAbstractButton, QComboBox) for each in tab.findChildren(kind)]
-        return [each for each in found if each.isVisible() and "↗" not in (each.property("text") or "")]
+        user.settle()
+        for control in (*tab.findChildren(QAbstractButton), *tab.findChildren(QComboBox)):
+            name = f"{control.accessibleName()} {control.property('text')}"
+            if control.isVisible() and control.isEnabled() and "↗" not in name and name not in tried:
+                tried.add(name)
+                return control
+        return None
 
-    for source in {source.kind: source for source in start.sources}.values():
-        for position in count():
-            tab.select(source.key)
-            user.settle()
-            if position >= len(controls()):
-                break
-            operate(qtbot, controls()[position])
+    for source in sorted(start.sources, key=lambda source: len(source.content)):
+        tab.select(source.key)
+        while control := untried():
+            operate(qtbot, control)
             user.settle()
             user.messages()
             used += window.document.workspace is not start
             while window.document.workspace is not start:
                 window.document.undo()
+            tab.select(source.key)
     assert used > len(KIND_TITLES)

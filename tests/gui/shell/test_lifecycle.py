@@ -21,6 +21,7 @@ from lifespanlab.engine.workspace.project import load_project, save_project
 from lifespanlab.engine.workspace.workspace import Workspace
 from lifespanlab.gui.shell.document import Document
 from lifespanlab.gui.shell.lifecycle import Lifecycle
+from lifespanlab.gui.shell.recovery import Recovery
 
 WHICH = st.sampled_from([0, 0, 0, 1])
 
@@ -269,11 +270,14 @@ def small_projects(qapp, tmp_path, monkeypatch):
     monkeypatch.setenv("PROJECTS", str(tmp_path))
     monkeypatch.setattr("lifespanlab.engine.workspace.project.bundled_sources", tuple)
     monkeypatch.setattr(os, "fsync", lambda _: None)
+    # Hypothesis needs the same order of recovery copies in every replay, which their times of writing do not give.
+    keys, abandoned = count(10**6), Recovery.abandoned
+    monkeypatch.setattr("lifespanlab.gui.shell.recovery.new_key", lambda: next(keys))
+    monkeypatch.setattr(Recovery, "abandoned", lambda recovery: sorted(abandoned(recovery)))
     for module in ("document", "lifecycle"):
         monkeypatch.setattr(f"lifespanlab.gui.shell.{module}.Workspace", partial(Workspace, ()))
 
 
 @pytest.mark.slow
 def test_no_order_of_events_loses_work_or_crosses_files(small_projects):
-    examples = int(os.environ.get("LIFESPANLAB_EXAMPLES", "100"))
-    run_state_machine_as_test(TwoWindows, settings=settings(max_examples=examples, stateful_step_count=40))
+    run_state_machine_as_test(TwoWindows, settings=settings(max_examples=100, stateful_step_count=40))

@@ -136,6 +136,12 @@ def test_quitting_counts_what_was_typed_without_enter_as_unsaved(user, first, qt
     assert not user.window.close()
 
 
+def test_quitting_asks_if_the_saved_file_has_gone(user, first):
+    first.unlink()
+    user.choose("Quit", ask="Save")
+    assert threshold_in(first) == 111
+
+
 def test_a_save_does_not_wait_for_an_export_and_quitting_asks(user, first, qtbot, tmp_path, monkeypatch):
     user.tab("evt").change("threshold", 112.0)
     user.answer(ask_folder=tmp_path / "all")
