@@ -138,8 +138,8 @@ def test_quitting_counts_what_was_typed_without_enter_as_unsaved(user, first, qt
 
 def test_quitting_asks_if_the_saved_file_has_gone(user, first):
     first.unlink()
-    user.choose("Quit", ask="Save")
-    assert threshold_in(first) == 111
+    user.answer(ask="Cancel")
+    assert not user.window.close()
 
 
 def test_a_save_does_not_wait_for_an_export_and_quitting_asks(user, first, qtbot, tmp_path, monkeypatch):
