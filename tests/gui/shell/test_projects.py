@@ -96,6 +96,14 @@ def test_saving_while_another_project_loads_keeps_the_two_files_apart(user, firs
     assert user.window.windowTitle().startswith("second")
 
 
+def test_work_done_while_another_project_loads_is_not_replaced_unasked(user, first, tmp_path):
+    user.answer(ask_open_paths=[project(tmp_path / "second.lifespan", 112)], ask="Cancel")
+    press(user, "Open")
+    user.window.analysis_tabs["evt"].change("threshold", 111.5)
+    user.qtbot.waitUntil(lambda: not user.window.lifecycle.busy, timeout=60_000)
+    assert user.window.document.workspace.settings("evt").threshold == 111.5
+
+
 def test_a_save_during_an_export_does_not_tie_the_file_to_the_next_project(user, first, tmp_path):
     user.tab("evt").change("threshold", 112.0)
     user.answer(ask_folder=tmp_path / "all", ask_save_path=tmp_path / "new.lifespan")
