@@ -10,9 +10,8 @@ from lifespanlab.engine.datasets.kinds import KIND_TITLES
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.settings import followed, specs
 from lifespanlab.engine.workspace.atomic import write_file, write_files
-from lifespanlab.engine.workspace.opening import open_inputs, options_for
+from lifespanlab.engine.workspace.opening import open_inputs, open_source
 from lifespanlab.engine.workspace.outputs import result_files, table_text
-from lifespanlab.engine.workspace.sources import open_file
 from lifespanlab.gui.shell.system import start_headless
 
 
@@ -57,7 +56,7 @@ def report(options: Namespace) -> None:
 
 
 def inspect(options: Namespace) -> None:
-    source = open_file(options.file, options_for(options.file, dict(options.read)))
+    source = open_source(options.file, dict(options.read))
     reading = source.reading
     if not reading.error:
         facts = {"Kind": KIND_TITLES[reading.kind], **reading.detected}

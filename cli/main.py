@@ -10,7 +10,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from lifespanlab.cli.tuning import tune_process
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.version import VERSION
 
@@ -107,7 +106,8 @@ def _printing() -> Iterator[None]:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    tune_process()
+    # The matrices are small: more threads only cost time, and would starve the window.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")

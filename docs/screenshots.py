@@ -45,7 +45,7 @@ def main() -> None:
             tab = window.analysis_tabs[name]
             tab.sections.setCurrentIndex([each.title for each in tab.analysis.sections].index(section))
         if name == "evt":
-            tab.toggle_pin()
+            tab.sidebar.toggle_pin()
             tab.change("exclude", ("Jeanne Calment",))
         window.setFocus()
         settle(window)

@@ -3,23 +3,27 @@
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from lifespanlab.engine.catalog import analysis_named
 from lifespanlab.engine.framework.results import Result, unshared
 from lifespanlab.engine.workspace.atomic import write_files
-from lifespanlab.engine.workspace.opening import open_inputs
+from lifespanlab.engine.workspace.opening import open_inputs, open_source
 from lifespanlab.engine.workspace.outputs import result_files
-from lifespanlab.engine.workspace.sources import open_file
 
 FileName = str | PathLike[str]
+Data: TypeAlias = FileName | pd.DataFrame
+
+
+def _given(data: Data) -> Path | pd.DataFrame:
+    return data if isinstance(data, pd.DataFrame) else Path(data)
 
 
 def run(
     analysis: str,
-    files: FileName | Sequence[FileName] = (),
+    files: Data | Sequence[Data] = (),
     *,
     settings: Mapping[str, Any] | None = None,
     reading: Mapping[str, str] | None = None,
@@ -31,7 +35,7 @@ def run(
     analysis
         "record", "evt", "survival", "mrad", "weon", "counts" or "compare".
     files
-        Data files or a project. Bundled data stands in for a kind not given.
+        Data files, DataFrames or a project. Bundled data stands in for a kind not given.
     settings
         Values by the names that `--set` takes.
     reading
@@ -43,14 +47,14 @@ def run(
         If a file or a setting cannot be used.
     """
     analysis_named(analysis)
-    paths = [Path(files)] if isinstance(files, str | PathLike) else [Path(file) for file in files]
-    workspace = open_inputs(paths, reading or {}, analysis).with_settings(analysis, settings or {})
-    return unshared(workspace.run(analysis))
+    inputs = [files] if isinstance(files, str | PathLike | pd.DataFrame) else files
+    workspace = open_inputs([_given(each) for each in inputs], reading or {}, analysis)
+    return unshared(workspace.with_settings(analysis, settings or {}).run(analysis))
 
 
-def read(file: FileName, *, reading: Mapping[str, str] | None = None) -> pd.DataFrame:
-    """What is read from a file, as `lifespanlab inspect` prints it."""
-    return unshared(open_file(Path(file), reading).dataset.frame())
+def read(file: Data, *, reading: Mapping[str, str] | None = None) -> pd.DataFrame:
+    """What is read from a file or a DataFrame, as `lifespanlab inspect` prints it."""
+    return unshared(open_source(_given(file), reading or {}).dataset.frame())
 
 
 def export(result: Result, folder: FileName) -> None:

@@ -4,11 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
+
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.datasets.kinds import KIND_TITLES
 from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.settings import departures
 from lifespanlab.engine.reading.reader import NO_SUCCESSION
+from lifespanlab.engine.workspace.frames import frame_source
 from lifespanlab.engine.workspace.project import is_project, load_project
 from lifespanlab.engine.workspace.sources import Source, file_checksum, new_key, open_file
 from lifespanlab.engine.workspace.switching import outdated_settings
@@ -23,19 +26,32 @@ def options_for(path: Path, reading: Mapping[str, str]) -> dict[str, str]:
     return general | {key: str(value) for name, key, value in aimed if name in (path.name, str(path))}
 
 
-def open_inputs(paths: Sequence[Path], reading: Mapping[str, str], analysis: str = "") -> Workspace:
-    """Every file must be readable and, if an analysis is named, of use to it: none is passed over in silence."""
-    projects = [path for path in paths if is_project(path)]
+def open_source(given: Path | pd.DataFrame, reading: Mapping[str, str], number: int = 1, batch: str = "") -> Source:
+    """A DataFrame is named by its `number` among the inputs."""
+    name = _name_of(given, number)
+    if isinstance(given, Path):
+        return open_file(given, options_for(name, reading), batch)
+    return frame_source(given, name.name, options_for(name, reading), batch)
+
+
+def _name_of(given: Path | pd.DataFrame, number: int) -> Path:
+    return given if isinstance(given, Path) else Path(f"DataFrame {number}")
+
+
+def open_inputs(inputs: Sequence[Path | pd.DataFrame], reading: Mapping[str, str], analysis: str = "") -> Workspace:
+    """Every input must be readable and, if an analysis is named, of use to it: none is passed over in silence."""
+    projects = [each for each in inputs if isinstance(each, Path) and is_project(each)]
     if len(projects) > 1:
         raise InputError(f"{listed([path.name for path in projects])} are all projects; open one at a time.")
+    numbered = list(enumerate(inputs, start=1))
     for key in reading:
-        if ":" in key and not any(options_for(path, {key: ""}) for path in paths):
+        if ":" in key and not any(options_for(_name_of(each, number), {key: ""}) for number, each in numbered):
             raise InputError(f"The reading option {key} names none of the files.")
-    batch = new_key()
-    sources = [open_file(path, options_for(path, reading), batch) for path in paths if path not in projects]
+    batch, project_path = new_key(), next(iter(projects), None)
+    sources = [open_source(each, reading, number, batch) for number, each in numbered if each is not project_path]
     for source in sources:
         _ = source.dataset
-    project = load_project(projects[0]) if projects else Workspace()
+    project = load_project(project_path) if project_path else Workspace()
     workspace = project.with_sources_for(analysis, sources) if analysis else project.with_sources(sources)
     used = {source.sha256 for name in ([analysis] if analysis else ANALYSES) for source in workspace.used(name)}
     for source in sources:

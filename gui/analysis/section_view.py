@@ -11,7 +11,7 @@ from lifespanlab.gui.analysis.cards import FigureCard, TableCard
 from lifespanlab.gui.widgets.blocks import column, label, lay_out_now, panel, set_text, tab_through
 from lifespanlab.gui.widgets.guard import guarded
 from lifespanlab.gui.widgets.tables import ROW_HEIGHT
-from lifespanlab.gui.widgets.theme import Theme
+from lifespanlab.gui.widgets.theme import Theme, current_theme
 from lifespanlab.gui.widgets.turns import Turns
 
 _TWO_COLUMNS = 860
@@ -45,7 +45,8 @@ class SectionView(QScrollArea):
         self.filling = Turns(self)
         self.filling.turned.connect(lay_out_now)
 
-    def show_part(self, part: Part, theme: Theme, new_section: bool = False) -> None:
+    def show_part(self, part: Part, new_section: bool = False) -> None:
+        theme = current_theme()
         if part is self.part and theme is self._theme:
             return
         self.part, self._theme = part, theme

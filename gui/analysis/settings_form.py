@@ -1,6 +1,6 @@
 """The form for an analysis, made from its declared settings: the main ones, and the rest folded away."""
 
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import chain
 from typing import Any
@@ -14,7 +14,6 @@ from lifespanlab.gui.analysis.editors import editor_for
 from lifespanlab.gui.analysis.editors.base import Editor
 from lifespanlab.gui.analysis.editors.slider import YearSlider
 from lifespanlab.gui.widgets.blocks import column, label, link, panel, plain_tip, restyle, row, set_text
-from lifespanlab.gui.widgets.turns import Turns, at_once
 
 _LONGEST_BESIDE = 12
 
@@ -51,7 +50,7 @@ class SettingsForm(QWidget):
         self._refusals: dict[str, QLabel] = {}
         self._options: dict[str, Sequence[Any]] = {}
         self._shown, self._defaults, self._specs = settings, type(settings)(), specs(settings)
-        self._main, self._rest, self.unfolding = _grid(), _grid(), Turns(self)
+        self._main, self._rest = _grid(), _grid()
         self.folded, self.changed_note = panel(self._rest), label(role="changed")
         self.more = link("", "Show or hide the settings that few people change", self._toggle)
         self.reset = link("Reset", "Put this tab's settings back to their defaults", self.reset_requested.emit)
@@ -59,13 +58,9 @@ class SettingsForm(QWidget):
         self.setLayout(column(self._main, row(self.more, None, self.reset), self.changed_note, self.folded, spacing=6))
         self.folded.hide()
         self.more.setVisible(not all(spec.main for spec in self._specs.values()))
-
-    def building(self) -> Iterator[None]:
-        """The main settings, in steps."""
         for name in (name for name, spec in self._specs.items() if spec.main):
             self._add(self._main, name)
-            yield
-        self.show_settings(self._shown)
+        self.show_settings(settings)
 
     @property
     def main_stops(self) -> list[QWidget]:
@@ -76,11 +71,10 @@ class SettingsForm(QWidget):
 
     @property
     def editors(self) -> dict[str, Editor]:
-        self.unfolding.finish()
-        at_once(self._building_folded())
+        self._build_folded()
         return self._editors
 
-    def _building_folded(self) -> Generator[None, None, None]:
+    def _build_folded(self) -> None:
         """Put off until they are unfolded, which shortens the first visit to a tab."""
         groups: dict[str, list[str]] = {}
         for name in (name for name in self._specs if name not in self._editors):
@@ -92,8 +86,6 @@ class SettingsForm(QWidget):
                 self._add(self._rest, name)
                 QWidget.setTabOrder(previous, self._editors[name].control)
                 previous = self._editors[name].control
-                previous.ensurePolished()
-                yield
         if groups:
             self.offer(self._options)
             self.show_settings(self._shown)
@@ -128,11 +120,7 @@ class SettingsForm(QWidget):
         self.edited.emit(name, value)
 
     def _toggle(self) -> None:
-        self.unfolding.finish()
-        self.unfolding.start(self._toggling())
-
-    def _toggling(self) -> Iterator[None]:
-        yield from self._building_folded()
+        self._build_folded()
         self.folded.setVisible(self.folded.isHidden())
         self._mark_changes()
 

@@ -1,7 +1,5 @@
 """The left of an analysis tab: its data, its settings and the pin."""
 
-from collections.abc import Iterator
-
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame
 
@@ -28,30 +26,21 @@ class Sidebar(QFrame):
         super().__init__()
         having(self, objectName="sidebar")
         self._name, self._document = analysis.name, document
-        self._slots, self.pickers = analysis.slots, list[SourcePicker]()
+        self.pickers = [SourcePicker(document, self._name, slot) for slot in analysis.slots]
         self.form = SettingsForm(document.workspace.settings(self._name))
         self.form.reset_requested.connect(lambda: document.apply(document.workspace.with_defaults(self._name), "reset"))
-        self._controls = column(label("DATA", "group"), self.form, None, margin=(12, 6), spacing=5)
+        controls = column(label("DATA", "group"), *self.pickers, self.form, None, margin=(12, 6), spacing=5)
         self.pin = push_button(
             "", "Keep this result faintly behind the live one, to see what a change does (Ctrl+P)", self.toggle_pin
         )
         self.pin_note = label(role="caption")
         self.pin_note.setAlignment(Qt.AlignmentFlag.AlignLeft)
         footer = column(self.pin_note, row(self.pin), margin=(12, 10), spacing=5)
-        layout = column(scrolling(panel(self._controls, "form"), "form"), footer, spacing=0)
+        layout = column(scrolling(panel(controls, "form"), "form"), footer, spacing=0)
         layout.setContentsMargins(0, 0, 1, 0)
         self.setLayout(layout)
         self.setFixedWidth(SIDEBAR_WIDTH)
-
-    def building(self) -> Iterator[None]:
-        """Qt styles a widget again whenever it, or any above it, gets a parent. So the controls come last, in steps."""
-        for slot in self._slots:
-            self.pickers.append(SourcePicker(self._document, self._name, slot))
-            self._controls.insertWidget(len(self.pickers), self.pickers[-1])
-            yield
-        yield from self.form.building()
         tab_through([*(picker.button for picker in self.pickers), *self.form.main_stops, self.pin])
-        self.show_inputs()
 
     @property
     def _pinned(self) -> bool:

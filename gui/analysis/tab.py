@@ -1,6 +1,5 @@
 """One analysis: its data and settings on the left, its result on the right."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -26,8 +25,6 @@ from lifespanlab.gui.shell.engine_thread import BACKGROUND, VISIBLE, EngineThrea
 from lifespanlab.gui.shell.guide import guide_for, guide_strip
 from lifespanlab.gui.widgets.blocks import Layers, column, having, label, lay_out_now, panel, row
 from lifespanlab.gui.widgets.guard import guarded
-from lifespanlab.gui.widgets.theme import Theme
-from lifespanlab.gui.widgets.turns import Turns
 
 ALL_NUMBERS = "All numbers"
 # A quick update only says so; a slow one also covers the old result.
@@ -53,38 +50,30 @@ class AnalysisTab(QWidget):
     open_requested = Signal()
     update_requested = Signal()
 
-    def __init__(self, analysis: Analysis, document: Document, engine: EngineThread, theme: Theme) -> None:
+    def __init__(self, analysis: Analysis, document: Document, engine: EngineThread) -> None:
         super().__init__()
-        self.analysis, self._document, self._engine, self._theme = analysis, document, engine, theme
+        self.analysis, self._document, self._engine = analysis, document, engine
         self.result: Result | None = None
         self.obstacle = ""
         self._asked: object = None
         self._built = False
         self._section_shown = ""
         self._dragged: dict[str, Any] = {}
-        self._building = Turns(self)
         # Sections that are cached arrive in a burst, and are shown once.
         self._arrival = QTimer(self, singleShot=True)
         self._arrival.timeout.connect(self._show_arrival)
-        engine.interpreter.give_way_to(self._building)
 
-    def _build(self) -> Iterator[None]:
+    def _build(self) -> None:
         """Put off until the tab is first shown, to start sooner."""
         self.sidebar = Sidebar(self.analysis, self._document)
         self.form = self.sidebar.form
         self.form.edited.connect(self.change)
         self.form.ready = lambda: self.drawn
-        yield
         layers = Layers()
         layers.setMinimumSize(_LEAST_ROOM)
-        self.sidebar.hide()
         self.setLayout(row(self.sidebar, layers, spacing=0))
-        yield
-        yield from self.sidebar.building()
         for picker in self.sidebar.pickers:
             picker.chosen.connect(self.data_chosen)
-        self.sidebar.show()
-        yield
         self.summary, self.section = SummaryView(), SectionView()
         self.sections = having(QTabBar(expanding=False), objectName="sections", accessibleName="Sections")
         for title in [*(section.title for section in self.analysis.sections), ALL_NUMBERS]:
@@ -109,47 +98,32 @@ class AnalysisTab(QWidget):
         content = column(heading, self.section)
         content.setContentsMargins(14, 10, 4, 4)
         content.setStretch(1, 1)
-        yield
         self.cover = Cover(guide, self.recompute, open_files)
         self._content = panel(content, "page")
-        # Filled while out of sight, it is laid out once and not after every card.
-        if self.result:
-            self.summary.show_result(self.result)
-        yield
         layers.add(self._content, self.cover)
-        self._content.show()
         self._cover_timer = QTimer(self, singleShot=True, interval=_COVER_DELAY)
         self._cover_timer.timeout.connect(self._show_cover)
         self.cover.hide()
         self.built.emit(self.section)
-        yield
         self._built = True
-        self._show_inputs()
-        self._show_result()
-
-    def toggle_pin(self) -> None:
-        self._building.finish()
-        self.sidebar.toggle_pin()
 
     def turn_section(self, step: int) -> None:
-        self._building.finish()
         self.sections.setCurrentIndex((self.sections.currentIndex() + step) % self.sections.count())
 
     @guarded
     def showEvent(self, event: QShowEvent) -> None:
         self._engine.interpreter.give_way()
-        if not (self._built or self._building.running):
-            self._building.start(self._build())
-        elif self._built and not self._part():
+        if not self._built:
+            self._build()
+        elif not self._part():
             # Figures that went out of date while out of sight would only flash past, and hold up their successors.
-            self.section.show_part(Part(), self._theme)
+            self.section.show_part(Part())
         self._show_inputs()
-        self._show_result()
+        self.show_result()
 
     @property
     def drawing(self) -> bool:
-        working = (self.section.filling, self.form.unfolding) if self._built else ()
-        return self._arrival.isActive() or any(each.running for each in (self._building, *working))
+        return self._arrival.isActive() or (self._built and self.section.filling.running)
 
     @property
     def drawn(self) -> bool:
@@ -169,10 +143,6 @@ class AnalysisTab(QWidget):
     @property
     def _title(self) -> str:
         return self.sections.tabText(self.sections.currentIndex()) if self._built else ""
-
-    def set_theme(self, theme: Theme) -> None:
-        self._theme = theme
-        self._show_result()
 
     def change(self, name: str, value: Any) -> None:
         workspace = self._document.workspace
@@ -210,7 +180,7 @@ class AnalysisTab(QWidget):
         self._asked = self._question()
         self.result, self.obstacle = None, ""
         self._submit()
-        self._show_result()
+        self.show_result()
 
     def _submit(self) -> None:
         workspace, analysis, first = self._document.workspace, self.analysis, self._title
@@ -232,18 +202,18 @@ class AnalysisTab(QWidget):
 
     def _show_arrival(self) -> None:
         self._engine.interpreter.give_way()
-        self._show_result()
+        self.show_result()
         self._follow_drag()
 
     def _fail(self, error: Exception) -> None:
         if isinstance(error, Cancelled):
             if not (self.complete or self.obstacle):
                 self.obstacle, self._dragged = _CANCELLED, {}
-                self._show_result()
+                self.show_result()
             return
         expected = isinstance(error, InputError)
         self.obstacle = str(error) if expected else "This analysis stopped with an unexpected error."
-        self._show_result()
+        self.show_result()
         self._follow_drag()
         if not expected:
             self.crashed.emit(error)
@@ -251,7 +221,7 @@ class AnalysisTab(QWidget):
     def _section_chosen(self) -> None:
         if not (self.obstacle or self._part()):
             self._submit()
-        self._show_result()
+        self.show_result()
 
     def _part(self) -> Part | None:
         if self.result is None:
@@ -269,7 +239,7 @@ class AnalysisTab(QWidget):
     def _main_sources(self) -> list[Source]:
         return self._document.workspace.filling(self.analysis.name, self.analysis.slots[0].title)
 
-    def _show_result(self) -> None:
+    def show_result(self) -> None:
         if not (self._built and self.isVisible()):
             return
         part, new_section = self._part(), self._title != self._section_shown
@@ -279,7 +249,7 @@ class AnalysisTab(QWidget):
         self.sidebar.show_pin(self.result.pinned_label if self.result else None, can_pin=not self.obstacle)
         lay_out_now()
         if part or new_section:
-            self.section.show_part(part or Part(), self._theme, new_section)
+            self.section.show_part(part or Part(), new_section)
             self._section_shown = self._title
         self._content.setVisible(bool(self._main_sources()))
         self.state.setText("" if part else "Out of date" if self.obstacle else "Updating…")

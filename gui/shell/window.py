@@ -1,6 +1,5 @@
 """The main window: tabs, status bar, and the wiring between them."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
@@ -26,8 +25,7 @@ from lifespanlab.gui.shell.preferences import preferences
 from lifespanlab.gui.shell.status import Notice, StatusBar
 from lifespanlab.gui.widgets.blocks import column, having, panel
 from lifespanlab.gui.widgets.guard import guarded
-from lifespanlab.gui.widgets.theme import Theme, apply_theme, chosen_theme, qt_application, repolishing
-from lifespanlab.gui.widgets.turns import Turns
+from lifespanlab.gui.widgets.theme import apply_theme, chosen_theme, qt_application
 
 
 class _Tabs(QTabWidget):
@@ -45,17 +43,13 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.setAcceptDrops(True)
         self.theme_choice = str(preferences().value("theme", "system"))
-        theme = chosen_theme(self.theme_choice)
-        apply_theme(theme)
-        self.restyling = Turns(self)
+        apply_theme(chosen_theme(self.theme_choice), self)
         self.document, self.engine, self.disk = Document(self), EngineThread(self), DiskThread(self)
         self.lifecycle = Lifecycle(self.document, self, self.engine.call, self.disk.call)
         self.files = Files(self, self.lifecycle)
         self.exporter = Exporter(self, self.lifecycle, self.engine)
         self.data_tab = DataTab(self.document, self.engine, self.files)
-        self.analysis_tabs = {
-            name: AnalysisTab(each, self.document, self.engine, theme) for name, each in ANALYSES.items()
-        }
+        self.analysis_tabs = {name: AnalysisTab(each, self.document, self.engine) for name, each in ANALYSES.items()}
         self.tabs: QTabWidget = having(_Tabs(), objectName="tabs")
         self.tabs.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.tabs.addTab(self.data_tab, "Data")
@@ -79,7 +73,6 @@ class MainWindow(QMainWindow):
         self._may_close = False
         self._restore_state()
         self.tabs.currentChanged.connect(self._put_visible_tab_first)
-        self.tabs.currentChanged.connect(self._restyle_visible_tab_first)
         self.document.changed.connect(self._document_changed)
         self.files.opened.connect(self._show_opened)
         QApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
@@ -110,7 +103,7 @@ class MainWindow(QMainWindow):
         """Whether anything is still to be computed, written or drawn."""
         tab = self.tabs.currentWidget()
         drawing = isinstance(tab, AnalysisTab | DataTab) and tab.drawing
-        return drawing or self.engine.busy or self.exporter.busy or self.restyling.running or self.lifecycle.busy
+        return drawing or self.engine.busy or self.exporter.busy or self.lifecycle.busy
 
     @property
     def exporting(self) -> bool:
@@ -143,28 +136,9 @@ class MainWindow(QMainWindow):
         self._apply_theme()
 
     def _apply_theme(self) -> None:
-        self.restyling.start(self._restyle(chosen_theme(self.theme_choice)))
-
-    def _restyle(self, theme: Theme) -> Iterator[None]:
-        """What is on view goes first, and is painted only when all of it has changed."""
-        apply_theme(theme)
-        widgets = QApplication.allWidgets()
-        on_view = {widget for widget in widgets if widget.isVisible()}
-        self.setUpdatesEnabled(False)
-        try:
-            yield from repolishing(on_view)
-            for tab in self.analysis_tabs.values():
-                tab.set_theme(theme)
-            yield
-        finally:
-            self.setUpdatesEnabled(True)
-            # Qt drops a request to paint that falls due meanwhile, and makes no other for what is already out of date.
-            QApplication.postEvent(self, QEvent(QEvent.Type.UpdateRequest))
-        yield from repolishing(widget for widget in widgets if widget not in on_view)
-
-    def _restyle_visible_tab_first(self) -> None:
-        if self.restyling.running:
-            self._apply_theme()
+        apply_theme(chosen_theme(self.theme_choice), self)
+        for tab in self.analysis_tabs.values():
+            tab.show_result()
 
     def cancel(self) -> None:
         if self.engine.busy or self.exporter.busy:
@@ -177,7 +151,7 @@ class MainWindow(QMainWindow):
             self.analysis_tabs[self.current_analysis].recompute()
 
     def toggle_pin(self) -> None:
-        self.analysis_tabs[self.current_analysis].toggle_pin()
+        self.analysis_tabs[self.current_analysis].sidebar.toggle_pin()
 
     def _show_titleholders(self) -> None:
         used = self.document.workspace.used(self.current_analysis)
@@ -245,7 +219,6 @@ class MainWindow(QMainWindow):
         saved = preferences()
         saved.setValue("geometry", self.saveGeometry())
         saved.setValue("tab", self.current_analysis)
-        self.restyling.stop()
         self.exporter.cancel()
         self.engine.stop()
         self.disk.stop()

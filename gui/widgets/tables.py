@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPalette
+from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
 
 from lifespanlab.engine.framework.arrays import Array
@@ -13,6 +13,7 @@ from lifespanlab.engine.framework.wording import cell
 from lifespanlab.engine.workspace.outputs import table_text
 from lifespanlab.gui.widgets.blocks import having, plain_tip
 from lifespanlab.gui.widgets.guard import guarded
+from lifespanlab.gui.widgets.theme import current_theme
 
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
@@ -27,7 +28,6 @@ _WIDEST_COLUMN = 340
 _PROSE_ROWS = 8
 # In pixels, as the style sheet pads the cells that Qt paints.
 _PADDING = 9
-_Role = QPalette.ColorRole
 
 
 class FrameModel(QAbstractTableModel):
@@ -130,23 +130,21 @@ class FrameView(QTableView):
             return
         area = event.rect()
         rows = _sections_between(self.verticalHeader(), area.top(), area.bottom())
-        palette = QApplication.palette()
-        palette.setCurrentColorGroup(QPalette.ColorGroup.Active if self.isEnabled() else QPalette.ColorGroup.Disabled)
         with QPainter(self.viewport()) as painter:
-            self._paint_stripes(painter, rows, palette)
-            painter.setPen(palette.color(_Role.Text))
+            self._paint_stripes(painter, rows)
+            painter.setPen(self.palette().text().color())
             for column in _sections_between(self.horizontalHeader(), area.left(), area.right()):
                 self._paint_texts(painter, rows, column)
             if self.hasFocus() and self.currentIndex().isValid():
-                painter.setPen(palette.color(_Role.Mid))
+                painter.setPen(QColor(current_theme().edge))
                 painter.drawRect(self.visualRect(self.currentIndex()).adjusted(0, 0, -1, -1))
 
-    def _paint_stripes(self, painter: QPainter, rows: range, palette: QPalette) -> None:
-        width, selected = self.horizontalHeader().length(), self._selected_spans()
+    def _paint_stripes(self, painter: QPainter, rows: range) -> None:
+        width, selected, theme = self.horizontalHeader().length(), self._selected_spans(), current_theme()
         for row in rows:
-            plain = _Role.AlternateBase if row % 2 else _Role.Base
-            role = _Role.Light if any(row in span for span in selected) else plain
-            painter.fillRect(0, self.rowViewportPosition(row), width, self.rowHeight(row), palette.color(role))
+            plain = theme.stripe if row % 2 else theme.surface
+            colour = theme.tint if any(row in span for span in selected) else plain
+            painter.fillRect(0, self.rowViewportPosition(row), width, self.rowHeight(row), QColor(colour))
 
     def _paint_texts(self, painter: QPainter, rows: range, column: int) -> None:
         left, width = self.columnViewportPosition(column) + _PADDING, self.columnWidth(column) - 2 * _PADDING

@@ -1,8 +1,6 @@
 """Colours, fonts and the style sheet, in light and dark."""
 
 import os
-import re
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -12,13 +10,12 @@ from string import Template
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QIcon, QPalette
 from PySide6.QtWidgets import QApplication, QToolTip, QWidget
-from shiboken6 import isValid
 
 from lifespanlab.engine.version import VERSION
 
 RESOURCES = Path(str(files("lifespanlab.resources")))
 _Role = QPalette.ColorRole
-# The style sheet reads each colour from its first role. The last six borrow roles that the Fusion style hardly uses.
+# What Qt paints by itself takes these colours from the palette.
 _ROLES = {
     "page": (_Role.Window,),
     "surface": (_Role.Base, _Role.ToolTipBase, _Role.HighlightedText),
@@ -27,18 +24,12 @@ _ROLES = {
     "ink": (_Role.Text, _Role.WindowText, _Role.ButtonText, _Role.ToolTipText),
     "muted": (_Role.PlaceholderText,),
     "accent": (_Role.Highlight, _Role.Link, _Role.Accent),
-    "border": (_Role.Midlight,),
-    "edge": (_Role.Mid,),
-    "tint": (_Role.Light,),
-    "warning": (_Role.LinkVisited,),
-    "error": (_Role.BrightText,),
-    "veil": (_Role.Shadow,),
 }
 
 
 @dataclass(frozen=True)
 class Theme:
-    """`series` follows `figures.Colour`, and is Okabe and Ito's colour-blind-safe palette. `veil` is ARGB."""
+    """`series` follows `figures.Colour`, and is Okabe and Ito's colour-blind-safe palette. `cover` is ARGB."""
 
     page: str
     surface: str
@@ -53,7 +44,7 @@ class Theme:
     tint: str
     warning: str
     error: str
-    veil: str
+    cover: str
     series: tuple[str, ...]
     ramp: tuple[float, float]
 
@@ -119,27 +110,15 @@ def _palette(theme: Theme) -> QPalette:
     return palette
 
 
-def _style_sheet() -> str:
-    """The same for every theme, since it takes its colours from the palette. A new sheet would stall the window."""
-    words = {name: re.findall("[A-Z][a-z]+", roles[0].name) for name, roles in _ROLES.items()}
-    colours = {name: f"palette({'-'.join(each).lower()})" for name, each in words.items()}
-    return Template((RESOURCES / "style.qss").read_text("utf-8")).substitute(colours, folder=RESOURCES.as_posix())
-
-
-def apply_theme(theme: Theme) -> None:
-    """Widgets that exist already keep their colours until they are repolished."""
+def apply_theme(theme: Theme, window: QWidget) -> None:
+    """The style sheet goes on the window, where Qt applies it four times as fast as on the application."""
     application, palette = qt_application(), _palette(theme)
+    application.setProperty("dark", theme is DARK)
     application.setPalette(palette)
     QToolTip.setPalette(palette)
-    if not application.styleSheet():
-        application.setStyleSheet(_style_sheet())
+    sheet = Template((RESOURCES / "style.qss").read_text("utf-8"))
+    window.setStyleSheet(sheet.substitute(vars(theme), folder=RESOURCES.as_posix()))
 
 
-def repolishing(widgets: Iterable[QWidget]) -> Iterator[None]:
-    for widget in widgets:
-        if isValid(widget):
-            widget.style().unpolish(widget)
-            widget.style().polish(widget)
-            # In some versions of PySide, a table's own `update` hides this one.
-            QWidget.update(widget)
-            yield
+def current_theme() -> Theme:
+    return DARK if qt_application().property("dark") else LIGHT

@@ -14,11 +14,9 @@ from pathlib import Path
 
 import numpy as np
 
-from lifespanlab.cli.tuning import tune_process
 from lifespanlab.engine.framework.caching import KEPT_UNDER
 from lifespanlab.engine.workspace.sources import Source
 
-tune_process()
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared" / "data"
 CACHED = type(functools.cache(abs))

@@ -7,13 +7,11 @@ import tempfile
 import time
 from pathlib import Path
 
-from lifespanlab.cli.tuning import tune_process
 from lifespanlab.gui.shell.system import require_qt
 
 if sys.platform == "linux" and not os.environ.get("DISPLAY"):
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
 # As the program does before it imports the window.
-tune_process()
 gc.disable()
 require_qt(display=True)
 home = tempfile.TemporaryDirectory()

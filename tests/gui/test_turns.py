@@ -42,12 +42,11 @@ def test_paused_work_waits_and_stopped_work_never_resumes(qtbot):
     assert done == [0, 1] and not work.running
 
 
-def test_shortcuts_work_on_a_tab_that_is_still_being_built(user, monkeypatch):
+def test_shortcuts_work_on_a_tab_as_soon_as_it_is_shown(user, monkeypatch):
     monkeypatch.setattr(turns, "_TURN", -1)
     window = user.window
     for name, action in (("evt", "Next section"), ("weon", "Pin or unpin this result")):
         window.tabs.setCurrentWidget(window.analysis_tabs[name])
-        assert window.analysis_tabs[name].drawing
         user.choose(action)
     assert window.analysis_tabs["evt"].sections.currentIndex() == 1
     assert list(window.document.workspace.pins) == ["weon"]

@@ -27,7 +27,7 @@ class Tick(Editor):
         self._box.setChecked(value)
 
 
-class Choice(Editor):
+class DropDown(Editor):
     def __init__(self, spec: Spec) -> None:
         self._box, self._values = QComboBox(), list(spec.choices)
         self._value: Any = None
@@ -40,7 +40,7 @@ class Choice(Editor):
         self._box.setCurrentIndex(self._values.index(value) if value in self._values else 0)
 
 
-class OneName(Choice):
+class OneName(DropDown):
     def offer(self, options: Sequence[Any]) -> None:
         if [(name,) for name in options] != self._values:
             self._values = [(name,) for name in options]

@@ -10,8 +10,7 @@ from lifespanlab.gui.exporting.report.webpage import html_steps
 
 
 def report_steps(results: Sequence[Result], suffix: str) -> Iterator[Step]:
-    blocks = yield from report_blocks(results)
-    yield from (pdf_steps if suffix == ".pdf" else html_steps)(blocks)
+    return (pdf_steps if suffix == ".pdf" else html_steps)(report_blocks(results))
 
 
 def report_bytes(results: Sequence[Result], suffix: str) -> bytes:

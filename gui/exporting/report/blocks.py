@@ -26,7 +26,7 @@ td { border-bottom: 1px solid #e8ebef; padding: 2px 5px; }
 
 
 @dataclass(frozen=True)
-class Text:
+class Markup:
     """Markup with all text escaped."""
 
     html: str
@@ -46,7 +46,7 @@ class Heading:
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class TableBlock:
     """A table, which a page break may part between rows. `caption` is markup."""
 
     frame: pd.DataFrame
@@ -74,18 +74,18 @@ class Figures:
 
 
 @dataclass(frozen=True)
-class Entry:
+class ContentsEntry:
     """One chapter in the contents."""
 
     chapter: Heading
     sections: tuple[Heading, ...]
 
 
-Block = Text | Heading | Grid | Figures | Entry
+Block = Markup | Heading | TableBlock | Figures | ContentsEntry
 # The fraction done or, at last, what gives the file's content. That needs no Qt, so any thread may call it.
 Step = float | Callable[[], bytes]
 
 
-def paragraph(text: str, style: str = "", lead: str = "") -> Text:
+def paragraph(text: str, style: str = "", lead: str = "") -> Markup:
     """`lead` is set in bold in front."""
-    return Text(f'<p class="{style}">{f"<b>{escape(lead)}</b> " if lead else ""}{escape(text)}</p>')
+    return Markup(f'<p class="{style}">{f"<b>{escape(lead)}</b> " if lead else ""}{escape(text)}</p>')

@@ -1,6 +1,6 @@
 """What a report says: a page that can be read alone, the contents, and a chapter for each analysis."""
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from html import escape
 from itertools import count
@@ -14,20 +14,29 @@ from lifespanlab.engine.framework.results import Part, Result, Table
 from lifespanlab.engine.framework.settings import as_text
 from lifespanlab.engine.framework.wording import cell, percent
 from lifespanlab.engine.version import VERSION
-from lifespanlab.gui.exporting.report.blocks import TITLE, Block, Entry, Figures, Grid, Heading, Text, paragraph
+from lifespanlab.gui.exporting.report.blocks import (
+    TITLE,
+    Block,
+    ContentsEntry,
+    Figures,
+    Heading,
+    Markup,
+    TableBlock,
+    paragraph,
+)
 from lifespanlab.gui.shell.help import help_section
 
 _MOST_ROWS, _SAMPLED_ROWS = 36, 12
 _MOST_NAMES = 10
 
 
-def _table(table: Table, number: int) -> Grid:
+def _table(table: Table, number: int) -> TableBlock:
     frame, caption = table.frame, table.caption
     if len(frame) > _MOST_ROWS:
         caption += f" {_SAMPLED_ROWS} of {len(frame):,} rows, evenly spaced; the exported {table.name}.csv has all."
         frame = frame.iloc[np.linspace(0, len(frame) - 1, _SAMPLED_ROWS).round().astype(int)]
     frame = frame.loc[:, [any(map(cell, frame[name].tolist())) for name in frame.columns]]
-    return Grid(frame, paragraph(caption, "caption", f"Table {number}. {table.title}.").html)
+    return TableBlock(frame, paragraph(caption, "caption", f"Table {number}. {table.title}.").html)
 
 
 def _headlines(result: Result) -> Iterator[Block]:
@@ -41,7 +50,9 @@ def _headlines(result: Result) -> Iterator[Block]:
     if result.pinned:
         columns["Change"] = [result.change_from_pin(quantity) for _, quantity in headlines]
     if headlines:
-        yield Grid(pd.DataFrame(columns), paragraph(f"{result.pinned_label}.", "caption").html if result.pinned else "")
+        yield TableBlock(
+            pd.DataFrame(columns), paragraph(f"{result.pinned_label}.", "caption").html if result.pinned else ""
+        )
 
 
 def _dated(part: Part) -> str:
@@ -96,7 +107,7 @@ def _reproduction(results: Sequence[Result]) -> Iterator[Block]:
         options = "; ".join(f"{key}={value}" for key, value in source.options.items())
         lines = [f"SHA-256 {source.sha256}", *([f"Read with {options}"] if options else [])]
         credit = paragraph(f"({source.origin}). {source.credit}", "small", source.name)
-        yield Text(f'{credit.html}<p class="caption">{"<br>".join(map(escape, lines))}</p>')
+        yield Markup(f'{credit.html}<p class="caption">{"<br>".join(map(escape, lines))}</p>')
     yield Heading("Settings and seeds", 3)
     for result in (*results, *pinned):
         # The settings of a followed analysis are listed once, under its own name, if it is in the report.
@@ -112,7 +123,7 @@ def _reproduction(results: Sequence[Result]) -> Iterator[Block]:
 def _first_page(results: Sequence[Result]) -> Iterator[Block]:
     """The first result in full, with its first figure; then the others' findings, and what all of it rests on."""
     lead, *others = results
-    yield Text(f"<h1>{TITLE}</h1>{paragraph(f'Lifespan Lab {VERSION}, {date.today()}', 'caption').html}")
+    yield Markup(f"<h1>{TITLE}</h1>{paragraph(f'Lifespan Lab {VERSION}, {date.today()}', 'caption').html}")
     yield paragraph(_dated(lead.summary))
     yield from _headlines(lead)
     if figure := next(iter(lead.figures.values()), None):
@@ -128,17 +139,11 @@ def _contents(chapters: Sequence[Sequence[Block]]) -> Iterator[Block]:
     yield Heading("Contents", 2, starts_page=True)
     for chapter in chapters:
         title, *sections = (block for block in chapter if isinstance(block, Heading))
-        yield Entry(title, tuple(sections))
+        yield ContentsEntry(title, tuple(sections))
 
 
-def report_blocks(results: Sequence[Result]) -> Generator[float, None, list[Block]]:
-    """Yields its progress, which is none to speak of, wherever it may be put off."""
+def report_blocks(results: Sequence[Result]) -> list[Block]:
     ordered = sorted(results, key=lambda result: result.analysis != "compare")
     figures, tables = count(1), count(1)
-    chapters: list[list[Block]] = []
-    for chapter in (*(_chapter(result, figures, tables) for result in ordered), _reproduction(results)):
-        chapters.append([])
-        for block in chapter:
-            chapters[-1].append(block)
-            yield 0.0
+    chapters = [*(list(_chapter(result, figures, tables)) for result in ordered), list(_reproduction(results))]
     return [*_first_page(ordered), *_contents(chapters), *(block for blocks in chapters for block in blocks)]

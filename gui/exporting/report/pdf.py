@@ -9,7 +9,7 @@ from PySide6.QtCore import QMarginsF, QRectF, Qt
 from PySide6.QtGui import QColor, QPageSize, QPainter, QPdfWriter
 
 from lifespanlab.gui.drawing.export import SCREEN_DPI, open_buffer
-from lifespanlab.gui.exporting.report.blocks import TITLE, Block, Entry, Heading, Step
+from lifespanlab.gui.exporting.report.blocks import TITLE, Block, ContentsEntry, Heading, Step
 from lifespanlab.gui.exporting.report.typesetting import HEIGHT, LEFT, TOP, WIDTH, Typeset, paginated
 from lifespanlab.gui.widgets.theme import LIGHT, font
 
@@ -56,7 +56,7 @@ def _with_bookmarks(content: bytes, placed: Sequence[_Place]) -> bytes:
         chapter = parent or item
     left, right = LEFT * _POINTS_PER_PIXEL, (LEFT + WIDTH) * _POINTS_PER_PIXEL
     for each in placed:
-        if isinstance(each.block, Entry):
+        if isinstance(each.block, ContentsEntry):
             target = places[each.block.chapter]
             area = left, from_bottom(each.top + each.height), right, from_bottom(each.top)
             link = Link(rect=area, target_page_index=target.page - 1, fit=Fit.xyz(top=from_bottom(target.top)))
@@ -73,8 +73,7 @@ def pdf_steps(blocks: Sequence[Block]) -> Iterator[Step]:
         measured.append(Typeset(block))
         yield _MEASURED * len(measured) / len(blocks)
     for each in paginated(measured):
-        if each:
-            placed.append(each)
+        placed.append(each)
         yield _MEASURED
     pages = {each.block: each.page for each in placed if isinstance(each.block, Heading)}
     buffer = open_buffer()

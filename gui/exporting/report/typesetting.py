@@ -1,7 +1,7 @@
 """Measuring a report's blocks and filling A4 pages with them."""
 
 from collections import deque
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from html import escape
 
@@ -9,7 +9,7 @@ from PySide6.QtCore import QRectF, QSizeF
 from PySide6.QtGui import QAbstractTextDocumentLayout, QColor, QPainter, QPalette, QTextDocument, QTextOption
 
 from lifespanlab.gui.drawing.export import painting
-from lifespanlab.gui.exporting.report.blocks import STYLE, Block, Entry, Figures, Grid, Heading
+from lifespanlab.gui.exporting.report.blocks import STYLE, Block, ContentsEntry, Figures, Heading, TableBlock
 from lifespanlab.gui.widgets.theme import LIGHT, font
 from lifespanlab.gui.widgets.turns import at_once
 
@@ -38,7 +38,7 @@ def _document(html: str, width: float) -> QTextDocument:
     return document
 
 
-def _entry_html(entry: Entry, pages: Mapping[Heading, int]) -> str:
+def _entry_html(entry: ContentsEntry, pages: Mapping[Heading, int]) -> str:
     """Until the pages are known, a wide number keeps their room."""
     sections = " · ".join(
         f"{escape(section.title)} {pages.get(section, 888)}".replace(" ", "&nbsp;") for section in entry.sections
@@ -60,7 +60,7 @@ class Typeset:
             rows = max(len(figure.categories) for figure in self._figures)
             self._above = min(max(_FIGURE_HEIGHTS[len(markup)], 100 + _ROW_OF_FOREST * rows), 0.8 * HEIGHT)
         else:
-            markup = [_entry_html(block, {}) if isinstance(block, Entry) else block.html]
+            markup = [_entry_html(block, {}) if isinstance(block, ContentsEntry) else block.html]
         if isinstance(block, Heading):
             self._above = 3 * _GAP if block.level == 2 else _GAP
         self._width = (WIDTH - _GAP * (len(markup) - 1)) / len(markup)
@@ -74,27 +74,24 @@ class Typeset:
     @cached_property
     def least_height(self) -> float:
         """What must fit for the block to start on a page."""
-        if isinstance(self.block, Grid) and len(self.block.frame) >= 2 * _FEWEST_ROWS:
-            return Typeset(Grid(self.block.frame[:_FEWEST_ROWS], self.block.caption)).height
+        if isinstance(self.block, TableBlock) and len(self.block.frame) >= 2 * _FEWEST_ROWS:
+            return Typeset(TableBlock(self.block.frame[:_FEWEST_ROWS], self.block.caption)).height
         return self.height - (_SHRINKAGE * self._above if self._figures else 0)
 
-    def fitted_into(self, room: float) -> Generator[None, None, list["Typeset"]]:
+    def fitted_into(self, room: float) -> list["Typeset"]:
         """Itself made lower, or a table's first rows and then the rest. `room` is at least `least_height`."""
         if self._figures:
             self._above -= self.height - room
-        if not isinstance(self.block, Grid):
+        if not isinstance(self.block, TableBlock):
             return [self]
         frame = self.block.frame
         rows = max(min(int(len(frame) * room / self.height), len(frame) - _FEWEST_ROWS), _FEWEST_ROWS)
-        yield
-        while (first := Typeset(Grid(frame[:rows], self.block.caption))).height > room and rows > _FEWEST_ROWS:
+        while (first := Typeset(TableBlock(frame[:rows], self.block.caption))).height > room and rows > _FEWEST_ROWS:
             rows -= 1
-            yield
-        yield
-        return [first, Typeset(Grid(frame[rows:], '<p class="caption">Continued.</p>'))]
+        return [first, Typeset(TableBlock(frame[rows:], '<p class="caption">Continued.</p>'))]
 
     def number_pages(self, pages: Mapping[Heading, int]) -> None:
-        if isinstance(self.block, Entry):
+        if isinstance(self.block, ContentsEntry):
             self._texts = [_document(_entry_html(self.block, pages), self._width)]
 
     def paint(self, painter: QPainter) -> None:
@@ -111,8 +108,8 @@ class Typeset:
             painter.restore()
 
 
-def paginated(measured: Sequence[Typeset]) -> Iterator[Typeset | None]:
-    """Each with its place, and None wherever it may be put off. Chapters run on, so no page is left half empty."""
+def paginated(measured: Sequence[Typeset]) -> Iterator[Typeset]:
+    """Each with its place. Chapters run on, so no page is left half empty."""
     waiting, page, used = deque(measured), 1, 0.0
     while waiting:
         each = waiting.popleft()
@@ -123,7 +120,7 @@ def paginated(measured: Sequence[Typeset]) -> Iterator[Typeset | None]:
         if used and needed > room:
             page, used, room = page + 1, 0.0, HEIGHT
         if each.height > room >= each.least_height:
-            each, *rest = yield from each.fitted_into(room)
+            each, *rest = each.fitted_into(room)
             waiting.extendleft(rest)
         each.page, each.top = page, used
         used += each.height

@@ -5,7 +5,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 
 from lifespanlab.gui.drawing.export import Size, figure_image, png_bytes
-from lifespanlab.gui.exporting.report.blocks import STYLE, TITLE, Block, Entry, Figures, Grid, Heading, Step, Text
+from lifespanlab.gui.exporting.report.blocks import (
+    STYLE,
+    TITLE,
+    Block,
+    ContentsEntry,
+    Figures,
+    Heading,
+    Markup,
+    Step,
+    TableBlock,
+)
 
 _SCREEN_STYLE = """
 body { font: 15px/1.5 Inter, system-ui, sans-serif; color: #1c2430; background: #fff; max-width: 1020px;
@@ -19,11 +29,11 @@ figure { flex: 1 1 380px; margin: 0; } img { width: 100%; }
 _SIZES = {1: Size(250, 115, 160), 2: Size(132, 98, 160)}
 
 
-def _markup(block: Text | Heading | Grid | Entry, anchors: Mapping[Heading, str]) -> str:
+def _markup(block: Markup | Heading | TableBlock | ContentsEntry, anchors: Mapping[Heading, str]) -> str:
     def link(heading: Heading) -> str:
         return f'<a href="#{anchors[heading]}">{escape(heading.title)}</a>'
 
-    if isinstance(block, Entry):
+    if isinstance(block, ContentsEntry):
         return f'<p><b>{link(block.chapter)}</b></p><p class="caption">{" · ".join(map(link, block.sections))}</p>'
     return f'<div id="{anchors[block]}">{block.html}</div>' if isinstance(block, Heading) else block.html
 

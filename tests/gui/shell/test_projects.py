@@ -237,7 +237,7 @@ def test_a_replaced_project_lets_go_of_its_data(user, every_kind_of_file, only):
             picker.button.click()
             if popup := QApplication.activePopupWidget():
                 popup.close()
-    user.tab("evt").toggle_pin()
+    user.tab("evt").sidebar.toggle_pin()
     user.tab("data")
     user.tab("record")
     user.choose("New project")

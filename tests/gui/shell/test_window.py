@@ -206,7 +206,7 @@ def test_cards_never_overlap_while_a_section_is_being_filled(user, monkeypatch):
     part = user.tab("weon", "Trends").section.part
     section = user.tab("record").section
     monkeypatch.setattr("lifespanlab.gui.widgets.turns._TURN", -1)
-    section.show_part(part, DARK, new_section=True)
+    section.show_part(part, new_section=True)
     while section.filling.running:
         section.filling.turn()
         places = [card.geometry() for card in section.figure_cards + section.table_cards if card.isVisible()]

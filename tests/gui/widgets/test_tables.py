@@ -24,8 +24,9 @@ class PaintedByQt(FrameView):
         QTableView.paintEvent(self, event)
 
 
-def picture(qtbot, kind, frame, prepare):
+def picture(qtbot, kind, theme, frame, prepare):
     qtbot.addWidget(view := kind())
+    apply_theme(theme, view)
     view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     view.resize(380, 310)
     view.show_frame(frame)
@@ -50,6 +51,5 @@ def sort_and_select(view):
 @pytest.mark.parametrize("rows", [0, 3, 300])
 @pytest.mark.parametrize("prepare", [scroll_to_the_end, sort_and_select, lambda view: view.setColumnWidth(2, 90)])
 def test_a_table_looks_as_qt_would_paint_it(qtbot, theme, rows, prepare):
-    apply_theme(theme)
-    own, by_qt = (picture(qtbot, kind, FRAME[:rows], prepare) for kind in (FrameView, PaintedByQt))
+    own, by_qt = (picture(qtbot, kind, theme, FRAME[:rows], prepare) for kind in (FrameView, PaintedByQt))
     assert np.abs(own - by_qt).max() <= 2
