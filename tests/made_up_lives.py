@@ -9,8 +9,8 @@ RATE = 0.7
 
 
 def population(rng, count=6000, rate=RATE):
-    """Everyone born from 1870 to 1910 who reached 110, more of them each year, with a flat hazard from then on."""
-    born = pd.Timestamp("1910-12-31") - pd.to_timedelta((rng.exponential(20, count) % 41 * 365.25).round(), "D")
+    """Everyone born from 1850 to 1890 who reached 110, more of them each year, with a flat hazard from then on."""
+    born = pd.Timestamp("1890-12-31") - pd.to_timedelta((rng.exponential(20, count) % 41 * 365.25).round(), "D")
     days = np.ceil((110 + rng.exponential(1 / rate, count)) * 365.25)
     sex, home = np.where(rng.random(count) < 0.1, "M", "F"), rng.choice(["farm", "town", "city"], count)
     return pd.DataFrame({"born": born, "died": born + pd.to_timedelta(days, "D"), "sex": sex, "home": home})

@@ -163,18 +163,18 @@ def _ten_oldest_by_country(people):
 
 # How the records of a population are published, and the settings with which they are then selected.
 SELECTIONS = {
-    "deaths of five years, chosen from a complete list": (lambda people: people, {"died_from": 2005, "died_to": 2009}),
-    "deaths from 2005, chosen from a window": (
-        lambda people: lives.dying_in(people, 1990, 2010).assign(country="XX"),
-        {"windows": "XX 1990-2010", "died_from": 2005},
+    "deaths of five years, chosen from a complete list": (lambda people: people, {"died_from": 1985, "died_to": 1989}),
+    "deaths from 1985, chosen from a window": (
+        lambda people: lives.dying_in(people, 1970, 1990).assign(country="XX"),
+        {"windows": "XX 1970-1990", "died_from": 1985},
     ),
     "late cohorts and a column, chosen from a window": (
-        lambda people: lives.dying_in(people, 1990, 2010).assign(country="XX"),
-        {"windows": "XX 1990-2010", "born_from": 1893, "born_to": 1900, "where": ("home=farm", "home=town")},
+        lambda people: lives.dying_in(people, 1970, 1990).assign(country="XX"),
+        {"windows": "XX 1970-1990", "born_from": 1873, "born_to": 1880, "where": ("home=farm", "home=town")},
     ),
     "five years, chosen from a list with living people": (
-        lambda people: lives.followed_until(people, "2008-06-30"),
-        {"died_from": 2005, "died_to": 2009},
+        lambda people: lives.followed_until(people, "1988-06-30"),
+        {"died_from": 1985, "died_to": 1989},
     ),
     "the hundred oldest of each sex": (lambda people: lives.oldest(people, 100, "sex"), {}),
     "the ten oldest of each of 20 countries": (_ten_oldest_by_country, {}),

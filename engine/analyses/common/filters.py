@@ -8,9 +8,10 @@ import pandas as pd
 
 from lifespanlab.engine.analyses.common.columns import as_numbers, birth_years, column_named, column_texts
 from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
-from lifespanlab.engine.datasets.dates import CALMENT_AGE
+from lifespanlab.engine.datasets.dates import CALMENT_AGE, year_of
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import InputError, listed
+from lifespanlab.engine.models.lifetimes.completeness import years_cut_at
 
 _CONDITION = re.compile(r"(.+?)\s*(!=|>=|<=|=)\s*(.*)")
 
@@ -78,10 +79,10 @@ def by_origin(people: pd.DataFrame, selection: Selection, label: str) -> Array:
     return np.asarray(wanted)
 
 
-def by_columns(people: pd.DataFrame, selection: Selection) -> Array:
-    """The filters on other columns, which may depend on the death itself.
+def by_columns(people: pd.DataFrame, selection: Selection) -> list[Array]:
+    """The filters on other columns, which may depend on the death itself. A record must pass them all.
 
-    Several values of one column are alternatives. All other conditions must hold together.
+    Several values of one column are alternatives, and make one filter.
     """
     alternatives: dict[tuple[str, str], Array] = {}
     for condition in selection.where:
@@ -90,8 +91,14 @@ def by_columns(people: pd.DataFrame, selection: Selection) -> Array:
         column, sign, value = column_named(people, found[1], "where"), found[2], found[3]
         key = column, sign if sign == "=" else condition
         alternatives[key] = _meeting(column_texts(people, column), column, sign, value) | alternatives.get(key, False)
-    validated = people["validated"].to_numpy() | (not selection.validated_only)
-    return np.asarray(np.logical_and.reduce([validated, *alternatives.values()]))
+    return [*alternatives.values(), *([people["validated"].to_numpy()] if selection.validated_only else [])]
+
+
+def years_of_death(people: pd.DataFrame, selection: Selection, filters: list[Array]) -> tuple[float, float]:
+    """The first and last year asked for, by the settings or by a filter on a column that amounts to the same."""
+    cuts = [years_cut_at(year_of(people["died"].to_numpy()), chosen) for chosen in filters]
+    firsts, lasts = zip((selection.died_from or -np.inf, selection.died_to or np.inf), *cuts, strict=True)
+    return max(firsts), min(lasts)
 
 
 def _meeting(texts: pd.Series, column: str, sign: str, value: str) -> Array:

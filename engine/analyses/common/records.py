@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.common.filters import Selection, by_columns, by_origin, check_years
+from lifespanlab.engine.analyses.common.filters import Selection, by_columns, by_origin, check_years, years_of_death
 from lifespanlab.engine.analyses.common.survival_settings import IDL_V3, SurvivalSettings, parse_windows
 from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, SUPERCENTENARIAN_AGE, day_in_year, year_of
 from lifespanlab.engine.datasets.people import Lifetimes, Windows
@@ -82,12 +82,16 @@ def excesses_of(inputs: Inputs, settings: SurvivalSettings) -> Excesses:
 def select(dataset: Lifetimes, loaded: Windows | None, selection: Selection) -> Records:
     check_years(selection)
     everyone, windows, spans = _with_windows(dataset, loaded, replace(selection.unfiltered(), include_calment=True))
-    origin, columns = by_origin(everyone, selection, dataset.label), by_columns(everyone, selection)
-    wanted, left_out = origin & columns, everyone["left_out"].to_numpy()
+    origin, filters = by_origin(everyone, selection, dataset.label), by_columns(everyone, selection)
+    wanted, left_out = np.logical_and.reduce([origin, *filters]), everyone["left_out"].to_numpy()
     inside = observable(everyone["age"].to_numpy(), everyone["age_upper"].to_numpy(), windows) & ~left_out
     people, windows = everyone[wanted & inside], windows[wanted & inside]
-    if selection.died_from or selection.died_to:
-        people, windows = _dying_in(people, windows, selection.died_from, selection.died_to, dataset.label)
+    passed_over = everyone[origin & inside & ~wanted]
+    first, last = years_of_death(everyone, selection, filters)
+    if np.isfinite([first, last]).any():
+        people, windows = _dying_in(people, windows, first, last, dataset.label)
+        years = year_of(passed_over["died"].to_numpy())
+        passed_over = passed_over[(years >= first) & (years <= last)]
     return Records(
         dataset.label,
         people,
@@ -95,7 +99,7 @@ def select(dataset: Lifetimes, loaded: Windows | None, selection: Selection) -> 
         spans,
         outside=everyone[wanted & ~inside & ~left_out],
         unrepresentative=everyone[wanted & left_out],
-        passed_over=everyone[origin & inside & ~columns],
+        passed_over=passed_over,
         collected=everyone.loc[inside, ["layout", "country", "age", "died", "count"]],
         simulated=dataset.simulated,
     )
@@ -168,7 +172,7 @@ def _windows(people: pd.DataFrame, from_110: Array, given: Spans, infer: bool) -
 
 
 def _dying_in(
-    people: pd.DataFrame, windows: Array, first: int | None, last: int | None, label: str
+    people: pd.DataFrame, windows: Array, first: float, last: float, label: str
 ) -> tuple[pd.DataFrame, Array]:
     """The deaths of these years, with the windows narrowed to them.
 
@@ -182,16 +186,16 @@ def _dying_in(
             f"{label}, {undated.sum():,} records have none, the first in row {people['row'][undated].iloc[0]}."
         )
     narrowed = within_years(windows, born, first, last)
-    kept = (years >= (first or -np.inf)) & (years <= (last or np.inf)) & ~living
+    kept = (years >= first) & (years <= last) & ~living
     if living.any():
         followed = np.isinf(windows[:, 1])
-        narrowed[followed] = within_years(windows, born, first, None)[followed]
-        at_end = (day_in_year(last + 1) - born) / DAYS_PER_YEAR if last else np.inf
-        censored = followed & (living | (years > (last or np.inf)))
+        narrowed[followed] = within_years(windows, born, first, np.inf)[followed]
+        at_end = (day_in_year(last + 1) - born) / DAYS_PER_YEAR if np.isfinite(last) else np.inf
+        censored = followed & (living | (years > last))
         age, upper = np.where(censored, np.minimum(age, at_end), age), np.where(censored, np.inf, upper)
         people = people.assign(age=age, age_upper=upper, died=people["died"].mask(censored))
         kept |= censored & (age > narrowed[:, 0])
-    if first and last:
+    if np.isfinite([first, last]).all():
         people = people.assign(source=people["source"].replace("none", "known"))
     return people[kept], narrowed[kept]
 

@@ -117,7 +117,7 @@ def _warn_about_thinning(part: Part, records: Records, people: pd.DataFrame, abo
             continue
         if (year_of(people["died"].to_numpy()[people["country"] == country]) > first + peak).any():
             part.warn(
-                f"The records of {country} thin out after {first + peak}, from {deaths[peak]:,.0f} deaths at 110 or "
+                f"The {country} records thin out after {first + peak}, from {deaths[peak]:,.0f} deaths at 110 or "
                 f"over in that year to {deaths[-1]:,.0f} in {last}. If later deaths are missing, the hazard is too "
                 f"high; to see by how much, end that window in {first + peak}.",
                 about,

@@ -79,18 +79,21 @@ class _Question:
 
 def add_asked_chance(part: Part, inputs: Inputs, settings: SurvivalSettings) -> None:
     """For the summary, which answers under the flat and the rising hazard once the user has set an age."""
-    if settings.from_age is not None or settings.to_age is not None:
-        _add_answer(part, _Question.of(inputs, settings))
+    if _is_asked(settings):
+        part.findings.append(_answer_in_words(part, _Question.of(inputs, settings)))
 
 
-def _add_answer(part: Part, question: _Question) -> None:
+def _is_asked(settings: SurvivalSettings) -> bool:
+    return settings.from_age is not None or settings.to_age is not None
+
+
+def _answer_in_words(part: Part, question: _Question) -> str:
     start, end = question.start, question.end
     if not question.answerable:
         advice = "Open real records for younger ages." if question.bundled else "Lower the threshold."
         origin = "the bundled hazards start" if question.bundled else "the fitted laws start"
         ages = f"from {start:g} to {end:g}" if start < end else f"to {end:g}"
-        part.findings.append(f"No chance of living {ages} is given, since {origin} at {question.origin:g}. {advice}")
-        return
+        return f"No chance of living {ages} is given, since {origin} at {question.origin:g}. {advice}"
     flat, rising = (question.answer(part, law) for law in (EXPONENTIAL, GOMPERTZ))
     clauses = [
         f"{each.phrase} if the hazard {course}"
@@ -106,12 +109,15 @@ def _add_answer(part: Part, question: _Question) -> None:
         youngest, oldest = question.origin + data.windows[:, 0].min(), question.origin + data.earliest.max()
         if end > oldest + 1 or start < youngest - 1:
             text += f" The records cover the ages {youngest:.0f} to {oldest:.1f}, so the rest is extrapolation."
-    part.findings.append(text)
+    return text
 
 
 def chances(inputs: Inputs, settings: SurvivalSettings) -> Part:
     question, part = _Question.of(inputs, settings), Part()
-    _add_answer(part, question)
+    answer = _answer_in_words(part, question)
+    # Otherwise the summary has said it, just above.
+    if not (_is_asked(settings) and question.answerable):
+        part.findings.append(answer)
     if not question.answerable:
         return part
     laws = list(_BUNDLED if question.bundled else MODELS.values())

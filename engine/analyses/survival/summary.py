@@ -10,6 +10,7 @@ from lifespanlab.engine.analyses.common.verdicts import Verdict
 from lifespanlab.engine.analyses.survival.chances import add_asked_chance
 from lifespanlab.engine.analyses.survival.covariates import column_values, conditions_offered
 from lifespanlab.engine.datasets.people import Lifetimes
+from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Pending, Quantity
 from lifespanlab.engine.framework.wording import percent
@@ -42,8 +43,7 @@ def summarise(inputs: Inputs, settings: SurvivalSettings) -> Part:
     endpoint = add_profiled(part, "gp.endpoint", pareto, pareto_endpoint(data, threshold), level, "years")
     captions = "Hazard, per year", "Survive a year", "Pareto shape", "Pareto endpoint"
     part.headlines += zip(captions, (rate, year, shape, endpoint), strict=True)
-    who = f"{data.size:,.0f} {'simulated ' * dataset.simulated}people past {threshold:g}"
-    who += f" in {release}" if (release := idl_release(dataset)) else ""
+    who = _who(data.size, dataset, settings)
     rise = Verdict(rise_p(data))
     part.add("p_value.limit", rise.p, "probability")
     if rise.known:
@@ -62,6 +62,22 @@ def summarise(inputs: Inputs, settings: SurvivalSettings) -> Part:
         part.warn("With so few deaths, the test finds a rise in about one flat sample in ten.", "p_value.limit")
     warn_about_sampling(part, records_of(inputs, settings), excesses, threshold, "exp.rate")
     return part
+
+
+def _who(size: float, dataset: Lifetimes, settings: SurvivalSettings) -> str:
+    """For instance '3,947 people past 105 in IDL version 3 (born from 1883 up to 1901)'."""
+    who = f"{size:,.0f} {'simulated ' * dataset.simulated}people past {settings.threshold:g}"
+    if release := idl_release(dataset):
+        who += f" in {release}"
+    chosen = []
+    for what, first, last in (
+        ("born", settings.born_from, settings.born_to),
+        ("deaths", settings.died_from, settings.died_to),
+    ):
+        if first or last:
+            chosen.append(what + (f" from {first}" if first else "") + (f" up to {last}" if last else ""))
+    chosen += settings.where
+    return f"{who} ({listed(chosen, 4)})" if chosen else who
 
 
 def _course(rise: Verdict, change: Verdict, year: Quantity, endpoint: Quantity, level: float) -> str:

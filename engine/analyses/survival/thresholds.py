@@ -61,8 +61,8 @@ def _pieces(part: Part, data: Observations, threshold: float, chosen: tuple[floa
 
     if not chosen:
         # About half a mean lifetime, so that each piece holds a fair share of the deaths.
-        step = max(round(data.mean / 2), 1)
-        usual = [threshold + step * count for count in range(1, _USUAL_PIECES)]
+        step = max(round((data.mean - data.first_step) / 2), 1)
+        usual = [threshold + data.first_step + step * count for count in range(1, _USUAL_PIECES)]
         return threshold, *(age for age in usual if deaths_from(age) >= _DEATHS_FOR_A_SHAPE)
     if len(chosen) > _MOST_PIECES:
         raise InputError(f"Setting pieces: give at most {_MOST_PIECES} ages, not {len(chosen)}.")
@@ -143,7 +143,7 @@ def _p_value_figure(tests: dict[float, RatioTest], threshold: float) -> Figure:
         Points(ages, p, colour=Colour.BLUE, notes=notes),
         Rule(TEST_SIZE, percent(TEST_SIZE), Colour.GREY, vertical=False),
     ]
-    caption = "Below the line, the shape changes somewhere above that threshold."
+    caption = "Below the line, one shape is rejected for the lives beyond that threshold."
     spans = (threshold - 0.5, ages[-1] + 0.5), (np.nanmin([*p, TEST_SIZE]) / 3, 1.2)
     title = "Test of a stable shape"
     return Figure("stable_shape", title, "Threshold (years)", "p-value", layers, caption, *spans, log_y=True)

@@ -41,3 +41,14 @@ def separation(values: Array, chosen: Array) -> float:
     distance = abs((ranks[chosen].mean() - (some + 1) / 2) / others - 0.5)
     error = np.sqrt((some + others + 1) / (12 * some * others))
     return float(distance) if distance > max(_WIDE_SEPARATION, 4 * error) else 0.0
+
+
+def years_cut_at(years: Array, chosen: Array) -> tuple[float, float]:
+    """The first and last year of death, if the chosen records are just the deaths of a run of years.
+
+    An end is infinite unless others died in the very next year, which shows that the choice cuts there.
+    """
+    own, others = years[chosen], years[~chosen]
+    if not len(own) or np.isnan(own).any() or ((others >= own.min()) & (others <= own.max())).any():
+        return -np.inf, np.inf
+    return own.min() if own.min() - 1 in others else -np.inf, own.max() if own.max() + 1 in others else np.inf

@@ -40,9 +40,7 @@ def fit_steps(data: Observations, breaks: Array) -> Fit:
 @derived(of="data", keep=2)
 def by_age(data: Observations, threshold: float, level: float) -> pd.DataFrame:
     """A row for each step. The uncorrected survival is the plain share of survivors, which ignores the truncation."""
-    # The steps start where people enter. For deaths by interval of age, that also puts them on the intervals' edges.
-    first = np.floor(data.windows[:, 0].min()) if data.exact.any() else data.earliest.min()
-    if first > 0:
+    if (first := data.first_step) > 0:
         windows = np.maximum(data.windows - first, 0)
         later = Observations(data.earliest - first, data.latest - first, windows, data.weights)
         return by_age(later, threshold + first, level)

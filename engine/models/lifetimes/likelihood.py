@@ -70,6 +70,11 @@ class Observations:
     def exact(self) -> Array:
         return self.earliest == self.latest
 
+    @property
+    def first_step(self) -> float:
+        """Where steps of age start: the whole year in which people enter, or the lowest edge of ages by interval."""
+        return float(np.floor(self.windows[:, 0].min()) if self.exact.any() else self.earliest.min())
+
     @cached_property
     def mean(self) -> float:
         """Time lived for each death, ignoring truncation: a rough scale for a law's parameters."""

@@ -26,10 +26,9 @@ def ages_within(span: Span, born: Array, youngest: float, oldest: float) -> Arra
     return np.clip((day_in_year([span[0], span[1] + 1]) - born[:, None]) / DAYS_PER_YEAR, youngest, oldest)
 
 
-def within_years(windows: Array, born: Array, first: int | None, last: int | None) -> Array:
-    """The windows, kept to the ages that each person had in the years from `first` to `last`. None is no bound."""
-    opening = -np.inf if first is None else day_in_year(first)
-    closing = np.inf if last is None else day_in_year(last + 1)
+def within_years(windows: Array, born: Array, first: float, last: float) -> Array:
+    """The windows, kept to the ages that each person had in the years `first` to `last`, which may be infinite."""
+    opening, closing = (day_in_year(year) if np.isfinite(year) else year for year in (first, last + 1))
     return np.clip(windows, (opening - born[:, None]) / DAYS_PER_YEAR, (closing - born[:, None]) / DAYS_PER_YEAR)
 
 

@@ -51,24 +51,25 @@ def test_every_selection_recovers_the_flat_hazard(name):
 
 
 def test_the_deaths_of_the_first_years_mislead_unless_the_windows_are_narrowed():
-    narrowed = summary(EVERYONE, died_from=1981, died_to=1983)
-    cut_by_hand = summary(lives.file_of(lives.dying_in(PEOPLE, 1981, 1983)))
+    narrowed = summary(EVERYONE, died_from=1961, died_to=1963)
+    cut_by_hand = summary(lives.file_of(lives.dying_in(PEOPLE, 1961, 1963)))
+    assert "past 110 (deaths from 1961 up to 1963)," in narrowed.findings[0]
     assert narrowed.named["n"].estimate == cut_by_hand.named["n"].estimate
     assert narrowed.named["exp.rate"].lower < lives.RATE < cut_by_hand.named["exp.rate"].lower
     assert warned(cut_by_hand, "no known sampling window") and not warned(narrowed, "no known sampling window")
 
 
 def test_people_who_outlive_the_last_year_of_a_follow_up_are_censored_at_its_end():
-    followed = lives.followed_until(PEOPLE, "2008-06-30")
-    start, end = pd.Timestamp("2000-01-01"), pd.Timestamp("2004-01-01")
+    followed = lives.followed_until(PEOPLE, "1988-06-30")
+    start, end = pd.Timestamp("1980-01-01"), pd.Timestamp("1984-01-01")
     entry = (followed["born"] + pd.DateOffset(years=110)).clip(lower=start)
     years = (followed["died"].fillna(end).clip(upper=end) - entry).dt.days.clip(lower=0).sum() / 365.25
-    rate = summary(lives.file_of(followed), died_from=2000, died_to=2003).named["exp.rate"].estimate
-    assert rate == pytest.approx(len(lives.dying_in(followed, 2000, 2003)) / years, rel=0.005)
+    rate = summary(lives.file_of(followed), died_from=1980, died_to=1983).named["exp.rate"].estimate
+    assert rate == pytest.approx(len(lives.dying_in(followed, 1980, 1983)) / years, rel=0.005)
 
 
 def test_deaths_counted_by_whole_age_and_year_keep_their_hazard_in_a_window():
-    people = lives.dying_in(lives.population(np.random.default_rng(3), 60_000), 1981, 1988)
+    people = lives.dying_in(lives.population(np.random.default_rng(3), 60_000), 1961, 1968)
     cells = pd.DataFrame({"year": people["died"].dt.year, "age": (people["died"] - people["born"]).dt.days // 365.25})
     dataset = source(cells.value_counts().reset_index().to_csv(index=False), kind="lifetimes").dataset
     data = beyond(select(dataset, None, Selection(infer_windows=True)), 110).data
@@ -80,7 +81,7 @@ def test_the_filters_keep_exactly_the_people_named():
     old_enough = PEOPLE["died"] >= PEOPLE["born"] + pd.DateOffset(years=110)
     floor = np.arange(len(PEOPLE)) % 12
     for settings, wanted in (
-        ({"born_from": 1890, "born_to": 1895}, born.between(1890, 1895)),
+        ({"born_from": 1870, "born_to": 1875}, born.between(1870, 1875)),
         ({"where": "HOME=Farm,home=town"}, PEOPLE["home"] != "city"),
         ({"where": "home!=farm,home != town,floor=3.0"}, (PEOPLE["home"] == "city") & (floor == 3)),
         ({"where": "floor>=2,floor<=10", "sex": "male"}, (floor >= 2) & (floor <= 10) & (PEOPLE["sex"] == "M")),
@@ -96,7 +97,7 @@ def test_the_filters_keep_exactly_the_people_named():
         ({"where": "hom=farm"}, "Did you mean home"),
         ({"where": "home=moon"}, "only city, farm and town"),
         ({"where": "home>=3"}, "needs numbers"),
-        ({"born_from": 1900, "born_to": 1890}, "before born_from"),
+        ({"born_from": 1880, "born_to": 1870}, "before born_from"),
         ({"died_from": 2100}, "0 usable deaths"),
     ],
 )
@@ -108,17 +109,26 @@ def test_a_filter_that_cannot_be_met_is_refused(settings, message):
 def test_years_cannot_be_chosen_from_bare_ages():
     ages = source(csv_text("age", 110 + np.random.default_rng(1).exponential(1.4, 50)))
     with pytest.raises(InputError, match="years of birth"):
-        summary(ages, born_from=1880)
+        summary(ages, born_from=1860)
     with pytest.raises(InputError, match="first in row 2"):
-        summary(ages, died_to=2000)
+        summary(ages, died_to=1980)
+
+
+def test_a_column_that_amounts_to_the_year_of_death_narrows_the_windows():
+    file = lives.file_of(PEOPLE.assign(wave=(PEOPLE["died"].dt.year - 1960) // 5))
+    by_column, by_years = (
+        summary(file, where="wave=5,home=farm"),
+        summary(file, died_from=1985, died_to=1989, where="home=farm"),
+    )
+    assert by_column.named["exp.rate"] == by_years.named["exp.rate"] and by_column.warnings == by_years.warnings
 
 
 def test_a_filter_that_depends_on_the_death_is_warned_of_and_others_are_not():
-    people = lives.dying_in(PEOPLE, 2000, 2008)
+    people = lives.dying_in(PEOPLE, 1980, 1988)
     columns = {
-        "batch": np.where(people["died"].dt.year < 2004, "first", "second"),
+        "batch": np.where(people["died"] < "1984-07-01", "first", "second"),
         "checked": np.where((people["died"] - people["born"]).dt.days > 111 * 365.25, "by hand", "by machine"),
-        "school": np.where(people["born"].dt.year < 1893, "old", "new"),
+        "school": np.where(people["born"].dt.year < 1873, "old", "new"),
     }
     file = lives.file_of(people.assign(**columns))
     assert warned(summary(file, where="batch=first"), "use died_from and died_to")
@@ -186,7 +196,7 @@ def test_records_that_thin_out_are_warned_of_only_where_they_do_and_are_used():
     whole, thin = (
         source(each.to_csv(index=False, sep=";")) for each in (records, records[~late | (records.index % 8 == 0)])
     )
-    assert warned(summary(thin), "USA thin out after 200")
+    assert warned(summary(thin), "USA records thin out after 200")
     for part in (
         summary(whole),
         summary(whole, born_to=1885),
@@ -211,6 +221,6 @@ def test_the_release_of_the_idl_is_named_only_for_real_records():
 def test_the_us_records_of_the_idl_thin_out_after_2004():
     file = source((SHARED / "data/idl/idl_complete.csv").read_bytes())
     (warning,) = (text for text in summary(file).warnings if "thin out" in text)
-    assert "USA thin out after 2004, from 40 deaths" in warning
+    assert "USA records thin out after 2004, from 40 deaths" in warning
     ended = summary(file, windows="USA 1980-2004")
     assert ended.named["exp.rate"].estimate == pytest.approx(0.714, abs=0.001) and not warned(ended, "thin out")
