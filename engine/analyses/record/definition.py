@@ -1,4 +1,12 @@
-from lifespanlab.engine.analyses.record import forecast, goodness_of_fit, parameters, reigns, summary, track_record
+from lifespanlab.engine.analyses.record import (
+    forecast,
+    goodness_of_fit,
+    hazard,
+    parameters,
+    reigns,
+    summary,
+    track_record,
+)
 from lifespanlab.engine.analyses.record.settings import RecordSettings
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
 
@@ -15,6 +23,7 @@ RECORD = Analysis(
         Section("Age process", summary.age_process),
         Section("Forecast", forecast.age_forecast),
         Section("Record falls", forecast.record_falls),
+        Section("Hazard", hazard.hazard_in_reigns),
         Section("Backtest", track_record.backtest),
         Section("Goodness of fit", goodness_of_fit.goodness_of_fit, on_demand=True),
         Section("Reigns", reigns.homogeneous_model),

@@ -16,9 +16,12 @@ from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part
 from lifespanlab.engine.models.forecasts.hindcast import TrackRecord, past_periods
+from lifespanlab.engine.models.forecasts.history import History
 from lifespanlab.engine.models.record_process.forecast import FittedProcess, fit_process, process_track_record
 from lifespanlab.engine.models.record_process.process import PUBLISHED_BIRTHS, Births
 
+# The recent past, in which the holders have been younger than the models expect, starts in this year.
+RECENT_FROM = 2000
 # A growth of births that is set alone keeps the birth rate of this year.
 _PIVOT_YEAR = 1900
 
@@ -34,11 +37,18 @@ def _births(inputs: Inputs, settings: RecordSettings) -> Births:
     return replace(births, log_scale=float(np.log(settings.birth_scale))) if settings.birth_scale else births
 
 
+def _history_through(inputs: Inputs, settings: RecordSettings, through: date | None) -> History:
+    people, history = observed(inputs.need(Titleholders), through)
+    return history if settings.include_calment else history.without(calment_position(people))
+
+
+def history_of(inputs: Inputs, settings: RecordSettings) -> History:
+    return _history_through(inputs, settings, settings.through)
+
+
 def _fit_through(inputs: Inputs, settings: RecordSettings, through: date | None) -> FittedProcess:
     dataset, births = inputs.need(Titleholders), _births(inputs, settings)
-    people, history = observed(dataset, through)
-    if not settings.include_calment:
-        history = history.without(calment_position(people))
+    history = _history_through(inputs, settings, through)
     cohort_sizes = births.log_rate(history.born) / np.log(10)
     if cohort_sizes.min() < 2 or cohort_sizes.max() > 12:
         raise InputError(

@@ -12,8 +12,9 @@ from lifespanlab.engine.analyses.common.scoreboard import (
     tally,
 )
 from lifespanlab.engine.analyses.common.titleholders import observed
+from lifespanlab.engine.analyses.record import hazard
 from lifespanlab.engine.analyses.record.settings import RecordSettings
-from lifespanlab.engine.analyses.record.study import earlier_fit, study_of, track_record_of
+from lifespanlab.engine.analyses.record.study import RECENT_FROM, earlier_fit, study_of, track_record_of
 from lifespanlab.engine.analyses.record.summary import AGE_AXIS, model_layers, observed_layers
 from lifespanlab.engine.datasets.dates import day_number, decimal_year
 from lifespanlab.engine.datasets.people import Titleholders
@@ -25,8 +26,7 @@ from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.models.forecasts.hindcast import SPANS
 from lifespanlab.engine.models.record_process.age_distribution import age_distribution
 from lifespanlab.engine.models.record_process.forecast import FittedProcess
-
-_RECENT_FROM = 2000
+from lifespanlab.engine.models.reigns import Reigns
 
 
 def mean_ages(fitted: FittedProcess, start: float, end: float) -> tuple[Array, Array]:
@@ -44,8 +44,10 @@ def _band_coverage(earlier: FittedProcess, fitted: FittedProcess, level: float) 
 
 def verdict(inputs: Inputs, settings: RecordSettings) -> Part:
     fitted, part, level = study_of(inputs, settings)[1], Part(), settings.level
+    opening = "During their reigns" if fitted.history.left_out is None else "During all reigns but Calment's"
+    of_reigns = hazard.finding(Reigns.of(fitted.history), opening)
     if fitted.degenerate:
-        return part
+        return Part([of_reigns])
     history, track = fitted.history, track_record_of(inputs, settings, settings.seed)
     if track:
         line = line_entry(observed(inputs.need(Titleholders), settings.through)[1]).track.among(track.forecasts)
@@ -62,13 +64,14 @@ def verdict(inputs: Inputs, settings: RecordSettings) -> Part:
     if earlier := earlier_fit(inputs, settings, settings.backtest_cutoff, Part()):
         coverage = _band_coverage(earlier, fitted, level)
         remarks.append(f"its band from {settings.backtest_cutoff.year} held the real age {coverage:.0%} of the time")
-    if history.ends[0] < _RECENT_FROM < history.ends[-1] - SPANS[0]:
-        times, mean = mean_ages(fitted, _RECENT_FROM, history.ends[-1])
-        below = part.add(f"below_mean_since@{_RECENT_FROM}", np.mean(history.age_at(times) < mean), "probability")
-        remarks.append(f"since {_RECENT_FROM} the holder has been below its mean {below.estimate:.0%} of the time")
+    if history.ends[0] < RECENT_FROM < history.ends[-1] - SPANS[0]:
+        times, mean = mean_ages(fitted, RECENT_FROM, history.ends[-1])
+        below = part.add(f"below_mean_since@{RECENT_FROM}", np.mean(history.age_at(times) < mean), "probability")
+        remarks.append(f"since {RECENT_FROM} the holder has been below its mean {below.estimate:.0%} of the time")
     if remarks:
         sentence = ", and ".join(remarks)
         part.findings.append(f"{sentence[0].upper()}{sentence[1:]}.")
+    part.findings.append(of_reigns)
     return part
 
 
