@@ -1,15 +1,30 @@
-"""Compare's verdict on a limit, in worlds whose titleholders and records are the same simulated lives."""
+"""Compare's pool, and its verdict on a limit in worlds whose titleholders and records are the same simulated lives."""
+
+from functools import partial
 
 import numpy as np
 
 from checking import Rate
 from lifespanlab.engine.analyses.compare import evidence
+from lifespanlab.engine.analyses.compare.forecasts import forecasts_of
 from lifespanlab.engine.analyses.compare.limits import limits_of
 from lifespanlab.engine.models.forecasts.gev_trend import trend_track_record
-from lifespanlab.engine.models.forecasts.history import History
+from lifespanlab.engine.models.record_process.simulation import simulate_future
 from lifespanlab.engine.workspace.workspace import Workspace
 from support import csv_text, source
-from validation.record import END, START, list_text, lists
+from validation.record import (
+    END,
+    FLAT,
+    GROWTH,
+    PEOPLE,
+    RISING,
+    TRUTH,
+    list_text,
+    lists,
+    lists_under,
+    oldest_of,
+    population,
+)
 
 RECORDS = 1100
 
@@ -30,17 +45,8 @@ def ending_at(limit):
 
 def world(law, rng):
     """Ever more people reach 105. `law` turns a cumulative hazard into the years lived after that."""
-    growth, first = 0.05, START - 25
-    entries = first + np.sort(np.log1p(rng.random(150_000) * np.expm1(growth * (END - first)))) / growth
-    ages = 105 + law(rng.exponential(size=len(entries)))
-    # Whole days, and at most one holder born or dead on each, as in a real list.
-    born, died = (np.round(times * 365.25) / 365.25 for times in (entries - 105, entries - 105 + ages))
-    holds = (died > np.maximum.accumulate(np.append(-np.inf, died[:-1])) + 0.01) & (died >= START)
-    born, died = born[holds], died[holds]
-    born, at = np.unique(born, return_index=True)
-    count = np.searchsorted(died[at], END) + 1
-    ends = np.minimum(died[at][:count], END)
-    history = History(ends, ends - born[:count], ends[:-1] - born[1:count], True)
+    entries, ages = population(law, rng)
+    history = oldest_of(entries, ages)
     records = ages[(ages > 110) & (entries < END - 20)][-RECORDS:]
     return [source(list_text(history), "holders.csv"), source(csv_text("age", records.round(4)), "records.csv")]
 
@@ -54,7 +60,47 @@ def conclusion(sources):
     return evidence.establishes_limit(evidence.tested(bodies)), evidence.finding(bodies, limits, settings.level)
 
 
+def _year_by_process(history, age, rng):
+    future = simulate_future(TRUTH, history, 2130, rng)
+    return np.min(future.born[future.ages >= age] + age, initial=np.inf)
+
+
+def _year_under(law, history, age, rng):
+    """After the list's end, the number who reach 105 grows by 2% a year. Only those who reach `age` are drawn."""
+    cumulative = np.linspace(0, 60, 6001)
+    so_far, needed = np.interp([history.ages[-1] - 105, age - 105], law(cumulative), cumulative)
+    if so_far + rng.exponential() > needed:
+        return history.born[-1] + age
+    entries = np.arange(history.born[-1] + 105, END + 120, 0.1)
+    a_year = PEOPLE * GROWTH * np.exp(np.where(entries < END, GROWTH, 0.02) * (entries - END))
+    return np.interp(rng.exponential(), np.cumsum(0.1 * a_year * np.exp(-needed)), entries) + age - 105
+
+
+def pool_rates(count):
+    """The MRAD keeps the UN's real tables, so in none of these worlds is it exactly right."""
+    for truth, drawn, year_of in (
+        ("The record process", lists(count, 6), _year_by_process),
+        ("Flat hazard", lists_under(FLAT, count, 7), partial(_year_under, FLAT)),
+        ("Rising hazard", lists_under(RISING, count, 8), partial(_year_under, RISING)),
+    ):
+        held = {"`pooled.record_year`": [], "the highest age in 5 years": [], "the highest age in 10 years": []}
+        for at, (_, history, rng) in enumerate(drawn):
+            workspace = Workspace().with_sources([source(list_text(history))])
+            forecasts = forecasts_of(workspace.inputs("compare"), workspace.settings("compare"))
+            year, track = forecasts.year("pooled"), forecasts.answers["pooled"].track_record()
+            true_year = year_of(history, forecasts.age, rng)
+            # An end beyond the horizon is infinite, and so is any year beyond it.
+            true_year = true_year if true_year <= forecasts.years[-1] else np.inf
+            held["`pooled.record_year`"].append(year.lower <= true_year <= year.upper)
+            for span in (5, 10):
+                if len(outcomes := track.over(span).held(0.95)):
+                    held[f"the highest age in {span} years"].append(outcomes[at % len(outcomes)])
+        for name, outcomes in held.items():
+            yield Rate(f"Compare: the pool's interval for {name} covers", truth, "95%", outcomes)
+
+
 def rates():
+    yield from pool_rates(100)
     rng = np.random.default_rng(1)
     for truth, law, target, count in (
         ("Flat hazard", flat, "at most 5%", 50),

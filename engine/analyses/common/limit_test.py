@@ -17,6 +17,11 @@ def outcome(test: LimitTest) -> str:
     return "a limit" if test.claims_limit else "only a rising hazard" if test.only_rising else "no sign of a limit"
 
 
+def share_of_trials(power: float) -> str:
+    """So few samples are simulated that none of them does not mean never, nor all of them always."""
+    return "over 99%" if power > 0.99 else "under 1%" if power < 0.01 else f"{power:.0%}"
+
+
 def power_quantities(name: str, curve: PowerCurve, level: float) -> list[Quantity]:
     """`name@LIMIT` for each limit, with the error of simulation."""
     rows = zip(curve.limits, curve.shares, curve.std_errors, *curve.interval(level), strict=True)

@@ -18,8 +18,8 @@ from lifespanlab.engine.models.forecasts.hindcast import SPANS, TrackRecord, ind
 from lifespanlab.engine.models.forecasts.history import History
 from lifespanlab.engine.models.forecasts.straight_line import line_track_record
 
-# The forecasts from one origin are drawn this many years apart.
-_SIDE_STEP = 0.8
+# The forecasts from one origin are drawn this many years apart, or closer if they would fill more than the room.
+_SIDE_STEP, _ROOM = 0.8, 3.3
 
 
 @dataclass(frozen=True)
@@ -64,16 +64,17 @@ def hindcast_figures(entries: Sequence[Entry], people: pd.DataFrame, level: floa
 
 def _figure(entries: Sequence[Entry], names: pd.Series, span: int, level: float) -> Figure:
     layers: list[Layer] = []
+    step = min(_SIDE_STEP, _ROOM / len(entries))
     for place, entry in enumerate(entries):
         if forecasts := entry.track.over(span).forecasts:
             rows = [(period.origin, each.quantile(0.5), *each.interval(level)) for period, each in forecasts.items()]
             origins, medians, lower, upper = np.array(rows).T
             notes = ["{}, from {}\n{:.1f} ({:.1f} to {:.1f})".format(entry.title, *row) for row in rows]
-            beside = origins + _SIDE_STEP * (place - (len(entries) - 1) / 2)
+            beside = origins + step * (place - (len(entries) - 1) / 2)
             layers.append(Whiskers(beside, medians, lower, upper, entry.title, entry.colour, notes=notes))
     periods = list(entries[-1].track.over(span).forecasts)
     origins, outcomes = np.array([(period.origin, period.outcome) for period in periods]).T
-    half_width = _SIDE_STEP * len(entries) / 2 + 0.3
+    half_width = step * len(entries) / 2 + 0.3
     notes = [
         f"{each.origin} to {each.origin + span}\n{names.iloc[each.holder]}, {each.outcome:.2f}" for each in periods
     ]

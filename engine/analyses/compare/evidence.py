@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from lifespanlab.engine.analyses.common.limit_test import share_of_trials
 from lifespanlab.engine.analyses.common.verdicts import Verdict
 from lifespanlab.engine.analyses.compare.limits import RECORDS, Limits
 from lifespanlab.engine.analyses.evt.definition import EVT
@@ -31,7 +32,7 @@ _TESTS: dict[str, tuple[Analysis, Callable[[Inputs, Any], LimitTest]]] = {
     "survival": (SURVIVAL, survival_test),
     "weon": (WEON, weon_test),
 }
-# A test that finds a true limit this often would hardly have missed one.
+# A test that claims a true limit this often would hardly have missed one.
 _AMPLE_POWER = 0.8
 
 
@@ -47,11 +48,6 @@ class Evidence:
     @property
     def p(self) -> float:
         return self.test.p_limit
-
-    @property
-    def power(self) -> dict[float, float]:
-        """By the age of a true limit."""
-        return dict(iter(self.test.power_to_claim or self.test.power_to_find_rise))
 
 
 def evidence_of(inputs: Inputs, limits: Limits) -> dict[str, Evidence]:
@@ -107,8 +103,12 @@ def finding(evidence: dict[str, Evidence], limits: Limits, level: float) -> str:
             f"A limit is not established {whole.evidence}. The records' hazard rises, as it would before a limit at "
             f"{endpoint.text}, but a Gompertz law without one fits them too."
         )
-    floor = f" With {percent(level)} confidence, the records put any limit above {endpoint.lower:.1f}."
-    floor = floor if np.isfinite(endpoint.lower) else ""
+    floor = ""
+    if np.isfinite(endpoint.lower):
+        floor = (
+            f" If one Pareto law holds, the records put any limit above {endpoint.lower:.1f} with {percent(level)} "
+            "confidence."
+        )
     return f"The {_names(tests)} give no evidence of a limit {whole.evidence}{_what_could_be_missed(tests)}{floor}"
 
 
@@ -117,13 +117,14 @@ def _names(tests: list[Evidence]) -> str:
 
 
 def _what_could_be_missed(tests: list[Evidence]) -> str:
-    """The lowest limit that even the best of the tests would often miss."""
-    powers = [pair for each in tests for pair in each.power.items()]
+    """The lowest limit that even the best of the tests would often fail to claim. To find a rise is not enough."""
+    powers = [pair for each in tests for pair in each.test.power_to_claim]
     if not powers:
         return ", which does not rule one out."
     for age in sorted(dict(powers)):
-        # A test finds a limit at least as often as it finds a higher one.
+        # A test claims a limit at least as often as it claims a higher one.
         best = max(power for limit, power in powers if limit >= age)
         if best < _AMPLE_POWER:
-            return f", nor rule one out: the best test finds a true limit at {age:g} in {best:.0%} of trials."
-    return f". They would have found one up to {age:g}, but cannot rule out a higher one."
+            missed = f"the best test would claim a true limit at {age:g} in {share_of_trials(best)} of trials"
+            return f", nor rule one out: {missed}."
+    return f". They would probably have established one up to {age:g}, but cannot rule out a higher one."

@@ -28,16 +28,31 @@ from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.figures import Colour
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Quantity
-from lifespanlab.engine.models.forecasts.forecast import Chances, Forecast
+from lifespanlab.engine.framework.wording import in_unit
+from lifespanlab.engine.models.forecasts.forecast import Chances, Forecast, pool
 from lifespanlab.engine.models.forecasts.gev_trend import trend_forecast, trend_track_record
 from lifespanlab.engine.models.forecasts.hindcast import TrackRecord
 from lifespanlab.engine.models.forecasts.history import History
 
-TITLES = {"record": "Record process", "gev": "GEV with trend", "mrad": "MRAD forecast"}
-COLOURS = {"record": Colour.BLUE, "gev": Colour.ORANGE, "mrad": Colour.GREEN}
-OVER_PARAMETERS = "quantiles over parameters"
-# The age at which the papers' forecasts are usually compared.
-FAR_AGE = 130.0
+POOLED = "pooled"
+TITLES = {
+    POOLED: "Pool",
+    "record": "Record process",
+    "gev": "GEV with trend",
+    "mrad": "Flat MRAD",
+    "mrad_rising": "Rising MRAD",
+}
+COLOURS = {
+    POOLED: Colour.INK,
+    "record": Colour.BLUE,
+    "gev": Colour.ORANGE,
+    "mrad": Colour.GREEN,
+    "mrad_rising": Colour.PURPLE,
+}
+MRAD_HAZARDS = {"mrad": "flat", "mrad_rising": "rising"}
+HINDSIGHT = "The rising MRAD was chosen with the past known, so its track record and the pool's may be too good."
+# The ages at which the papers' forecasts are usually compared.
+NEAR_AGE, FAR_AGE = 126.0, 130.0
 _OLDEST_SHOWN = 140.0
 
 
@@ -51,12 +66,36 @@ def _by_age(forecast: Forecast, ages: tuple[float, ...], end: float) -> Chances:
     return forecast.by_age(np.array(ages), end)
 
 
+@derived(of="first", keep=1)
+def _pool(first: Chances, *others: Chances) -> Chances:
+    return pool([first, *others])
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """One method's chances by year and by age. Its track record is slow to make, so this holds the means to make it.
+
+    A forecast for other `countries` than the default answers another question, so it is neither pooled nor scored.
+    """
+
+    name: str
+    by_year: Chances
+    by_age: Chances
+    track_record: Callable[[], TrackRecord]
+    countries: str = ""
+
+    @property
+    def title(self) -> str:
+        return TITLES[self.name] + f" for {self.countries}" * bool(self.countries)
+
+    @property
+    def interval(self) -> str:
+        return "quantiles over " + "methods and " * (self.name == POOLED) + "parameters"
+
+
 @dataclass(eq=False)
 class Forecasts:
-    """By method: the chance of `age` by each of `years`, and of each of `ages` by the last of those years.
-
-    A track record is slow to make, so `track_records` holds the means to make each.
-    """
+    """By method, the pool first: the chance of `age` by each of `years`, and of each of `ages` by the last of them."""
 
     history: History
     age: float
@@ -64,34 +103,55 @@ class Forecasts:
     ages: Array
     title_changes: float
     level: float
-    by_year: dict[str, Chances] = field(default_factory=dict)
-    by_age: dict[str, Chances] = field(default_factory=dict)
-    track_records: dict[str, Callable[[], TrackRecord]] = field(default_factory=dict)
+    answers: dict[str, Answer] = field(default_factory=dict)
     notes: Notes = field(default_factory=Notes)
 
-    def add(self, method: str, forecast: Forecast, track_record: Callable[[], TrackRecord]) -> None:
-        self.by_year[method] = _by_year(forecast, self.age, tuple(self.years))
-        self.by_age[method] = _by_age(forecast, tuple(self.ages), self.years[-1])
-        self.track_records[method] = track_record
+    def add(self, method: str, forecast: Forecast, track: Callable[[], TrackRecord], countries: str = "") -> None:
+        by_year = _by_year(forecast, self.age, tuple(self.years))
+        by_age = _by_age(forecast, tuple(self.ages), self.years[-1])
+        self.answers[method] = Answer(method, by_year, by_age, track, countries)
+
+    def add_pool(self) -> None:
+        if len(members := self.members) > 1:
+            by_year, by_age = _pool(*(each.by_year for each in members)), _pool(*(each.by_age for each in members))
+            pooled = Answer(POOLED, by_year, by_age, lambda: TrackRecord.pooled([m.track_record() for m in members]))
+            self.answers = {POOLED: pooled, **self.answers}
+
+    @property
+    def members(self) -> list[Answer]:
+        """The methods that forecast the world's highest age."""
+        return [each for each in self.answers.values() if each.name != POOLED and not each.countries]
+
+    @property
+    def earliest_first(self) -> list[Answer]:
+        """The members by their year of even odds, or beyond the horizon by their chance until then."""
+        return sorted(self.members, key=lambda each: (self.year(each.name).estimate, -each.by_year.estimate[-1]))
 
     @property
     def horizon(self) -> str:
         return f"{self.years[-1]:.0f}"
 
     def year(self, method: str) -> Quantity:
-        if method not in self.by_year:
+        if method not in self.answers:
             return Quantity(f"{method}.record_year", np.nan, unit="calendar year")
-        return record_year(f"{method}.record_year", self.years, self.by_year[method], self.level)
+        return record_year(f"{method}.record_year", self.years, self.answers[method].by_year, self.level)
+
+    def told(self, year: float) -> str:
+        """A year in words, which may lie beyond the horizon."""
+        return in_unit(year, "calendar year") if np.isfinite(year) else f"after {self.horizon}"
 
     def by_horizon(self, method: str) -> Quantity:
-        return self._chance(f"{method}.p_record_by@{self.horizon}", self.by_year[method], self.years, self.years[-1])
+        answer = self.answers[method]
+        return self._chance(answer, f"p_record_by@{self.horizon}", answer.by_year, self.years, self.years[-1])
 
     def reach(self, method: str, age: float) -> Quantity:
-        return self._chance(f"{method}.p_reach@{age:g}", self.by_age[method], self.ages, age)
+        answer = self.answers[method]
+        return self._chance(answer, f"p_reach@{age:g}", answer.by_age, self.ages, age)
 
-    def _chance(self, name: str, chances: Chances, x: Array, at: float) -> Quantity:
-        estimate, lower, upper = (np.interp(at, x, each) for each in (chances.estimate, *chances.interval(self.level)))
-        return Quantity(name, float(estimate), np.nan, float(lower), float(upper), "probability", OVER_PARAMETERS)
+    def _chance(self, answer: Answer, name: str, chances: Chances, x: Array, at: float) -> Quantity:
+        curves = chances.estimate, *chances.interval(self.level)
+        estimate, lower, upper = (float(np.interp(at, x, curve)) for curve in curves)
+        return Quantity(f"{answer.name}.{name}", estimate, np.nan, lower, upper, "probability", answer.interval)
 
     def headline(self, method: str) -> tuple[str, Quantity]:
         """The median year with the words that lead up to it, or the chance by the horizon where it lies beyond."""
@@ -110,6 +170,7 @@ def forecasts_of(inputs: Inputs, settings: CompareSettings) -> Forecasts:
     for method, ask in {"record process": _ask_process, "GEV": _ask_trend, "MRAD forecast": _ask_mrad}.items():
         with forecasts.notes.asking(f"The {method}"):
             ask(forecasts, inputs, settings)
+    forecasts.add_pool()
     return forecasts
 
 
@@ -149,12 +210,16 @@ def _mrad_as_of(day: date | None, inputs: Inputs, settings: MradSettings, notes:
 
 
 def _ask_mrad(forecasts: Forecasts, inputs: Inputs, settings: CompareSettings) -> None:
+    """Under both hazards, whichever its own tab shows."""
     notes, history, share = forecasts.notes, forecasts.history, MRAD.share_of(inputs)
     own = _mrad_as_of(settings.record.through, inputs, settings.mrad, notes)
-    forecasts.add(
-        "mrad", mrad.forecast_of(share, own, history), partial(mrad.track_record_of, share, settings.mrad, history)
-    )
-    notes.settings["mrad"], notes.populations["mrad"] = own, mrad.describe(share, own)
+    countries = mrad.other_countries(share, own)
+    for method, hazard in MRAD_HAZARDS.items():
+        today, in_past = replace(own, hazard=hazard), replace(settings.mrad, hazard=hazard)
+        track = partial(mrad.track_record_of, share, in_past, history)
+        forecasts.add(method, mrad.forecast_of(share, today, history), track, countries)
+        notes.populations[method] = mrad.describe(share, today)
+    notes.settings["mrad"] = own
     if (last := mrad.last_entry_year(share, own)) + forecasts.age - SUPERCENTENARIAN_AGE < forecasts.years[-1]:
-        notes.warnings.append(f"The trajectories end in {last:.0f}, so the MRAD curve ends too low.")
+        notes.warnings.append(f"The trajectories end in {last:.0f}, so the MRAD curves end too low.")
     notes.pass_on(MRAD, MRAD.summary_among(inputs, own).cautions, "mrad.record_year")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.common.limit_test import outcome
+from lifespanlab.engine.analyses.common.limit_test import outcome, share_of_trials
 from lifespanlab.engine.analyses.common.verdicts import AT_SIZE
 from lifespanlab.engine.analyses.compare.evidence import Evidence, evidence_of, overall_p, tested
 from lifespanlab.engine.analyses.compare.limits import SIMULATED, Limit, limits_of
@@ -13,6 +13,7 @@ from lifespanlab.engine.framework.figures import Colour, Figure, Label, Layer, R
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import p_value, percent
+from lifespanlab.engine.models.limit_test import PowerCurve
 
 # Estimates outside these ages leave the scale.
 _YOUNGEST, _OLDEST = 100, 160
@@ -58,8 +59,15 @@ def _control(row: Limit, evidence: Evidence, briefly: bool = False) -> str:
     """What the same method does where the truth is known."""
     if control := _limitless_estimate(row, evidence):
         return f"limitless data give {control.text if briefly else control.phrase}"
-    powers = sorted(evidence.power.items())[: 2 if briefly else None]
-    return "power " + ", ".join(f"{power:.0%} at {age:g}" for age, power in powers) if powers else "no control"
+    claims, rises = evidence.test.power_to_claim, evidence.test.power_to_find_rise
+    told = [f"a true limit is claimed in {_shares(claims, 2 if briefly else None)}"] if claims else []
+    if rises and not (briefly and claims):
+        told.append(f"a rise is found in {_shares(rises, 2 if briefly else None)}")
+    return "; ".join(told) or "no control"
+
+
+def _shares(curve: PowerCurve, most: int | None) -> str:
+    return ", ".join(f"{share_of_trials(share)} at {age:g}" for age, share in sorted(curve)[:most])
 
 
 def _whisker(position: float, age: Quantity, title: str, colour: Colour, label: str) -> Whiskers:
@@ -87,7 +95,7 @@ def _forest(rows: list[Limit], evidence: dict[str, Evidence], level: float) -> F
         layers.append(Label(CALMENT_AGE, position - 0.3, words))
     caption = (
         f"With {percent(level)} intervals; an arrow runs off the scale or has no end. Only a small p is evidence "
-        f"of a limit. Power is how often the test finds a true one at that age, {AT_SIZE}."
+        f"of a limit. The shares say how often a true limit at that age would be claimed, {AT_SIZE}."
     )
     titles = [row.title for row in rows]
     return Figure(

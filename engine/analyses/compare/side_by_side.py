@@ -1,9 +1,17 @@
-"""The three forecasts in one picture, and why the methods differ."""
+"""The forecasts in one picture, and why the methods differ."""
 
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.compare.forecasts import COLOURS, OVER_PARAMETERS, TITLES, Forecasts, forecasts_of
+from lifespanlab.engine.analyses.compare.forecasts import (
+    COLOURS,
+    FAR_AGE,
+    MRAD_HAZARDS,
+    POOLED,
+    Answer,
+    Forecasts,
+    forecasts_of,
+)
 from lifespanlab.engine.analyses.compare.limits import Limits, limits_of
 from lifespanlab.engine.analyses.compare.settings import CompareSettings
 from lifespanlab.engine.datasets.dates import date_at
@@ -18,36 +26,41 @@ _ASSUMPTIONS = {
     "record": ("Record process", "Births grow, and mortality at all ages falls at a steady pace for ever."),
     "evt": ("Extreme values", "Titleholders' ages are independent extremes, with or without a straight trend."),
     "survival": ("Survival", "One Pareto law holds past the threshold, the same in every cohort."),
-    "mrad": ("MRAD forecast", "The hazard past 110 is flat and never improves; only the number of people grows."),
+    "mrad": ("Flat MRAD", "The hazard past 110 is flat and never improves; only the number of people grows."),
+    "mrad_rising": ("Rising MRAD", "The same, but the hazard goes on rising with age as it does past 105."),
     "weon": ("Weon", "A quadratic fitted to ages up to 110 holds until its hazard is zero."),
 }
+# Methods have parted where their chances of one age differ by this much.
+_APART = 0.1
 # Medians closer than this are called the same.
 _SAME_YEARS = 2
 
 
 def side_by_side(inputs: Inputs, settings: CompareSettings) -> Part:
     forecasts, part, level = forecasts_of(inputs, settings), Part(), settings.level
-    if not forecasts.by_year:
+    if not forecasts.answers:
         part.findings.append("No method gives a forecast on these data.")
         return part
     years, ages, scale = forecasts.years, forecasts.ages, (0, 1.03)
     whole = ages % 1 == 0
-    for method, chances in forecasts.by_year.items():
-        lower, upper = chances.interval(level)[:, 1:]
-        series = chances.estimate[1:], lower, upper
-        part.add_by_year(f"{method}.p_record_by", years[1:], series, "probability", OVER_PARAMETERS)
+    if POOLED in forecasts.answers:
+        part.findings.append(_far_tail(part, forecasts))
+    for method, answer in forecasts.answers.items():
+        lower, upper = answer.by_year.interval(level)[:, 1:]
+        series = answer.by_year.estimate[1:], lower, upper
+        part.add_by_year(f"{method}.p_record_by", years[1:], series, "probability", answer.interval)
         part.quantities += [forecasts.reach(method, age) for age in ages[whole]]
 
     title = f"Chance that someone has reached {forecasts.age:.2f}"
-    caption = f"From {date_at(years[0])}, given the holder then, with {percent(level)} bands."
-    caption += f" The GEV assumes {forecasts.title_changes:.2f} changes of title a year." * ("gev" in forecasts.by_year)
-    layers, frame = _curves("Year", years, forecasts.by_year, level)
+    caption = f"From {date_at(years[0])}, given the holder then, with each method's {percent(level)} band."
+    caption += f" The GEV assumes {forecasts.title_changes:.2f} changes of title a year." * ("gev" in forecasts.answers)
+    layers, frame = _curves("Year", years, {each: each.by_year for each in forecasts.answers.values()}, level)
     part.figures.append(Figure("chances", title, "Year", "Probability", layers, caption, y_range=scale))
     part.tables.append(Table("chances_by_year", f"{title} by 1 January", frame.iloc[1:].reset_index(drop=True)))
 
     title = f"Chance that someone reaches each age by {forecasts.horizon}"
-    caption = "Methods that agree on the next record need not agree on the far tail."
-    layers, frame = _curves("Age", ages, forecasts.by_age, level)
+    caption = "The pool is the mean of the methods for the world. Its interval, which spans them, is in the table."
+    layers, frame = _curves("Age", ages, {each: each.by_age for each in forecasts.answers.values()}, level)
     layers.append(Rule(forecasts.age, f"{forecasts.age:.2f}", Colour.RED, setting="record_age"))
     part.figures.append(
         Figure("chance_of_each_age", title, "Age (years)", "Probability", layers, caption, y_range=scale)
@@ -56,13 +69,33 @@ def side_by_side(inputs: Inputs, settings: CompareSettings) -> Part:
     return part
 
 
-def _curves(heading: str, x: Array, methods: dict[str, Chances], level: float) -> tuple[list[Layer], pd.DataFrame]:
-    """The methods' curves and bands, for a figure and for a table."""
+def _far_tail(part: Part, forecasts: Forecasts) -> str:
+    """`parting_age` is about the papers' own methods, of which the rising MRAD is not one."""
+    ages, horizon = forecasts.ages, forecasts.horizon
+    published = np.ptp([each.by_age.estimate for each in forecasts.members if each.name != "mrad_rising"], axis=0)
+    if published.max() >= _APART:
+        part.add("parting_age", ages[np.argmax(published >= _APART)], "years")
+    gaps = np.ptp([each.by_age.estimate for each in forecasts.members], axis=0)
+    if gaps.max() < _APART:
+        return f"The methods' chances of every age by {horizon} agree to within {100 * _APART:.0f} points."
+    age = FAR_AGE if np.interp(FAR_AGE, ages, gaps) >= _APART else float(ages[np.argmax(gaps)])
+    chances = {each.title: forecasts.reach(each.name, age) for each in forecasts.members}
+    lowest, *_, highest = sorted(chances, key=lambda title: chances[title].estimate)
+    return (
+        f"The pooled chance of {age:g} by {horizon} is {forecasts.reach(POOLED, age).phrase}. The methods' own "
+        f"run from {chances[lowest].text} ({lowest}) to {chances[highest].text} ({highest})."
+    )
+
+
+def _curves(heading: str, x: Array, curves: dict[Answer, Chances], level: float) -> tuple[list[Layer], pd.DataFrame]:
+    """The curves and bands, for a figure and for a table. The pool's band would cover all the others."""
     bands, lines, columns = [], [], {heading: x.astype(int)}
-    for name, each in methods.items():
-        title, (lower, upper) = TITLES[name], each.interval(level)
-        bands.append(Band(x, lower, upper, colour=COLOURS[name], opacity=0.14))
-        lines.append(Line(x, each.estimate, title, COLOURS[name], width=2.4))
+    for answer, each in curves.items():
+        title, colour, (lower, upper) = answer.title, COLOURS[answer.name], each.interval(level)
+        if answer.name != POOLED:
+            bands.append(Band(x, lower, upper, colour=colour, opacity=0.12))
+        width = 3.2 if answer.name == POOLED else 1.8
+        lines.append(Line(x, each.estimate, title, colour, dashed=bool(answer.countries), width=width))
         columns |= {title: each.estimate, f"{title}, lower": lower, f"{title}, upper": upper}
     return [*bands, *lines], pd.DataFrame(columns)
 
@@ -71,16 +104,29 @@ def why_they_differ(inputs: Inputs, settings: CompareSettings) -> Part:
     forecasts, limits, part = forecasts_of(inputs, settings), limits_of(inputs, settings), Part()
     populations = forecasts.notes.populations | limits.notes.populations
     rows = [
-        (title, populations[analysis], assumption, _answer(forecasts, limits, analysis))
+        (
+            forecasts.answers[analysis].title if analysis in MRAD_HAZARDS else title,
+            populations[analysis],
+            assumption,
+            _answer(forecasts, limits, analysis),
+        )
         for analysis, (title, assumption) in _ASSUMPTIONS.items()
         if analysis in populations
     ]
     frame = pd.DataFrame(rows, columns=["Method", "Population", "Assumption", "Answer"])
     part.tables.append(Table("methods", "Each method", frame))
-    if {"record", "mrad"} <= forecasts.by_year.keys():
+    if {"record", "mrad"} <= {each.name for each in forecasts.members}:
         part.findings.append(
-            f"{_order(forecasts)} The process carries the past rise of the oldest ages forward, for the whole world; "
-            "the MRAD forecast lets only the number of supercentenarians grow, in its chosen countries."
+            f"{_order(forecasts)} The process and the GEV carry the past rise of the oldest ages forward for ever, "
+            "which may err high. The MRAD covers only its countries and never lets mortality past 110 fall, which may "
+            "err low."
+        )
+    if "mrad_rising" in forecasts.answers:
+        part.findings.append(
+            "The two MRAD forecasts differ only in the hazard past 110. The Record holder tab's Hazard section sets "
+            "both hazards against the deaths of the titleholders. Here everyone who reaches an age by the horizon "
+            "counts. The MRAD tab counts only those who reach 110 twenty years before it, so its chances under 130 are "
+            "lower."
         )
     part.findings.append(
         "The GEV with a trend learns its tail from a few dozen people, so one life such as Calment's can move it. "
@@ -95,19 +141,20 @@ def _order(forecasts: Forecasts) -> str:
     if np.isinf(process) and np.isinf(flat):
         by_process, by_flat = (forecasts.by_horizon(method).text for method in ("record", "mrad"))
         return (
-            f"Both the record process and the MRAD forecast put {forecasts.age:.2f} beyond {forecasts.horizon}; "
+            f"Both the record process and the flat MRAD put {forecasts.age:.2f} beyond {forecasts.horizon}; "
             f"their chances of it by then are {by_process} and {by_flat}."
         )
     if abs(flat - process) <= _SAME_YEARS:
-        return "The MRAD forecast has the age reached at about the same time as the record process."
-    return f"The MRAD forecast has the age reached {'later' if flat > process else 'earlier'} than the record process."
+        return "The flat MRAD has the age reached at about the same time as the record process."
+    return f"The flat MRAD has the age reached {'later' if flat > process else 'earlier'} than the record process."
 
 
 def _answer(forecasts: Forecasts, limits: Limits, analysis: str) -> str:
     method, parts = "gev" if analysis == "evt" else analysis, []
-    if method in forecasts.by_year:
+    if method in forecasts.answers:
         year = forecasts.year(method)
-        when = f"by {year.phrase}" if np.isfinite(year.estimate) else f"not by {forecasts.horizon}"
+        span = f"{forecasts.told(year.lower)} to {forecasts.told(year.upper)}"
+        when = f"by {year.text} ({span})" if np.isfinite(year.estimate) else f"not by {forecasts.horizon}"
         parts.append(f"{forecasts.age:.2f} {when}")
     if limit := next((row.age for row in limits.rows if row.analysis == analysis), None):
         told = "no estimate of a limit" if np.isnan(limit.estimate) else f"limit {limit.phrase}"

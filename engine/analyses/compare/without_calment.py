@@ -8,7 +8,7 @@ import pandas as pd
 from lifespanlab.engine.analyses.common.titleholders import observed
 from lifespanlab.engine.analyses.common.verdicts import AT_SIZE, Verdict
 from lifespanlab.engine.analyses.compare.evidence import establishes_limit, evidence_of, overall_p, tested
-from lifespanlab.engine.analyses.compare.forecasts import FAR_AGE, TITLES, forecasts_of
+from lifespanlab.engine.analyses.compare.forecasts import FAR_AGE, POOLED, forecasts_of
 from lifespanlab.engine.analyses.compare.limits import RECORDS, limits_of
 from lifespanlab.engine.analyses.compare.settings import CompareSettings
 from lifespanlab.engine.analyses.evt.definition import EVT
@@ -22,9 +22,11 @@ from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import signed_change
 
 _WHOLE = "p_value.limit"
-_TABS = (RECORD, EVT, SURVIVAL, MRAD)
+_TABS = (RECORD, EVT, SURVIVAL)
 # Headlines of those tabs that Compare has under names of its own.
-_REPEATED = ("record_year", "gev.endpoint", "gp.endpoint", f"p_reach@{FAR_AGE:g}")
+_REPEATED = ("record_year", "gev.endpoint", "gp.endpoint")
+# The MRAD's own headlines are its two futures, which Compare has already. These are the numbers behind them.
+_OF_MRAD = {"mrad": "Highest age", "people_reaching_110": "People reaching 110", "rate": "Hazard at 110"}
 
 
 def _with_her(inputs: Inputs, settings: CompareSettings, name: str | None, included: bool) -> CompareSettings:
@@ -45,9 +47,10 @@ def _with_her(inputs: Inputs, settings: CompareSettings, name: str | None, inclu
 
 @dataclass(frozen=True)
 class _Headlines:
-    """`rows` have a title and a quantity, by the quantity's name."""
+    """`rows` have a title and a quantity, by the quantity's name. `methods` are the forecasts' titles."""
 
     rows: dict[str, tuple[str, Quantity]]
+    methods: dict[str, str]
     limit_established: bool
 
     def __getitem__(self, name: str) -> Quantity:
@@ -57,15 +60,16 @@ class _Headlines:
 def _headlines(inputs: Inputs, settings: CompareSettings) -> _Headlines:
     forecasts, limits = forecasts_of(inputs, settings), limits_of(inputs, settings)
     evidence, horizon = evidence_of(inputs, limits), forecasts.horizon
-    tests = tested(evidence)
+    tests, age = tested(evidence), f"{forecasts.age:.2f}"
+    titles = {method: answer.title for method, answer in forecasts.answers.items()}
     rows = [
-        *((f"{TITLES[each]}: {forecasts.age:.2f} by", forecasts.year(each)) for each in forecasts.by_year),
+        *((f"{title}: {age} by", forecasts.year(each)) for each, title in titles.items()),
         *(
-            (f"{TITLES[each]}: {forecasts.age:.2f} by {horizon}", forecasts.by_horizon(each))
-            for each in forecasts.by_year
+            (f"{title}: {age} by {horizon}", forecasts.by_horizon(each))
+            for each, title in titles.items()
             if np.isinf(forecasts.year(each).estimate)
         ),
-        *((f"{TITLES[each]}: {FAR_AGE:g} by {horizon}", forecasts.reach(each, FAR_AGE)) for each in forecasts.by_age),
+        *((f"{title}: {FAR_AGE:g} by {horizon}", forecasts.reach(each, FAR_AGE)) for each, title in titles.items()),
         *((f"Limit: {row.title}", row.age) for row in limits.rows),
         *(
             (f"p-value of a limit: {each.data}", Quantity(f"{_WHOLE}.{name}", each.p))
@@ -80,7 +84,10 @@ def _headlines(inputs: Inputs, settings: CompareSettings) -> _Headlines:
             for caption, each in tab.summary_among(inputs, asked[tab.name]).headlines:
                 if each.name not in _REPEATED:
                     rows.append((f"{tab.title}: {caption}", replace(each, name=f"{tab.name}.{each.name}")))
-    return _Headlines({quantity.name: (title, quantity) for title, quantity in rows}, establishes_limit(tests))
+    if MRAD.name in asked:
+        found = MRAD.summary_among(inputs, asked[MRAD.name]).named
+        rows += [(f"{MRAD.title}: {title}", replace(found[n], name=f"mrad.{n}")) for n, title in _OF_MRAD.items()]
+    return _Headlines({quantity.name: (title, quantity) for title, quantity in rows}, titles, establishes_limit(tests))
 
 
 def without_calment(inputs: Inputs, settings: CompareSettings) -> Part:
@@ -115,7 +122,7 @@ def _cell(quantity: Quantity) -> str:
 
 def _findings(before: _Headlines, after: _Headlines) -> list[str]:
     findings = []
-    names = {title: f"{method}.p_reach@{FAR_AGE:g}" for method, title in TITLES.items()}
+    names = {title: f"{method}.p_reach@{FAR_AGE:g}" for method, title in before.methods.items() if method != POOLED}
     shifts = {title: abs(after[name].estimate - before[name].estimate) for title, name in names.items()}
     if known := [title for title, shift in shifts.items() if np.isfinite(shift)]:
         title = max(known, key=shifts.__getitem__)

@@ -8,7 +8,6 @@ import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array, first_crossing, tails, weighted_quantiles
 from lifespanlab.engine.framework.caching import derived
-from lifespanlab.engine.framework.progress import checkpoint
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,18 +37,21 @@ class Chances:
         """For a curve by year: when the estimate reaches one half, and the predictive quantiles of that time."""
         predictive = self.predictive
         early, late = (first_crossing(years, predictive, tail) for tail in tails(level))
-        return first_crossing(years, self.estimate, 0.5), early, late
+        median = first_crossing(years, self.estimate, 0.5)
+        return median, min(early, median), max(late, median)
 
     @derived(of="self", keep=2)
     def interval(self, level: float) -> Array:
-        """The lower and the upper curve of the central interval over the parameters."""
+        """The lower and the upper curve of the central interval over the parameters.
+
+        A mean of skewed chances can lie outside their central quantiles, so the interval is widened to the estimate.
+        """
         if self.weights is None:
-            return np.quantile(self.draws, tails(level), axis=0)
-        bounds = []
-        for column in self.draws.T:
-            checkpoint()
-            bounds.append(weighted_quantiles(column, self.weights, tails(level), rising=True))
-        return np.array(bounds).T
+            lower, upper = np.quantile(self.draws, tails(level), axis=0)
+        else:
+            bounds = [weighted_quantiles(column, self.weights, tails(level), rising=True) for column in self.draws.T]
+            lower, upper = np.array(bounds).T
+        return np.array([np.minimum(lower, self.estimate), np.maximum(upper, self.estimate)])
 
 
 class Forecast(ABC):

@@ -40,14 +40,19 @@ def words(found):
         (bodies(0.5, 0.2, only_rising=True), False, "before a limit at 126.0, but a Gompertz law without one fits"),
         (bodies(0.3, 0.001, simulated=True), False, "give no evidence of a limit at the 5% level (p = 0.3)"),
         (bodies(0.9, 0.6), False, "titleholders and records give no evidence of a limit at the 5% level (p = 1), wh"),
-        (bodies(0.9, 0.6), False, "With 90% confidence, the records put any limit above 123.0."),
-        (bodies(0.9, 0.6, power={125: 0.85, 130: 0.6}), False, "finds a true limit at 130 in 60% of trials"),
-        (bodies(0.9, 0.6, power={125: 0.99, 130: 0.8}), False, "would have found one up to 130, but"),
+        (bodies(0.9, 0.6), False, "the records put any limit above 123.0 with 90% confidence."),
+        (bodies(0.9, 0.6, power={125: 0.85, 130: 0.6}), False, "would claim a true limit at 130 in 60% of trials"),
+        (bodies(0.9, 0.6, power={125: 0.99, 130: 0.8}), False, "have established one up to 130, but"),
     ],
 )  # fmt: skip
 def test_the_finding_says_what_the_tests_can_bear(found, established, expected):
     assert expected in words(found)
     assert evidence.establishes_limit(evidence.tested(found)) == established == ("supports a limit" in words(found))
+
+
+def test_the_power_to_find_a_rise_is_not_told_as_the_power_to_claim_a_limit():
+    test = LimitTest(0, 0.6, 0.6, PowerCurve((125, 130), (0.004, 0.001)), PowerCurve((125, 130), (0.95, 0.7)))
+    assert "would claim a true limit at 125 in under 1% of trials" in words({"survival": Evidence("records", test, {})})
 
 
 def test_a_hazard_that_rises_for_ever_is_not_taken_for_a_limit():

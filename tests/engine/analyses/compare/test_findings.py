@@ -1,3 +1,4 @@
+import re
 from datetime import date
 
 import numpy as np
@@ -14,7 +15,7 @@ from lifespanlab.engine.workspace.opening import open_inputs
 from lifespanlab.engine.workspace.workspace import Workspace
 from support import SHARED, TITLEHOLDERS, analyse, csv_text, needs_shared, source
 
-METHODS = ("record", "gev", "mrad")
+METHODS = ("record", "gev", "mrad", "mrad_rising")
 
 
 @pytest.fixture(scope="module")
@@ -28,6 +29,11 @@ def part(title="Summary", analysis="compare", workspace=None, **settings):
     return section.part(workspace.inputs(analysis), workspace.settings(analysis))
 
 
+def entry(title, error):
+    forecast = Hindcast(np.array([115.0, 116]) + error, np.array([0.0, 1]), 115.0)
+    return Entry(title, title, 0, TrackRecord({ForecastPeriod(1980, 5, 115.0, 0): forecast}))
+
+
 def test_nothing_is_claimed_of_a_limit_until_the_controls_have_run(result):
     first = part()
     assert first.pending and not any("evidence" in text for text in first.findings)
@@ -38,8 +44,8 @@ def test_nothing_is_claimed_of_a_limit_until_the_controls_have_run(result):
 def test_the_finding_says_where_the_methods_part(result):
     chances = [result[f"{method}.p_reach@130"] for method in METHODS]
     assert [each.estimate for each in chances[:2]] == pytest.approx([0.233, 0.47], abs=0.005)
-    assert f"130 by 2100 runs from {chances[2].text} (MRAD forecast) to 47% (GEV with trend)" in result.findings[1]
-    curves = result.figures["chance_of_each_age"].frame().query("series.str.contains('process|trend|MRAD')")
+    assert f"{chances[3].text} (Rising MRAD) to 47% (GEV with trend)" in result.sections["Side by side"].findings[0]
+    curves = result.figures["chance_of_each_age"].frame().query("series.str.contains('process|trend|Flat')")
     gaps = curves.groupby("x")["y"].agg(np.ptp)
     assert result["parting_age"].estimate == gaps.index[gaps >= 0.1][0]
     assert all(each.lower < each.estimate < each.upper for each in chances)
@@ -55,24 +61,31 @@ def test_each_forecast_has_its_track_record_beside_it(result):
     cases = result.tables["hindcasts"]
     cases = cases.assign(held=cases["Outcome"].between(cases["Lower"] - 0.003, cases["Upper"] + 0.003))
     assert cases.groupby("Method")["Origin"].min().to_dict() == {
-        "Record process": 1980, "GEV with trend": 1980, "MRAD forecast": 2000, "Straight line": 1980
+        "Record process": 1980, "GEV with trend": 1980, "Straight line": 1980,
+        "Flat MRAD": 2000, "Rising MRAD": 2000, "Pool": 2000,
     }  # fmt: skip
     table = result.tables["track_records"].set_index("Method")
-    for (caption, _), (title, row) in zip(result.summary.headlines, table.iterrows(), strict=True):
+    captions = {caption.partition(" (")[0]: caption for caption, _ in result.summary.headlines}
+    assert list(captions) == ["Pool", "GEV with trend", "Rising MRAD"]
+    for title, row in table.iterrows():
         own = cases[cases["Method"] == title]
         line = cases[(cases["Method"] == "Straight line") & cases["Origin"].isin(own["Origin"])]
-        assert caption == f"{title} (held {own['held'].sum()} of {len(own)}): 122.45 by"
+        assert row["95% interval held"] == f"{own['held'].sum()} of {len(own)}"
+        assert title not in captions or captions[title] == f"{title} (held {row['95% interval held']}): 122.45 by"
         assert [row["CRPS"], row["Line's CRPS"]] == pytest.approx([own["CRPS"].mean(), line["CRPS"].mean()], abs=0.006)
         recent = own[own["Origin"] >= 2000]
+        assert row["CRPS from 2000"] == pytest.approx(recent["CRPS"].mean(), abs=0.006)
         error = (recent["Median"] - recent["Outcome"]).mean()
         assert any(f"{error:.1f} years too high ({title})" in text for text in result.findings)
-    assert len(result.tables["hindcast_scores"]) == 2 * 3 + 2 * 4
+    assert len(result.tables["hindcast_scores"]) == 2 * 3 + 2 * 6
 
 
 @pytest.mark.slow
 def test_the_gev_from_a_past_date_is_the_one_that_compare_would_have_shown(result):
     then = part("Side by side", **{"record.through": "2015-01-01", "mrad.to_year": 2025, "mrad.from_year": 2000})
-    forecast = forecasts_of(Workspace().inputs("compare"), result.settings).track_records["gev"]().over(10).forecasts
+    forecast = (
+        forecasts_of(Workspace().inputs("compare"), result.settings).answers["gev"].track_record().over(10).forecasts
+    )
     forecast = list(forecast.values())[-1]
     for age in (119, 120, 121):
         shown = then.named[f"gev.p_reach@{age}"].estimate
@@ -83,9 +96,9 @@ def test_the_gev_from_a_past_date_is_the_one_that_compare_would_have_shown(resul
     ("errors", "expected"),
     [
         ((1, 1), "each beat"),
-        ((1, 3), "0 of 1 and 0 of 1 times, and from 1980 on all ran high."),
+        ((1, 3), "0 of 1 times (A) and 0 of 1 times (B), and from 1980 on all ran high."),
         ((-2, -3), "all ran low."),
-        ((-0.2, 3), "1 of 1 and 0 of 1 times."),
+        ((-0.2, 3), "1 of 1 times (A) and 0 of 1 times (B)."),
         ((3, 3), "none beat"),
         ((3, 1), "only the B beat"),
         ((1,), ", the A beat"),
@@ -93,11 +106,19 @@ def test_the_gev_from_a_past_date_is_the_one_that_compare_would_have_shown(resul
     ],
 )
 def test_a_method_is_said_to_beat_the_line_only_if_it_did(errors, expected):
-    def entry(title, error):
-        forecast = Hindcast(np.array([115.0, 116]) + error, np.array([0.0, 1]), 115.0)
-        return Entry(title, title, 0, TrackRecord({ForecastPeriod(1980, 5, 115.0, 0): forecast}))
-
     assert expected in track_record.finding([*map(entry, "AB", errors), entry("Line", 2)], 0.95)
+
+
+@pytest.mark.parametrize(
+    ("error", "expected"),
+    [
+        (-0.5, "1 of 1 times, and its median ran neither high nor low. It beat a straight line, and beat each of its"),
+        (1.5, "0 of 1 times, and its median ran 2.0 years too high. It beat a straight line, but did not beat the A."),
+        (-4, "ran 3.5 years too low. It did not beat a straight line, and did not beat the A."),
+    ],
+)
+def test_the_pool_is_said_to_beat_only_what_it_did(error, expected):
+    assert expected in track_record.finding([*map(entry, ("pooled", "A", "B", "Line"), (error, 1, 3, 2))], 0.95)
 
 
 @pytest.mark.slow
@@ -129,19 +150,20 @@ def test_trajectories_that_end_too_early_for_the_age_are_warned_of(age, warned):
 
 @pytest.mark.slow
 def test_methods_that_agree_are_not_said_to_part():
-    settings = {"record.ageing_rate": "free", "mrad.from_year": 2000, "mrad.to_year": 2025}
-    assert "Their chances of every age by 2028 agree to within 10 points." in part(**settings).findings
+    settings = {"mrad.countries": "Sweden", "mrad.from_year": 2000, "mrad.to_year": 2025}
+    found = part("Side by side", **settings)
+    assert "every age by 2029 agree to within 10 points." in found.findings[0] and "parting_age" not in found.named
 
 
 @pytest.mark.slow
 def test_two_forecasts_beyond_the_horizon_are_not_said_to_agree():
-    assert part(record_age=140).findings[0] == "No method gives even odds that someone reaches 140.00 by 2100."
-    caption, chance = part(record_age=130).headlines[0]
-    assert caption == "Record process: 130.00 by 2100" and chance.estimate == pytest.approx(0.233, abs=0.005)
+    assert part(record_age=140).findings[0].endswith("None of them gives even odds by then.")
+    caption, chance = part(record_age=130).headlines[1]
+    assert caption == "GEV with trend: 130.00 by 2100" and chance.estimate == pytest.approx(0.47, abs=0.005)
     assert part(record_age=112).findings[0] == "The present holder is already past 112.00."
     differ = part("Why they differ", record_age=140).findings[0]
     assert "beyond 2100" in differ and "same time" not in differ
-    assert "for the MRAD forecast that lies beyond 2100" in part(record_age=128).findings[0]
+    assert "to after 2100 (Rising MRAD)" in part(record_age=128).findings[0]
     assert "reached later than" in part("Why they differ", record_age=128).findings[0]
     assert "reached earlier than" in part("Why they differ", **{"mrad.hazard_factor": 0.8}).findings[0]
 
@@ -150,7 +172,7 @@ def test_every_row_of_the_forest_has_its_control_or_power(result):
     forest = result.figures["forest"]
     labels = [layer.text for layer in forest.layers if isinstance(layer, Label)]
     assert len(labels) == len(forest.categories) == 5
-    assert all("(p" in text and ("limitless data give" in text or "power" in text) for text in labels)
+    assert all("(p" in text and ("limitless data give" in text or "limit is claimed" in text) for text in labels)
 
 
 def test_level_changes_no_verdict(result):
@@ -174,7 +196,12 @@ def test_without_calment_is_what_each_tab_gives_without_her(result):
 
 def test_a_fit_on_its_boundary_is_no_headline():
     summary = part(**{"record.ageing_rate": "free"})
-    assert [quantity.name for _, quantity in summary.headlines] == ["gev.record_year", "mrad.record_year"]
+    assert [quantity.name for _, quantity in summary.headlines] == [
+        "pooled.record_year", "gev.record_year", "mrad_rising.record_year"
+    ]  # fmt: skip
+    assert summary.findings[0].startswith("Pooling three") and "This pool lacks the Record process" in str(
+        summary.warnings
+    )
     assert "Record process" not in " ".join(summary.findings)
 
 
@@ -184,7 +211,7 @@ def test_a_fit_on_its_boundary_is_no_headline():
 def test_the_warning_about_us_records_under_110_arrives(included, expected):
     workspace = open_inputs([SHARED / "data" / "idl" / "idl_complete.csv"], {}, "compare")
     summary = part(workspace=workspace, **{"survival.threshold": 108, "survival.include_us_under_110": included})
-    assert any(f"US records under 110 {expected}" in each.text for each in summary.cautions)
+    assert any(re.search(f"US (and .* UK )?records under 110 {expected}", each.text) for each in summary.cautions)
 
 
 @pytest.mark.parametrize(
@@ -207,7 +234,7 @@ def test_curves_kept_from_another_question_are_those_of_a_fresh_start(change):
     def curves(workspace, **settings):
         workspace = workspace.with_settings("compare", settings)
         found = forecasts_of(workspace.inputs("compare"), workspace.settings("compare"))
-        each = [*found.by_year.values(), *found.by_age.values()]
+        each = [chances for answer in found.answers.values() for chances in (answer.by_year, answer.by_age)]
         return np.concatenate([[chances.estimate, *chances.interval(found.level)] for chances in each], axis=1)
 
     before, after = curves(Workspace()), curves(Workspace(), **change)
