@@ -81,7 +81,7 @@ def hazard_in_reigns(inputs: Inputs, settings: RecordSettings) -> Part:
         f"Each holder is watched from the death of the one before. The hazard is deaths over years, with its exact "
         f"{percent(level)} Poisson interval. Both laws are those of {IDL_VERSION}."
     )
-    part.tables.append(Table("reigns_hazard", "Deaths during reigns", pd.DataFrame(rows, columns=columns), caption))
+    part.tables.append(Table("reigns_by_group", "Deaths during reigns", pd.DataFrame(rows, columns=columns), caption))
     return part
 
 
