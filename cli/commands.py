@@ -29,7 +29,7 @@ def run(options: Namespace) -> None:
 
         files |= {f"{name}.png": figure_bytes(figure, "png") for name, figure in result.figures.items()}
     write_files({options.out / name: content for name, content in files.items()})
-    print(*result.findings, sep="\n")
+    print(result.lead, "", *result.findings, sep="\n")
     _warn(result.warnings)
 
 

@@ -2,12 +2,13 @@
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 from weakref import ref
 
 from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.inputs import Dataset, Inputs
+from lifespanlab.engine.framework.labels import Labels
 from lifespanlab.engine.framework.progress import announce
 from lifespanlab.engine.framework.results import Caution, Part, Result
 
@@ -89,6 +90,7 @@ class Analysis:
     summary: Section
     sections: tuple[Section, ...]
     verdict: Section | None = None
+    labels: Labels = field(default_factory=Labels)
 
     def part_of(self, section: Section, inputs: Inputs, settings: Any) -> Part:
         """With simulated data in the main slot, every title says so, since a figure travels without its page."""
@@ -103,6 +105,7 @@ class Analysis:
         """
         announce(0, f"{self.title}: fitting")
         summary = self.summary.part(inputs, settings)
+        summary = summary.about(summary.subject)
         summary = replace(summary, cautions=[*summary.cautions, *map(Caution, inputs.warnings)])
         wanted = [each for each in self.sections if everything or not each.on_demand or each.title == first]
         steps = sorted(wanted, key=lambda section: section.title != first)
@@ -110,16 +113,16 @@ class Analysis:
             steps.insert(1, self.verdict)
         done: dict[str, Part] = {}
         if steps[0] is not self.sections[0]:
-            yield Result(self.name, settings, inputs.provenance, summary, {})
+            yield Result(self.name, settings, inputs.provenance, summary, {}, self.labels)
         for count, step in enumerate(steps, start=1):
             announce(count / (len(steps) + 1), f"{self.title}: {step.title.lower()}")
-            part = self.part_of(step, inputs, settings)
+            part = self.part_of(step, inputs, settings).about(summary.subject)
             if step is self.verdict:
                 summary = summary.with_verdict(part)
             else:
                 done[step.title] = part
             in_order = {other.title: done[other.title] for other in self.sections if other.title in done}
-            yield Result(self.name, settings, inputs.provenance, summary, in_order)
+            yield Result(self.name, settings, inputs.provenance, summary, in_order, self.labels)
 
     def share_of(self, inputs: Inputs) -> Inputs:
         """What this analysis's own tab takes from wider inputs, so that the work done there is found again."""

@@ -127,7 +127,10 @@ Layer = Line | Band | Points | Bars | Whiskers | Rule | Label | Family | HeatMap
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """`categories` name the positions 0, 1, ... of the y axis. `behind` holds the layers of a pinned result."""
+    """`categories` name the positions 0, 1, ... of the y axis. `behind` holds the layers of a pinned result.
+
+    `subject` says whom the figure is about. A `folded` figure says much the same as another, and is shown on request.
+    """
 
     name: str
     title: str
@@ -142,6 +145,8 @@ class Figure:
     categories: Sequence[str] = ()
     behind: Sequence[Layer] = ()
     behind_label: str = ""
+    subject: str = ""
+    folded: bool = False
 
     def frame(self) -> pd.DataFrame:
         """Everything that is drawn, one row a point."""

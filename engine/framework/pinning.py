@@ -84,7 +84,11 @@ class PinnedResult:
         summary = self._part(analysis.summary)
         if analysis.verdict and not live.summary.pending:
             summary = summary.with_verdict(self._part(analysis.verdict))
-        sections = {each.title: self._part(each) for each in analysis.sections if each.title in live.sections}
+        sections = {
+            each.title: self._part(each).about(summary.subject)
+            for each in analysis.sections
+            if each.title in live.sections
+        }
         pinned = Result(analysis.name, self._settings, self._inputs.provenance, summary, sections)
         drawn = {title: _drawn_over(part, sections[title], label) for title, part in live.sections.items()}
         return replace(live, sections=drawn, pinned=pinned, pinned_label=label)

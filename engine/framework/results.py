@@ -11,8 +11,9 @@ from typing import Any, SupportsFloat, TypeVar
 import pandas as pd
 
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.framework.caching import KEPT_UNDER
+from lifespanlab.engine.framework.caching import KEPT_UNDER, derived
 from lifespanlab.engine.framework.figures import Figure
+from lifespanlab.engine.framework.labels import Labels
 from lifespanlab.engine.framework.wording import in_unit, signed_change
 
 Value = TypeVar("Value")
@@ -53,18 +54,41 @@ class Quantity:
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """`subject` and `folded` are as in a figure."""
+
     name: str
     title: str
     frame: pd.DataFrame
     caption: str = ""
+    subject: str = ""
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One question in everyday words, and its answer.
+
+    `value` is the answer in a word or a number, and `interval` how sure it is, in a few words. `sentence` says all of
+    that so that it can be quoted alone. `source` names the data, with its date, and the method.
+    """
+
+    question: str
+    value: str
+    interval: str
+    sentence: str
+    source: str
 
 
 @dataclass(frozen=True)
 class Caution:
-    """A warning, and the name of the quantity that it concerns, if one."""
+    """A warning, and the name of the quantity that it concerns, if one.
+
+    A `standing` one holds whatever the data, and is shown with the evidence. The others stay in view.
+    """
 
     text: str
     about: str = ""
+    standing: bool = False
 
 
 class Pending(str):
@@ -73,7 +97,11 @@ class Pending(str):
 
 @dataclass(eq=False)
 class Part:
-    """What the summary or one section of an analysis produces. `as_of` is the last day that a forecast knows of."""
+    """What the summary or one section of an analysis produces.
+
+    A summary's `lead` is the answer in at most 45 plain words, and its `findings` are the evidence, one short point
+    each. `subject` says whom the result is about. `as_of` is the last day that a forecast knows of.
+    """
 
     findings: list[str] = field(default_factory=list)
     quantities: list[Quantity] = field(default_factory=list)
@@ -83,6 +111,9 @@ class Part:
     headlines: list[tuple[str, Quantity]] = field(default_factory=list)
     options: dict[str, Sequence[Any]] = field(default_factory=dict)
     as_of: date | None = None
+    lead: str = ""
+    subject: str = ""
+    answers: list[Answer] = field(default_factory=list)
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy leaves behind the work that is cached on this part."""
@@ -100,7 +131,7 @@ class Part:
     def with_verdict(self, verdict: "Part") -> "Part":
         """The verdict's findings go where the pending one stood; the rest of it is added at the end.
 
-        A headline for a quantity that already has one takes its place.
+        Its lead, if it has one, replaces the summary's, and so does a headline for a quantity that already has one.
         """
         at = next((at for at, text in enumerate(self.findings) if isinstance(text, Pending)), len(self.findings))
         added = ("quantities", "figures", "tables", "cautions")
@@ -109,6 +140,7 @@ class Part:
             self,
             findings=[*self.findings[:at], *verdict.findings, *self.findings[at + 1 :]],
             headlines=list(headlines.values()),
+            lead=verdict.lead or self.lead,
             **{name: getattr(self, name) + getattr(verdict, name) for name in added},
         )
 
@@ -133,8 +165,17 @@ class Part:
     def feature(self, caption: str, quantity: Quantity) -> None:
         self.headlines.append((caption, quantity))
 
-    def warn(self, text: str, about: str = "") -> None:
-        self.cautions.append(Caution(text, about))
+    def warn(self, text: str, about: str = "", standing: bool = False) -> None:
+        self.cautions.append(Caution(text, about, standing))
+
+    @derived(of="self", keep=2)
+    def about(self, subject: str) -> "Part":
+        """With the subject named in each figure and table that has none of its own, since they travel alone."""
+        return replace(
+            self,
+            figures=[replace(figure, subject=figure.subject or subject) for figure in self.figures],
+            tables=[replace(table, subject=table.subject or subject) for table in self.tables],
+        )
 
 
 @dataclass(frozen=True)
@@ -159,6 +200,7 @@ class Result:
     inputs: tuple[Provenance, ...]
     summary: Part
     sections: dict[str, Part]
+    labels: Labels = field(default_factory=Labels)
     pinned: "Result | None" = None
     pinned_label: str = ""
 
@@ -168,6 +210,10 @@ class Result:
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
         return {quantity.name: quantity for quantity in self._gathered("quantities")}
+
+    @property
+    def lead(self) -> str:
+        return self.summary.lead
 
     @property
     def findings(self) -> list[str]:
@@ -208,4 +254,6 @@ class Result:
             for q in self.quantities.values()
         ]
         columns = ["quantity", "estimate", "std_error", "lower", "upper", "unit", "interval", "warning"]
-        return Table("quantities", "All numbers", pd.DataFrame(rows, columns=columns))
+        frame = pd.DataFrame(rows, columns=columns)
+        frame.insert(0, "label", [self.labels.of(name) for name in self.quantities])
+        return Table("quantities", "All numbers", frame, subject=self.summary.subject)

@@ -58,6 +58,8 @@ def _described(result: Result) -> dict[str, object]:
         "settings": as_text(result.settings),
         "seed": getattr(result.settings, "seed", None),
         "inputs": [asdict(source) for source in result.inputs],
+        "subject": result.summary.subject,
+        "lead": result.lead,
         "findings": result.findings,
         "warnings": result.warnings,
         "intervals": {q.name: q.interval for q in result.quantities.values() if q.interval},
