@@ -7,7 +7,8 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QScrollArea
 
 from lifespanlab.engine.framework.results import Part
-from lifespanlab.gui.analysis.cards import FigureCard, TableCard
+from lifespanlab.gui.analysis.figure_card import FigureCard
+from lifespanlab.gui.analysis.table_card import TableCard
 from lifespanlab.gui.widgets.blocks import column, label, lay_out_now, panel, set_text, tab_through
 from lifespanlab.gui.widgets.guard import guarded
 from lifespanlab.gui.widgets.tables import ROW_HEIGHT

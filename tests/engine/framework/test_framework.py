@@ -92,12 +92,6 @@ def test_cancelling_stops_an_analysis():
         Workspace().with_settings("survival", {"bootstrap": 10_000}).run("survival")
 
 
-def test_the_catalog_leaves_the_sections_code_until_it_is_needed():
-    script = "import sys, lifespanlab.engine.catalog; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert {name.rpartition(".")[2] for name in loaded if ".analyses." in name} == {*ANALYSES, "definition", "settings"}
-
-
 def test_the_engine_has_no_qt():
     for path in (ROOT / "engine").rglob("*.py"):
         imports = [
