@@ -16,6 +16,15 @@ SHAPES = {
 }
 MEASURES = {"lx": "Survivors (lx)", "qx": "Probabilities of death (qx)", "mx": "Death rates (mx)"}
 COUNTS = {"deaths": "Numbers of deaths", "exposures": "Years lived (exposures)", "population_size": "Population sizes"}
+SEPARATORS = {
+    "tab": "Tabs",
+    "semicolon": "Semicolons",
+    "comma": "Commas",
+    "bar": "Bars",
+    "gaps": "Two or more spaces",
+    "spaces": "Spaces",
+    "positions": "Fixed positions",
+}
 _FIELD = "|".join(sorted({field for fields in FIELDS.values() for field in fields}))
 _CELL = re.compile(rf"cell\.([1-9]\d{{0,7}})\.({_FIELD})")
 _ALLOWED = {
@@ -30,6 +39,8 @@ _ALLOWED = {
     "leave_out": (r"\d{1,8}(, ?\d{1,8})*", "row numbers such as 3,17"),
     f"({'|'.join(DATE_FIELDS)})_century": (r"[12]\d{3}", "the first year of a hundred, such as 1825"),
     rf"column\.({_FIELD})": (".*", "a header"),
+    r"(mark|word)\..+": (".+", "text on one line"),
+    "separator": ("|".join(SEPARATORS), f"one of {', '.join(SEPARATORS)}"),
     _CELL.pattern: (".*", "text on one line"),
 }
 
@@ -40,7 +51,8 @@ def check_options(name: str, options: Mapping[str, str]) -> None:
         if rule is None:
             raise InputError(
                 f"{name}: there is no reading option '{key}'. They are kind, shape, header, column.FIELD, measure, "
-                "date_order, born_century, died_century, decimal, encoding, sheet, sex, leave_out and cell.ROW.FIELD."
+                "date_order, born_century, died_century, decimal, encoding, sheet, sex, leave_out, cell.ROW.FIELD, "
+                "mark.REGION, word.MEANING and separator."
             )
         if not re.fullmatch(rule[0], value):
             raise InputError(f"{name}: the reading option {key} must be {rule[1]}, not '{value}'.")

@@ -19,6 +19,8 @@ from lifespanlab.engine.reading.kinds.small_tables import read_births, read_regi
 from lifespanlab.engine.reading.kinds.status import tell_status_from_date
 from lifespanlab.engine.reading.kinds.titleholders import looks_like_succession, read_titleholders
 from lifespanlab.engine.reading.kinds.totals import skip_totals
+from lifespanlab.engine.reading.marking.marked import marked_sheets, tidy_marked
+from lifespanlab.engine.reading.marking.marks import has_marks
 from lifespanlab.engine.reading.options import SHAPES, check_options, chosen_columns, edited_cells, left_out
 from lifespanlab.engine.reading.shapes.counts_or_not import other_kinds
 from lifespanlab.engine.reading.shapes.header import Header
@@ -65,7 +67,8 @@ def read(name: str, content: bytes, options: Mapping[str, str]) -> Reading:
     reading, log = Reading(), Log()
     try:
         check_options(name, options)
-        reading.dataset = _dataset(_tidy_sheets(name, content, dict(options), reading, log), reading)
+        tidy_sheets = _marked_sheets if has_marks(options) else _tidy_sheets
+        reading.dataset = _dataset(tidy_sheets(name, content, dict(options), reading, log), reading)
     except InputError as error:
         reading.error = error.with_traceback(None)
     reading.detected = log.detected
@@ -77,6 +80,17 @@ def read(name: str, content: bytes, options: Mapping[str, str]) -> Reading:
     more = [f"{name} has {unquoted:,} more warnings; see the Data tab or inspect."] if unquoted > 0 else []
     reading.warnings = (*warnings[:_QUOTED_WARNINGS], *more)
     return reading
+
+
+def _marked_sheets(name: str, content: bytes, options: dict[str, str], reading: Reading, log: Log) -> list[Sheet]:
+    parts = marked_sheets(name, content, options, log)
+    first = parts[0].sheet
+    _edit_cells(first)
+    reading.table, reading.mapping, reading.part = first.table, first.mapping, first.part
+    for part in parts:
+        _leave_out_rows(part.sheet)
+    sheet, reading.kind = tidy_marked(parts)
+    return [sheet]
 
 
 def _tidy_sheets(name: str, content: bytes, options: dict[str, str], reading: Reading, log: Log) -> list[Sheet]:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from lifespanlab.engine.framework.errors import AmbiguityError, InputError, listed
 from lifespanlab.engine.framework.progress import announce
+from lifespanlab.engine.reading.marking.cells import file_cells
 from lifespanlab.engine.workspace.project import is_project
 from lifespanlab.engine.workspace.sources import Source, new_key, open_file
 from lifespanlab.engine.workspace.switching import outdated_settings, settings_in_doubt, switched, switches_in_words
@@ -21,6 +22,15 @@ from lifespanlab.gui.shell.preferences import remember_files
 def _read(source: Source) -> Source:
     _ = source.reading, source.sha256
     return source
+
+
+def _can_be_marked(source: Source) -> bool:
+    """Whether a file in which no header was found has rows of numbers all the same."""
+    try:
+        cells = file_cells(source.name, source.content, source.options).sheet()
+        return cells.has_data and cells.width > 1
+    except InputError:
+        return False
 
 
 def _read_files(paths: Sequence[Path]) -> list[Source | InputError]:
@@ -97,10 +107,11 @@ class Files(QObject):
                 errors.append(found)
                 continue
             source = yield from self._clarifying(found)
-            errors.append(source.reading.error)
-            # A file that was at least a table stays in the Data tab, where it can be put right.
-            if source.reading.table:
+            # A file that was at least a table stays in the Data tab, which gives the cause and the means to mark it.
+            if source.reading.table or (yield self._lifecycle.engine, partial(_can_be_marked, source)):
                 sources.append(source)
+            else:
+                errors.append(source.reading.error)
         if sources:
             good = [source for source in sources if source.kind]
             done = f"Opened {listed([source.name for source in good])}." if good else ""

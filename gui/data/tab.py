@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-import numpy as np
-import pandas as pd
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
@@ -12,22 +10,21 @@ from PySide6.QtWidgets import (
     QListWidget,
     QListWidgetItem,
     QStackedWidget,
-    QTabWidget,
     QWidget,
 )
 
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.datasets.kinds import KIND_TITLES
 from lifespanlab.engine.framework.errors import listed
-from lifespanlab.engine.reading.options import left_out
+from lifespanlab.engine.reading.marking.marks import has_marks
 from lifespanlab.engine.workspace.sources import Source
-from lifespanlab.gui.data import holder_dialogs
-from lifespanlab.gui.data.corrections import Corrections
+from lifespanlab.gui.data import holder_dialogs, templates
+from lifespanlab.gui.data.dataset_page import DatasetPage
 from lifespanlab.gui.data.files import Files
 from lifespanlab.gui.data.previews import Previews, previews_of
 from lifespanlab.gui.shell import dialogs
 from lifespanlab.gui.shell.document import Document
-from lifespanlab.gui.shell.engine_thread import EngineThread
+from lifespanlab.gui.shell.engine_thread import EngineThread, Job
 from lifespanlab.gui.shell.errors import report_error
 from lifespanlab.gui.shell.guide import GUIDES, TITLEHOLDERS_SITE, guide_card, site_link
 from lifespanlab.gui.widgets.blocks import (
@@ -38,12 +35,8 @@ from lifespanlab.gui.widgets.blocks import (
     panel,
     push_button,
     row,
-    scrolling,
-    set_text,
 )
 from lifespanlab.gui.widgets.guard import guarded
-from lifespanlab.gui.widgets.tables import FrameView
-from lifespanlab.gui.widgets.turns import Turns
 
 _KEY = Qt.ItemDataRole.UserRole
 _ORIGINS = {"bundled": "Bundled", "simulated": "Simulated", "pasted": "Pasted"}
@@ -63,6 +56,14 @@ def _guide_page(open_files: Callable[[], object]) -> QWidget:
     )
 
 
+def _previewing(source: Source) -> Iterator[Previews]:
+    yield previews_of(source)
+
+
+def _offers(sources: list[Source]) -> dict[str, tuple[str, templates.Offer]]:
+    return {source.key: (source.name, offer) for source in sources if (offer := templates.offer_for(source))}
+
+
 class DataTab(QWidget):
     """The first entry of its list is the guide, which has a blank key."""
 
@@ -72,15 +73,10 @@ class DataTab(QWidget):
         self.shown: Source | None = None
         self._wanted = ""
         self._built = False
-        self._drawing = Turns(self)
-        engine.interpreter.give_way_to(self._drawing)
         document.changed.connect(self._refresh)
+        files.opened.connect(self._look_for_earlier_marks)
 
-    @property
-    def drawing(self) -> bool:
-        return self._drawing.running
-
-    def _build(self) -> Iterator[None]:
+    def _build(self) -> None:
         self.list = having(QListWidget(), accessibleName="Open datasets")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentItemChanged.connect(self._chosen)
@@ -94,30 +90,10 @@ class DataTab(QWidget):
             "sidebar",
         )
         sidebar.setFixedWidth(SIDEBAR_WIDTH)
-        yield
         self._stack = QStackedWidget()
         self.setLayout(row(sidebar, self._stack, spacing=0))
-        yield
         self.guide = _guide_page(self._files.ask_and_open)
-        yield
         self._stack.addWidget(self.guide)
-        parts = row(spacing=0)
-        self._stack.addWidget(panel(parts))
-        yield
-        self._name, self._about, self.error = label(role="title"), label(role="caption"), label(role="error")
-        self.pages = QTabWidget()
-        self.views = [FrameView() for _ in range(4)]
-        for view, title in zip(self.views, ("File", "As read", "Problems", "Detected"), strict=True):
-            self.pages.addTab(view, title)
-            view.setAccessibleName(title)
-            view.viewport().installEventFilter(self._engine.interpreter)
-        for view in self.views[2:]:
-            view.horizontalHeader().setStretchLastSection(True)
-        self.views[2].activated.connect(self._go_to_problem)
-        yield
-        self.leave_out = push_button(
-            "Leave out or restore rows", "For the rows selected under File or Problems", self._toggle_rows
-        )
         self.add_holder = push_button(
             "Add titleholder…",
             "The original file is not changed",
@@ -139,35 +115,17 @@ class DataTab(QWidget):
         advice = label("To bring the list up to date, say what has happened since, or open a newer list.")
         self.updating = panel(column(advice, edits, margin=(11, 8), spacing=6), "strip")
         self.updating.hide()
-        middle = column(
-            self._name,
-            self._about,
-            self.error,
-            self.updating,
-            panel(column(self.pages, margin=(8, 4)), "card"),
-            row(self.leave_out, None),
-            margin=(14, 10),
-            spacing=6,
-        )
-        middle.setStretch(4, 1)
-        self.corrections = Corrections()
-        self.corrections.corrected.connect(
-            lambda option, value: self._files.correct(self._wanted, {option: value}, "correction")
-        )
-        right = scrolling(panel(column(self.corrections, None, margin=(12, 6)), "form"))
-        right.setFixedWidth(SIDEBAR_WIDTH + 80)
-        yield
-        for each in (panel(middle, "page"), right):
-            yield
-            parts.addWidget(each)
-        yield
+        self.page = DatasetPage(self._files, self.updating)
+        for view in (self.page.grid, *self.page.views):
+            view.viewport().installEventFilter(self._engine.interpreter)
+        self._stack.addWidget(self.page)
         self._built = True
-        self._refresh()
 
     @guarded
     def showEvent(self, event: QShowEvent) -> None:
-        if not (self._built or self.drawing):
-            self._drawing.start(self._build())
+        if not self._built:
+            self._build()
+        self.shown = None if self.page.is_waiting else self.shown  # the reading of a mark may have been cancelled
         self._refresh()
 
     def select(self, key: str) -> None:
@@ -175,10 +133,9 @@ class DataTab(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        if self.shown and not self._document.workspace.source(self.shown.key):
+        if self._built and self.page.previews and not self._document.workspace.source(self.page.previews.source.key):
             self.shown = None
-            for view in self.views:  # their frames may be views of the closed data
-                view.show_frame(pd.DataFrame())
+            self.page.clear()
         if not (self._built and self.isVisible()):
             return
         sources = sorted(self._document.workspace.sources, key=lambda source: source.shipped)
@@ -206,66 +163,48 @@ class DataTab(QWidget):
             return
         workspace = self._document.workspace
         users = [analysis.title for name, analysis in ANALYSES.items() if source in workspace.used(name)]
-        self._name.setText(source.name)
+        self.page.name.setText(source.name)
         origin = source.path or source.credit or "From the clipboard"
         use = f"Used by {listed(users, 9)}" if users else "Not in use"
-        part = source.reading.part if source.is_read else ""
-        self._about.setText(f"{origin}. {use}." + f" Several sheets were read; File shows {part}." * bool(part))
+        self.page.about.setText(f"{origin}. {use}.")
         if source is self.shown:
-            self._drawing.start(self.corrections.showing(source))
             return
-        for each in (self.pages, self.corrections, self.leave_out, self.updating):
-            each.setEnabled(False)
+        # A dataset can be marked further while its last mark is being read.
+        if not (self.page.previews and self.page.previews.source.key == source.key):
+            self.page.clear()
+            self.updating.hide()
         self.shown = None
-        self._drawing.stop()
-        self._engine.call(partial(previews_of, source), self._receive, partial(report_error, self))
+        self._engine.submit(Job(self, partial(_previewing, source), self._receive, partial(report_error, self)))
 
     def _receive(self, previews: Previews) -> None:
-        if previews.source is self._document.workspace.source(self._wanted):
-            self._drawing.start(self._show(previews))
-
-    def _show(self, previews: Previews) -> Iterator[None]:
-        """The table on view is filled last, so that it is scrolled back before it is painted."""
-        source, scrolled = previews.source, self.views[0].verticalScrollBar().value()
-        yield from self.corrections.showing(source)
-        for view, frame in sorted(zip(self.views, previews.frames, strict=True), key=lambda pair: pair[0].isVisible()):
-            yield
-            view.show_frame(frame)
-        self.views[0].verticalScrollBar().setValue(scrolled)
-        yield
+        if (source := previews.source) is not self._document.workspace.source(self._wanted):
+            return
+        self.page.show_previews(previews)
         self.shown = source
-        self.pages.setTabText(2, f"Problems ({len(source.reading.problems)})")
-        set_text(self.error, str(source.reading.error or ""))
-        for each in (self.pages, self.corrections, self.leave_out, self.updating):
-            each.setEnabled(True)
         self.updating.setVisible(source.kind == "titleholders")
         for each in (self.still_alive, self.record_death):
             each.setEnabled(len(holder_dialogs.living_holders(source)) > 0)
 
+    def _look_for_earlier_marks(self, sources: list[Source]) -> None:
+        """A refused file is offered them on its page. One that was read may be misread as the earlier one was."""
+        readable = [source for source in sources if source.kind and not has_marks(source.options)]
+        if readable and templates.stored_templates():
+            self._engine.call(partial(_offers, readable), self._offer, partial(report_error, self))
+
+    def _offer(self, offers: dict[str, tuple[str, templates.Offer]]) -> None:
+        if not offers:
+            return
+        names, earlier = [name for name, _ in offers.values()], {offer.name for _, offer in offers.values()}
+        question = (
+            f"You have marked how to read {listed(sorted(earlier))}. The same header is in {listed(names)}, "
+            "which could also be read without marks."
+        )
+        if dialogs.ask(self, question, "Use the marks", "Read without them") == "Use the marks":
+            for key, (_, offer) in offers.items():
+                self._files.correct(key, offer.options, "marking")
+
     def _close(self) -> None:
         self._files.close(self._wanted)
-
-    def _selected_rows(self) -> set[int]:
-        view = self.views[self.pages.currentIndex()]
-        if self.pages.currentIndex() not in (0, 2):
-            return set()
-        return set(view.source.frame.iloc[view.selected_positions(), 0].dropna().astype(int).tolist())
-
-    def _go_to_problem(self) -> None:
-        rows = self.views[0].source
-        for position in np.flatnonzero(
-            np.isin(rows.frame.iloc[:, 0].to_numpy()[rows.order], list(self._selected_rows()))
-        )[:1]:
-            self.pages.setCurrentIndex(0)
-            self.views[0].selectRow(int(position))
-
-    def _toggle_rows(self) -> None:
-        if not (self.shown and (selected := self._selected_rows())):
-            dialogs.tell(self, "Select some rows first, under File or Problems.")
-            return
-        out = left_out(self.shown.options)
-        rows = out - selected if selected <= out else out | selected
-        self._files.correct(self.shown.key, {"leave_out": ",".join(map(str, sorted(rows))) or None}, "choice of rows")
 
     def _edit(self, ask: Callable[[QWidget, Source], dict[str, str]], action: str) -> None:
         if self.shown and (changes := ask(self, self.shown)):

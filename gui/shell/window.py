@@ -102,7 +102,7 @@ class MainWindow(QMainWindow):
     def busy(self) -> bool:
         """Whether anything is still to be computed, written or drawn."""
         tab = self.tabs.currentWidget()
-        drawing = isinstance(tab, AnalysisTab | DataTab) and tab.drawing
+        drawing = isinstance(tab, AnalysisTab) and tab.drawing
         return drawing or self.engine.busy or self.exporter.busy or self.lifecycle.busy
 
     @property

@@ -81,7 +81,7 @@ class FrameModel(QAbstractTableModel):
         self.endResetModel()
 
 
-def _sections_between(header: QHeaderView, start: int, end: int) -> range:
+def sections_between(header: QHeaderView, start: int, end: int) -> range:
     """The rows or columns that show between two positions in pixels."""
     first, last = header.logicalIndexAt(start), header.logicalIndexAt(end)
     return range(0) if first < 0 else range(first, last + 1 if last >= 0 else header.count())
@@ -129,11 +129,11 @@ class FrameView(QTableView):
             super().paintEvent(event)
             return
         area = event.rect()
-        rows = _sections_between(self.verticalHeader(), area.top(), area.bottom())
+        rows = sections_between(self.verticalHeader(), area.top(), area.bottom())
         with QPainter(self.viewport()) as painter:
             self._paint_stripes(painter, rows)
             painter.setPen(self.palette().text().color())
-            for column in _sections_between(self.horizontalHeader(), area.left(), area.right()):
+            for column in sections_between(self.horizontalHeader(), area.left(), area.right()):
                 self._paint_texts(painter, rows, column)
             if self.hasFocus() and self.currentIndex().isValid():
                 painter.setPen(QColor(current_theme().edge))

@@ -63,12 +63,10 @@ def test_a_tab_left_while_it_is_being_built_is_whole_on_return(user, monkeypatch
     assert user.tab("data").list.count() == len(window.document.workspace.sources) + 1
 
 
-def test_a_dataset_chosen_while_another_is_being_drawn_takes_its_place(user, qtbot, monkeypatch):
+def test_a_dataset_chosen_while_another_is_being_read_takes_its_place(user):
     tab = user.tab("data")
-    monkeypatch.setattr(turns, "_TURN", -1)
     tab.select("usa_females")
-    qtbot.waitSignal(tab._drawing.turned, timeout=60_000).wait()
     tab.select("titleholders")
     user.settle()
-    assert tab.shown.key == "titleholders" and "column.born" in tab.corrections.boxes
-    assert "Jeanne Calment" in tab.views[1].source.frame.to_numpy()
+    assert tab.shown.key == "titleholders" and "born" in tab.page.grid.marks.options().values()
+    assert "Jeanne Calment" in tab.page.views[0].source.frame.to_numpy()

@@ -11,19 +11,18 @@ from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication, QLineEdit
 
 from lifespanlab.engine.framework.figures import Colour, Figure, Line
-from lifespanlab.engine.reading.options import SHAPES
 from lifespanlab.engine.workspace.terminal import command_text
 from lifespanlab.gui.drawing.export import Size, figure_image
 from lifespanlab.gui.widgets.blocks import plain_tip
 from lifespanlab.gui.widgets.theme import qt_application
-from support import TITLEHOLDERS, csv_text
+from support import TITLEHOLDERS
 
 
 def test_a_paste_with_ambiguous_dates_asks(user):
     QApplication.clipboard().setText("<b>name</b>\tborn\tdied\nA\t01/02/1880\t03/04/1992")
     user.tab("data")
     user.choose("Paste data", choose="mdy")
-    assert user.window.data_tab.views[1].source.frame["born"].tolist() == ["1880-01-02"]
+    assert user.window.data_tab.page.views[0].source.frame["born"].tolist() == ["1880-01-02"]
 
 
 def test_ctrl_v_pastes_a_table_unless_a_field_is_being_typed_in(user, qtbot):
@@ -40,44 +39,15 @@ def test_ctrl_v_pastes_a_table_unless_a_field_is_being_typed_in(user, qtbot):
     assert field.text() == "125"
 
 
-def test_unknown_columns_can_be_mapped_in_the_data_tab(user, tmp_path):
-    path = tmp_path / "odd.csv"
-    path.write_text(TITLEHOLDERS.replace("born,died", "start,finish"), "utf-8")
-    user.choose("Open", ask_open_paths=[path])
-    tab = user.window.data_tab
-    assert "not recognised" in user.messages() and tab.isVisible() and tab.error.isVisible()
-    for field, header in (("born", "start"), ("died", "finish")):
-        box = tab.corrections.boxes[f"column.{field}"]
-        box.activated.emit(box.findData(header))
-        user.settle()
-    assert not tab.error.isVisible() and user.tab("record").result.inputs[0].name == "odd.csv"
-
-
-def test_the_data_tab_shows_the_shape_and_lets_it_be_changed(user, tmp_path):
-    ages = np.arange(106)
-    survivors = [np.round(1e5 * np.exp(-level * np.expm1(0.1 * ages)), 2) for level in (2e-4, 1.5e-4)]
-    path = tmp_path / "years.csv"
-    path.write_text("Survivors (lx)\n" + csv_text("age,2010,2020", ages, *survivors), "utf-8")
-    user.choose("Open", ask_open_paths=[path])
-    tab = user.tab("data")
-    assert SHAPES["wide"] in tab.corrections.boxes["shape"].currentText()
-    for shape, refused in (("long", True), ("wide", False)):
-        box = tab.corrections.boxes["shape"]
-        box.activated.emit(box.findData(shape))
-        user.settle()
-        user.messages()
-        assert tab.shown.options["shape"] == shape and tab.error.isVisible() == refused
-
-
 def test_rows_are_left_out_and_holders_added_with_undo_and_the_file_untouched(user, tmp_path):
     path = tmp_path / "list.csv"
     path.write_text(TITLEHOLDERS, "utf-8")
     user.choose("Open", ask_open_paths=[path])
     tab, record = user.tab("data"), user.window.analysis_tabs["record"]
-    tab.views[0].selectRow(0)
-    tab.leave_out.click()
+    tab.page.grid.go_to_row(2)
+    tab.page.marker.row_roles.buttons["skip"].click()
     user.settle()
-    assert record.result["n"].estimate == 68 and tab.views[0].source.frame["Status"][0] == "left out"
+    assert record.result["n"].estimate == 68 and tab.shown.options == {"leave_out": "2"}
     typed = {"cell.72.name": "<b>=1+1", "cell.72.born": "1910-05-20", "cell.71.died": "2026-01-05"}
     user.fill_in_next_dialog(lambda dialog: [dialog.lines[key].setText(text) for key, text in typed.items()])
     tab.add_holder.click()

@@ -15,8 +15,8 @@ class CellGrid:
     """One sheet, or one way of splitting a text. `rows` yields each row's number in the file and its cells.
 
     `part` is the name that the option `sheet` takes, and `file` the name of the file that holds the grid. Only text
-    has `lines`. `realign` gives rows that are split by the header at a row number. `ready` holds the rows under the
-    header where a parser has read them already; if `typed`, they cannot hold comments or footers.
+    has `lines` and `text`. `realign` gives rows that are split by the header at a row number. `ready` holds the
+    rows under the header where a parser has read them already; if `typed`, they cannot hold comments or footers.
     """
 
     description: str
@@ -32,6 +32,7 @@ class CellGrid:
     ready: CellTable | None = None
     typed: bool = False
     counts_from_1904: bool = False
+    text: str = ""
 
 
 def ready_rows(above: Sequence[str], table: CellTable) -> Rows:

@@ -13,7 +13,7 @@ from lifespanlab.engine.reading.containers.grid import CellGrid
 from lifespanlab.engine.reading.containers.opendocument import opendocument_grids
 from lifespanlab.engine.reading.containers.r_data import is_r_data, r_grids
 from lifespanlab.engine.reading.containers.stata import is_stata, stata_grids
-from lifespanlab.engine.reading.containers.text import text_grids
+from lifespanlab.engine.reading.containers.text import split_at, text_grids
 from lifespanlab.engine.reading.containers.webpage import is_webpage, webpage_grids
 from lifespanlab.engine.reading.containers.workbook import COMPOUND_FILE, xls_grids, xlsx_grids
 
@@ -51,8 +51,10 @@ def _text_grids(name: str, content: bytes, options: Mapping[str, str]) -> list[C
     else:
         line_ends = text.count("\n")
         limits.refuse_too_large(name, line_ends - 1)
-        exact = None if {"decimal", "header"} & options.keys() else exact_grid(text, line_ends)
+        exact = None if {"decimal", "header", "separator"} & options.keys() else exact_grid(text, line_ends)
         grids = [exact] if exact else text_grids(name, text, line_ends + 1)
+        if "separator" in options:
+            grids = [split_at(name, grids[0], options["separator"])]
     remarks = (f"it is not UTF-8 and was read as {encoding}; if names look wrong, set encoding",) * guessed
     return [replace(grid, encoding=encoding, remarks=remarks) for grid in grids]
 

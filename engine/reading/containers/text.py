@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from bisect import bisect
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -14,9 +15,12 @@ from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.reading import limits
 from lifespanlab.engine.reading.containers.grid import CellGrid
 from lifespanlab.engine.reading.fields import is_known
+from lifespanlab.engine.reading.options import SEPARATORS
 from lifespanlab.engine.reading.table import Rows
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
+# The share of lines, such as titles and notes, that may run across the gap between two columns.
+_STRAY_LINES = 0.05
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -39,7 +43,37 @@ def text_grids(name: str, text: str, lines: int) -> list[CellGrid]:
         for split in (_on_gaps, _on_spaces)
     ]
     grids.append(CellGrid("text separated by spaces", partial(_delimited, name, text, " "), positional=True))
-    return [replace(grid, lines=lines, ends_abruptly=not text.endswith("\n")) for grid in grids]
+    return [replace(grid, lines=lines, text=text, ends_abruptly=not text.endswith("\n")) for grid in grids]
+
+
+def split_at(name: str, grid: CellGrid, separator: str) -> CellGrid:
+    """A grid of text, split as the option `separator` says."""
+    delimiter = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|"}.get(separator)
+    if delimiter:
+        rows = partial(_delimited, name, grid.text, delimiter)
+    elif separator == "positions":
+        rows = partial(_at_fixed_positions, grid.text)
+    else:
+        rows = partial(_spaced, grid.text, _on_gaps if separator == "gaps" else _on_spaces)
+    description = f"text split at {SEPARATORS[separator].lower()}"
+    return replace(grid, description=description, rows=rows, positional=not delimiter, realign=None)
+
+
+def _at_fixed_positions(text: str) -> Rows:
+    """The columns are parted where nearly every line of numbers is blank. A word goes where its middle is."""
+    lines = [line.expandtabs().rstrip() for line in islice(_lines(text), 2000) if re.search(r"\d", line)]
+    width = min(max(map(len, lines), default=0), limits.MAX_COLUMNS * 10)
+    filled = sum((np.array(list(line[:width].ljust(width))) != " " for line in lines), np.zeros(width))
+    used = "".join(np.where(filled > _STRAY_LINES * len(lines), "x", " "))
+    cuts = [(gap.start() + gap.end()) / 2 for gap in re.finditer(r"(?<=x) +(?=x)", used)]
+
+    def cells(line: str) -> list[str]:
+        found = [""] * (len(cuts) + 1)
+        for word in re.finditer(r"\S+", line.expandtabs()):
+            found[bisect(cuts, (word.start() + word.end()) / 2)] += f" {word[0]}"
+        return found
+
+    return _spaced(text, cells)
 
 
 def _delimited(name: str, text: str, delimiter: str) -> Rows:

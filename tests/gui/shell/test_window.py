@@ -114,7 +114,7 @@ def test_opening_or_dropping_a_file_recomputes_and_a_bad_one_changes_nothing(use
         QDropEvent(QPointF(), Qt.DropAction.CopyAction, dropped, LEFT, Qt.KeyboardModifier.NoModifier)
     )
     user.settle()
-    assert "bad.csv, row 32" in user.messages()
+    assert user.window.data_tab.isVisible() and user.window.data_tab.page.error.text().startswith("Row 32")
     assert user.tab("record").result["n"].estimate == 39
 
 
