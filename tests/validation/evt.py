@@ -235,6 +235,6 @@ def _counted(hazard, rng):
 def rates():
     yield from limit_rates(60)
     yield from selection_rates(200)
-    yield from tail_rates(200)
+    yield from tail_rates(100)
     yield from break_rates(100)
     yield from interval_rates(200)

@@ -39,7 +39,8 @@ class TrendVerdict:
         """For every number that rests on the trend in `covariate`. Blank if there is no need."""
         own, other = _EVENTS[self.covariate], _EVENTS[_OTHER[self.covariate]]
         if self.chosen_by == _OTHER[self.covariate]:
-            return f"{_BIAS[self.covariate]}. That biases the trend in year of {own}: set Trend in to year of {other}."
+            advice = f"choose year of {other} under “Trend in”"
+            return f"{_BIAS[self.covariate]}. That biases the trend in year of {own}, so {advice}."
         return f"The trend in year of {own} may come only from the years that the sample covers." * self.misleads
 
     @property
