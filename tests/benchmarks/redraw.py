@@ -34,6 +34,7 @@ CHANGES = {
         "covariates": [("sex",), ("cohort",), ("country",)],
     },
     "mrad": {
+        "hazard": ["rising"],
         "hazard_factor": [0.9, 0.95, 1.05],
         "countries dropped": [IDL_COUNTRIES[count:] for count in (1, 2, 3)],
         "countries added": [(*IDL_COUNTRIES, *ADDED[:count]) for count in (1, 2, 3)],

@@ -34,7 +34,8 @@ _NOTHING_USABLE = (
 def warn(part: Part, inputs: Inputs, study: Study, settings: MradSettings) -> None:
     _about_hazards(part, inputs, study, settings)
     if study.factor != 1:
-        part.warn(f"This is a what-if: the hazard past 110 is {study.factor:g} times the estimate.", "mrad")
+        for _, quantity in part.headlines[:-1]:
+            part.warn(f"This is a what-if: the hazard past 110 is {study.factor:g} times the estimate.", quantity.name)
     if study.projection:
         _about_countries(part, list(study.projection.medium), settings)
         _about_calibration(part, inputs, study.projection, study.calibration, settings)
@@ -55,7 +56,7 @@ def _about_hazards(part: Part, inputs: Inputs, study: Study, settings: MradSetti
         warn_about_sampling(part, rising.records, rising.excesses, rising.estimate.from_age, _SLOPE)
         if (from_age := rising.estimate.from_age) > IDL_ENTRY_AGE:
             part.warn(
-                f"The records start at {from_age:g}, so the rising hazard is fitted from there and not from "
+                f"The rising hazard is fitted from {from_age:g}, since the records are not complete from "
                 f"{IDL_ENTRY_AGE:g}. Its slope is the less certain for it.",
                 _SLOPE,
             )

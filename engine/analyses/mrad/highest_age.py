@@ -13,6 +13,7 @@ from lifespanlab.engine.analyses.mrad.intervals import (
     probabilities,
     record_year,
 )
+from lifespanlab.engine.analyses.mrad.population import people_reaching_110
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.analyses.mrad.study import Study, study_of
 from lifespanlab.engine.datasets.dates import CALMENT_AGE
@@ -25,6 +26,8 @@ from lifespanlab.engine.models.maximum_age.distribution import Maximum
 from lifespanlab.engine.models.maximum_age.supercentenarians import YEARS_TO_DIE
 
 TABLE_AGES = np.arange(120.0, 144)
+# The findings quote an age that is about as likely as not, and the round one that the paper is known for.
+QUOTED_AGES = np.array([126.0, 130.0])
 _ALGORITHM_DRAWS = 100_000
 
 
@@ -35,17 +38,21 @@ def chance_of_each_age(inputs: Inputs, settings: MradSettings) -> Part:
     chances = {hazard: maximum.chances(TABLE_AGES) for hazard, maximum in maxima.items()}
     reached = {hazard: probabilities("p_reach", TABLE_AGES, each, level) for hazard, each in chances.items()}
     keep_for_each_hazard(part, reached)
+    chosen, other = (part.named[f"{hazard}.p_reach@{QUOTED_AGES[1]:g}"].text for hazard in reached)
+    part.findings.append(
+        f"The chance of {QUOTED_AGES[1]:g} is {chosen}, or {other} under the {study.other} hazard."
+    )
     layers: list[Layer] = []
     for hazard, each in chances.items():
         notes = [f"Age {age:g}: {quantity.phrase}" for age, quantity in zip(TABLE_AGES, reached[hazard], strict=True)]
         layers += curve_with_band(TABLE_AGES, each, hazard, level)
         layers.append(Points(TABLE_AGES, each.estimate, colour=COLOURS[hazard], size=5, notes=notes))
     if study.calibration:
-        paper = study.uncalibrated().maximum().reach(TABLE_AGES)
+        paper = _add_uncalibrated(part, study, level)
         layers.append(Line(TABLE_AGES, paper, f"{study.chosen.capitalize()}, uncalibrated", Colour.ORANGE, width=1.4))
     layers.append(rule := Rule(record, f"{record:.2f}", Colour.RED, setting="record_age"))
     title = f"Chance of each age, among those 110 by {study.last_entry}"
-    caption = f"The paper's rule for {study.horizon}, with {percent(level)} bands. By year counts later people too."
+    caption = f"The paper's rule for {study.horizon}, with {percent(level)} bands."
     part.figures.append(
         Figure("chance_of_each_age", title, "Age (years)", "Probability", layers, caption, y_range=(0, 1.03))
     )
@@ -64,6 +71,22 @@ def chance_of_each_age(inputs: Inputs, settings: MradSettings) -> Part:
     )
     part.tables.append(Table("probabilities", "Chance of reaching each age", frame, _applied(study)))
     return part
+
+
+def _add_uncalibrated(part: Part, study: Study, level: float) -> Array:
+    """Returns its chance of each of `TABLE_AGES`."""
+    paper = study.uncalibrated()
+    people = part.keep(people_reaching_110("uncalibrated.people_reaching_110", paper, level))
+    chances = paper.maximum().reach(TABLE_AGES)
+    younger, older = (
+        part.add(f"uncalibrated.p_reach@{age:g}", np.interp(age, TABLE_AGES, chances), "probability").text for age in QUOTED_AGES
+    )
+    method = "By the paper's method, uncalibrated" if study.chosen == "flat" else "Uncalibrated"
+    part.findings.append(
+        f"{method}, {people.text} people reach 110, and the chances of {QUOTED_AGES[0]:g} and {QUOTED_AGES[1]:g} are "
+        f"{younger} and {older}."
+    )
+    return chances
 
 
 def _applied(study: Study) -> str:

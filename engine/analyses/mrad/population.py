@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.mrad.intervals import POSTERIOR, Fan, fan_probabilities
+from lifespanlab.engine.analyses.mrad.intervals import POSTERIOR, Fan, fan_probabilities, median_and_ends
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.analyses.mrad.study import Study, study_of
 from lifespanlab.engine.datasets.populations import Populations
-from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.arrays import Array, weighted_quantiles
 from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Line, nth_colour
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import tracked
@@ -17,6 +17,23 @@ from lifespanlab.engine.models.projection.simulation import Projection
 
 _SPREAD = (0.025, 0.1, 0.5, 0.9, 0.975)
 _BOUNDS = {80: (0.1, 0.9), 95: (0.025, 0.975)}
+
+
+def people_reaching_110(name: str, study: Study, level: float) -> Quantity:
+    """Those whom the paper's rule counts."""
+    maximum, shares = study.maximum(), median_and_ends(level)
+    if study.calibration:
+        # Whole people would be shown in full, with digits that are only the simulation's noise.
+        median, lower, upper = (float(f"{count:.3g}") for count in np.quantile(maximum.counts, shares))
+    elif not study.projection:
+        # By equation 5, a file's count depends on the hazard as well.
+        counts = maximum.multipliers[:, None] * maximum.counts
+        weights = np.broadcast_to(maximum.hazard.weights[:, None], counts.shape)
+        median, lower, upper = weighted_quantiles(counts, weights, shares)
+    else:
+        # Rounded, so that a probability which falls between two trajectories takes their mean.
+        median, lower, upper = np.quantile(maximum.counts, np.round(shares, 12), method="averaged_inverted_cdf")
+    return Quantity(name, median, np.nan, lower, upper, "people", POSTERIOR)
 
 
 def _alive(study: Study, dates: Array, seed: int) -> Array:

@@ -13,6 +13,8 @@ from lifespanlab.engine.analyses.mrad.intervals import (
     probabilities,
     record_year,
 )
+from lifespanlab.engine.analyses.mrad.highest_age import QUOTED_AGES
+from lifespanlab.engine.analyses.mrad.population import people_reaching_110
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.analyses.mrad.study import Study, register_of, study_of
 from lifespanlab.engine.datasets.dates import CALMENT_AGE, to_date
@@ -26,27 +28,9 @@ from lifespanlab.engine.inference.profile import critical_root
 from lifespanlab.engine.models.maximum_age.bundled_hazards import IDL_THROUGH
 from lifespanlab.engine.models.maximum_age.hazard import HazardEstimate
 
-# The finding quotes an age that is about as likely as not, and the round one that the paper is known for.
-_QUOTED_AGES = np.array([126.0, 130.0])
 # The uncalibrated chance of a record is quoted beside the calibrated one where they differ by this much.
 _CHANCE_GAP = 0.02
 _IF = {"flat": "stays flat", "rising": "goes on rising with age"}
-
-
-def _people(name: str, study: Study, level: float) -> Quantity:
-    maximum, shares = study.maximum(), median_and_ends(level)
-    if study.calibration:
-        # Whole people would be shown in full, with digits that are only the simulation's noise.
-        median, lower, upper = (float(f"{count:.3g}") for count in np.quantile(maximum.counts, shares))
-    elif not study.projection:
-        # By equation 5, a file's count depends on the rate as well.
-        counts = maximum.multipliers[:, None] * maximum.counts
-        weights = np.broadcast_to(maximum.hazard.weights[:, None], counts.shape)
-        median, lower, upper = weighted_quantiles(counts, weights, shares)
-    else:
-        # Rounded, so that a probability which falls between two trajectories takes their mean.
-        median, lower, upper = np.quantile(maximum.counts, np.round(shares, 12), method="averaged_inverted_cdf")
-    return Quantity(name, median, np.nan, lower, upper, "people", POSTERIOR)
 
 
 def summarise(inputs: Inputs, settings: MradSettings) -> Part:
@@ -54,18 +38,19 @@ def summarise(inputs: Inputs, settings: MradSettings) -> Part:
     record = settings.record_age or CALMENT_AGE
     futures = study.under_each_hazard()
     keep_for_each_hazard(part, {hazard: _future(each, record, settings.level) for hazard, each in futures.items()})
-    people = part.keep(_people("people_reaching_110", study, settings.level))
+    people = part.keep(people_reaching_110("people_reaching_110", study, settings.level))
     _keep_hazards(part, study, settings.level)
-    paper = _papers_method(part, study, record, settings.level)
+    if study.calibration:
+        uncalibrated = study.uncalibrated().people().reached(record, study.horizon)
+        part.add("uncalibrated.p_record_by", uncalibrated.estimate[0], "probability")
     _feature_both_futures(part, study, record)
     part.feature(f"Reach 110 by {study.last_entry}", people)
     method, place = _method_and_place(inputs, study, settings)
-    chosen, other = ([part.named[f"{hazard}.p_reach@{age:g}"].text for age in _QUOTED_AGES] for hazard in futures)
+    chosen, other = (part.named[f"{hazard}.p_reach@{QUOTED_AGES[0]:g}"].text for hazard in futures)
     part.findings += [
         _both_futures(part, study, record),
         f"{method}, about {people.text} people reach 110 from {settings.from_year} to {study.last_entry}{place}. The "
-        f"chance that one of them reaches {_QUOTED_AGES[0]:g} is {chosen[0]}, and {_QUOTED_AGES[1]:g}, {chosen[1]}; "
-        f"under the {study.other} hazard, {other[0]} and {other[1]}.{paper}",
+        f"chance that one of them reaches {QUOTED_AGES[0]:g} is {chosen}, or {other} under the {study.other} hazard.",
         _both_hazards(study, part.named["rising.slope"]),
     ]
     if study.projection:
@@ -82,7 +67,7 @@ def _future(study: Study, record: float, level: float) -> list[Quantity]:
     return [
         predicted("mrad", maximum.quantiles(median_and_ends(level)), "years"),
         Quantity("p_record", maximum.reach(np.array([record]))[0], unit="probability"),
-        *probabilities("p_reach", _QUOTED_AGES, maximum.chances(_QUOTED_AGES), level),
+        *probabilities("p_reach", QUOTED_AGES, maximum.chances(QUOTED_AGES), level),
         *probabilities("p_record_by", years[-1:], people.reached(record, horizon), level),
         record_year(years, people.reached(record, years), level),
         predicted(f"mrad@{horizon}", people.highest_by(horizon, median_and_ends(level)), "years"),
@@ -112,20 +97,6 @@ def _both_futures(part: Part, study: Study, record: float) -> str:
         f"If the hazard past 110 {_IF[study.chosen]}, the chance that someone has reached {record:.2f} by "
         f"{study.horizon} is {chosen}. If it {_IF[study.other]}, the chance is {chance_and_year(study.other)}."
     )
-
-
-def _papers_method(part: Part, study: Study, record: float, level: float) -> str:
-    """Keeps the uncalibrated numbers and returns their sentence, if the forecast is calibrated."""
-    if not study.calibration:
-        return ""
-    paper = study.uncalibrated()
-    people = part.keep(_people("uncalibrated.people_reaching_110", paper, level))
-    part.add("uncalibrated.p_record_by", paper.people().reached(record, study.horizon).estimate[0], "probability")
-    chances = paper.maximum().reach(_QUOTED_AGES)
-    for age, probability in zip(_QUOTED_AGES, chances, strict=True):
-        part.add(f"uncalibrated.p_reach@{age:g}", probability, "probability")
-    method = "The paper's method, uncalibrated," if study.chosen == "flat" else "Uncalibrated, the rising hazard"
-    return f" {method} gives {people.text} people, {chance(chances[0])} and {chance(chances[1])}."
 
 
 def _method_and_place(inputs: Inputs, study: Study, settings: MradSettings) -> tuple[str, str]:
@@ -172,7 +143,7 @@ def _both_hazards(study: Study, slope: Quantity) -> str:
     flat, rising = study.hazards["flat"], study.hazards["rising"]
     flat_rate, rising_rate = (in_unit(each.estimate.rate, "per year") for each in (flat, rising))
     growth = f"grows by {slope.estimate:.1%} a year ({slope.lower:.1%} to {slope.upper:.1%})"
-    scaled = f" Both are multiplied by {study.factor:g} in this forecast." if study.factor != 1 else ""
+    scaled = f" Both are multiplied by {study.factor:g} here." if study.factor != 1 else ""
     return (
         f"The flat hazard is {flat_rate} a year, {flat.source}. The rising one is {rising_rate} at 110 and {growth}, "
         f"{rising.source}.{scaled}"

@@ -14,7 +14,7 @@ nothing back to them, and its level has a wide prior of its own.
 
 import zlib
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -65,6 +65,8 @@ def _covariances(countries: Array, blocks: Array, cells: BlockCounts) -> Array:
     return np.array([common_line, same_country, steps_shared, same_country * steps_shared, same_country * same_block])
 
 
+# Every decade of lead and every country left out asks for the same random numbers.
+@lru_cache(maxsize=16)
 def _unit_terms(name: str, draws: int, seed: int) -> tuple[Array, Array, Array]:
     """A level, a walk and noise by [draw, block], from their priors at unit variance."""
     rng = np.random.default_rng([seed, 3, zlib.crc32(name.encode())])

@@ -23,9 +23,9 @@ from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lif
 # The nodes of the rate, in standard errors from its estimate.
 _NODES = np.linspace(-6, 6, 61)
 # The far tail depends steeply on the slope, so that has a fine grid. Given the slope, a few levels are enough.
-_SLOPE_NODES, _SLOPE_REACH, _LEVEL_NODES = 33, 5, np.linspace(-3.75, 3.75, 7)
-# Nodes that weigh less are dropped.
-_LEAST_WEIGHT = 1e-8
+_SLOPE_NODES, _SLOPE_REACH, _LEVEL_NODES = 25, 5, np.linspace(-3, 3, 5)
+# Nodes that weigh less are dropped. Under the Pareto law even faint ones matter, since their tails are so heavy.
+_LEAST_WEIGHT = {GOMPERTZ: 1e-6, PARETO: 1e-8}
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +90,7 @@ def _likelihood_weights(fit: Fit, nodes: Array) -> Array:
 
 
 def _without_faint_nodes(law: Law, nodes: Array, weights: Array) -> HazardPosterior:
-    kept = weights > _LEAST_WEIGHT
+    kept = weights > _LEAST_WEIGHT[law]
     return HazardPosterior(law, nodes[kept], weights[kept] / weights[kept].sum())
 
 

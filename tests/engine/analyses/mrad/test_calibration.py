@@ -8,6 +8,7 @@ from lifespanlab.engine.analyses.mrad.forecast import people_at
 from lifespanlab.engine.analyses.mrad.hazards import hazard_of
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.analyses.mrad.study import register_of, study_of
+from lifespanlab.engine.analyses.mrad.summary import summarise
 from lifespanlab.engine.datasets.counts import CountTable, DeathCounts, RegisteredDeaths
 from lifespanlab.engine.datasets.dates import day_in_year
 from lifespanlab.engine.framework.inputs import Inputs
@@ -116,3 +117,70 @@ def test_open_counts_narrow_their_countrys_interval():
     )
     assert with_counts.mean() < without.mean() - 0.3
     assert with_counts.std() < 0.85 * without.std()
+
+
+def test_the_usa_follows_its_validated_deaths_and_moves_no_other_country():
+    periods = REGISTER.periods
+    validated = periods["basis"] == "validated"
+    ours, without = (
+        calibrate(TABLES, register_of(inputs(register=each), MradSettings()), 2020, 1000, 1)
+        for each in (REGISTER, RegisteredDeaths("without", periods[~validated]))
+    )
+    for country in ("Japan", "Italy"):
+        assert np.array_equal(*(each.ratios(country, 2020, np.arange(2020, 2080))[0] for each in (ours, without)))
+    years = np.arange(1980, 2000)
+    expected = ours.ratios("USA", 2020, years)[0] @ projected_in_past(TABLES, "United States", 2020, 0, years)
+    deaths = periods["deaths"][validated].sum()
+    assert expected.mean() == pytest.approx(deaths, rel=0.03)
+    assert expected.std() == pytest.approx(np.sqrt(deaths), rel=0.15)
+    ahead = np.log(ours.ratios("USA", 2020, np.array([1995, 2025, 2075]))[0])
+    assert (np.diff(ahead.std(axis=0)) > 0.1).all()
+
+
+def own_totals(table, **dataset):
+    given = inputs(DeathCounts("own", (table,), **dataset))
+    summary = summarise(given, MradSettings(countries=("Italy",), trajectories=20))
+    return sorted(register_of(given, MradSettings()).added), " ".join(summary.warnings)
+
+
+def test_estimated_years_in_open_counts_are_left_out_and_named():
+    table = counts("Italy", range(2000, 2006), 4.0)
+    # As when an open group of ages has been spread over single ones, though the sum at 110 happens to be whole.
+    female = table.by_sex["female"] + np.outer(table.years > 2003, [0.4, 0])
+    table = replace(table, by_sex=table.by_sex | {"female": female})
+    totals, warned = own_totals(table)
+    assert [total.first_year for total in totals] == [2000, 2001, 2002, 2003]
+    assert "partly estimates" in warned and "Italy (2 years in 2004-2005)" in warned
+    assert len(register_of(inputs(DeathCounts("own", (table,))), ALL).added) == 6
+
+
+def test_deaths_by_five_year_period_calibrate_as_their_single_years_do():
+    single = counts("Italy", range(1997, 2017), 6.0)
+    grouped = replace(counts("Italy", range(1997, 2017, 5), 30.0, (105, 110)), period_widths=5)
+    yearly, by_period = (
+        calibrate(TABLES, register_of(inputs(DeathCounts("own", (table,))), MradSettings()), 2020, 20, 1)
+        .ratios("Italy", 2020, np.arange(2020, 2060))[1]
+        for table in (single, grouped)
+    )
+    assert by_period == pytest.approx(yearly)
+
+
+@pytest.mark.parametrize(
+    "change", [{"cohort": True}, {"end_age": 111}, {"ages": np.array([100, 105])}, {"ages": np.array([108, 112])}]
+)
+def test_counts_that_do_not_give_all_deaths_at_110_by_year_are_left_out_with_a_sentence(change):
+    totals, warned = own_totals(replace(counts("Italy", range(2000, 2006), 4.0), **change))
+    assert not totals and "Italy are not in the calibration" in warned
+
+
+def test_simulated_deaths_never_enter_the_calibration():
+    totals, warned = own_totals(counts("Italy", range(2000, 2006), 4.0), simulated=True)
+    assert not totals and "own is simulated" in warned
+
+
+def test_an_older_register_without_a_basis_is_told_of():
+    older = RegisteredDeaths("older", REGISTER.periods.query("basis != 'validated'").drop(columns="basis"))
+    few = MradSettings(countries=("Japan",), trajectories=20)
+    assert "older copy" in summarise(inputs(register=older), few).warnings[0]
+    reported = [summarise(inputs(register=each), replace(few, calibrate_on="reported")) for each in (older, REGISTER)]
+    assert reported[0].findings == reported[1].findings and not reported[0].warnings

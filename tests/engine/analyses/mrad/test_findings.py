@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from lifespanlab.engine.analyses.mrad.definition import MRAD
+from lifespanlab.engine.analyses.mrad.highest_age import chance_of_each_age
 from lifespanlab.engine.analyses.mrad.hindcast import hindcast
 from lifespanlab.engine.analyses.mrad.population import population
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
@@ -47,12 +48,13 @@ def tables_of(*countries):
 
 def test_the_papers_method_stands_beside_the_calibrated_answer():
     calibrated, paper = summary(), summary(calibration="none")
+    section = chance_of_each_age(inputs(), MradSettings(trajectories=200))
     for name in ("people_reaching_110", "p_reach@126", "p_reach@130"):
         theirs = paper.named[name]
-        assert calibrated.named[f"uncalibrated.{name}"].estimate == pytest.approx(theirs.estimate, rel=0.004)
+        assert section.named[f"uncalibrated.{name}"].estimate == pytest.approx(theirs.estimate, rel=0.004)
         assert calibrated.named[name].estimate < 0.85 * theirs.estimate
-        assert theirs.text in calibrated.findings[1].partition("paper's method")[2]
-        assert calibrated.named[name].text in calibrated.findings[1].partition("paper's method")[0]
+        assert theirs.text in section.findings[1].partition("paper's method")[2]
+        assert calibrated.named[name].text in calibrated.findings[1] + section.findings[0]
     assert (calibrated.as_of, paper.as_of) == (date(2021, 12, 31), date(2020, 7, 1))
     assert (warnings(calibrated), "not calibrated" in warnings(paper)) == ("", True)
 
