@@ -11,9 +11,7 @@ from lifespanlab.engine.models.calibration.past_projections import calibrate
 from lifespanlab.engine.models.calibration.register import combined_register
 from lifespanlab.engine.models.lifetimes.likelihood import Observations
 from lifespanlab.engine.models.maximum_age.distribution import Maximum
-from lifespanlab.engine.models.maximum_age.hazard import (
-    flat_hazard,
-)
+from lifespanlab.engine.models.maximum_age.hazard import flat_hazard, rising_hazard
 from lifespanlab.engine.models.projection.cohorts import medium_entrants
 from lifespanlab.engine.models.projection.countries import IDL_COUNTRIES
 from support import bundled_dataset
@@ -43,6 +41,12 @@ WORLDS = {
     "The errors wander": wandering,
     "The error grows 2% a year for ever": drifting,
 }
+RISING_RATE = 0.72
+RISING_WORLDS = {
+    "3.5% a year, 14,000 records from 105": (14_000, 105.0, 0.035),
+    "3.5% a year, 1,100 records from 110": (1100, 110.0, 0.035),
+    "0.1% a year, 1,100 records from 110": (1100, 110.0, 0.001),
+}
 
 
 @lru_cache(maxsize=1)
@@ -64,15 +68,24 @@ def holds(draws, truth):
 
 
 def one_world(errors, rng):
-    """Whether each interval held. The USA's register is tripled, as the real one is."""
-    people = rng.poisson(projected() * np.exp(errors(rng)))
+    """Whether each interval held.
+
+    As in fact, the USA has under half the others' ratio, an inflated register, and validated deaths to 2001. Spain's
+    deaths are withheld, to stand for a country without counts.
+    """
+    lowered = np.where(np.array(IDL_COUNTRIES) == "United States", 0.4, 1)[:, None]
+    people = rng.poisson(projected() * lowered * np.exp(errors(rng)))
     rows = [
         (name, year + 2, year + 6, people[at, (YEARS - year) // 5 == 0].sum() * (3 if name == "United States" else 1))
         for at, name in enumerate(IDL_COUNTRIES)
         for year in range(1990, 2020, 5)
+        if name != "Spain"
     ]
+    usa = people[IDL_COUNTRIES.index("United States")]
+    validated = [("United States", year + 2, year + 6, usa[(YEARS - year) // 5 == 0].sum()) for year in (1990, 1995)]
+    rows = [(*row, "registered") for row in rows] + [(*row, "validated") for row in validated]
     register = RegisteredDeaths(
-        "simulated", pd.DataFrame(rows, columns=["country", "first_year", "last_year", "deaths"])
+        "simulated", pd.DataFrame(rows, columns=["country", "first_year", "last_year", "deaths", "basis"])
     )
     calibration = calibrate(
         bundled_dataset("wpp2024"),
@@ -95,7 +108,8 @@ def one_world(errors, rng):
         "13 countries, next 10 years": count_holds(everywhere, NEXT),
         "13 countries, next 60 years": count_holds(everywhere, ALL_AHEAD),
         "a small country, next 10 years": count_holds([at("Sweden")], NEXT),
-        "a country without counts, next 10 years": count_holds([at("United States")], NEXT),
+        "a country without counts, next 10 years": count_holds([at("Spain")], NEXT),
+        "the USA, next 10 years": count_holds([at("United States")], NEXT),
         "highest": bool(0.025 <= maximum.reach(np.array([highest]))[0] <= 0.975),
     }
 
@@ -109,6 +123,33 @@ def rate_holds(rng):
     return bool(0.025 <= below <= 0.975)
 
 
+def rising_world(rng, size, from_age, slope):
+    """Records from `from_age` under a Gompertz hazard, truncated by windows, and the oldest of 75,000 later people."""
+
+    def lives(count, rate):
+        return np.log1p(slope * rng.exponential(size=count) / rate) / slope
+
+    room, excess = rng.uniform(0, 35, size), lives(size, RISING_RATE * np.exp(slope * (from_age - 110)))
+    windows = np.column_stack([0 * room, room, np.full((size, 2), np.inf)])
+    fitted = rising_hazard(Observations.of(excess, windows=windows).subset(excess < room), from_age)
+    maximum = Maximum(fitted.posterior, np.array([75_000.0]), np.ones(len(fitted.posterior.weights)))
+    true_survival = np.exp(-RISING_RATE * np.expm1(slope * 14) / slope)
+    lower, upper = maximum.chances(np.array([124.0])).interval(0.95)[:, 0]
+    return {
+        "the slope": abs(fitted.slope - slope) <= 1.96 * fitted.slope_error,
+        "the hazard at 110": abs(np.log(fitted.rate / RISING_RATE)) <= 1.96 * fitted.std_error / fitted.rate,
+        "the chance of 124": lower <= 1 - (1 - true_survival) ** 75_000 <= upper,
+        "the highest age": 0.025 <= maximum.reach(110 + lives(75_000, RISING_RATE).max(keepdims=True))[0] <= 0.975,
+    }
+
+
+def rising_rates(truth, worlds):
+    rng = np.random.default_rng(15)
+    outcomes = pd.DataFrame([rising_world(rng, *RISING_WORLDS[truth]) for _ in range(worlds)])
+    for what, held in outcomes.items():
+        yield Rate(f"MRAD, rising hazard, 95% interval of {what}", truth, "95%", held.tolist())
+
+
 def world_rates(truth, worlds):
     rng = np.random.default_rng(13)
     outcomes = pd.DataFrame([one_world(WORLDS[truth], rng) for _ in range(worlds)])
@@ -120,6 +161,8 @@ def world_rates(truth, worlds):
 def rates():
     for truth in WORLDS:
         yield from world_rates(truth, 200)
+    for truth in RISING_WORLDS:
+        yield from rising_rates(truth, 400)
     rng = np.random.default_rng(14)
     yield Rate(
         "MRAD, 95% interval of the hazard past 110", "Flat, truncated", "95%", [rate_holds(rng) for _ in range(400)]

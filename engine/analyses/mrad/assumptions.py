@@ -82,7 +82,10 @@ def what_if(inputs: Inputs, settings: MradSettings) -> Part:
     for name in study.hazards:
         maxima = [replace(study, chosen=name, factor=factor).maximum() for factor in factors]
         median, lower, upper = np.array([maximum.quantiles(probabilities) for maximum in maxima]).T
-        layers += [Band(factors, lower, upper, colour=COLOURS[name]), Line(factors, median, TITLES[name], COLOURS[name])]
+        layers += [
+            Band(factors, lower, upper, colour=COLOURS[name]),
+            Line(factors, median, TITLES[name], COLOURS[name]),
+        ]
     title = "If the hazard past 110 changes"
     caption = f"Medians and {percent(settings.level)} intervals. The number who reach 110 stays as projected."
     part.figures.append(Figure("hazard_factor", title, "Factor on the hazard", "Highest age (years)", layers, caption))

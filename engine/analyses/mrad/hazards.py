@@ -13,6 +13,7 @@ from lifespanlab.engine.analyses.common.records import (
     beyond,
     select,
 )
+from lifespanlab.engine.analyses.common.sampling_cautions import idl_release
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, SUPERCENTENARIAN_AGE, day_in_year
 from lifespanlab.engine.datasets.people import Lifetimes, Windows
@@ -33,19 +34,19 @@ _LATEST_FIRST_DEATH = 0.1
 
 @dataclass(frozen=True)
 class SourcedHazard:
-    """`records` and `excesses` are what the estimate was fitted to, and None for a bundled one."""
+    """The estimate was fitted to these `excesses` of the `records` of the `dataset`. A bundled one has none."""
 
     estimate: HazardEstimate
+    dataset: Lifetimes | None = None
     records: Records | None = None
     excesses: Excesses | None = None
 
     @property
     def source(self) -> str:
-        """Such as 'fitted to 13,685 records past 105 in IDL v3'."""
+        """Such as 'fitted to 13,685 records past 105 in IDL version 3'."""
         if np.isnan(self.estimate.records):
             return f"published for {IDL_VERSION}"
-        is_idl_v3 = not self.excesses or (self.excesses.people["layout"] == "idl").all()
-        where = self.records.label if self.records and not is_idl_v3 else IDL_VERSION
+        where = (idl_release(self.dataset) or self.dataset.label) if self.dataset else IDL_VERSION
         return f"fitted to {self.estimate.records:,.0f} records past {self.estimate.from_age:g} in {where}"
 
 
@@ -65,7 +66,7 @@ def hazard_of(inputs: Inputs, settings: MradSettings, hazard: str, origin: int |
         excesses = beyond(records, from_age)
         if data := (dead_before(excesses, origin) if origin else excesses.data):
             if estimate := (rising_hazard(data, from_age) if hazard == "rising" else flat_hazard(data)):
-                return SourcedHazard(estimate, records, excesses)
+                return SourcedHazard(estimate, inputs.need(Lifetimes), records, excesses)
             if hazard == "flat" and not origin:
                 raise InputError(f"The rate past 110 did not converge on {records.label}; use the published one.")
     as_published = hazard == "flat" and origin and settings.hindcast_rate == "published"

@@ -39,9 +39,7 @@ def chance_of_each_age(inputs: Inputs, settings: MradSettings) -> Part:
     reached = {hazard: probabilities("p_reach", TABLE_AGES, each, level) for hazard, each in chances.items()}
     keep_for_each_hazard(part, reached)
     chosen, other = (part.named[f"{hazard}.p_reach@{QUOTED_AGES[1]:g}"].text for hazard in reached)
-    part.findings.append(
-        f"The chance of {QUOTED_AGES[1]:g} is {chosen}, or {other} under the {study.other} hazard."
-    )
+    part.findings.append(f"The chance of {QUOTED_AGES[1]:g} is {chosen}, or {other} under the {study.other} hazard.")
     layers: list[Layer] = []
     for hazard, each in chances.items():
         notes = [f"Age {age:g}: {quantity.phrase}" for age, quantity in zip(TABLE_AGES, reached[hazard], strict=True)]
@@ -79,7 +77,8 @@ def _add_uncalibrated(part: Part, study: Study, level: float) -> Array:
     people = part.keep(people_reaching_110("uncalibrated.people_reaching_110", paper, level))
     chances = paper.maximum().reach(TABLE_AGES)
     younger, older = (
-        part.add(f"uncalibrated.p_reach@{age:g}", np.interp(age, TABLE_AGES, chances), "probability").text for age in QUOTED_AGES
+        part.add(f"uncalibrated.p_reach@{age:g}", np.interp(age, TABLE_AGES, chances), "probability").text
+        for age in QUOTED_AGES
     )
     method = "By the paper's method, uncalibrated" if study.chosen == "flat" else "Uncalibrated"
     part.findings.append(

@@ -112,7 +112,7 @@ class MradSettings:
         "auto",
         "choice",
         "Source of the hazards",
-        "The records open in the Survival tab, with its windows and dates, or the bundled figures for IDL v3.",
+        "The records open in the Survival tab, with its windows and dates, or the bundled figures for IDL version 3.",
         group="Hazard",
         choices={"auto": "From the records, if any", "published": "Published and bundled"},
     )

@@ -5,6 +5,7 @@ from datetime import date
 import numpy as np
 
 from lifespanlab.engine.analyses.mrad.cautions import warn
+from lifespanlab.engine.analyses.mrad.highest_age import QUOTED_AGES
 from lifespanlab.engine.analyses.mrad.intervals import (
     POSTERIOR,
     keep_for_each_hazard,
@@ -13,7 +14,6 @@ from lifespanlab.engine.analyses.mrad.intervals import (
     probabilities,
     record_year,
 )
-from lifespanlab.engine.analyses.mrad.highest_age import QUOTED_AGES
 from lifespanlab.engine.analyses.mrad.population import people_reaching_110
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.analyses.mrad.study import Study, register_of, study_of
@@ -23,7 +23,7 @@ from lifespanlab.engine.framework.arrays import tails, weighted_quantiles
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity
-from lifespanlab.engine.framework.wording import chance, in_unit
+from lifespanlab.engine.framework.wording import in_unit
 from lifespanlab.engine.inference.profile import critical_root
 from lifespanlab.engine.models.maximum_age.bundled_hazards import IDL_THROUGH
 from lifespanlab.engine.models.maximum_age.hazard import HazardEstimate

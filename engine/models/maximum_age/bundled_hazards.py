@@ -11,7 +11,7 @@ from importlib.resources import files
 
 from lifespanlab.engine.models.maximum_age.hazard import HazardEstimate, normal_flat_posterior, normal_rising_posterior
 
-IDL_VERSION = "IDL v3"
+IDL_VERSION = "IDL version 3"
 # The last day of its sampling windows.
 IDL_THROUGH = date(2017, 12, 31)
 PUBLISHED_RATE, PUBLISHED_ERROR = 0.733, 0.024

@@ -19,7 +19,9 @@ from lifespanlab.engine.models.projection.countries import IDL_COUNTRIES
 from support import ROOT, SHARED, bundled_dataset, csv_text, needs_shared, source
 
 DATES = np.arange(2025, 2081, 5)
-PEOPLE = Trajectories("file", DATES, np.random.default_rng(1).lognormal(0, 0.6, (100, 1)) * np.ones(12), frozenset({""}))
+PEOPLE = Trajectories(
+    "file", DATES, np.random.default_rng(1).lognormal(0, 0.6, (100, 1)) * np.ones(12), frozenset({""})
+)
 LIVES = stats.gompertz(0.6 / 0.06, scale=1 / 0.06)
 
 
@@ -44,7 +46,7 @@ def test_the_plain_names_follow_the_setting_and_both_futures_are_always_given():
         finding = result.summary.findings[0]
         assert finding.startswith(f"If the hazard past 110 {first}")
         assert finding.index(result["p_record_by@2100"].text) < finding.index("If it")
-        assert result.summary.findings[2].count("IDL v3") == 2
+        assert result.summary.findings[2].count("IDL version 3") == 2
         for figure in ("chance_of_each_age", "mrad_density", "record_falls", "mrad_by_horizon", "hazard_factor"):
             assert {"Flat hazard", "Rising hazard"} <= set(result.figures[figure].frame()["series"])
 
@@ -79,6 +81,7 @@ def test_flat_records_give_no_rise_worth_the_name():
     assert named["rising.mrad"].estimate == pytest.approx(named["flat.mrad"].estimate, abs=1.5)
 
 
+@pytest.mark.slow
 def test_the_hazard_at_an_origin_knows_no_later_death():
     rng = np.random.default_rng(4)
     entered = rng.uniform(day_in_year(1990), day_in_year(2005), 12_000)

@@ -158,8 +158,9 @@ def test_deaths_by_five_year_period_calibrate_as_their_single_years_do():
     single = counts("Italy", range(1997, 2017), 6.0)
     grouped = replace(counts("Italy", range(1997, 2017, 5), 30.0, (105, 110)), period_widths=5)
     yearly, by_period = (
-        calibrate(TABLES, register_of(inputs(DeathCounts("own", (table,))), MradSettings()), 2020, 20, 1)
-        .ratios("Italy", 2020, np.arange(2020, 2060))[1]
+        calibrate(TABLES, register_of(inputs(DeathCounts("own", (table,))), MradSettings()), 2020, 20, 1).ratios(
+            "Italy", 2020, np.arange(2020, 2060)
+        )[1]
         for table in (single, grouped)
     )
     assert by_period == pytest.approx(yearly)

@@ -104,7 +104,7 @@ def test_no_interval_reaches_an_impossible_age():
 
 def test_a_scaled_hazard_is_told_apart_from_the_published_one():
     part = summary(hazard_factor=1.3)
-    assert "0.733 a year, published for IDL v3" in part.findings[2] and "multiplied by 1.3" in part.findings[2]
+    assert "0.733 a year, published for IDL version 3" in part.findings[2] and "multiplied by 1.3" in part.findings[2]
     assert part.named["rate_applied"].upper == pytest.approx(1.3 * part.named["rate"].upper)
 
 
@@ -253,7 +253,7 @@ def test_us_records_under_110_are_told_of_when_used():
     records = open_file(SHARED / "data/idl/idl_complete.csv").dataset
     records = replace(records, people=records.people.replace({"country": {"FRA": "USA"}}))
     settings = MradSettings(countries=("USA",))
-    assert "US records under 110 are left out" in warnings(
+    assert "US and 1,027 UK records under 110 are left out" in warnings(
         hindcast(inputs(tables_of("United States"), records), settings)
     )
     settings = replace(settings, survival=replace(settings.survival, include_us_under_110=True))

@@ -6,11 +6,7 @@ from lifespanlab.engine.models.laws.catalogue import EXPONENTIAL
 from lifespanlab.engine.models.lifetimes.likelihood import Observations
 from lifespanlab.engine.models.maximum_age.bundled_hazards import bundled_hazard
 from lifespanlab.engine.models.maximum_age.distribution import Maximum
-from lifespanlab.engine.models.maximum_age.hazard import (
-    HazardPosterior,
-    flat_hazard,
-    pareto_posterior,
-)
+from lifespanlab.engine.models.maximum_age.hazard import HazardPosterior, flat_hazard, pareto_posterior
 
 
 def known_rate(rate):

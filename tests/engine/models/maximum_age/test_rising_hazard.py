@@ -43,7 +43,9 @@ def test_the_posterior_matches_a_plain_grid(lives, size, from_age):
     expected = np.average(np.exp(law.logsf(wait + 8) - law.logsf(wait)), weights=weights)
     posterior = fitted.posterior
     assert posterior.weights @ posterior.survival(np.array([8.0]))[:, 0] == pytest.approx(expected, rel=0.03)
-    assert posterior.weights @ posterior.parameters[:, 1] == pytest.approx(np.average(slopes, weights=weights), rel=0.04)
+    assert posterior.weights @ posterior.parameters[:, 1] == pytest.approx(
+        np.average(slopes, weights=weights), rel=0.04
+    )
     peak = np.unravel_index(logs.argmax(), logs.shape)
     assert fitted.rate == pytest.approx(rates[peak] * np.exp(wait * slopes[peak]), rel=0.01)
 
