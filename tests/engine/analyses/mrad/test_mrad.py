@@ -1,9 +1,19 @@
+import gc
+import weakref
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from lifespanlab.engine.analyses.mrad.definition import MRAD
+from lifespanlab.engine.analyses.mrad.forecast import forecast_of, track_record_of
+from lifespanlab.engine.analyses.mrad.settings import MradSettings
+from lifespanlab.engine.datasets.holders import holders_through
 from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.models.forecasts.history import History
 from lifespanlab.engine.workspace.sources import open_file
-from support import SHARED, analyse, csv_text, needs_shared
+from support import SHARED, analyse, bundled_dataset, csv_text, needs_shared, source
 
 DATES = np.arange(2025, 2081, 5)
 
@@ -48,3 +58,20 @@ def test_spread_of_life_expectancy_is_near_the_uns():
     for level in (80, 95):
         assert result[f"e0_width_ratio_{level}"].estimate == pytest.approx(1, abs=0.25)
         assert result[f"e0_width_within_25_percent_{level}"].estimate > 0.8
+
+
+def test_closed_files_are_freed():
+    tables, register = bundled_dataset("wpp2024"), bundled_dataset("deaths_at_110")
+    history = History.of(holders_through(bundled_dataset("titleholders"), None))
+    records = source(csv_text("age", 105 + np.random.default_rng(7).exponential(1.5, 2000).round(3))).dataset
+    settings = MradSettings(countries=("Spain",), trajectories=20)
+    opened = [records, replace(register), replace(tables)]
+    for datasets in ((tables, *opened[:2]), (opened[2],)):
+        inputs = Inputs(datasets, references=(register,))
+        MRAD.summary.part(inputs, settings)
+        forecast_of(inputs, settings, history)
+        track_record_of(inputs, settings, history)
+    watched = list(map(weakref.ref, opened))
+    del records, opened, datasets, inputs
+    gc.collect()
+    assert [each() for each in watched] == [None] * 3

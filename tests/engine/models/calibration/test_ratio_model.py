@@ -62,5 +62,5 @@ def test_evidence_is_the_normal_density():
 
 @pytest.mark.slow
 def test_intervals_cover_in_simulated_worlds():
-    shares = [rate.share for rate in world_rates("The errors wander", 20)]
+    shares = [rate.share for rate in world_rates("The errors wander", 40)]
     assert min(shares) >= 0.8
