@@ -1,5 +1,6 @@
 """What must be said beside the forecast."""
 
+import re
 from collections import defaultdict
 
 from lifespanlab.engine.analyses.common.records import IDL_ENTRY_AGE
@@ -44,6 +45,10 @@ def warn(part: Part, inputs: Inputs, study: Study, settings: MradSettings) -> No
         part.warn(f"So {amount} people suggest that the file's unit is wrong.", _PEOPLE)
 
 
+def _without_numbers(text: str) -> str:
+    return re.sub(r"[\d,]+", "", text)
+
+
 def _about_hazards(part: Part, inputs: Inputs, study: Study, settings: MradSettings) -> None:
     flat, rising = study.hazards["flat"], study.hazards["rising"]
     dataset = inputs.find(Lifetimes) if settings.rate_source == "auto" else None
@@ -53,7 +58,10 @@ def _about_hazards(part: Part, inputs: Inputs, study: Study, settings: MradSetti
         cause = "is simulated" if dataset.simulated else "has too few deaths past 110"
         part.warn(f"{dataset.label} {cause}, so the hazards of {IDL_VERSION} are used.", "rate")
     if rising.records and rising.excesses:
-        warn_about_sampling(part, rising.records, rising.excesses, rising.estimate.from_age, _SLOPE)
+        warn_about_sampling(wider := Part(), rising.records, rising.excesses, rising.estimate.from_age, _SLOPE)
+        # The two fits share records, so most warnings would come twice with different counts.
+        told = set(map(_without_numbers, part.warnings))
+        part.cautions += [caution for caution in wider.cautions if _without_numbers(caution.text) not in told]
         if (from_age := rising.estimate.from_age) > IDL_ENTRY_AGE:
             part.warn(
                 f"The rising hazard is fitted from {from_age:g}, since the records are not complete from "

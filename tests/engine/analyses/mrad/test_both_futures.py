@@ -72,6 +72,7 @@ def test_the_rising_hazard_is_fitted_from_where_the_records_start(lowest, from_a
     assert rate.estimate == pytest.approx(0.6 * np.exp(0.3), abs=3 * rate.std_error)
     assert f"records past {from_age} in" in part.findings[2].partition("rising")[2]
     assert any(f"fitted from {from_age}" in text for text in part.warnings) == (from_age > 105)
+    assert sum("no known sampling window" in text for text in part.warnings) == 1
 
 
 def test_flat_records_give_no_rise_worth_the_name():
