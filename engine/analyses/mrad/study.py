@@ -11,7 +11,7 @@ from lifespanlab.engine.datasets.counts import DeathCounts, RegisteredDeaths
 from lifespanlab.engine.datasets.populations import Populations, Trajectories
 from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.errors import InputError, listed
-from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.inputs import Dataset, Inputs
 from lifespanlab.engine.models.calibration.past_projections import Calibration, calibrate
 from lifespanlab.engine.models.calibration.register import Register, combined_register
 from lifespanlab.engine.models.maximum_age.distribution import Maximum
@@ -91,7 +91,22 @@ def study_of(inputs: Inputs, settings: MradSettings) -> Study:
 def register_of(inputs: Inputs, settings: MradSettings, through: int | None = None) -> Register:
     counts = inputs.find(DeathCounts)
     own = counts if counts and not counts.simulated else inputs.find(RegisteredDeaths)
-    return combined_register(inputs.reference(RegisteredDeaths), own, through, settings.calibrate_on == "counts")
+    bundled, counts_only = inputs.reference(RegisteredDeaths), settings.calibrate_on == "counts"
+    if not (owner := own or bundled):
+        return Register(())
+    return _register(owner, bundled, own, through, counts_only)
+
+
+@derived(of="owner", keep=12)
+def _register(
+    owner: Dataset,
+    bundled: RegisteredDeaths | None,
+    own: RegisteredDeaths | DeathCounts | None,
+    through: int | None,
+    counts_only: bool,
+) -> Register:
+    """Kept on the user's deaths if there are any, so that it is closed with them."""
+    return combined_register(bundled, own, through, counts_only)
 
 
 def un_tables(inputs: Inputs) -> Populations:
