@@ -190,6 +190,11 @@ class Provenance:
     path: str
     options: dict[str, str]
 
+    @property
+    def edited(self) -> bool:
+        """Whether the user has changed cells or left rows out, so that the data is no longer as published."""
+        return any(key.startswith("cell.") or key == "leave_out" for key in self.options)
+
 
 @dataclass(frozen=True, eq=False)
 class Result:

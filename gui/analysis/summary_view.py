@@ -1,70 +1,40 @@
-"""The finding in words, the headline numbers, and the warnings that concern them."""
+"""The head of a tab: the answer, the headline numbers, the warnings that bear on them, and the evidence on request."""
+
+from datetime import date
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QFrame, QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QWidget
 
-from lifespanlab.engine.framework.results import Part, Quantity, Result
+from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR
+from lifespanlab.engine.datasets.people import Titleholders
+from lifespanlab.engine.framework.results import Part, Result
+from lifespanlab.engine.framework.settings import as_text
 from lifespanlab.engine.framework.wording import percent
-from lifespanlab.gui.widgets.blocks import column, having, label, link, plain_tip, row, set_text
-from lifespanlab.gui.widgets.guard import guarded
+from lifespanlab.gui.analysis.headlines import Headline
+from lifespanlab.gui.widgets.blocks import column, having, label, link, panel, row, scrolling, set_text
+from lifespanlab.gui.widgets.glossary import ExplainedLabel, explained
 
 _CARDS = 4
-_WARNINGS_SHOWN = 2
-# Cards share the row evenly, unless one needs more than this for its numbers and padding.
-_USUAL_WIDTH, _PADDING = 190, 36
+_WARNINGS_IN_VIEW = 2
+_STALE_AFTER_MONTHS = 6
+_DAYS_PER_MONTH = DAYS_PER_YEAR / 12
+# In pixels. Longer evidence scrolls, so that some of the figures stay in view.
+_TALLEST_EVIDENCE = 250
 
 
-class _Elided(QLabel):
-    """In a narrow window it ends in "…", since a number that is simply cut off reads as another."""
-
-    def __init__(self, role: str) -> None:
-        super().__init__(textFormat=Qt.TextFormat.PlainText)
-        self.setObjectName(role)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-
-    @guarded
-    def paintEvent(self, event: QPaintEvent) -> None:
-        if self.sizeHint().width() <= self.width():
-            super().paintEvent(event)
-            return
-        with QPainter(self) as painter:
-            fitted = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
-            painter.drawText(self.rect(), self.alignment(), fitted)
-
-
-class _Headline(QFrame):
-    def __init__(self) -> None:
-        super().__init__()
-        having(self, objectName="card")
-        self._caption, self._span, self.change = map(_Elided, ("caption", "caption", "changed"))
-        self._value, self._mark = label(role="value", wrap=False), label(role="warning", wrap=False)
-        numbers = row(self._value, self._mark, self._span, spacing=6)
-        numbers.setStretch(2, 1)
-        self.setLayout(column(self._caption, numbers, self.change, margin=(11, 6), spacing=0))
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-
-    def show_quantity(self, caption: str, quantity: Quantity, result: Result) -> None:
-        level = result.settings.level
-        warnings = [caution.text for caution in result.summary.cautions if caution.about == quantity.name]
-        set_text(self.change, (result.change_from_pin(quantity) or "not in the pinned result") if result.pinned else "")
-        self._caption.setText(caption)
-        self._value.setText(quantity.text)
-        self._span.setText(quantity.span if quantity.span != quantity.text else "")
-        set_text(self._mark, "⚠" if warnings else "")
-        interval = [f"{percent(level)} interval, by {quantity.interval}: {quantity.span}"] if quantity.span else []
-        self.setToolTip(plain_tip("\n".join([f"{caption} ({quantity.name})", *interval, *warnings])))
-
-    @property
-    def width_needed(self) -> int:
-        numbers = sum(each.sizeHint().width() for each in (self._value, self._mark, self._span))
-        return _PADDING + max(numbers, self._caption.sizeHint().width(), self.change.sizeHint().width())
-
-    def show_waiting(self) -> None:
-        self._value.setText("…")
-        for each in (self._span, self._mark, self.change):
-            each.clear()
-        self.setToolTip("")
+def staleness(result: Result, today: date) -> list[str]:
+    """A warning, if the list of titleholders is old enough to mislead. A past date that the user chose is not stale."""
+    settings, as_of = as_text(result.settings), result.summary.as_of
+    uses_list = any(source.kind == Titleholders.kind for source in result.inputs)
+    if not (as_of and uses_list) or settings.get("through") or settings.get("record.through"):
+        return []
+    months = (today - as_of).days / _DAYS_PER_MONTH
+    if months <= _STALE_AFTER_MONTHS:
+        return []
+    return [
+        f"The list of titleholders is {months:.0f} months old. The holder has since died or grown older, and either "
+        "changes these chances, so bring the list up to date."
+    ]
 
 
 class SummaryView(QWidget):
@@ -72,41 +42,44 @@ class SummaryView(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.finding, self.warnings = label(role="finding"), label(role="warning")
-        self.finding.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.cards = [_Headline() for _ in range(_CARDS)]
-        self._texts: list[str] = []
-        self._shown: tuple[Part, list[str]] | None = None
-        self._expanded = False
-        self._more = link("", "Show or hide the other warnings", self._toggle)
+        self.lead, self.warnings = label(role="lead"), explained(role="warning")
+        self.lead.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.cards = [Headline() for _ in range(_CARDS)]
+        self.how_sure = having(link("", "Show or hide the evidence for this answer", self._toggle), objectName="fold")
         self.as_of = link("", "Add what has happened since, or open newer data", self.update_requested.emit)
-        warnings = row(self.warnings, self._more)
-        warnings.setStretch(0, 1)
-        self._numbers = row(*self.cards, self.as_of, spacing=10)
-        self._layout = column(self.finding, self._numbers, warnings, spacing=7)
-        self.setLayout(self._layout)
-        for each in (*self.cards, self.as_of, self.warnings, self._more):
+        self._points: list[ExplainedLabel] = []
+        self._list = column(margin=(13, 9), spacing=5)
+        self.evidence = scrolling(panel(self._list, "card"))
+        self._shown: object = None
+        self._in_view: list[str] = []
+        numbers = row(*self.cards, spacing=10)
+        for index in range(_CARDS):
+            numbers.setStretch(index, 1)
+        footer = row(self.how_sure, self.warnings, None, self.as_of, spacing=12)
+        footer.setStretch(1, 100)
+        self.setLayout(column(self.lead, numbers, footer, self.evidence, spacing=6))
+        for each in (*self.cards, self.as_of, self.warnings, self.evidence):
             each.hide()
 
+    @property
+    def has_result(self) -> bool:
+        return self._shown is not None
+
+    @property
+    def points(self) -> list[str]:
+        """The evidence, whether or not it is unfolded."""
+        return [point.text() for point in self._points if not point.isHidden()]
+
     def show_result(self, result: Result) -> None:
-        shown = result.summary, [result.change_from_pin(quantity) for _, quantity in result.summary.headlines]
+        part = result.summary
+        shown = part, [result.change_from_pin(quantity) for _, quantity in part.headlines]
         if shown == self._shown:
             return
         self._shown = shown
-        # Each label that appears would otherwise have the whole page laid out again at once.
-        self._layout.setEnabled(False)
-        try:
-            self._fill(result)
-        finally:
-            self._layout.setEnabled(True)
-            self._layout.invalidate()
-
-    def _fill(self, result: Result) -> None:
-        part = result.summary
         # The verdict's room is kept while it is pending, or all below would jump, and be drawn again, twice.
-        for each in (self, self.finding):
-            each.setMinimumHeight(each.height() if part.pending and self.finding.text() else 0)
-        self.finding.setText(" ".join(part.findings))
+        for each in (self, self.lead):
+            each.setMinimumHeight(each.height() if part.pending and self.lead.text() else 0)
+        self.lead.setText(part.lead)
         for index, card in enumerate(self.cards):
             if index < len(part.headlines):
                 card.show_quantity(*part.headlines[index], result)
@@ -115,18 +88,32 @@ class SummaryView(QWidget):
                 card.show_waiting()
             else:
                 card.hide()
-            self._numbers.setStretch(index, max(card.width_needed, _USUAL_WIDTH))
         self.as_of.setVisible(part.as_of is not None)
-        self.as_of.setText(f"As of {part.as_of}\nBring up to date…")
-        self._texts = part.warnings
-        self._show_warnings()
+        self.as_of.setText(f"As of {part.as_of}. Bring up to date…")
+        pressing = dict.fromkeys(caution.text for caution in part.cautions if not caution.standing)
+        self._in_view = [*staleness(result, date.today()), *pressing]
+        self._show_evidence(part, result.settings.level)
+        self._show_fold()
+
+    def _show_evidence(self, part: Part, level: float) -> None:
+        further = [*self._in_view[_WARNINGS_IN_VIEW:], *(text for text in part.warnings if text not in self._in_view)]
+        ranges = [f"A range in brackets is a {percent(level)} interval."] * any(q.span for _, q in part.headlines)
+        texts = [*(f"•  {text}" for text in (*part.findings, *ranges)), *(f"⚠ {text}" for text in further)]
+        while len(self._points) < len(texts):
+            self._points.append(explained())
+            self._list.addWidget(self._points[-1])
+        for index, point in enumerate(self._points):
+            set_text(point, texts[index] if index < len(texts) else "")
 
     def _toggle(self) -> None:
-        self._expanded = not self._expanded
-        self._show_warnings()
+        self.evidence.setVisible(self.evidence.isHidden())
+        self.setMinimumHeight(0)
+        self._show_fold()
 
-    def _show_warnings(self) -> None:
-        shown = self._texts if self._expanded else self._texts[:_WARNINGS_SHOWN]
-        set_text(self.warnings, "\n".join(f"⚠ {text}" for text in shown))
-        self._more.setVisible(len(self._texts) > _WARNINGS_SHOWN)
-        self._more.setText("Fewer" if self._expanded else f"{len(self._texts) - _WARNINGS_SHOWN} more")
+    def _show_fold(self) -> None:
+        folded, unseen = self.evidence.isHidden(), len(self._in_view) - _WARNINGS_IN_VIEW
+        more = f" ({unseen} more warning{'s' * (unseen > 1)})" if unseen > 0 and folded else ""
+        self.how_sure.setText(f"{'▶' if folded else '▼'} How sure is this?{more}")
+        set_text(self.warnings, "\n".join(f"⚠ {text}" for text in self._in_view[:_WARNINGS_IN_VIEW]))
+        if not folded:
+            self.evidence.setFixedHeight(min(self._list.heightForWidth(self.width() - 12) + 4, _TALLEST_EVIDENCE))

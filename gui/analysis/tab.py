@@ -93,10 +93,10 @@ class AnalysisTab(QWidget):
         lead = _WHERE_REAL_DATA_IS.get(self.analysis.slots[0].kinds[0], "")
         self.simulated = guide_strip(guide, lead, open_files) if guide else panel(row())
         self.simulated.hide()
-        heading = column(self.simulated, self.summary, row(self.sections, None, self.state))
+        heading = column(self.simulated, self.summary, row(self.sections, None, self.state), spacing=4)
         heading.setContentsMargins(0, 0, 10, 0)
-        content = column(heading, self.section)
-        content.setContentsMargins(14, 10, 4, 4)
+        content = column(heading, self.section, spacing=6)
+        content.setContentsMargins(14, 8, 4, 4)
         content.setStretch(1, 1)
         self.cover = Cover(guide, self.recompute, open_files)
         self._content = panel(content, "page")
@@ -256,7 +256,7 @@ class AnalysisTab(QWidget):
         if part:
             self._cover_timer.stop()
             self.cover.hide()
-        elif self.obstacle or not self.summary.finding.text():
+        elif self.obstacle or not self.summary.has_result:
             self._show_cover()
         elif not self._cover_timer.isActive():
             self._cover_timer.start()

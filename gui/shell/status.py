@@ -13,19 +13,22 @@ _SHOWN_AFTER_MS = 100
 
 
 class Notice(QFrame):
-    """Tells what the last edit did, and offers to undo it. It is hidden at the next edit."""
+    """Tells the user something, and offers one thing to do about it. It is hidden at the next edit."""
 
-    def __init__(self, undo: Callable[[], object]) -> None:
+    def __init__(self) -> None:
         super().__init__()
         having(self, objectName="strip")
-        self.text, self.undo = label(), link("Undo", "Put the data and settings back as they were (Ctrl+Z)", undo)
-        line = row(self.text, self.undo, link("Dismiss", "Hide this notice", self.hide), margin=(11, 4))
+        self._act: Callable[[], object] = self.hide
+        self.text, self.offer = label(), link("", "", lambda: self._act())
+        line = row(self.text, self.offer, link("Dismiss", "Hide this notice", self.hide), margin=(11, 4))
         line.setStretch(0, 1)
         self.setLayout(line)
         self.hide()
 
-    def tell(self, text: str) -> None:
+    def tell(self, text: str, offer: str, act: Callable[[], object]) -> None:
+        self._act = act
         self.text.setText(text)
+        self.offer.setText(offer)
         self.show()
 
 

@@ -13,6 +13,7 @@ from lifespanlab.engine.workspace.switching import analyses_for
 from lifespanlab.gui.analysis.section_view import SectionView
 from lifespanlab.gui.analysis.tab import AnalysisTab
 from lifespanlab.gui.data.files import Files
+from lifespanlab.gui.data.holder_updates import HolderUpdates
 from lifespanlab.gui.data.tab import DataTab
 from lifespanlab.gui.exporting.exporter import Exporter
 from lifespanlab.gui.shell import dialogs
@@ -60,14 +61,15 @@ class MainWindow(QMainWindow):
             tab.data_chosen.connect(self.files.choose)
             tab.update_requested.connect(self._show_titleholders)
             tab.crashed.connect(self.report)
-        self.notice = Notice(self.document.undo)
+        self.notice = Notice()
+        self._holder_updates = HolderUpdates(self.document, self.files, self.notice)
         self.setCentralWidget(panel(column(self.tabs, self.notice, spacing=0)))
         self.status = StatusBar(self.cancel)
         self.setStatusBar(self.status)
         for source in (self.engine, self.exporter):
             source.status.connect(self._show_status)
         self.exporter.said.connect(self.say)
-        self.files.changed.connect(self.notice.tell)
+        self.files.changed.connect(lambda text: self.notice.tell(text, "Undo", self.document.undo))
         self.files.changed.connect(lambda: self.say(""))
         self.menus = Menus(self.menuBar(), self)
         self._may_close = False
@@ -168,6 +170,7 @@ class MainWindow(QMainWindow):
     def _document_changed(self) -> None:
         path = self.document.file.path
         self.notice.hide()
+        self._holder_updates.follow_document()
         self.setWindowTitle(f"{path.stem if path else 'Untitled'}[*] – Lifespan Lab")
         self.setWindowModified(self.document.modified)
         for tab in self.analysis_tabs.values():

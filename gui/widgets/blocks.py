@@ -32,7 +32,7 @@ def label(text: str = "", role: str = "", wrap: bool = True) -> QLabel:
     """`role` picks the look from the style sheet."""
     made = having(QLabel(wordWrap=wrap, textFormat=Qt.TextFormat.PlainText), objectName=role)
     made.setText(text)
-    if role in ("finding", "warning", "error", "value"):
+    if role in ("lead", "finding", "warning", "error", "value"):
         made.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     return made
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, Qt
-from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
 
 from lifespanlab.engine.framework.arrays import Array
@@ -167,6 +167,14 @@ class FrameView(QTableView):
     def copy(self) -> None:
         rows = self.source.frame.iloc[self.selected_positions() or self.source.order]
         QApplication.clipboard().setText(table_text(rows, "\t"))
+
+    @guarded
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Without a scroll bar of its own, a table leaves the wheel to the page that it is on."""
+        if self.verticalScrollBarPolicy() == Qt.ScrollBarPolicy.ScrollBarAlwaysOff and event.angleDelta().y():
+            event.ignore()
+        else:
+            super().wheelEvent(event)
 
     @guarded
     def keyPressEvent(self, event: QKeyEvent) -> None:

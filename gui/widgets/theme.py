@@ -121,4 +121,5 @@ def apply_theme(theme: Theme, window: QWidget) -> None:
 
 
 def current_theme() -> Theme:
-    return DARK if qt_application().property("dark") else LIGHT
+    application = QApplication.instance()
+    return DARK if application and application.property("dark") else LIGHT

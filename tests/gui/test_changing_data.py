@@ -18,7 +18,7 @@ def test_opening_a_file_names_the_tabs_that_switched_and_can_be_undone(user, eve
     text = window.notice.text.text()
     assert window.notice.isVisible() and window.current_analysis == "survival"
     assert "Extreme values (was Oldest people since 1955)" in text and "MRAD" in text and "Weon" not in text
-    window.notice.undo.click()
+    window.notice.offer.click()
     assert window.document.workspace is before and not window.notice.isVisible()
 
 

@@ -14,4 +14,4 @@ def test_the_tab_fills_once_counts_are_open(user, tmp_path):
     for section in ANALYSES["counts"].sections:
         tab = user.tab("counts", section.title)
         assert tab.section.figure_cards[0].isVisible(), section.title
-    assert tab.summary.finding.text().startswith("Utopia, 1950–2009")
+    assert tab.summary.points[0].removeprefix("•  ").startswith("Utopia, 1950–2009")

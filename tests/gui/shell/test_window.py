@@ -32,7 +32,7 @@ def test_every_section_of_every_tab_shows_something(user):
         for title in [*(section.title for section in ANALYSES[name].sections), "All numbers"]:
             tab = user.tab(name, title)
             assert any(card.isVisible() for card in tab.section.figure_cards + tab.section.table_cards), (name, title)
-            assert tab.summary.finding.text() and not tab.cover.isVisible()
+            assert tab.summary.points and not tab.cover.isVisible()
             assert not user.window.grab().isNull()
         assert all(editor.control.toolTip() for editor in tab.form.editors.values())
     assert user.window.width() == 1366
@@ -43,7 +43,7 @@ def test_typing_a_setting_recomputes_and_undo_takes_it_back(user, qtbot):
     type_into(qtbot, tab.form.editors["through"], "2018-04-21")
     assert tab.result is None and tab.state.text() == "Updating…"
     user.settle()
-    assert "63 changes" in tab.summary.finding.text()
+    assert "63 changes" in " ".join(tab.summary.points)
     user.choose("Undo")
     assert tab.result["n"].estimate == 69 and tab.form.editors["through"].control.text() == ""
 
@@ -132,7 +132,9 @@ def test_hovering_names_a_person_and_clicking_leaves_them_out(user, qtbot):
     assert view.readout(view.mapToScene(calment)).text.startswith("Jeanne Calment\n1875-02-21 to 1997-08-04")
     qtbot.mouseClick(view.viewport(), LEFT, pos=calment)
     user.settle()
-    assert tab.result.settings.exclude == ("Jeanne Calment",) and "without Jeanne Calment" in tab.summary.finding.text()
+    assert tab.result.settings.exclude == ("Jeanne Calment",) and "without Jeanne Calment" in " ".join(
+        tab.summary.points
+    )
 
 
 def test_dragging_the_threshold_refits(user, qtbot):
