@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QComboBox, QLayout, QPlainTextEdit, QSplitter, QTabWidget, QWidget
 
 from lifespanlab.engine.reading.marking.marked import options_with
@@ -49,6 +50,7 @@ class DatasetPage(QWidget):
         self.marker.corrections.corrected.connect(self._correct)
         right = scrolling(panel(column(self.marker, margin=(10, 8)), "form"))
         right.setFixedWidth(_PANEL_WIDTH)
+        QShortcut(QKeySequence("F6"), self).activated.connect(self.grid.setFocus)
         self.setLayout(row(panel(middle, "page"), right, spacing=0))
 
     def _build_heading(self) -> QLayout:
@@ -68,7 +70,8 @@ class DatasetPage(QWidget):
         self.recall = push_button("Use earlier marks", "", self._recall)
         words = row(column(self.error, self.advice, spacing=3), self.accept, self.recall, margin=(11, 7))
         words.setStretch(0, 1)
-        return having(panel(words, "strip"), minimumHeight=_STRIP_HEIGHT)
+        self._strip = panel(words, "strip")
+        return self._strip
 
     def _build_outcome(self) -> QWidget:
         self.pages, self.views = QTabWidget(), [FrameView() for _ in range(3)]
@@ -123,6 +126,7 @@ class DatasetPage(QWidget):
 
     def _show_status(self, previews: Previews) -> None:
         source, offer, status = previews.source, previews.offer, status_of(previews)
+        self._strip.setMinimumHeight(0 if source.shipped else _STRIP_HEIGHT)
         set_text(self.error, status.error)
         set_text(self.advice, status.advice)
         self.accept.setVisible(previews.origin in (Origin.SUGGESTED, Origin.RECALLED) and not previews.reading.error)

@@ -202,7 +202,11 @@ class MarkedGrid(QTableView):
             self.setColumnWidth(column, min(max(width, _NARROWEST), _WIDEST))
 
     def row_mark(self, number: int) -> Mark:
-        return Mark(frozenset([SKIP])) if number in self._left_out else mark_at(self.marks.rows, number)
+        if number in self._left_out:
+            return Mark(frozenset([SKIP]))
+        previews = self.source.previews
+        found = previews.glossary.headings.get(number) if previews and previews.marks == self.marks else None
+        return mark_at(self.marks.rows, number) or found or Mark()
 
     def selected(self) -> list[tuple[int, int]]:
         """The first and last position of each selected run of rows, or of columns."""

@@ -37,7 +37,7 @@ _SEX_KEYS = {"w": "female", "m": "male"}
 _ROW_ROLES = {"": "Data", HEADER: "Header", SKIP: "Left out"}
 _HOW_TO_MARK = (
     "Click a column's letter or a row's number, or drag over several, and say here what they are. By keyboard, "
-    "Space turns between columns and rows, and Enter comes to these buttons."
+    "Space turns between columns and rows, Enter comes to these buttons, and F6 goes back."
 )
 _OF_HEADERS = (
     "Leave these off for a row of plain titles. A cell holds for the blanks to its right. "

@@ -48,7 +48,7 @@ class Previews:
     file: FileCells | None = None
     cells: SheetCells | None = None
     marks: Marks = field(default_factory=Marks)
-    glossary: Glossary = field(default_factory=lambda: Glossary({}, {}, []))
+    glossary: Glossary = field(default_factory=lambda: Glossary({}, {}, [], {}))
     row_numbers: Array = field(default_factory=lambda: np.zeros(0, dtype=int))
     edited_rows: dict[int, list[str]] = field(default_factory=dict)
     severities: dict[int, str] = field(default_factory=dict)
@@ -84,7 +84,8 @@ def _add_grid(previews: Previews) -> None:
     previews.cells = cells
     previews.marks = marks = marks_on(cells, options)
     if not (marks.columns and marks.columns[-1].last >= cells.width):
-        previews.glossary = glossary_of(marked_sheet(cells, marks, options, Log()), file.sheet_names)
+        names = [each.grid.part for each in file.sheets(cells.separator) if each.has_data] if marks.sheets else []
+        previews.glossary = glossary_of(marked_sheet(cells, marks, options, Log()), names)
     if has_marks(source.options) and source.kind and (template := template_of(cells, source.sha256, options)):
         templates.remember(template)
 

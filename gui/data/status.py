@@ -33,7 +33,9 @@ def status_of(previews: Previews) -> Status:
     if reading.error:
         return Status(error, "")
     if previews.origin is Origin.USER:
-        return Status("", f"Your marks give {_outcome(reading)}")
+        one_of_several = previews.file and len(previews.file.sheet_names) > 1 and not previews.marks.sheets
+        hint = " Only this sheet is read; see Other sheets under Whole table." if one_of_several else ""
+        return Status("", f"Your marks give {_outcome(reading)}{hint}")
     hint = "" if source.shipped else " The marks below show how, and you can change them."
     return Status("", f"Read as {_outcome(reading)}{hint}")
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from lifespanlab.engine.reading.marking.marks import mark_at
+from lifespanlab.engine.reading.marking.marks import Mark, mark_at
 from lifespanlab.engine.reading.marking.roles import KEYS, NUMBERS, STATES
 from lifespanlab.engine.reading.marking.rows import MarkedSheet, find_headings, likely_data, spanning
 from lifespanlab.engine.reading.marking.words import LETTERS, meanings_of, plain_date, unusually_worded, word_in
@@ -26,17 +26,21 @@ class Word(NamedTuple):
 
 
 class Glossary(NamedTuple):
-    """The words by the column, the row or the names of sheets that have them."""
+    """The words by the column, the row or the names of sheets that have them.
+
+    `headings` has a mark for each row that gives a key, whether the user marked it or it was found further down.
+    """
 
     columns: dict[int, list[Word]]
     rows: dict[int, list[Word]]
     sheets: list[Word]
+    headings: dict[int, Mark]
 
 
 def glossary_of(marked: MarkedSheet, sheet_names: Sequence[str]) -> Glossary:
     marks, cells = marked.marks, marked.cells
     columns, rows = dict[int, list[Word]](), dict[int, list[Word]]()
-    data = likely_data(marked)
+    headings, data = dict[int, Mark](), likely_data(marked)
     for at in marked.columns(*_WORDED_ROLES):
         texts = cells.table.columns[at].take(data).values
         columns[at] = _words(marked, mark_at(marks.columns, at).roles, texts)
@@ -45,7 +49,8 @@ def glossary_of(marked: MarkedSheet, sheet_names: Sequence[str]) -> Glossary:
         texts = [text for number in numbers[:_MOST_HEADINGS] for text in _over(cells.row(number), of_numbers)]
         words = _words(marked, [key], texts)
         rows |= {number: [*rows.get(number, []), *words] for number in numbers}
-    return Glossary(columns, rows, _words(marked, marks.sheets.roles, sheet_names))
+        headings |= {number: headings.get(number, Mark()).giving(key, True) for number in numbers}
+    return Glossary(columns, rows, _words(marked, marks.sheets.roles, sheet_names), headings)
 
 
 def _over(texts: list[str], columns: Sequence[int]) -> list[str]:

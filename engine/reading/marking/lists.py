@@ -45,7 +45,7 @@ def tidy_list(marked: MarkedSheet) -> tuple[Sheet, str]:
     keys = Keys(marked, keep_data_rows(marked))
     _translate(sheet, marked.marks.words)
     for key in ("sex", "place", "year"):
-        if _is_given_outside_columns(marked, key) and (labels := keys.of(key, min(sheet.mapping.values()))):
+        if _is_given_outside_columns(marked, key) and (labels := keys.of(key, marked.columns(*OF_COLUMNS)[0])):
             sheet.set_column(_FIELDS.get(key, key), labels)
     unwanted = np.any([having_label(sheet.column(field), SKIP) for field in ("sex", "country", "year", "age")], axis=0)
     sheet.skip("note", unwanted, "this row has a word that is marked to be left out")

@@ -205,6 +205,8 @@ def test_people_under_headings_take_their_sex_from_them():
     ]
     people = source(text(rows), **marks(r1="sex", r2="header", A="name", B="age"), **WORDS).dataset.frame()
     assert people[["name", "sex", "age"]].to_numpy().tolist() == [["A", "F", 111], ["B", "F", 112.5], ["C", "M", 110]]
+    only_ages = source(text(rows), **marks(r1="sex", r2="header", B="age"), **WORDS).dataset.frame()
+    assert only_ages["sex"].tolist() == ["F", "F", "M"]
 
 
 def test_the_options_for_rows_cells_and_columns_work_beside_marks():
