@@ -25,9 +25,10 @@ def run(options: Namespace) -> None:
     files = result_files(result, figure_data=not options.no_figures)
     if not options.no_figures:
         start_headless()
-        from lifespanlab.gui.drawing.export import figure_bytes
+        from lifespanlab.gui.drawing.export import figure_files
 
-        files |= {f"{name}.png": figure_bytes(figure, "png") for name, figure in result.figures.items()}
+        for figure in result.figures.values():
+            files |= figure_files(figure)
     write_files({options.out / name: content for name, content in files.items()})
     print(result.lead, "", *result.findings, sep="\n")
     _warn(result.warnings)

@@ -130,6 +130,7 @@ class Figure:
     """`categories` name the positions 0, 1, ... of the y axis. `behind` holds the layers of a pinned result.
 
     `subject` says whom the figure is about. A `folded` figure says much the same as another, and is shown on request.
+    An `edited` one has been changed by the user.
     """
 
     name: str
@@ -147,6 +148,7 @@ class Figure:
     behind_label: str = ""
     subject: str = ""
     folded: bool = False
+    edited: bool = False
 
     def frame(self) -> pd.DataFrame:
         """Everything that is drawn, one row a point."""

@@ -100,7 +100,8 @@ class Part:
     """What the summary or one section of an analysis produces.
 
     A summary's `lead` is the answer in at most 45 plain words, and its `findings` are the evidence, one short point
-    each. `subject` says whom the result is about. `as_of` is the last day that a forecast knows of.
+    each. `subject` says whom the result is about. `as_of` is the last day that a forecast knows of. `methods` are
+    sentences for the methods paragraph of a paper, and cite by key, as `@pearce2021` or `[@barbi2018; @dang2023]`.
     """
 
     findings: list[str] = field(default_factory=list)
@@ -114,6 +115,7 @@ class Part:
     lead: str = ""
     subject: str = ""
     answers: list[Answer] = field(default_factory=list)
+    methods: list[str] = field(default_factory=list)
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy leaves behind the work that is cached on this part."""
@@ -134,7 +136,7 @@ class Part:
         Its lead, if it has one, replaces the summary's, and so does a headline for a quantity that already has one.
         """
         at = next((at for at, text in enumerate(self.findings) if isinstance(text, Pending)), len(self.findings))
-        added = ("quantities", "figures", "tables", "cautions")
+        added = ("quantities", "figures", "tables", "cautions", "methods")
         headlines = {quantity.name: (caption, quantity) for caption, quantity in self.headlines + verdict.headlines}
         return replace(
             self,

@@ -104,3 +104,13 @@ def figure_bytes(figure: Figure, kind: str, size: Size = FULL_WIDTH) -> bytes:
         if kind == "svg"
         else content
     )
+
+
+def figure_file_steps(figure: Figure) -> Generator[None, None, Callable[[], dict[str, bytes]]]:
+    """Draws the figure for a folder of results. What it returns encodes the files, by name, on any thread."""
+    image = yield from image_in_steps(figure)
+    return lambda: {f"{figure.name}.png": png_bytes(image)}
+
+
+def figure_files(figure: Figure) -> dict[str, bytes]:
+    return at_once(figure_file_steps(figure))()

@@ -6,18 +6,17 @@ from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QWidget
 
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.framework.errors import InputError
-from lifespanlab.engine.framework.figures import Figure
 from lifespanlab.engine.framework.results import Result, Table
 from lifespanlab.engine.workspace.atomic import write_files
 from lifespanlab.engine.workspace.opening import command_line
 from lifespanlab.engine.workspace.outputs import result_files, table_bytes
-from lifespanlab.gui.drawing.export import Size, figure_bytes, image_in_steps, png_bytes
-from lifespanlab.gui.exporting.choices import FIGURE_FORMATS, ChaptersDialog, FigureDialog
+from lifespanlab.gui.drawing.export import figure_file_steps
+from lifespanlab.gui.exporting.choices import ChaptersDialog
+from lifespanlab.gui.exporting.figures import FigureExporter
 from lifespanlab.gui.exporting.report import report_steps
 from lifespanlab.gui.shell import dialogs
 from lifespanlab.gui.shell.engine_thread import EXPORT, EngineThread
@@ -37,17 +36,17 @@ class Exporter(QObject):
     def __init__(self, window: QWidget, lifecycle: Lifecycle, engine: EngineThread) -> None:
         super().__init__(window)
         self._window, self._lifecycle, self._document, self._engine = window, lifecycle, lifecycle.document, engine
-        self._size = Size()
         self._omitted: set[str] = set()
-        self._export, self._picture = Turns(self), Turns(self)
+        self._export = Turns(self)
+        self.figures = FigureExporter(window, self._write, self.status.emit, self.said.emit)
 
     @property
     def busy(self) -> bool:
-        return self._export.running or self._picture.running
+        return self._export.running or self.figures.busy
 
     def cancel(self) -> None:
         self._export.stop()
-        self._picture.finish()
+        self.figures.finish()
 
     def _fail(self, error: Exception) -> None:
         self.cancel()
@@ -74,34 +73,6 @@ class Exporter(QObject):
         self._export.pause()
         yield
         return outcomes[0]
-
-    def _with_image(self, figure: Figure, then: Callable[[QImage], object]) -> None:
-        def steps() -> Iterator[None]:
-            image = yield from image_in_steps(figure, self._size, lambda done: self.status.emit(done, "Drawing"))
-            self.status.emit(1.0, "")
-            then(image)
-
-        self._picture.finish()
-        self._picture.start(steps())
-
-    def save_figure(self, figure: Figure) -> None:
-        dialog = FigureDialog(self._window, self._size)
-        if not dialogs.run(dialog):
-            return
-        kind, self._size = dialog.kind.currentData(), dialog.chosen_size
-        if path := dialogs.ask_save_path(self._window, figure.name, {f".{kind}": FIGURE_FORMATS[kind]}):
-            if kind == "png":
-                self._with_image(figure, lambda image: self._write(lambda: {path: png_bytes(image)}, path))
-            else:
-                drawing = figure_bytes(figure, kind, self._size)
-                self._write(lambda: {path: drawing}, path)
-
-    def copy_figure(self, figure: Figure) -> None:
-        def copy(image: QImage) -> None:
-            QApplication.clipboard().setImage(image)
-            self.said.emit("Copied the figure.")
-
-        self._with_image(figure, copy)
 
     def save_table(self, table: Table) -> None:
         if path := dialogs.ask_save_path(self._window, table.name, {".csv": "CSV table"}):
@@ -155,15 +126,11 @@ class Exporter(QObject):
 
     def _draw_folder(self, folder: Path, results: list[Result], remark: str) -> Iterator[None]:
         files: dict[Path, bytes] = {}
-        figures = {}
-        for result in results:
-            for name, figure in result.figures.items():
-                figures[folder / result.analysis / f"{name}.png"] = figure
-
-        for done, (path, figure) in enumerate(figures.items()):
+        figures = [(result.analysis, figure) for result in results for figure in result.figures.values()]
+        for done, (analysis, figure) in enumerate(figures):
             self.status.emit(done / len(figures), "Drawing figures")
-            image = yield from image_in_steps(figure)
-            files[path] = yield from self._from_engine(partial(png_bytes, image))
+            encoded = yield from self._from_engine((yield from figure_file_steps(figure)))
+            files |= {folder / analysis / name: content for name, content in encoded.items()}
 
         def everything() -> dict[Path, bytes]:
             for result in results:

@@ -90,8 +90,8 @@ class MainWindow(QMainWindow):
         self.tabs.setCurrentWidget(self.analysis_tabs.get(str(saved.value("tab")), self.analysis_tabs["record"]))
 
     def _connect_exports(self, section: SectionView) -> None:
-        section.save_figure.connect(self.exporter.save_figure)
-        section.copy_figure.connect(self.exporter.copy_figure)
+        section.save_figure.connect(self.exporter.figures.save_figure)
+        section.copy_figure.connect(self.exporter.figures.copy_figure)
         section.save_table.connect(self.exporter.save_table)
 
     @property

@@ -49,8 +49,10 @@ def save_figure(watch, dpi):
     dialogs.ask_save_path = lambda *_: Path(home.name, "figure.png")
     watch.visit("record")
     exporter = watch.window.exporter
-    exporter._size = Size(dpi=dpi)
-    report(watch, f"Save a figure at {dpi} dpi", watch.do(exporter.save_figure, watch.tab.section.part.figures[0]))
+    exporter.figures._size = Size(dpi=dpi)
+    report(
+        watch, f"Save a figure at {dpi} dpi", watch.do(exporter.figures.save_figure, watch.tab.section.part.figures[0])
+    )
 
 
 def main():
