@@ -10,6 +10,7 @@ import pandas as pd
 
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.framework.figures import Figure
+from lifespanlab.engine.framework.references import bibliography, with_citations
 from lifespanlab.engine.framework.results import Part, Result, Table
 from lifespanlab.engine.framework.settings import as_text
 from lifespanlab.engine.framework.wording import cell, percent
@@ -91,7 +92,7 @@ def _chapter(result: Result, figures: Iterator[int], tables: Iterator[int]) -> I
     yield from _headlines(result)
     yield from _exhibits(result.summary, figures, tables)
     yield Heading("Method", 3)
-    yield from (paragraph(text, "small") for text in help_section(result.analysis, "Method"))
+    yield from (paragraph(with_citations(text), "small") for text in help_section(result.analysis, "Method"))
     for title, part in result.sections.items():
         yield Heading(title, 3)
         yield from _words(part)
@@ -116,8 +117,7 @@ def _reproduction(results: Sequence[Result]) -> Iterator[Block]:
         own = [f"{key}={value}" for key, value in texts.items() if key.rpartition(".")[0] not in elsewhere]
         yield paragraph("; ".join(own), "caption", f"{result.analysis}{', pinned' if result in pinned else ''}:")
     yield Heading("References", 3)
-    for heading in ("The methods", "Further methods"):
-        yield from (paragraph(text, "caption") for text in help_section("about", heading))
+    yield from (paragraph(work.text, "caption") for work in bibliography().values())
 
 
 def _first_page(results: Sequence[Result]) -> Iterator[Block]:
