@@ -1,8 +1,11 @@
 """Numbers as they appear in sentences, cards and tables."""
 
 import math
+from collections.abc import Sequence
 
 UNBOUNDED = "unbounded"
+# The unit of a quantity such as a yearly rise, which is written as a percentage but is no probability.
+RELATIVE = "relative change"
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -13,20 +16,28 @@ def number(value: float, digits: int = 4) -> str:
     if abs(value) >= 1e4:
         return f"{value:,.0f}" if abs(value) < 1e12 else f"{value:.3g}"
     if value == int(value):
-        return str(int(value))
+        return str(int(value)).replace("-", "−")
     text = f"{value:.{max(digits, len(str(int(abs(value)))) + 2 if abs(value) >= 100 else 0)}g}"
     return text.replace("-", "−")
 
 
 def chance(probability: float) -> str:
+    """Exactly zero, as when no simulated sample counts, is written so: "under 0.001%" would claim more precision."""
     if math.isnan(probability):
         return "–"
     percent = 100 * probability
     if percent > 99.9:
         return "over 99.9%"
-    if percent < 0.001:
+    if 0 < percent < 0.001:
         return "under 0.001%"
     return f"{percent:.1f}%" if percent > 99 else f"{percent:.2g}%"
+
+
+def rate(change: float) -> str:
+    """A relative change of any size, as a percentage with two digits: '4.5%', '250%'."""
+    if not math.isfinite(change):
+        return number(change)
+    return f"{number(float(f'{round(100 * change, 2):.2g}'))}%"
 
 
 def percent(level: float) -> str:
@@ -41,6 +52,8 @@ def in_unit(value: float, unit: str) -> str:
     """A number rounded as suits its unit."""
     if unit == "probability":
         return chance(value)
+    if unit == RELATIVE:
+        return rate(value)
     if unit == "calendar year" and not math.isnan(value):
         return str(math.floor(value)) if math.isfinite(value) else "beyond the horizon"
     if not math.isfinite(value):
@@ -57,7 +70,7 @@ def signed_change(before: float, after: float, unit: str) -> str:
     if not math.isfinite(after - before):
         return ""
     size = abs(after - before)
-    if unit == "probability":
+    if unit in ("probability", RELATIVE):
         text = f"{float(f'{100 * size:.2g}'):g} points"
     elif unit == "calendar year":
         text = str(abs(math.floor(after) - math.floor(before)))
@@ -66,6 +79,13 @@ def signed_change(before: float, after: float, unit: str) -> str:
     else:
         text = in_unit(size, unit) if unit == "people" else number(size, 2)
     return f"{'+' if after > before else '−'}{text}"
+
+
+def shortened(names: Sequence[str], longest: int = 28) -> list[str]:
+    """For an axis or a legend, which long names would widen. They lose their middle, and stay distinct."""
+    tail = longest // 2
+    cut = [name if len(name) <= longest else f"{name[: longest - tail - 1]}…{name[-tail:]}" for name in names]
+    return [f"{name} ({at + 1})" if cut.count(name) > 1 else name for at, name in enumerate(cut)]
 
 
 def cell(value: object) -> str:

@@ -44,7 +44,7 @@ class PowerCurve:
         shrinkage = 1 + z**2 / n
         centre = (np.array(self.shares) + z**2 / (2 * n)) / shrinkage
         margin = z * np.hypot(self.std_errors, z / (2 * n)) / shrinkage
-        return np.clip(centre - margin, 0, 1), np.clip(centre + margin, 0, 1)
+        return np.clip(centre - margin, 0, self.shares), np.clip(centre + margin, self.shares, 1)
 
 
 @dataclass(frozen=True)

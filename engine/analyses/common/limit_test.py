@@ -5,7 +5,7 @@ import numpy as np
 from lifespanlab.engine.analyses.common.verdicts import AT_SIZE
 from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Line, Points, Rule
 from lifespanlab.engine.framework.results import Quantity
-from lifespanlab.engine.framework.wording import chance, percent
+from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.inference.hypotheses import TEST_SIZE
 from lifespanlab.engine.models.limit_test import LimitTest, PowerCurve
 
@@ -41,7 +41,7 @@ def power_figure(name: str, test: LimitTest, simulated: str, level: float) -> Fi
         if curve:
             known = np.isfinite(curve.shares)
             limits, shares, lower, upper = np.array([curve.limits, curve.shares, *curve.interval(level)])[:, known]
-            notes = [f"Limit at {limit:g}\n{label} in {chance(share)}" for limit, share in curve]
+            notes = [f"Limit at {limit:g}\n{label} in {share_of_trials(share)}" for limit, share in curve]
             layers += [
                 Band(limits, lower, upper, colour=colour),
                 Line(limits, shares, label, colour, dashed=curve is test.power_to_find_rise),
@@ -53,4 +53,4 @@ def power_figure(name: str, test: LimitTest, simulated: str, level: float) -> Fi
         "A rise is easier to show than a limit. The bands give the error of simulation."
     )
     title = "Would a limit have been found?"
-    return Figure(name, title, "True limit (years)", "Power", layers, caption, y_range=(0, 1.03))
+    return Figure(name, title, "True limit (years)", "Power (share of samples)", layers, caption, y_range=(0, 1.03))

@@ -14,6 +14,7 @@ from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.results import Part
 from lifespanlab.engine.models.lifetimes.completeness import separation, thinning_after
 
+SIMULATED = "These records are simulated and say nothing about real people. Open an IDL file to analyse real ones."
 _LAST_YEAR_OF_V3 = max(span[1] for spans in IDL_V3.values() for span in spans if span)
 
 
@@ -33,7 +34,8 @@ def warn_about_young(part: Part, about: str, left_out: Array, used: Array) -> No
     """Say how many of the records that `young_samples` marks were left out of a fit, and how many went into it."""
     for marks, fate in ((left_out, "are left out: they"), (used, "are used, though they")):
         if counts := [f"{count:,} {name}" for name in ("US", "UK") if (count := (marks == name).sum())]:
-            part.warn(f"{listed(counts)} records under 110 {fate} are not a representative sample.", about)
+            text = f"{listed(counts)} records under 110 {fate} are not a representative sample."
+            part.warn(text, about, standing=marks is left_out)
 
 
 def warn_about_sampling(part: Part, records: Records, excesses: Excesses, threshold: float, about: str) -> None:

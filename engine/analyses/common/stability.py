@@ -46,4 +46,5 @@ def stability_figure(frame: pd.DataFrame, parameter: str, threshold: float, leve
         "Shape" if is_shape else "Scale at the lowest threshold (years)",
         layers,
         "The estimate is level above a threshold where the model holds. Thresholds with no regular fit are left out.",
+        folded=not is_shape,
     )

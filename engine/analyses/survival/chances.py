@@ -79,8 +79,18 @@ class _Question:
 
 def add_asked_chance(part: Part, inputs: Inputs, settings: SurvivalSettings) -> None:
     """For the summary, which answers under the flat and the rising hazard once the user has set an age."""
-    if _is_asked(settings):
-        part.findings.append(_answer_in_words(part, _Question.of(inputs, settings)))
+    if not _is_asked(settings):
+        return
+    question = _Question.of(inputs, settings)
+    answer = _answer_in_words(part, question)
+    if not question.answerable:
+        part.warn(answer)
+        return
+    part.findings.append(answer)
+    whose = "Real people living" if question.bundled else "Living"
+    for law, course in _BUNDLED.items():
+        caption = f"{whose} from {question.start:g} to {question.end:g}, risk {course}"
+        part.feature(caption, part.named[f"{law.name}.p_survive"])
 
 
 def _is_asked(settings: SurvivalSettings) -> bool:
@@ -114,10 +124,7 @@ def _answer_in_words(part: Part, question: _Question) -> str:
 
 def chances(inputs: Inputs, settings: SurvivalSettings) -> Part:
     question, part = _Question.of(inputs, settings), Part()
-    answer = _answer_in_words(part, question)
-    # Otherwise the summary has said it, just above.
-    if not (_is_asked(settings) and question.answerable):
-        part.findings.append(answer)
+    part.findings.append(_answer_in_words(part, question))
     if not question.answerable:
         return part
     laws = list(_BUNDLED if question.bundled else MODELS.values())
@@ -131,10 +138,16 @@ def chances(inputs: Inputs, settings: SurvivalSettings) -> Part:
     title = f"Chance of living from {question.start:g} to {question.end:g}"
     source = f"From the bundled figures of {IDL_VERSION}" if question.bundled else "Each law is fitted to the records"
     caption = f"{source}, with {percent(settings.level)} intervals."
-    part.tables.append(Table("survival_chances", title, frame, caption))
+    part.tables.append(Table("survival_chances", title, frame, caption, folded=True))
     if known := {law.title: each for law, each in answers.items() if not np.isnan(each.estimate)}:
         part.figures += [_by_law_figure(known, title, caption), _curves_figure(question, laws)]
-    return part
+    if not question.bundled:
+        return part
+    part.methods.append(
+        f"The chance of living from {question.start:g} to {question.end:g} did not come from the simulated records, "
+        f"but from a flat and a rising hazard fitted beforehand to {IDL_VERSION} [@idl], with posterior intervals."
+    )
+    return part.about(f"Women and men past {SUPERCENTENARIAN_AGE:g} in {IDL_VERSION}")
 
 
 def _across_laws(answers: list[Quantity]) -> str:

@@ -10,6 +10,7 @@ from lifespanlab.engine.analyses.survival import (
     thresholds,
 )
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
+from lifespanlab.engine.framework.labels import Labels
 
 SURVIVAL = Analysis(
     "survival",
@@ -28,4 +29,5 @@ SURVIVAL = Analysis(
         Section("Bootstrap", models.bootstrap, on_demand=True),
     ),
     Section("Power", limit.verdict),
+    Labels.in_package("lifespanlab.engine.analyses.survival"),
 )

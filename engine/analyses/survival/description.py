@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.analyses.common.columns import SEXES
+from lifespanlab.engine.analyses.common.places import place_named
 from lifespanlab.engine.analyses.common.records import Excesses, excesses_of, records_of
 from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE, decimal_year, iso_dates
@@ -34,9 +35,8 @@ def add_description(part: Part, excesses: Excesses, sexes: Array) -> None:
         counts = people.groupby(_UPDATE)["count"].sum()
         names = [f"v{update}" if update.isdecimal() else "Not given" for update in counts.index]
         frame = pd.DataFrame({"Update": names, "Records": counts.to_numpy()})
-        part.tables.append(
-            Table("counts_by_update", "Records by IDL update", frame, "Table A-2 of Pearce and Raftery.")
-        )
+        caption = "Each record counts under the release of the IDL that first held it."
+        part.tables.append(Table("counts_by_update", "Records by IDL update", frame, caption, folded=True))
 
 
 def _counts_by_country(people: pd.DataFrame, sexes: Array) -> Table:
@@ -44,7 +44,7 @@ def _counts_by_country(people: pd.DataFrame, sexes: Array) -> Table:
     frame = pd.DataFrame(columns).groupby(people["country"].to_numpy()).sum()
     frame = frame.loc[:, frame.any()].assign(Total=frame.sum(axis=1)).rename(index={"": "Not given"})
     frame = pd.concat([frame, frame.sum().to_frame("All").T]).rename_axis("Country").reset_index()
-    return Table("counts", "Records by country and sex", frame, "Table A-1 of Pearce and Raftery.")
+    return Table("counts", "Records by country and sex", frame)
 
 
 def _histogram(ages: Array, weights: Array, sexes: Array) -> Figure:
@@ -94,10 +94,11 @@ def _add_boxes(part: Part, groups: dict[str, tuple[Array, Array]]) -> None:
         ]
         rows.append((name, weights.sum(), ages.min(), first, median, third, ages.max()))
     title = "Box plots of age at death"
-    caption = "With the histogram, Figure 1 of Pearce and Raftery. Truncation is ignored."
-    part.figures.append(Figure("age_boxes", title, "Age (years)", "", layers, caption, categories=list(groups)))
+    caption = "Each box holds the middle half of the ages as recorded, with no allowance for truncation."
+    figure = Figure("age_boxes", title, "Age (years)", "", layers, caption, categories=list(groups), folded=True)
+    part.figures.append(figure)
     columns = ["Group", "Deaths", "Lowest", "First quartile", "Median", "Third quartile", "Highest"]
-    part.tables.append(Table("age_quartiles", "Ages at death", pd.DataFrame(rows, columns=columns)))
+    part.tables.append(Table("age_quartiles", "Ages at death", pd.DataFrame(rows, columns=columns), folded=True))
 
 
 def sampling(inputs: Inputs, settings: SurvivalSettings) -> Part:
@@ -117,8 +118,10 @@ def sampling(inputs: Inputs, settings: SurvivalSettings) -> Part:
         lives = segments(ends - ages + threshold, ends), segments(np.full(len(ages), threshold), ages)
         notes = [f"Row {row}\nAge {age:.2f}" for row, age in zip(shown["row"], ages, strict=True)]
         layers += [Line(*lives, "Lives", width=0.7, opacity=0.45), Points(ends, ages, "Deaths", notes=notes, size=3)]
-        caption = f"{len(shown):,} of {len(group):,} records. Only lives that end inside the window were collected."
-        title = f"Lexis diagram{f': {country}' if country else ''}"
+        caption = f"Each line is one life, and {len(shown):,} of {len(group):,} are drawn."
+        if any(isinstance(layer, Band) for layer in layers):
+            caption += " Only lives that end in the shaded window were collected."
+        title = f"Lexis diagram{f' for {place_named(country).name}' if country else ''}"
         part.figures.append(Figure(f"lexis_{len(part.figures) + 1}", title, "Year", "Age (years)", layers, caption))
     if not part.figures:
         part.findings.append("These records have no dates of death, so there is no Lexis diagram.")

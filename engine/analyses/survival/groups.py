@@ -16,7 +16,7 @@ from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.figures import Figure, Whiskers
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
-from lifespanlab.engine.framework.wording import p_value, percent
+from lifespanlab.engine.framework.wording import p_value, percent, shortened
 from lifespanlab.engine.inference.fitting import Fit
 from lifespanlab.engine.inference.hypotheses import RatioTest, ratio_test
 from lifespanlab.engine.inference.profile import Profile
@@ -87,8 +87,13 @@ def group_tests(inputs: Inputs, settings: SurvivalSettings) -> Part:
             "A column that depends on the date or age of death shows a difference even where none exists."
         )
     frame = pd.DataFrame(rows, columns=["Test", "n", "Degrees of freedom", "LRT", "p-value", "BIC"])
-    caption = "Table 1 of Pearce and Raftery, or at threshold 105 their Table A-3. A positive BIC favours one rate."
-    part.tables.append(Table("tests", "Tests of the exponential model", frame, caption))
+    caption = "Each row tests one flat hazard for everyone against the alternative named. A positive BIC favours one."
+    part.tables.append(Table("tests", "Does one hazard fit everyone?", frame, caption))
+    if tested := [word for word, test in compared.items() if test and test.known]:
+        part.methods.append(
+            f"Differences by {listed(tested, len(tested))} were tested by likelihood ratios, with a constant hazard "
+            "in each group [@pearce2021]."
+        )
     if own := {f"{column}: {label}": fit for column, (fits, _) in by_column.items() for label, fit in fits.items()}:
         part.figures.append(_rates("rates_by_column", f"Hazard by {listed(list(by_column))}", own, settings.level))
     usual = {"All": flat, **by_sex, **by_region}
@@ -119,5 +124,5 @@ def _rates(name: str, title: str, fits: dict[str, Fit], level: float) -> Figure:
     lower, upper = np.array([profile.interval(level) for profile in profiles]).T
     estimates = np.array([profile.estimate if profile.fit.usable else np.nan for profile in profiles])
     layers = [Whiskers(np.arange(len(fits)), estimates, lower, upper, horizontal=True, notes=list(fits))]
-    caption = f"Exponential rates with {percent(level)} profile intervals."
-    return Figure(name, title, "Hazard (per year)", "", layers, caption, categories=list(fits))
+    caption = f"Each group's hazard is taken as the same at every age, and has a {percent(level)} interval."
+    return Figure(name, title, "Hazard (per year)", "", layers, caption, categories=shortened(list(fits)))

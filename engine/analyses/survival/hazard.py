@@ -16,19 +16,21 @@ from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Whiskers, nth_colour
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity, Table
-from lifespanlab.engine.framework.wording import number, percent
+from lifespanlab.engine.framework.wording import number, percent, rate, shortened
 from lifespanlab.engine.inference.fitting import Fit
 from lifespanlab.engine.inference.profile import critical_root
 from lifespanlab.engine.models.laws.catalogue import EXPONENTIAL
 from lifespanlab.engine.models.laws.law import Law
 from lifespanlab.engine.models.lifetimes.hazard_by_age import by_age
 from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes
+from lifespanlab.engine.models.lifetimes.limit import rise_p
 from lifespanlab.engine.models.lifetimes.regression import GompertzRegression, fit_regression
 
 # More sets of whiskers than this hide each other.
 _MOST_DRAWN = 4
 # In years: the gap that keeps the groups' whiskers apart.
 _DODGE = 0.13
+_LONGEST_LABEL = 36
 
 
 def hazards(inputs: Inputs, settings: SurvivalSettings) -> Part:
@@ -45,11 +47,16 @@ def hazards(inputs: Inputs, settings: SurvivalSettings) -> Part:
     ]
     if flat.usable:
         layers.append(Line(span, np.full(2, np.exp(-1 / flat["scale"])), "Flat hazard", Colour.ORANGE, dashed=True))
-    caption = "The highest ages are pooled. Uncorrected shares ignore who could not have been recorded."
-    name, title = "one_year_survival", "Chance of living another year"
-    part.figures.append(Figure(name, title, "Age (years)", "Probability", layers, caption, y_range=(0, 1)))
-    part.figures.append(laws_figure("hazards", "Fitted hazards", USUAL_LAWS, data, settings))
-    part.tables.append(Table("survival_by_age", "Survival by age", frame))
+    caption = "The highest ages are pooled. Uncorrected shares ignore that only some years' deaths were recorded."
+    titles = "Chance of living another year", "Age (years)", "Probability"
+    part.figures.append(laws_figure("hazards", "Risk of death by age", USUAL_LAWS, data, settings))
+    part.figures.append(Figure("one_year_survival", *titles, layers, caption, y_range=(0, 1), folded=True))
+    caption = f"Lower and Upper are the ends of the {percent(settings.level)} interval of one-year survival."
+    part.tables.append(Table("survival_by_age", "Survival by age", frame, caption))
+    part.methods.append(
+        "The hazard at each age was estimated with a piecewise-constant model, pooling ages with few deaths, and given "
+        "Wald intervals on the log scale."
+    )
     _add_plateau(part, excesses, settings)
     return part
 
@@ -65,7 +72,10 @@ def laws_figure(name: str, title: str, laws: Sequence[Law], data: Observations, 
             curve = law.hazard(fit.theta, excess)
             layers.append(Line(threshold + excess, curve, law.title, nth_colour(index), dashed=index > 2, width=1.7))
     top = _ceiling(frame, 1 / fit_lifetimes(EXPONENTIAL, data)["scale"])
-    caption = "Models that reduce to a simpler one lie on top of it."
+    caption = (
+        f"Points are the hazard at each age, with {percent(settings.level)} intervals. Lines are fitted laws, and "
+        "some may coincide."
+    )
     return Figure(name, title, "Age (years)", "Hazard (per year)", layers, caption, y_range=(0, top))
 
 
@@ -108,10 +118,22 @@ def _add_plateau(part: Part, excesses: Excesses, settings: SurvivalSettings) -> 
     slope = add_parameter(part, "regression.slope", fit, level, "per year")
     effects = [part.keep(_effect(fit, name, level)) for name in regression.covariates]
     part.findings.append(_plateau_finding(regression, columns, slope, part.named.get("regression.male")))
+    if (rises := regression.plateau_test.rejects) != Verdict(rise_p(excesses.data)).rejects:
+        why = "which does not allow for these covariates" if columns else "so the case is borderline"
+        part.warn(f"This test finds {'a' if rises else 'no'} rise, unlike that of the answer above, {why}.")
     if columns:
+        part.methods.append(
+            f"A plateau was tested with a Gompertz proportional-hazards model that allowed for {_in_words(columns)} "
+            "[@barbi2018; @dang2023]. The likelihood ratio against a slope of zero was referred to an equal mixture of "
+            "zero and a chi-squared law with one degree of freedom [@self1987]."
+        )
         groups = _drawn_groups(excesses.people[known], regression.data, columns)
         part.figures.insert(0, _groups_figure(regression, groups, settings.threshold, level))
         part.tables.insert(0, _regression_table([hazard, slope, *effects], columns, settings.threshold))
+
+
+def _in_words(columns: list[str]) -> str:
+    return listed(["year of birth" if column == "cohort" else column for column in columns], len(columns))
 
 
 def _hazard(fit: Fit, level: float) -> Quantity:
@@ -134,8 +156,8 @@ def _ratio(effect: Quantity) -> str:
 
 def _plateau_finding(regression: GompertzRegression, columns: list[str], slope: Quantity, male: Quantity | None) -> str:
     verdict = Verdict(regression.plateau_test.p)
-    subject = f"Allowing for {listed(columns)}, the" if columns else "Under Gompertz's law, the"
-    growth, fastest = (f"{100 * np.expm1(each):.2g}%" for each in (slope.estimate, slope.upper))
+    subject = f"Allowing for {_in_words(columns)}, the" if columns else "Under Gompertz's law, the"
+    growth, fastest = (rate(np.expm1(each)) for each in (slope.estimate, slope.upper))
     text = f"{subject} hazard {verdict.says('still rises', 'is consistent with a plateau')}"
     if verdict.rejects:
         text += f", by {growth} a year"
@@ -176,7 +198,7 @@ def _drawn_groups(people: pd.DataFrame, data: Observations, columns: list[str]) 
 def _groups_figure(regression: GompertzRegression, groups: dict[str, Array], threshold: float, level: float) -> Figure:
     frames = []
     layers: list[Layer] = []
-    for index, (label, chosen) in enumerate(groups.items()):
+    for index, (label, chosen) in enumerate(zip(shortened(list(groups), _LONGEST_LABEL), groups.values(), strict=True)):
         frame, colour = by_age(regression.data.subset(chosen), threshold, level), nth_colour(index)
         t = np.linspace(frame["From age"].iloc[0], frame["To age"].iloc[-1], 60) - threshold
         layers.append(Line(threshold + t, regression.hazard(t, chosen), label[0].upper() + label[1:], colour))
@@ -184,5 +206,5 @@ def _groups_figure(regression: GompertzRegression, groups: dict[str, Array], thr
         frames.append(frame)
     top = _ceiling(pd.concat(frames), 1 / regression.flat["scale"])
     caption = f"Lines are the regression; points are each group's own hazard by age, with {percent(level)} intervals."
-    title = "Fitted and observed hazards by group"
+    title = "Risk of death by age and group"
     return Figure("hazards_by_group", title, "Age (years)", "Hazard (per year)", layers, caption, y_range=(0, top))

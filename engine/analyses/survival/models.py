@@ -45,6 +45,10 @@ def compare_models(inputs: Inputs, settings: SurvivalSettings) -> Part:
     if close := laws_by_support(data):
         rivals = f"{len(close) - 1} of the other {len(fits) - 1}" if close[1:] else "no other"
         part.findings.append(f"The {close[0].title} law has the lowest AIC, with {rivals} within {CLOSE_AIC} of it.")
+    part.methods.append(
+        f"In all, {len(fits)} laws of mortality were compared by Akaike's information criterion, and nested ones by "
+        "likelihood ratios [@belzile2025], allowing for parameters on a boundary [@self1987]."
+    )
     laws = EXPONENTIAL, PARETO, *FURTHER_LAWS
     part.figures.append(laws_figure("further_hazards", "Hazards of the extended laws", laws, data, settings))
     _add_checks(part, data, settings)
@@ -66,7 +70,9 @@ def _add_parameters(part: Part, fits: dict[str, Fit], level: float) -> Table:
                 found = part.keep(Quantity(key, fit.theta[index], error, unit=unit))
             rows.append((MODELS[name].title, parameter.name, found.estimate, found.std_error, found.lower, found.upper))
     frame = pd.DataFrame(rows, columns=["Model", "Parameter", "Estimate", "Std. error", "Lower", "Upper"])
-    caption = "Profile intervals. The three-parameter laws are too weakly identified for them."
+    caption = (
+        "The intervals are from the profile likelihood. The laws of three parameters are too loosely fixed for one."
+    )
     return Table("parameters", "Parameters", frame, caption)
 
 
@@ -107,7 +113,8 @@ def _add_checks(part: Part, data: Observations, settings: SurvivalSettings) -> N
         layers.append(Line(ages, shares, "Turnbull", Colour.INK, width=1.4))
         atoms = {"From age": threshold + curve.starts, "To age": threshold + curve.ends}
         frame = pd.DataFrame(atoms | {"Mass": curve.masses, "Survival before": above})
-        part.tables.append(Table("turnbull", "The nonparametric estimate", frame))
+        part.tables.append(Table("turnbull", "Turnbull's survival curve", frame, folded=True))
+        part.methods.append("Survival was also estimated without a law of mortality, by the method of @turnbull1976.")
     if fit.usable:
         excess = np.linspace(entry, 1.05 * data.earliest.max(), 200)
         survival = model.survival(fit.theta, excess)
@@ -115,8 +122,8 @@ def _add_checks(part: Part, data: Observations, settings: SurvivalSettings) -> N
     else:
         part.findings.append(f"The {model.title} fit has no regular maximum. Choose another under Model shown.")
     if layers:
-        caption = "The nonparametric curve is conditional on dying at an age that could have been recorded."
-        titles = "Survival: nonparametric and fitted", "Age (years)", "Share surviving"
+        caption = "Turnbull's curve assumes no law. It holds for those who die at an age that could have been recorded."
+        titles = "Survival, observed and fitted", "Age (years)", "Share surviving"
         part.figures.append(Figure("turnbull_curve", *titles, layers, caption, y_range=(floor, 1.3), log_y=True))
     if fit.usable:
         part.figures.append(_quantile_plot(data, settings))
@@ -141,7 +148,8 @@ def _quantile_plot(data: Observations, settings: SurvivalSettings) -> Figure:
         Points(expected, seen, "Deaths", size=4),
     ]
     title, caption = "Quantile plot, adjusted for truncation", "A good fit keeps the points inside the band."
-    return Figure("quantile_plot", title, "Model age (years)", "Adjusted age at death (years)", layers, caption)
+    axes = "Model age (years)", "Adjusted age at death (years)"
+    return Figure("quantile_plot", title, *axes, layers, caption, folded=True)
 
 
 def bootstrap(inputs: Inputs, settings: SurvivalSettings) -> Part:
@@ -167,8 +175,14 @@ def bootstrap(inputs: Inputs, settings: SurvivalSettings) -> Part:
         if np.ptp(values) > 0:
             layers: list[Layer] = [histogram(values, "Refits"), Rule(estimate, "Estimate", Colour.BLUE)]
             layers += [Rule(lower, "Lower", Colour.RED), Rule(upper, "Upper", Colour.RED)]
-            title, caption = f"{model.title}: {name}", f"{len(values)} samples simulated in the records' own windows."
-            part.figures.append(Figure(f"bootstrap_{name}", title, name.capitalize(), "Density", layers, caption))
+            titles = f"Bootstrap of the {model.title} law: {name}", name.capitalize(), "Density"
+            caption = f"The law was refitted to {len(values)} samples, simulated in the records' own sampling windows."
+            twin = name == "scale" and "rate" in series
+            part.figures.append(Figure(f"bootstrap_{name}", *titles, layers, caption, folded=twin))
+    part.methods.append(
+        f"Percentile intervals for the {model.title} law came from a parametric bootstrap of {len(refits):,} samples, "
+        "simulated under the same sampling as the data."
+    )
     frame = pd.DataFrame(rows, columns=["Parameter", "Estimate", "Std. error", "Lower", "Upper"])
     part.tables.append(Table("bootstrap", f"Parametric bootstrap of the {model.title} model", frame))
     return part

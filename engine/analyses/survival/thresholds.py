@@ -1,5 +1,7 @@
 """Whether the Pareto's answer depends on the threshold, with Northrop and Coleman's test of a stable shape."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -145,7 +147,7 @@ def _p_value_figure(tests: dict[float, RatioTest], threshold: float) -> Figure:
     ]
     caption = "Below the line, one shape is rejected for the lives beyond that threshold."
     spans = (threshold - 0.5, ages[-1] + 0.5), (np.nanmin([*p, TEST_SIZE]) / 3, 1.2)
-    title = "Test of a stable shape"
+    title = "Does one Pareto law fit all ages past the threshold?"
     return Figure("stable_shape", title, "Threshold (years)", "p-value", layers, caption, *spans, log_y=True)
 
 
@@ -172,6 +174,10 @@ def thresholds(inputs: Inputs, settings: SurvivalSettings) -> Part:
     if tests:
         part.findings.append(_finding(tests))
         part.figures.append(_p_value_figure(tests, threshold))
+        part.methods.append(
+            "The stability of the Pareto shape was tested by likelihood ratios against a piecewise Pareto law, with "
+            f"pieces from ages {listed([f'{age:g}' for age in pieces], len(pieces))} [@northrop2014]."
+        )
         if threshold in tests and tests[threshold].rejects:
             add_local_excess(part, data, pieces)
     elif len(pieces) > 1:
@@ -181,8 +187,9 @@ def thresholds(inputs: Inputs, settings: SurvivalSettings) -> Part:
     if len(frame):
         part.quantities += endpoints.values()
         part.figures.append(_endpoint_figure(endpoints, threshold + data.earliest.max(), threshold, level))
-        part.figures += [stability_figure(frame, parameter, threshold, level) for parameter in ("Shape", "Scale")]
+        shape, scale = (stability_figure(frame, parameter, threshold, level) for parameter in ("Shape", "Scale"))
+        part.figures += [replace(shape, folded=True), scale]
         ends = [(each.estimate, each.lower, each.upper) for each in endpoints.values()]
         frame = frame.join(pd.DataFrame(ends, columns=["Endpoint", "Endpoint lower", "Endpoint upper"]))
-        part.tables.append(Table("stability", "The Pareto fit by threshold", frame))
+        part.tables.append(Table("stability", "The Pareto fit by threshold", frame, folded=True))
     return part

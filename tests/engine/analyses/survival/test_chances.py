@@ -51,6 +51,6 @@ def test_the_simulated_sample_never_answers():
 
 def test_no_chance_is_given_below_the_ages_that_the_laws_describe():
     for summary, section in (parts(REAL, from_age=108), parts(from_age=108, threshold=105), parts(REAL, to_age=109)):
-        assert summary.findings[-1].startswith("No chance of living") and not section.quantities
+        assert summary.warnings[0].startswith("No chance of living") and not section.quantities
     with pytest.raises(InputError, match="must be above from_age"):
         parts(REAL, from_age=115, to_age=112)

@@ -29,29 +29,29 @@ def test_a_flat_hazard_is_told_with_its_power():
     part = summary(spread_out(stats.expon(scale=1.4), 1000))
     near, middle, far = (part.named[f"power@{limit}"] for limit in (125, 130, 135))
     assert 1 > near.estimate > middle.estimate > far.estimate > 0.3
-    assert "flat at the 5% level" in part.findings[0] and "says little" not in part.findings[1]
-    assert f"at 130, records like these would show a rising hazard in {middle.estimate:.0%} of" in part.findings[1]
-    assert part.named["power_to_claim@130"].estimate < 0.01 and "the limit itself in under 1%" in part.findings[1]
+    assert "flat at the 5% level" in part.findings[0] and "says little" not in part.findings[-1]
+    assert f"at 130, records like these would show a rising hazard in {middle.estimate:.0%} of" in part.findings[-1]
+    assert part.named["power_to_claim@130"].estimate < 0.01 and "the limit itself in under 1%" in part.findings[-1]
     wilson = stats.binomtest(round(1000 * middle.estimate), 1000).proportion_ci(method="wilson")
     assert (middle.lower, middle.upper) == pytest.approx(wilson)
     assert middle.std_error == pytest.approx(stats.binom(1000, middle.estimate).std() / 1000)
 
 
 def test_few_records_say_little_and_an_outlived_limit_has_no_power():
-    assert "says little" in summary(spread_out(stats.expon(scale=1.4), 40)).findings[1]
+    assert "says little" in summary(spread_out(stats.expon(scale=1.4), 40)).findings[-1]
     part = summary(np.append(spread_out(stats.expon(scale=2), 300), 126))
     assert np.isnan(part.named["power@125"].estimate) and part.named["power@130"].estimate > 0
     assert np.isnan(part.named["power_to_claim@125"].estimate)
-    assert "ended at 135" in summary(np.append(spread_out(stats.expon(scale=3), 300), 131)).findings[1]
+    assert "ended at 135" in summary(np.append(spread_out(stats.expon(scale=3), 300), 131)).findings[-1]
 
 
 def test_a_real_limit_is_found_and_a_gompertz_rise_is_not_one():
     ages = spread_out(stats.genpareto(-0.3, scale=2), 5500)
     part = summary(ages)
-    assert "rises at the 5% level" in part.findings[0] and "is evidence for a limit" in part.findings[1]
+    assert "rises at the 5% level" in part.findings[0] and "is evidence for a limit" in part.findings[-1]
     gain = np.subtract(*(fit_lifetimes(law, Observations.of(ages - 110)).log_likelihood for law in (PARETO, GOMPERTZ)))
     assert part.named["p_value.limit_against_gompertz"].estimate == pytest.approx(stats.chi2.sf(2 * gain, 1) / 2)
-    limitless = summary(spread_out(stats.gompertz(2, scale=4), 3000)).findings[1]
+    limitless = summary(spread_out(stats.gompertz(2, scale=4), 3000)).findings[2]
     assert "does not show a limit" in limitless and "is not rejected at the 5% level" in limitless
     assert "falls at the 5% level" in summary(spread_out(stats.genpareto(0.2), 800), False).findings[0]
 
@@ -65,7 +65,7 @@ def test_the_level_changes_intervals_and_no_verdict():
     )
     assert narrow.named["p_value.limit"].estimate == pytest.approx(stats.norm.cdf(-np.sqrt(2 * gain)), abs=1e-3)
     assert narrow.named["gp.endpoint"].upper < wide.named["gp.endpoint"].upper == np.inf
-    assert narrow.findings[0].partition(" With")[0] == wide.findings[0].partition(" With")[0]
+    assert narrow.findings[0] == wide.findings[0]
 
 
 def test_a_fit_on_its_bound_gives_no_headline_and_no_verdict():

@@ -53,7 +53,7 @@ def test_every_selection_recovers_the_flat_hazard(name):
 def test_the_deaths_of_the_first_years_mislead_unless_the_windows_are_narrowed():
     narrowed = summary(EVERYONE, died_from=1961, died_to=1963)
     cut_by_hand = summary(lives.file_of(lives.dying_in(PEOPLE, 1961, 1963)))
-    assert "past 110 (deaths from 1961 up to 1963)," in narrowed.findings[0]
+    assert "past 110 who died in 1961–1963," in narrowed.lead
     assert narrowed.named["n"].estimate == cut_by_hand.named["n"].estimate
     assert narrowed.named["exp.rate"].lower < lives.RATE < cut_by_hand.named["exp.rate"].lower
     assert warned(cut_by_hand, "no known sampling window") and not warned(narrowed, "no known sampling window")
@@ -149,7 +149,7 @@ def test_each_sex_of_a_list_of_the_oldest_enters_at_its_lowest_age():
 def test_a_hazard_that_does_rise_is_still_found_in_a_list_of_the_oldest():
     ages = 113 + stats.gompertz(1, scale=2).ppf((np.arange(300) + 0.5) / 300)
     part = summary(source(csv_text("age", ages)))
-    assert warned(part, "list of the oldest") and "the hazard rises" in part.findings[0]
+    assert warned(part, "list of the oldest") and "The hazard rises" in part.findings[0]
 
 
 def test_a_complete_list_with_a_steep_hazard_is_no_list_of_the_oldest():
@@ -212,7 +212,7 @@ def test_the_release_of_the_idl_is_named_only_for_real_records():
         [records, records[:1].assign(IDNUMBER="BEL9", AGEYEARS=110, BDATE="01/01/1911", DDATE="01/01/2021")]
     )
     real, newer = (source(each.to_csv(index=False, sep=";")) for each in (records, later))
-    assert "past 110 in IDL version 3," in summary(real).findings[0]
+    assert summary(real).subject.endswith("(IDL version 3)")
     assert "after version 3" in idl_release(newer.dataset)
     assert idl_release(source(simulated_idl(1, 0.3)).dataset) == idl_release(EVERYONE.dataset) == ""
 
