@@ -53,7 +53,7 @@ def read_lifetimes(sheet: Sheet, people: People) -> Lifetimes:
     sheet.reject("count", (count < 0) | np.isinf(count), "is not a count")
     upper = _upper_ages(sheet, age)
     if (np.isnan(age) & ~living).any():
-        age, upper = bracket_by_years(sheet, frame, upper, bounds, living)
+        age, upper = bracket_by_years(sheet, frame, upper, living)
     sheet.flag("warning", np.isnan(age), "there is no age, so the row was left out")
     if ((age < 0) | (age > OLDEST_CREDIBLE)).any():
         sheet.remark("warning", f"some ages lie outside 0 to {OLDEST_CREDIBLE}; check that they are in years")

@@ -11,29 +11,15 @@ from lifespanlab.engine.reading.fields import is_titled
 from lifespanlab.engine.reading.sheet import Sheet
 
 
-def bracket_by_years(
-    sheet: Sheet, frame: pd.DataFrame, upper: Array, bounds: Array, living: Array
-) -> tuple[Array, Array]:
-    """Everyone's lowest and highest age. These people's dates go into `frame`, and their truncation into `bounds`."""
+def bracket_by_years(sheet: Sheet, frame: pd.DataFrame, upper: Array, living: Array) -> tuple[Array, Array]:
+    """Everyone's lowest and highest age. These people's dates go into `frame`."""
     (first_born, last_born), (first_died, last_died) = (_possible_days(sheet, frame, date) for date in ("born", "died"))
     lowest, highest = np.maximum(age_between(last_born, first_died), 0), age_between(first_born, last_died)
     found = frame["age"].isna().to_numpy() & ~living & (highest > 0)
-    lenders = np.flatnonzero(np.isfinite(bounds[0] + frame["born"].to_numpy()))
     for date, first in (("born", first_born), ("died", first_died)):
         blank = found & frame[date].isna().to_numpy()
         frame.loc[blank, date], frame.loc[blank, f"{date}_year_only"] = day_in_year(year_of(first[blank]), 7), True
     cause = "only the years or months of birth and death are known, so the age was taken to lie between two bounds"
-    if len(lenders) and (unbounded := found & np.isnan(bounds).all(axis=0)).any():
-        born = frame["born"].to_numpy()
-        lenders = lenders[np.argsort(born[lenders])]
-        nearest = lenders[np.searchsorted(born[lenders], born[unbounded]).clip(max=len(lenders) - 1)]
-        bounds[0, unbounded] = bounds[0, nearest]
-        bounds[1, unbounded] = np.maximum(np.fmax(bounds[1, nearest], bounds[3, nearest]), highest[unbounded])
-        # They were in the sample, so they had reached its left bound, unless their dates rule that out.
-        reached = unbounded & (bounds[0] < highest)
-        lowest = np.where(reached, np.maximum(lowest, bounds[0]), lowest)
-        bounds[0] = np.where(unbounded & ~reached, lowest, bounds[0])
-        cause += ", with the truncation of those born at the same time"
     sheet.flag("warning", found, cause)
     frame.loc[found, "age"] = lowest[found]
     return frame["age"].to_numpy(), np.where(found, highest, upper)

@@ -119,7 +119,7 @@ def test_years_alone_put_an_age_between_bounds():
     file = source(header + "38500,1900-01-01,1900,2005-05-30,5,2005,38350,42000\n,,1900,,2,2008,,\n")
     person = file.dataset.people.iloc[1]
     assert person[["age", "age_upper"]].tolist() == pytest.approx([107 + 32 / 365.25, 108 + 59 / 365.25])
-    assert person[["ltrunc", "rtrunc"]].tolist() == pytest.approx([38350 / 365.25, 42000 / 365.25])
+    assert person[["ltrunc", "rtrunc"]].isna().all()
 
 
 @pytest.mark.parametrize("zone", ["Pacific/Auckland", "America/Los_Angeles", "Europe/Paris", "UTC"])
