@@ -11,6 +11,7 @@ from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.reading.columns import Column, NumberColumn
+from lifespanlab.engine.reading.fields import is_titled
 from lifespanlab.engine.reading.joined_counts import SecondTableError, joined_counts
 from lifespanlab.engine.reading.kinds.by_age import (
     first_ages,
@@ -155,14 +156,27 @@ def _count_text(text: str) -> str:
     )
 
 
+def _has_three_decimals(counts: Array) -> bool:
+    """As whole numbers have when they are given in thousands. The HMD's shared-out deaths have two."""
+    thousandths = 1000 * counts[counts > 0]
+    whole = np.round(thousandths)
+    return np.allclose(thousandths, whole, rtol=0, atol=1e-4) and np.count_nonzero(whole % 10) > len(whole) / 2
+
+
 def _numbers(sheet: Sheet, field: str, measure: str) -> tuple[Array, Array]:
     """In people, and whether each cell states anything."""
     unit = max(sheet.bases.get(field, 1), sheet.bases.get(measure, 1))
     unit = max(unit, sheet.caption.base if sheet.caption.measure == measure else 1)
-    values = sheet.numbers(field, whole=unit == 1, rewrite=_count_text) * unit
+    if any(is_titled(title, "of_counts_in_thousands") for title in sheet.table.headers):
+        unit = 1000
+    values = sheet.numbers(field, whole=unit == 1, rewrite=_count_text)
     sheet.reject(field, (values < 0) | np.isinf(values), "is not a count")
     if unit > 1:
+        values = np.round(values * unit, 6)  # 1.001 thousand are a whole number of people
         sheet.detected[f"Unit of {measure}"] = f"{unit:,}"
+    elif measure == "deaths" and _has_three_decimals(values):
+        cause = "the deaths have three decimals, and were read as people; if they are thousands, mark the table so"
+        sheet.remark("warning", cause)
     column = sheet.column(field)
     return values, np.ones(len(sheet), dtype=bool) if isinstance(column, NumberColumn) else column.map(bool, bool)
 

@@ -13,10 +13,17 @@ _YEAR = r"(1[5-9]\d\d|2[01]\d\d)"
 PERIOD_IN_TEXT = re.compile(rf"(?<![\d.,]){_YEAR}(?: ?(?:[-–—/_.]|to|bis|à|a) ?(?:{_YEAR}|\d\d))?(?!\d|[.,]\d)")
 
 
+def _bare(label: str) -> str:
+    """Without the column's title before it, as in "Age at death, 5 years", or an explanation after a colon."""
+    title, comma, rest = label.partition(", ")
+    repeats_title = comma and simplified(title) in synonyms("columns", "age", "age_group", "age_at_death")
+    return (rest if repeats_title else label).partition(":")[0]
+
+
 @lru_cache(maxsize=4096)
 def age_span(text: str) -> tuple[int, float] | None:
     """The first age of a group, and the first age after it, which is infinite for an open group."""
-    text = re.sub(r"[.,]00?$", "", tidy(text).partition(":")[0])
+    text = re.sub(r"[.,]00?$", "", _bare(tidy(text)))
     if len(text) > 40 or _NO_LABEL.search(text):
         return None
     words = words_of(text)
@@ -39,16 +46,16 @@ def group_start(text: str) -> str:
 
 
 def is_all_ages(text: str) -> bool:
-    return simplified(text.partition(":")[0]) in meanings("all_ages")
+    return simplified(_bare(text)) in meanings("all_ages")
 
 
 def is_unknown_age(text: str) -> bool:
-    return simplified(text.partition(":")[0]) in synonyms("other_ages", "unknown")
+    return simplified(_bare(text)) in synonyms("other_ages", "unknown")
 
 
 def is_remaining_ages(text: str) -> bool:
     """Eurostat's open group, which starts wherever a country's single ages end."""
-    return simplified(text.partition(":")[0]) in synonyms("other_ages", "remaining")
+    return simplified(_bare(text)) in synonyms("other_ages", "remaining")
 
 
 def is_age_label(text: str) -> bool:

@@ -85,11 +85,22 @@ def un_portal():
 
 def un_files():
     titles = "LocID,Location,Variant,Time,MidPeriod,AgeGrp,AgeGrpStart,AgeGrpSpan,DeathMale,DeathFemale,DeathTotal"
+    sexes = "male", "female", "total"
     rows = [
-        [999, "Utopia", "Medium", y, y + 0.5, label(a), a, 1, *(deaths(s, y, a) for s in ("male", "female", "total"))]
+        [999, "Utopia", "Medium", y, y + 0.5, label(a), a, 1, *(deaths(s, y, a) / 1000 for s in sexes)]
         for _, y, a in cells(["both"])
     ]
     return [titles.split(","), *rows]
+
+
+def statistics_canada():
+    rows = [["REF_DATE", "GEO", "Age at time of death", "Sex", "Characteristics", "UOM", "VECTOR", "VALUE", "STATUS"]]
+    for sex, year, _ in cells(ages=[0]):
+        counts = {label(age, "{} years", "{} years and over"): deaths(sex, year, age) for age in AGES}
+        for age, count in {"all ages": sum(counts.values()), **counts, "not stated": 0}.items():
+            keys = [year, "Utopia, place of residence", f"Age at time of death, {age}", f"{sex.title()}s"]
+            rows.append([*keys, "Number of deaths", "Number", f"v{len(rows) % 206}", count, ""])
+    return rows
 
 
 def eurostat_ages(sex, year):
@@ -196,6 +207,7 @@ LAYOUTS = {
     "by indicator": by_indicator,
     "ages across": ages_across,
     "from R": from_r,
+    "Statistics Canada": statistics_canada,
 }
 
 
@@ -219,6 +231,15 @@ def test_every_layout_gives_the_same_deaths(layout, turn):
     file = source(table_bytes({"Data": LAYOUTS[layout]()}, container), name)
     assert_deaths(deaths_in(file.dataset))
     assert not file.reading.warnings
+
+
+def test_deaths_that_may_be_thousands_are_warned_of_and_can_be_marked_so():
+    rows = [["year", "age", "sex", "deaths"], *([y, label(a), s, deaths(s, y, a) / 1000] for s, y, a in cells())]
+    assert "if they are thousands" in source(content := table_bytes({"": rows}, ",")).reading.warnings[0]
+    marks = {"1": "header", "A": "year", "B": "age", "C": "sex", "D": "deaths", "table": "thousands"}
+    marked = source(content, **{f"mark.{region}": role for region, role in marks.items()})
+    assert_deaths(deaths_in(marked.dataset))
+    assert not marked.reading.warnings
 
 
 def hmd(title, count=deaths, ages=AGES, year="{}"):
