@@ -2,7 +2,7 @@
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QPushButton, QScrollArea
+from PySide6.QtWidgets import QLabel, QPushButton, QScrollArea
 
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.framework.settings import specs
@@ -160,12 +160,12 @@ def test_no_folded_sidebar_needs_scrolling(user):
         assert user.tab(name).sidebar.findChild(QScrollArea).verticalScrollBar().maximum() == 0, name
 
 
-def test_a_tab_without_data_says_what_to_download_and_opens_it(user, tmp_path):
+def test_a_tab_on_simulated_data_says_what_to_download_and_opens_it(user, tmp_path):
     path = tmp_path / "Deaths_1x1.txt"
     path.write_text(hmd_text(country()[0]), "utf-8")
     tab = user.tab("counts")
-    assert "Deaths_1x1" in tab.cover.notice.text() and tab.cover.guide.isVisible() and not tab.sections.isVisible()
+    assert tab.simulated.isVisible() and "Deaths_1x1" in tab.simulated.findChild(QLabel).text()
     user.answer(ask_open_paths=[path])
-    tab.cover.guide.findChild(QPushButton).click()
+    tab.simulated.findChild(QPushButton).click()
     user.settle()
-    assert user.tab("counts").section.figure_cards[0].isVisible() and not tab.cover.isVisible()
+    assert user.tab("counts").section.figure_cards[0].isVisible() and not tab.simulated.isVisible()
