@@ -235,7 +235,8 @@ def test_every_layout_gives_the_same_deaths(layout, turn):
 
 def test_deaths_that_may_be_thousands_are_warned_of_and_can_be_marked_so():
     rows = [["year", "age", "sex", "deaths"], *([y, label(a), s, deaths(s, y, a) / 1000] for s, y, a in cells())]
-    assert "if they are thousands" in source(content := table_bytes({"": rows}, ",")).reading.warnings[0]
+    content = table_bytes({"": rows}, ",")
+    assert "if they are thousands" in source(content).reading.warnings[0]
     marks = {"1": "header", "A": "year", "B": "age", "C": "sex", "D": "deaths", "table": "thousands"}
     marked = source(content, **{f"mark.{region}": role for region, role in marks.items()})
     assert_deaths(deaths_in(marked.dataset))
