@@ -16,7 +16,7 @@ from lifespanlab.engine.analyses.common.stability import stability_frame
 from lifespanlab.engine.analyses.common.titleholders import observed
 from lifespanlab.engine.inference.profile import Profile
 from lifespanlab.engine.models.extremes.gev import Gev, GevForm
-from lifespanlab.engine.models.laws.classic import PARETO
+from lifespanlab.engine.models.laws.catalogue import PARETO
 from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes, pareto_endpoint, simulate_within
 from lifespanlab.engine.models.lifetimes.limit import SAMPLES, pareto_ending_at, powers_against, rise_p
 from lifespanlab.engine.models.lifetimes.regression import fit_regression

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lifespanlab.engine.reading.values.captions import Caption
-from lifespanlab.engine.reading.values.labels import Doubt, Labels, labels_in
+from lifespanlab.engine.reading.values.labels import Doubt, TitleMeaning, labels_in
 
 RADIX = re.compile(r"1[0,. ]*")
 
@@ -35,7 +35,7 @@ class TitleRows:
     positional: bool
     counts: bool
 
-    def labels(self, text: str) -> Labels:
+    def labels(self, text: str) -> TitleMeaning:
         return labels_in(text, self.counts)
 
     def cells(self, index: int) -> list[str]:

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from lifespanlab.engine.reading.shapes.plan import DataSeries, TitleRows, cell_at
-from lifespanlab.engine.reading.values.labels import Labels
+from lifespanlab.engine.reading.values.labels import TitleMeaning
 
 
 def with_other_rows(head: TitleRows, series: list[DataSeries]) -> list[DataSeries]:
@@ -29,7 +29,7 @@ def with_other_rows(head: TitleRows, series: list[DataSeries]) -> list[DataSerie
     ]
 
 
-def _adopting(series: DataSeries, field: str, labels: Labels) -> DataSeries:
+def _adopting(series: DataSeries, field: str, labels: TitleMeaning) -> DataSeries:
     if getattr(series, field):
         return series
     if field == "measure":
@@ -38,8 +38,8 @@ def _adopting(series: DataSeries, field: str, labels: Labels) -> DataSeries:
 
 
 def _spanned(
-    head: TitleRows, series: list[DataSeries], row: list[str], said: dict[int, Labels], field: str
-) -> list[tuple[DataSeries, Labels]]:
+    head: TitleRows, series: list[DataSeries], row: list[str], said: dict[int, TitleMeaning], field: str
+) -> list[tuple[DataSeries, TitleMeaning]]:
     """A label spans a block of columns. It may stand anywhere above it, so with one for each block they go in order."""
     blocks, seen = [], Counter[str]()
     for each in series:
@@ -51,9 +51,11 @@ def _spanned(
     nearest = [max((at for at in stops if at <= each.index and not head.positional), default=-1) for each in series]
     spanned, taken = [], set()
     for each, at in zip(series, nearest, strict=True):
-        labels, title = said.get(at, Labels()), head.titles[each.index]
+        labels, title = said.get(at, TitleMeaning()), head.titles[each.index]
         heading = next(filter(None, reversed(row[at + 1 : each.index + 1])), "")
         # A further block under a heading that is not understood, such as a total, is not of the sex before it.
-        spanned.append((each, Labels(sex=heading) if field == "sex" and heading and (at, title) in taken else labels))
+        spanned.append(
+            (each, TitleMeaning(sex=heading) if field == "sex" and heading and (at, title) in taken else labels)
+        )
         taken.add((at, title))
     return spanned

@@ -18,7 +18,7 @@ from lifespanlab.engine.reading.shapes.repeats import KEYS, keep_totals, key_cod
 from lifespanlab.engine.reading.sheet import Sheet
 from lifespanlab.engine.reading.table import CellTable
 from lifespanlab.engine.reading.values.ages import PERIOD_IN_TEXT
-from lifespanlab.engine.reading.values.labels import USABLE, Doubt, Labels, labels_in, without_words
+from lifespanlab.engine.reading.values.labels import USABLE, Doubt, TitleMeaning, labels_in, without_words
 from lifespanlab.engine.reading.values.numbers import is_missing
 from lifespanlab.engine.reading.vocabulary import mentioned
 
@@ -107,7 +107,7 @@ def _stacked(first: Sheet, pieces: Sequence[Piece], several: bool) -> Sheet:
     return replace(first, table=table, mapping=mapping, caption=caption, part="" if several else first.part, bases={})
 
 
-def _note_base(sheet: Sheet, field: str, said: DataSeries | Labels) -> None:
+def _note_base(sheet: Sheet, field: str, said: DataSeries | TitleMeaning) -> None:
     if field != "lx" and sheet.bases.setdefault(field, said.base) != said.base:
         sheet.fail(f"{field} is given per {said.base:,} in one place and per {sheet.bases[field]:,} in another")
     if field == "lx" and said.doubt == Doubt.CAPITAL and sheet.has(field):

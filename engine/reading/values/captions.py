@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from lifespanlab.engine.reading.values.ages import period_of
-from lifespanlab.engine.reading.values.labels import LONGEST_LABEL, Labels, labels_in, sexes_of, without_words
+from lifespanlab.engine.reading.values.labels import LONGEST_LABEL, TitleMeaning, labels_in, sexes_of, without_words
 from lifespanlab.engine.reading.vocabulary import mentioned
 
 _HMD_TITLE = re.compile(
@@ -83,5 +83,5 @@ def _agreed(labels: Iterable[str]) -> str:
     return distinct.pop() if len(distinct) == 1 else ""
 
 
-def _measure(said: Sequence[Labels]) -> str:
+def _measure(said: Sequence[TitleMeaning]) -> str:
     return _agreed(labels.measure for labels in said)

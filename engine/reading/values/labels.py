@@ -32,7 +32,7 @@ class Doubt(IntEnum):
 
 
 @dataclass(frozen=True)
-class Labels:
+class TitleMeaning:
     """`measure` is one of `USABLE` or a count, "other" or blank. `sex` is as written, since M may be either."""
 
     measure: str = ""
@@ -46,10 +46,10 @@ class Labels:
 
 
 @lru_cache(maxsize=4096)
-def labels_in(text: str, counts: bool = False) -> Labels:
+def labels_in(text: str, counts: bool = False) -> TitleMeaning:
     """As the title of a function of a life table, or else of `counts`, whose year keeps the whole of its period."""
     if len(text) > LONGEST_LABEL:
-        return Labels()
+        return TitleMeaning()
     text = unicodedata.normalize("NFKC", text)
     periods = {found[1]: found[0] for found in PERIOD_IN_TEXT.finditer(text)}
     years = list(periods.values() if counts else periods)
@@ -57,7 +57,7 @@ def labels_in(text: str, counts: bool = False) -> Labels:
     measure, doubt = _count(text) if counts else _measure(text)
     sex = _sex(rest, measure not in ("", "other")) or (_sex_letter(rest) if years else "")
     base = (1000 if mentioned("thousands", text) else 1) if counts else base_of(text)
-    return Labels(measure, sex, years[0] if len(years) == 1 else "", base, doubt)
+    return TitleMeaning(measure, sex, years[0] if len(years) == 1 else "", base, doubt)
 
 
 def without_words(text: str, *sections: str) -> str:

@@ -6,7 +6,7 @@ from lifespanlab.engine.analyses.common.verdicts import Verdict
 from lifespanlab.engine.framework.results import Part
 from lifespanlab.engine.inference.batch import maximise_batch, signed_root
 from lifespanlab.engine.inference.hypotheses import ratio_test
-from lifespanlab.engine.models.laws.classic import EXPONENTIAL, GOMPERTZ, PARETO, log_inverse_box_cox
+from lifespanlab.engine.models.laws.catalogue import EXPONENTIAL, GOMPERTZ, PARETO, log_inverse_box_cox
 from lifespanlab.engine.models.lifetimes.likelihood import Observations, fit_lifetimes
 
 
