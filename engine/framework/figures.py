@@ -1,13 +1,14 @@
 """Figures described as data. NaN breaks a line; the renderer decides what each colour looks like."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.framework.arrays import Array
+from lifespanlab.engine.framework.edits import UNEDITED, Edits
 
 
 class Colour(IntEnum):
@@ -25,8 +26,24 @@ def nth_colour(index: int) -> Colour:
     return Colour(index % len(Colour))
 
 
+@dataclass(frozen=True)
+class Style:
+    """What the user's edits add to a layer. `dash` and `marker` are named as in `edits`; blank is the layer's own."""
+
+    rgb: str = ""
+    dash: str = ""
+    marker: str = ""
+    outlined: bool = False
+    bar_opacity: float = 0.5
+
+
 @dataclass(frozen=True, eq=False)
-class Line:
+class _Styled:
+    style: Style = field(default=Style(), kw_only=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Line(_Styled):
     x: Array
     y: Array
     label: str = ""
@@ -37,7 +54,7 @@ class Line:
 
 
 @dataclass(frozen=True, eq=False)
-class Band:
+class Band(_Styled):
     x: Array
     lower: Array
     upper: Array
@@ -47,7 +64,7 @@ class Band:
 
 
 @dataclass(frozen=True, eq=False)
-class Points:
+class Points(_Styled):
     """`notes` are the hover read-outs. A click toggles the point's entry of `keys` in the list setting `setting`."""
 
     x: Array
@@ -62,7 +79,7 @@ class Points:
 
 
 @dataclass(frozen=True, eq=False)
-class Bars:
+class Bars(_Styled):
     edges: Array
     heights: Array
     label: str = ""
@@ -70,7 +87,7 @@ class Bars:
 
 
 @dataclass(frozen=True, eq=False)
-class Whiskers:
+class Whiskers(_Styled):
     """Estimates with intervals. An infinite end is drawn as an arrow."""
 
     position: Array
@@ -84,7 +101,7 @@ class Whiskers:
 
 
 @dataclass(frozen=True, eq=False)
-class Rule:
+class Rule(_Styled):
     """A line across the plot. With `setting`, dragging it changes that setting."""
 
     value: float
@@ -95,14 +112,14 @@ class Rule:
 
 
 @dataclass(frozen=True, eq=False)
-class Label:
+class Label(_Styled):
     x: float
     y: float
     text: str
 
 
 @dataclass(frozen=True, eq=False)
-class Family:
+class Family(_Styled):
     """One curve for each row of `rows`, coloured by `values` on a colour bar."""
 
     x: Array
@@ -112,7 +129,7 @@ class Family:
 
 
 @dataclass(frozen=True, eq=False)
-class HeatMap:
+class HeatMap(_Styled):
     """`z[i, j]` is the value at `x[i]`, `y[j]`; the colour bar spans `levels`."""
 
     x: Array
@@ -127,10 +144,11 @@ Layer = Line | Band | Points | Bars | Whiskers | Rule | Label | Family | HeatMap
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """`categories` name the positions 0, 1, ... of the y axis. `behind` holds the layers of a pinned result.
+    """`categories` name the positions 0, 1, ... of the y axis. An end of a range that is NaN follows the data.
 
+    `behind` holds the layers of a pinned result; `behind_label` and `front_label` tell its series from the live ones.
     `subject` says whom the figure is about. A `folded` figure says much the same as another, and is shown on request.
-    An `edited` one has been changed by the user.
+    An `edited` one is its `original` with the user's `edits`. One with `panels` has no layers of its own.
     """
 
     name: str
@@ -149,6 +167,10 @@ class Figure:
     subject: str = ""
     folded: bool = False
     edited: bool = False
+    front_label: str = ""
+    edits: Edits = UNEDITED
+    original: "Figure | None" = None
+    panels: Sequence["Figure"] = ()
 
     def frame(self) -> pd.DataFrame:
         """Everything that is drawn, one row a point."""
@@ -157,7 +179,13 @@ class Figure:
             for prefix, layers in (("", self.layers), ("Pinned: ", self.behind))
             for number, layer in enumerate(layers, start=1)
         ]
-        return pd.concat(parts, ignore_index=True)
+        parts += [panel.frame().assign(panel=panel_letter(at)) for at, panel in enumerate(self.panels)]
+        parts = [part for part in parts if len(part)]
+        return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=["series", "x", "y"])
+
+
+def panel_letter(index: int) -> str:
+    return chr(ord("a") + index)
 
 
 def _series_name(layer: Layer, number: int) -> str:

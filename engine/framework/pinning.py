@@ -1,7 +1,10 @@
 """An earlier result kept beside the live one, so that the effect of a change can be seen."""
 
 import math
+import re
 from dataclasses import replace
+from itertools import takewhile
+from operator import eq
 
 import numpy as np
 import pandas as pd
@@ -17,6 +20,8 @@ from lifespanlab.engine.framework.settings import all_specs, as_text
 # In rows of a forest plot: enough to keep a pinned interval clear of the live one.
 _ROW_SHIFT = 0.22
 _LONGEST_LABEL = 90
+COMPARED_WITH = "; compared with "
+_LONGEST_IN_LEGEND = 36
 
 
 def _on_rows_of(figure: Figure, pinned: Figure, layer: Whiskers) -> Whiskers:
@@ -34,17 +39,39 @@ def _layers_behind(figure: Figure, pinned: Figure | None) -> list[Layer]:
     return [layer for layer in pinned.layers if isinstance(layer, Line | Band | Points | Bars | Whiskers)]
 
 
+def what_differs(first: str, second: str) -> tuple[str, str]:
+    """'women' and 'men' from two subjects that are otherwise alike. A bare number keeps its whole phrase."""
+    for pieces, joint in ((r"\s+", " "), (r"[,;]\s+", ", ")):
+        both = [re.split(pieces, subject) for subject in (first, second)]
+        for _ in ("start", "end"):
+            shared = sum(takewhile(bool, map(eq, *both)))
+            both = [each[shared:][::-1] for each in both]
+        one, other = (joint.join(each).strip(",;") for each in both)
+        if all(re.search(r"[^\W\d]", text) for text in (one, other)):
+            return one, other
+    return first, second
+
+
+def _over(figure: Figure, pinned: Figure | None, difference: str) -> Figure:
+    behind = _layers_behind(figure, pinned)
+    if not (pinned and behind):
+        return figure
+    if figure.subject == pinned.subject or not (figure.subject and pinned.subject):
+        return replace(figure, behind=behind, behind_label=difference)
+    front, back = what_differs(figure.subject, pinned.subject)
+    subject = figure.subject + COMPARED_WITH + back
+    return replace(figure, behind=behind, behind_label=back, front_label=front, subject=subject)
+
+
 # The window redraws a part only if it is a new object.
 @derived(of="pinned", keep=2)
 def _drawn_over(part: Part, pinned: Part, label: str) -> Part:
     if part is pinned:
         return part
     earlier = {figure.name: figure for figure in pinned.figures}
-    figures = [
-        replace(figure, behind=_layers_behind(figure, earlier.get(figure.name)), behind_label=label)
-        for figure in part.figures
-    ]
-    return replace(part, figures=figures)
+    difference = label.removeprefix("Pinned: ")
+    difference = difference if len(difference) <= _LONGEST_IN_LEGEND else "pinned"
+    return replace(part, figures=[_over(figure, earlier.get(figure.name), difference) for figure in part.figures])
 
 
 class PinnedResult:

@@ -86,13 +86,17 @@ def _data_of(workspace: Workspace, analysis: str) -> list[object]:
 def command_line(workspace: Workspace, analysis: str, project: Path | None = None) -> str:
     """The command that repeats an analysis: from the project, if one is given, and otherwise from the data files.
 
-    Raises InputError, with the reason, if those files would not give the same numbers.
+    Raises InputError, with the reason, if those files would not give the same numbers and figures.
     """
     words = [str(project.absolute())] if project else _files_and_settings(workspace, analysis)
     return command_text(["run", analysis, *words, "--out", f"{analysis}-results"])
 
 
 def _files_and_settings(workspace: Workspace, analysis: str) -> list[str]:
+    if workspace.edits(analysis):
+        raise InputError("The edits to this tab's figures exist only in this project.")
+    if analysis in workspace.pins:
+        raise InputError("This tab's pinned result exists only in this project.")
     own = [source for source in workspace.sources if not source.shipped and source in workspace.used(analysis)]
     for source in own:
         if not source.path:

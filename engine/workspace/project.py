@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.framework.edits import Edits, edits_from, plain
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.settings import as_text, changed, specs
@@ -61,6 +62,11 @@ def _manifest(workspace: Workspace) -> dict[str, Any]:
         },
         "choices": workspace.choices,
         "pins": {name: _manifest(pin.workspace) for name, pin in workspace.pins.items()},
+        "figures": {
+            name: {figure: plain(each) for figure, each in edits.items()}
+            for name, edits in workspace.figure_edits.items()
+            if edits
+        },
     }
 
 
@@ -112,6 +118,13 @@ def _settings(analysis: str, saved: dict[str, str]) -> Any:
     return changed(defaults, former | saved)
 
 
+def _edits(analysis: str, figure: str, saved: object) -> Edits:
+    try:
+        return edits_from(saved, figure)
+    except InputError as error:
+        raise InputError(f"its edits to the figure {figure} of {analysis} are damaged. {error}") from None
+
+
 def _check_format(version: int) -> None:
     if version > FORMAT_VERSION:
         raise InputError(
@@ -152,4 +165,8 @@ def _workspace(
         name: Pin(ANALYSES[name].name, _workspace(pinned, archive, loaded, version))
         for name, pinned in manifest.get("pins", {}).items()
     }
-    return Workspace(tuple(sources), settings, choices, pins)
+    edits = {
+        ANALYSES[name].name: {figure: _edits(name, figure, each) for figure, each in figures.items()}
+        for name, figures in manifest.get("figures", {}).items()
+    }
+    return Workspace(tuple(sources), settings, choices, pins, edits)

@@ -7,6 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.framework.editing import with_edits
+from lifespanlab.engine.framework.edits import UNEDITED, Edits
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.pinning import PinnedResult
 from lifespanlab.engine.framework.results import Result
@@ -24,6 +26,7 @@ class Workspace:
     """Immutable, so the engine thread can hold one while the user goes on, and undo is a list of them.
 
     `choices[analysis][slot]` holds the keys of the sources that the user picked; without it they are picked here.
+    `figure_edits[analysis][figure]` holds what the user has changed in a figure.
     `warnings` are added to those of every result, and are not saved.
     """
 
@@ -31,6 +34,7 @@ class Workspace:
     own_settings: Mapping[str, Any] = field(default_factory=dict)
     choices: Mapping[str, Mapping[str, tuple[str, ...]]] = field(default_factory=dict)
     pins: Mapping[str, "Pin"] = field(default_factory=dict)
+    figure_edits: Mapping[str, Mapping[str, Edits]] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
     @cached_property
@@ -63,11 +67,18 @@ class Workspace:
         """Keep the analysis as it is now, to be shown behind whatever it becomes."""
         used = self.used(analysis)
         sources = tuple(source for source in self.sources if source.shipped or source in used)
-        pin = Pin(analysis, replace(self, sources=sources, pins={}))
+        pin = Pin(analysis, replace(self, sources=sources, pins={}, figure_edits={}))
         return replace(self, pins={**self.pins, analysis: pin})
 
     def without_pin(self, analysis: str) -> "Workspace":
         return replace(self, pins={name: pin for name, pin in self.pins.items() if name != analysis})
+
+    def edits(self, analysis: str) -> Mapping[str, Edits]:
+        return self.figure_edits.get(analysis, {})
+
+    def with_edits(self, analysis: str, figure: str, edits: Edits) -> "Workspace":
+        kept = {name: each for name, each in {**self.edits(analysis), figure: edits}.items() if each != UNEDITED}
+        return replace(self, figure_edits={**self.figure_edits, analysis: kept})
 
     def source(self, key: str) -> Source | None:
         return next((source for source in self.sources if source.key == key), None)
@@ -172,7 +183,12 @@ class Workspace:
     def stages(self, analysis: str, first: str = "", everything: bool = True) -> Iterator[Result]:
         pin = self.pins.get(analysis)
         for result in ANALYSES[analysis].stages(self.inputs(analysis), self.settings(analysis), first, everything):
-            yield pin.result.behind(result) if pin else result
+            yield self.edited(pin.result.behind(result) if pin else result)
+
+    def edited(self, result: Result) -> Result:
+        """With this workspace's edits in place of any that its figures had. Nothing is fitted."""
+        whole = all(section.title in result.sections for section in ANALYSES[result.analysis].sections)
+        return with_edits(result, self.edits(result.analysis), whole)
 
     def run(self, analysis: str) -> Result:
         return deque(self.stages(analysis), maxlen=1)[0]

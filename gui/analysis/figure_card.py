@@ -11,23 +11,24 @@ from lifespanlab.gui.widgets.theme import Theme
 
 
 class FigureCard(QFrame):
+    edit_requested = Signal(object)
     save_requested = Signal(object)
     copy_requested = Signal(object)
 
     def __init__(self) -> None:
         super().__init__()
         having(self, objectName="card")
-        self.figure: Figure | None = None
-        self._theme: Theme | None = None
         self.view, self._caption = FigureView(), label(role="caption")
         self.view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self._caption.setMinimumHeight(32)
-        reset = link("Reset", "Show the whole figure again (double-click, or 0)", self.view.reset_view)
-        reset.hide()
-        self.view.zoom_changed.connect(reset.setVisible)
-        self.save = link("Save…", "Save as PNG, SVG or PDF", lambda: self.save_requested.emit(self.figure))
+        self.reset = link("Reset", "Show the whole figure again (double-click, or 0)", self.view.reset_view)
+        self.edit = link(
+            "Edit…", "Labels, axes, series, size and panels", lambda: self.edit_requested.emit(self.figure)
+        )
         self.copy = link("Copy", "Copy as a picture (Ctrl+C)", lambda: self.copy_requested.emit(self.figure))
-        self.buttons = reset, self.copy, self.save
+        self.save = link("Save…", "Save as PNG, TIFF, SVG or PDF", lambda: self.save_requested.emit(self.figure))
+        self.buttons = self.reset, self.edit, self.copy, self.save
+        self.view.edit_made.connect(self._show_reset)
         shortcut = QAction(self.view, shortcutContext=Qt.ShortcutContext.WidgetShortcut)
         shortcut.setShortcut(QKeySequence.StandardKey.Copy)
         shortcut.triggered.connect(self.copy.click)
@@ -39,11 +40,18 @@ class FigureCard(QFrame):
         self.setLayout(layout)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
+    @property
+    def figure(self) -> Figure | None:
+        return self.view.canvas.figure
+
+    def _show_reset(self) -> None:
+        self.reset.setVisible(self.view.zoomed)
+
     def show_figure(self, figure: Figure, theme: Theme) -> None:
-        if figure is self.figure and theme is self._theme:
+        if figure is self.figure and theme is self.view.canvas.theme:
             return
-        self.figure, self._theme = figure, theme
         self.view.show_figure(figure, theme)
+        self._show_reset()
         draggable = any(isinstance(layer, Rule) and layer.setting for layer in figure.layers)
         clickable = any(isinstance(layer, Points) and layer.setting for layer in figure.layers)
         hint = " Drag the dashed line." if draggable else " Click a point to leave it out." if clickable else ""

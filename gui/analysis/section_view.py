@@ -20,6 +20,7 @@ from lifespanlab.gui.widgets.turns import Turns
 
 _TWO_COLUMNS = 860
 _PEEK = 39
+_ROW_OF_PANELS = 280
 _LEAST_TABLE = 200
 Exhibit = TypeVar("Exhibit", Figure, Table)
 
@@ -30,6 +31,8 @@ class SectionView(QScrollArea):
     viewport_added = Signal(object)
     rule_moved = Signal(str, float)
     point_clicked = Signal(str, str)
+    edit_made = Signal(str, object, str)
+    edit_figure = Signal(object)
     save_figure = Signal(object)
     copy_figure = Signal(object)
     save_table = Signal(object)
@@ -142,6 +145,8 @@ class SectionView(QScrollArea):
         self.viewport_added.emit(card.view.viewport())
         card.view.rule_moved.connect(self.rule_moved)
         card.view.point_clicked.connect(self.point_clicked)
+        card.view.edit_made.connect(self.edit_made)
+        card.edit_requested.connect(self.edit_figure)
         card.save_requested.connect(self.save_figure)
         card.copy_requested.connect(self.copy_figure)
         return card
@@ -150,8 +155,9 @@ class SectionView(QScrollArea):
         """A row of figures fills the view, less a strip that shows there is more below."""
         if self.part is None:
             return
-        count, width = len(self._on_view(self.part.figures)), self.viewport().width()
-        across = 2 if width >= _TWO_COLUMNS else 1
+        figures, width = self._on_view(self.part.figures), self.viewport().width()
+        count = len(figures)
+        across = 2 if width >= _TWO_COLUMNS and not any(figure.panels for figure in figures) else 1
         has_more = count > across or self.part.tables or not self.more.isHidden()
         room = self._room_under_text() - (_PEEK if has_more else 0)
         height = min(max(room, 300), 640 if count == 1 else round(0.85 * width / across))
@@ -163,7 +169,7 @@ class SectionView(QScrollArea):
             if self._places.get(card) != place:
                 self._places[card] = place
                 self._grid.addWidget(card, *place)
-            card.setFixedHeight(height)
+            card.setFixedHeight(max(height, _ROW_OF_PANELS * figures[index].edits.grid_of_panels[1]))
 
     @guarded
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -1,5 +1,6 @@
 """One analysis: its data and settings on the left, its result on the right."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,6 +10,8 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabBar, QWidget
 
 from lifespanlab.engine.framework.analysis import Analysis
+from lifespanlab.engine.framework.editing import PANELS
+from lifespanlab.engine.framework.edits import Edits
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.pinning import pinned_table
 from lifespanlab.engine.framework.progress import Cancelled
@@ -20,6 +23,7 @@ from lifespanlab.gui.analysis.editors.base import toggled, value_at
 from lifespanlab.gui.analysis.section_view import SectionView
 from lifespanlab.gui.analysis.sidebar import Sidebar
 from lifespanlab.gui.analysis.summary_view import SummaryView
+from lifespanlab.gui.drawing.view import ZOOMING
 from lifespanlab.gui.shell.document import Document
 from lifespanlab.gui.shell.engine_thread import BACKGROUND, VISIBLE, EngineThread, Job
 from lifespanlab.gui.shell.guide import guide_for, guide_strip
@@ -56,6 +60,7 @@ class AnalysisTab(QWidget):
         self.result: Result | None = None
         self.obstacle = ""
         self._asked: object = None
+        self._edits: Mapping[str, Edits] = {}
         self._built = False
         self._section_shown = ""
         self._dragged: dict[str, Any] = {}
@@ -84,6 +89,7 @@ class AnalysisTab(QWidget):
         self.section.viewport_added.connect(lambda viewport: viewport.installEventFilter(self._engine.interpreter))
         self.section.rule_moved.connect(self._rule_moved)
         self.section.point_clicked.connect(self._point_clicked)
+        self.section.edit_made.connect(self._edit_made)
         self.state = label(role="caption", wrap=False)
         self.state.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         # Or its every change would lay the page out again.
@@ -166,15 +172,45 @@ class AnalysisTab(QWidget):
     def _point_clicked(self, name: str, key: str) -> None:
         self.change(name, toggled(getattr(self._document.workspace.settings(self.analysis.name), name), key))
 
+    def _edit_made(self, figure: str, edits: Edits, action: str) -> None:
+        workspace = self._document.workspace.with_edits(self.analysis.name, figure, edits)
+        self._document.apply(workspace, f"{action} in {self.analysis.title}", merge=action == ZOOMING)
+
+    def show_panels(self) -> None:
+        if self._has_panels:
+            self.sections.setCurrentIndex(len(self.analysis.sections))
+
+    @property
+    def _has_panels(self) -> bool:
+        return any(edits.panels for edits in self._edits.values())
+
+    def _list_panels(self) -> None:
+        """Their section is there only while the user has a figure of panels."""
+        at = len(self.analysis.sections)
+        listed = self.sections.tabText(at) == PANELS
+        if self._has_panels and not listed:
+            self.sections.insertTab(at, PANELS)
+        elif listed and not self._has_panels:
+            if self._title == PANELS:
+                self.sections.setCurrentIndex(0)
+            self.sections.removeTab(at)
+
     def _question(self) -> object:
         workspace, name = self._document.workspace, self.analysis.name
         return workspace.used(name), workspace.settings(name), workspace.pins.get(name)
 
     def refresh(self) -> None:
-        """Compute again if the data or settings are no longer those last asked for."""
+        """Compute again if the data or settings are no longer those last asked for. An edit needs no computing."""
+        workspace = self._document.workspace
+        earlier, self._edits = self._edits, workspace.edits(self.analysis.name)
         self._show_inputs()
         if self._question() != self._asked:
             self.recompute()
+        elif self.result and self._edits != earlier:
+            self.result = workspace.edited(self.result)
+            if self._title == PANELS and not self._part():
+                self._submit()
+            self.show_result()
 
     def recompute(self) -> None:
         self._asked = self._question()
@@ -184,7 +220,7 @@ class AnalysisTab(QWidget):
 
     def _submit(self) -> None:
         workspace, analysis, first = self._document.workspace, self.analysis, self._title
-        work = partial(workspace.stages, analysis.name, first, everything=first == ALL_NUMBERS)
+        work = partial(workspace.stages, analysis.name, first, everything=first in (ALL_NUMBERS, PANELS))
         priority = VISIBLE if self.isVisible() else BACKGROUND
         job = Job(self, work, self._receive, self._fail, priority, awaited=lambda result: bool(result.sections))
         self._engine.submit(job)
@@ -196,7 +232,8 @@ class AnalysisTab(QWidget):
             # A job started again for another section has not yet caught up with the verdict.
             behind = result.summary.pending and not self.result.summary.pending
             result = replace(self.result if behind else result, sections=sections)
-        self.result = result
+        # The user may have edited a figure since the job began.
+        self.result = self._document.workspace.edited(result)
         if self.isVisible():
             self._arrival.start(0 if self._part() else _SUMMARY_WAITS)
 
@@ -234,6 +271,7 @@ class AnalysisTab(QWidget):
     def _show_inputs(self) -> None:
         if self._built and self.isVisible():
             self.sidebar.show_inputs()
+            self._list_panels()
             self.simulated.setVisible(any(source.origin == "simulated" for source in self._main_sources()))
 
     def _main_sources(self) -> list[Source]:

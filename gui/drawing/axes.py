@@ -7,9 +7,8 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtGui import QFontMetricsF
 
-from lifespanlab.gui.widgets.theme import font
+from lifespanlab.gui.drawing.lettering import TEXT
 
 # A position in the axis's units, and its label.
 Ticks = list[tuple[float, str]]
@@ -54,11 +53,6 @@ def _numbered(span: Sequence[float], most: float, log: bool) -> Ticks:
     return [(at, _written(value, grouped)) for at, value in values.items()]
 
 
-def widest(ticks: Ticks) -> float:
-    metrics = QFontMetricsF(font(11))
-    return max((metrics.horizontalAdvance(text) for _, text in ticks), default=0.0)
-
-
 def upright_ticks(span: Sequence[float], height: float, log: bool, categories: Sequence[str]) -> Ticks:
     if categories:
         return [(at, name) for at, name in enumerate(categories) if span[0] <= at <= span[1]]
@@ -67,5 +61,5 @@ def upright_ticks(span: Sequence[float], height: float, log: bool, categories: S
 
 def level_ticks(span: Sequence[float], width: float, log: bool) -> Ticks:
     ticks = _numbered(span, width / _ROOM_BESIDE, log)
-    needed = widest(ticks) + _GAP
+    needed = max((TEXT.width(text) for _, text in ticks), default=0.0) + _GAP
     return _numbered(span, width / needed, log) if needed > _ROOM_BESIDE else ticks

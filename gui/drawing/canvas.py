@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QStyleOptionGraphicsItem
 from lifespanlab.engine.framework.figures import Figure, Rule
 from lifespanlab.gui.drawing.geometry import home_ranges
 from lifespanlab.gui.drawing.marks import shade
+from lifespanlab.gui.drawing.panels import Sheet
 from lifespanlab.gui.drawing.plot import Plot
 from lifespanlab.gui.widgets.guard import guarded
 from lifespanlab.gui.widgets.theme import LIGHT, Theme
@@ -31,7 +32,7 @@ class _PlotArea(pg.ViewBox):
 
 
 class Canvas(pg.GraphicsWidget):
-    """`dragged` holds the position of the rule being dragged, by its setting."""
+    """`dragged` holds the position of the rule being dragged, by its setting. A figure of panels has no `plot`."""
 
     arranged = Signal()
 
@@ -39,6 +40,7 @@ class Canvas(pg.GraphicsWidget):
         super().__init__()
         self.figure: Figure | None = None
         self.plot: Plot | None = None
+        self._sheet: Sheet | None = None
         self.theme: Theme = LIGHT
         self.dragged: dict[str, float] = {}
         self.setFlag(self.GraphicsItemFlag.ItemUsesExtendedStyleOption)
@@ -49,6 +51,7 @@ class Canvas(pg.GraphicsWidget):
     def show_figure(self, figure: Figure, theme: Theme, keep_view: bool = False) -> None:
         self.figure, self.theme, self.plot = figure, theme, None
         self.area.box_colour = theme.accent
+        self.area.setVisible(not figure.panels)
         self.area.invertY(bool(figure.categories))
         if not keep_view:
             self.go_home()
@@ -68,16 +71,20 @@ class Canvas(pg.GraphicsWidget):
     def arrange(self, *_: object) -> None:
         if not self.figure:
             return
-        x_range, y_range = self.area.viewRange()
-        self.plot = Plot(self.figure, self.theme, self.size(), tuple(x_range), tuple(y_range), interactive=True)
-        self.area.setGeometry(self.plot.area)
-        # Left to pyqtgraph, this would happen during the next paint and ask for another.
-        self.area.updateMatrix()
+        self._sheet = Sheet(self.figure, self.theme, self.size()) if self.figure.panels else None
+        if not self._sheet:
+            x_range, y_range = map(tuple, self.area.viewRange())
+            self.plot = Plot(self.figure, self.theme, self.size(), (x_range, y_range), interactive=True)
+            self.area.setGeometry(self.plot.area)
+            # Left to pyqtgraph, this would happen during the next paint and ask for another.
+            self.area.updateMatrix()
         self.arranged.emit()
 
     @guarded
     def paint(self, painter: QPainter, option: QStyleOptionGraphicsItem, *_: Any) -> None:
-        if self.figure and self.plot:
+        if self._sheet:
+            at_once(self._sheet.painting(painter))
+        elif self.figure and self.plot:
             layers = [
                 replace(layer, value=self.dragged[layer.setting])
                 if isinstance(layer, Rule) and layer.setting in self.dragged

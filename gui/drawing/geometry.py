@@ -55,19 +55,42 @@ def _coordinates(layer: Layer) -> tuple[npt.ArrayLike, npt.ArrayLike]:
             return cell_edges(layer.x), cell_edges(layer.y)
 
 
-def home_ranges(figure: Figure) -> tuple[Range, Range]:
-    """The view that shows everything, in axis units."""
+def _all_along(figure: Figure, axis: int) -> Array:
+    return np.concatenate([[], *(np.ravel(_coordinates(layer)[axis]) for layer in (*figure.layers, *figure.behind))])
+
+
+def lost_on_log_axes(figure: Figure) -> bool:
+    """Whether the user's logarithmic axis leaves out values, since they are not above zero."""
+    own = figure.original or figure
+    made_log = figure.log_x and not own.log_x, figure.log_y and not own.log_y
+    return any((_all_along(figure, axis) <= 0).any() for axis in (0, 1) if made_log[axis])
+
+
+def _whole_range(figure: Figure, axis: int, log: bool) -> Range:
+    if axis and figure.categories:
+        return -0.6, len(figure.categories) - 0.4
+    values = on_axis(_all_along(figure, axis), log)
+    values = values[np.isfinite(values)]
+    low, high = (values.min(), values.max()) if len(values) else (0.0, 1.0)
     filled = any(isinstance(layer, HeatMap) for layer in figure.layers)
-    coordinates = [_coordinates(layer) for layer in (*figure.layers, *figure.behind)]
+    margin = (0.0 if filled else (0.025, 0.05)[axis] * (high - low)) if high > low else max(0.01 * abs(low), 0.5)
+    return low if low == 0 and axis and not log and high > 0 else low - margin, high + margin
+
+
+def home_ranges(figure: Figure) -> tuple[Range, Range]:
+    """The figure's own view, in axis units. An end that it does not give, or that its axis lacks, follows the data."""
     ranges = []
     for axis, (given, log) in enumerate(((figure.x_range, figure.log_x), (figure.y_range, figure.log_y))):
-        values = on_axis(given or np.concatenate([np.ravel(pair[axis]) for pair in coordinates]), log)
-        values = values[np.isfinite(values)]
-        low, high = (values.min(), values.max()) if len(values) else (0.0, 1.0)
-        margin = 0.0 if given or filled else (0.025, 0.05)[axis] * (high - low)
-        margin = margin if high > low else max(0.01 * abs(low), 0.5)
-        ranges.append((low if low == 0 and axis and not log and high > 0 else low - margin, high + margin))
-    return ranges[0], (-0.6, len(figure.categories) - 0.4) if figure.categories else ranges[1]
+        ends = on_axis(given or (np.nan, np.nan), log)
+        known = np.isfinite(ends)
+        low, high = ends if known.all() else np.where(known, ends, _whole_range(figure, axis, log))
+        if low >= high:
+            # One end was set beyond the other: the user's holds.
+            room = max(0.01 * abs(low), 0.5)
+            from_is_set = (figure.edits.x_from, figure.edits.y_from)[axis] is not None
+            low, high = (low, low + room) if from_is_set and known[0] else (high - room, high + room * (low == high))
+        ranges.append((float(low), float(high)))
+    return ranges[0], ranges[1]
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The main window: tabs, status bar, and the wiring between them."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
@@ -7,6 +8,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QMainWindow, QTabWidget
 
 from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.framework.figures import Figure
 from lifespanlab.engine.workspace.project import SUFFIX
 from lifespanlab.engine.workspace.sources import Source
 from lifespanlab.engine.workspace.switching import analyses_for
@@ -15,6 +17,7 @@ from lifespanlab.gui.analysis.tab import AnalysisTab
 from lifespanlab.gui.data.files import Files
 from lifespanlab.gui.data.holder_updates import HolderUpdates
 from lifespanlab.gui.data.tab import DataTab
+from lifespanlab.gui.exporting.editor.dialog import FigureEditor
 from lifespanlab.gui.exporting.exporter import Exporter
 from lifespanlab.gui.shell import dialogs
 from lifespanlab.gui.shell.document import Document
@@ -90,9 +93,24 @@ class MainWindow(QMainWindow):
         self.tabs.setCurrentWidget(self.analysis_tabs.get(str(saved.value("tab")), self.analysis_tabs["record"]))
 
     def _connect_exports(self, section: SectionView) -> None:
+        section.edit_figure.connect(self._edit_figure)
         section.save_figure.connect(self.exporter.figures.save_figure)
         section.copy_figure.connect(self.exporter.figures.copy_figure)
         section.save_table.connect(self.exporter.save_table)
+
+    def _edit_figure(self, figure: Figure) -> None:
+        tab = self.analysis_tabs[self.current_analysis]
+        if not (tab.result and figure.name in tab.result.figures):
+            self.say("The figure can be edited once it is up to date.")
+            return
+        editor = FigureEditor(self, self.document.workspace, tab.result, figure.name, self.exporter.figures)
+        self.exporter.said.connect(editor.said.setText)
+        dialogs.run(editor)
+        if editor.workspace.edits(tab.analysis.name) != self.document.workspace.edits(tab.analysis.name):
+            edits = editor.workspace.figure_edits
+            self.document.apply(replace(self.document.workspace, figure_edits=edits), "editing a figure")
+            if editor.figure.panels:
+                tab.show_panels()
 
     @property
     def current_analysis(self) -> str:

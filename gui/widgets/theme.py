@@ -1,7 +1,7 @@
 """Colours, fonts and the style sheet, in light and dark."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -47,6 +47,7 @@ class Theme:
     cover: str
     series: tuple[str, ...]
     ramp: tuple[float, float]
+    grey: bool = False
 
 
 LIGHT = Theme(
@@ -59,6 +60,14 @@ DARK = Theme(
     "#233a4f", "#eec06a", "#ff938a", "#cd14181e",
     ("#4ba8e8", "#f0b030", "#2cc79c", "#e08fbc", "#f5803a", "#a8dcf7", "#8b95a1", "#e6eaf0"), (0.2, 1.0),
 )  # fmt: skip
+
+
+@cache
+def in_greyscale(theme: Theme) -> Theme:
+    """For a figure: neutral greys only. Every series is in ink, unless it is grey."""
+    ink, grey, grid = ("#eaeaea", "#959595", "#323232") if theme is DARK else ("#000000", "#777777", "#ebebeb")
+    series = (*[ink] * 6, grey, ink)
+    return replace(theme, ink=ink, muted=ink, edge=grey, grid=grid, series=series, grey=True)
 
 
 @cache

@@ -8,7 +8,8 @@ from pathlib import Path
 from watching import Watch, home  # isort: skip
 from measuring import input_file, peak_resident, print_row, seconds, yardstick
 
-from lifespanlab.gui.drawing.export import Size
+from lifespanlab.engine.framework.editing import edited
+from lifespanlab.engine.framework.edits import Edits, Size
 from lifespanlab.gui.shell import dialogs
 
 
@@ -48,11 +49,8 @@ def export(watch):
 def save_figure(watch, dpi):
     dialogs.ask_save_path = lambda *_: Path(home.name, "figure.png")
     watch.visit("record")
-    exporter = watch.window.exporter
-    exporter.figures._size = Size(dpi=dpi)
-    report(
-        watch, f"Save a figure at {dpi} dpi", watch.do(exporter.figures.save_figure, watch.tab.section.part.figures[0])
-    )
+    figure = edited(watch.tab.section.part.figures[0], Edits(size=Size(dpi=dpi)))
+    report(watch, f"Save a figure at {dpi} dpi", watch.do(watch.window.exporter.figures.save_figure, figure))
 
 
 def main():

@@ -10,9 +10,10 @@ from PySide6.QtGui import QImage
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication, QLineEdit
 
+from lifespanlab.engine.framework.edits import Edits, Size
 from lifespanlab.engine.framework.figures import Colour, Figure, Line
 from lifespanlab.engine.workspace.terminal import command_text
-from lifespanlab.gui.drawing.export import Size, figure_image
+from lifespanlab.gui.drawing.export import figure_image
 from lifespanlab.gui.widgets.blocks import plain_tip
 from lifespanlab.gui.widgets.theme import qt_application
 from support import TITLEHOLDERS
@@ -69,20 +70,16 @@ def test_windows_can_be_edited(user):
     assert "USA 2000-2010" in tab.result.settings.windows and tab.result["n_outside_window"].estimate > 0
 
 
-@pytest.mark.parametrize("kind", ["png", "svg", "pdf"])
+@pytest.mark.parametrize("kind", ["png", "tiff", "svg", "pdf"])
 def test_a_figure_saves_at_the_chosen_size_on_white(user, tmp_path, kind):
     path = tmp_path / f"figure.{kind}"
     user.choose("Dark", ask_save_path=path)
 
-    def fill(dialog):
-        dialog.kind.setCurrentIndex(dialog.kind.findData(kind))
-        for box, value in zip(dialog.numbers, (127, 80, 600), strict=True):
-            box.setValue(value)
-
-    user.fill_in_next_dialog(fill)
+    document = user.window.document
+    document.apply(document.workspace.with_edits("record", "age_process", Edits(size=Size(127, 80, 600))), "size")
     user.tab("record").section.figure_cards[0].save.click()
     user.choose("Light")
-    if kind == "png":
+    if kind in ("png", "tiff"):
         image = QImage(str(path))
         assert (image.width(), image.pixelColor(3, 3).name()) == (3000, "#ffffff")
     elif kind == "svg":
