@@ -51,8 +51,10 @@ def report(options: Namespace) -> None:
     results = [workspace.run(name) for name in chapters]
     start_headless()
     from lifespanlab.gui.exporting.report import report_bytes
+    from lifespanlab.gui.exporting.report.blocks import ReportOptions
 
-    write_file(options.out, report_bytes(results, suffix))
+    layout = ReportOptions(options.short, options.title or ReportOptions.title, options.author)
+    write_file(options.out, report_bytes(results, suffix, layout))
     _warn(list(dict.fromkeys(warning for result in results for warning in result.warnings)))
 
 

@@ -17,10 +17,11 @@ _COMMANDS = ("run", "report", "inspect", "settings")
 # Windows reports a closed pipe as an invalid argument.
 _CLOSED_PIPE = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
 _OUTPUT_ERRORS = (*_CLOSED_PIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
-_ANALYSIS_HELP = "record, evt, survival, mrad, weon, counts or compare"
+_ANALYSIS_HELP = "record, evt, survival, mrad, weon, counts, closure or compare"
 _USAGE = """lifespanlab [FILE ...]
        lifespanlab run ANALYSIS [FILE ...] [--set KEY=VALUE ...] [--no-figures] --out DIR
-       lifespanlab report [FILE ...] [--set ANALYSIS.KEY=VALUE ...] [--chapters A,B] --out REPORT.pdf|.html
+       lifespanlab report [FILE ...] [--set ANALYSIS.KEY=VALUE ...] [--chapters A,B]
+                          [--short] [--title TEXT] [--author TEXT] --out REPORT.pdf|.html
        lifespanlab inspect FILE
        lifespanlab settings ANALYSIS"""
 
@@ -53,6 +54,9 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
         parser.add_argument("--out", type=Path, required=True, help=f"{target} to write")
     if command == "report":
         parser.add_argument("--chapters", metavar="A,B", help=f"only these of {_ANALYSIS_HELP}")
+        parser.add_argument("--short", action="store_true", help="only the answers, evidence, main figures and methods")
+        parser.add_argument("--title", metavar="TEXT", help="the title on the first page")
+        parser.add_argument("--author", metavar="TEXT", default="", help="the name under the title")
     if command == "run":
         parser.add_argument("--no-figures", action="store_true", help="write only numbers and tables")
     if command != "settings":

@@ -33,7 +33,7 @@ def run(
     Parameters
     ----------
     analysis
-        "record", "evt", "survival", "mrad", "weon", "counts" or "compare".
+        "record", "evt", "survival", "mrad", "weon", "counts", "closure" or "compare".
     files
         Data files, DataFrames or a project. Bundled data stands in for a kind not given.
     settings
@@ -58,5 +58,5 @@ def read(file: Data, *, reading: Mapping[str, str] | None = None) -> pd.DataFram
 
 
 def export(result: Result, folder: FileName) -> None:
-    """Write results.csv, run.json, every table and every figure's data to a folder."""
+    """Write results.csv, run.json, methods.txt, references.bib, every table and every figure's data to a folder."""
     write_files({Path(folder, name): content for name, content in result_files(result, figure_data=True).items()})

@@ -54,7 +54,7 @@ class Quantity:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`subject` and `folded` are as in a figure."""
+    """`subject` and `folded` are as in a figure. `level` is that of its intervals, where it is known."""
 
     name: str
     title: str
@@ -62,6 +62,7 @@ class Table:
     caption: str = ""
     subject: str = ""
     folded: bool = False
+    level: float | None = None
 
 
 @dataclass(frozen=True)
@@ -191,6 +192,7 @@ class Provenance:
     credit: str
     path: str
     options: dict[str, str]
+    version: str = ""
 
     @property
     def edited(self) -> bool:
@@ -231,6 +233,10 @@ class Result:
         return list(dict.fromkeys(self._gathered("warnings")))
 
     @property
+    def methods(self) -> list[str]:
+        return list(dict.fromkeys(self._gathered("methods")))
+
+    @property
     def tables(self) -> dict[str, pd.DataFrame]:
         return {table.name: table.frame for table in self._gathered("tables")}
 
@@ -263,4 +269,5 @@ class Result:
         columns = ["quantity", "estimate", "std_error", "lower", "upper", "unit", "interval", "warning"]
         frame = pd.DataFrame(rows, columns=columns)
         frame.insert(0, "label", [self.labels.of(name) for name in self.quantities])
-        return Table("quantities", "All numbers", frame, subject=self.summary.subject)
+        level = getattr(self.settings, "level", None)
+        return Table("quantities", "All numbers", frame, subject=self.summary.subject, level=level)

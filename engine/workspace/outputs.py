@@ -1,4 +1,4 @@
-"""A result as CSV files and run.json."""
+"""A result as CSV files, run.json and its methods."""
 
 import json
 import math
@@ -11,6 +11,7 @@ from lifespanlab.engine.framework.pinning import pinned_table
 from lifespanlab.engine.framework.results import Result
 from lifespanlab.engine.framework.settings import as_text
 from lifespanlab.engine.version import VERSION
+from lifespanlab.engine.workspace.methods import methods_of
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = "%.12g"
@@ -47,6 +48,8 @@ def result_files(result: Result, figure_data: bool) -> dict[str, bytes]:
         files["pinned.csv"] = table_bytes(pinned_table(result).frame)
     if figure_data:
         files |= {f"{name}.csv": table_bytes(figure.frame()) for name, figure in result.figures.items()}
+    methods = methods_of(result)
+    files |= {"methods.txt": methods.text.encode("utf-8", "replace"), "references.bib": methods.bibtex.encode()}
     files["run.json"] = json.dumps(_described(result), indent=2, ensure_ascii=False).encode("utf-8", "replace")
     return files
 

@@ -1,8 +1,11 @@
 """An opened file: its bytes, the corrections made to it, and what reading it gave."""
 
 import hashlib
+import re
 import uuid
+import zlib
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -15,10 +18,12 @@ from lifespanlab.engine.reading import limits
 from lifespanlab.engine.reading.reader import Reading, read
 
 _CREDITS = {
-    "idl": "International Database on Longevity (Ined)",
+    "idl": "International Database on Longevity, Ined",
     "hmd": "Human Mortality Database",
     "populations": "United Nations, World Population Prospects",
 }
+_HMD_DATE = re.compile(rb"Last modified: *(\d\d?[ -]\w{3}[ -]\d{4})")
+_HEAD_BYTES = 2000
 
 
 def new_key() -> str:
@@ -91,7 +96,17 @@ class Source:
             "idl" if detected.get("Layout", "").startswith("IDL") else "hmd" if "Publisher" in detected else self.kind
         )
         credit = self.credit or _CREDITS.get(family, "")
-        return Provenance(self.name, self.kind, self.origin, self.sha256, credit, self.path, dict(self.options))
+        version = detected["Layout"].removeprefix("IDL, ") if family == "idl" else _hmd_version(self.content)
+        described = self.name, self.kind, self.origin, self.sha256, credit, self.path
+        return Provenance(*described, dict(self.options), "" if self.origin == "simulated" else version)
+
+
+def _hmd_version(content: bytes) -> str:
+    """The Human Mortality Database dates each file in its first line."""
+    head = content[:_HEAD_BYTES]
+    with suppress(zlib.error):
+        head = zlib.decompressobj(16 + zlib.MAX_WBITS).decompress(head, _HEAD_BYTES)  # as gzip
+    return f"last modified {found[1].decode().lstrip('0')}" if (found := _HMD_DATE.search(head)) else ""
 
 
 def file_bytes(path: Path) -> bytes:

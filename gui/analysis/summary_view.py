@@ -5,36 +5,18 @@ from datetime import date
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QWidget
 
-from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR
-from lifespanlab.engine.datasets.people import Titleholders
 from lifespanlab.engine.framework.results import Part, Result
-from lifespanlab.engine.framework.settings import as_text
 from lifespanlab.engine.framework.wording import percent
+from lifespanlab.engine.workspace.provenance import staleness
 from lifespanlab.gui.analysis.headlines import Headline
+from lifespanlab.gui.analysis.methods_window import MethodsWindow
 from lifespanlab.gui.widgets.blocks import column, having, label, link, panel, row, scrolling, set_text
 from lifespanlab.gui.widgets.glossary import ExplainedLabel, explained
 
 _CARDS = 4
 _WARNINGS_IN_VIEW = 2
-_STALE_AFTER_MONTHS = 6
-_DAYS_PER_MONTH = DAYS_PER_YEAR / 12
 # In pixels. Longer evidence scrolls, so that some of the figures stay in view.
 _TALLEST_EVIDENCE = 250
-
-
-def staleness(result: Result, today: date) -> list[str]:
-    """A warning, if the list of titleholders is old enough to mislead. A past date that the user chose is not stale."""
-    settings, as_of = as_text(result.settings), result.summary.as_of
-    uses_list = any(source.kind == Titleholders.kind for source in result.inputs)
-    if not (as_of and uses_list) or settings.get("through") or settings.get("record.through"):
-        return []
-    months = (today - as_of).days / _DAYS_PER_MONTH
-    if months <= _STALE_AFTER_MONTHS:
-        return []
-    return [
-        f"The list of titleholders is {months:.0f} months old. The holder has since died or grown older, and either "
-        "changes these chances, so bring the list up to date."
-    ]
 
 
 class SummaryView(QWidget):
@@ -47,6 +29,9 @@ class SummaryView(QWidget):
         self.cards = [Headline() for _ in range(_CARDS)]
         self.how_sure = having(link("", "Show or hide the evidence for this answer", self._toggle), objectName="fold")
         self.as_of = link("", "Add what has happened since, or open newer data", self.update_requested.emit)
+        self.methods = link("Methods…", "The methods paragraph of this result, for a paper", self._show_methods)
+        self.methods_window: MethodsWindow | None = None
+        self._result: Result | None = None
         self._points: list[ExplainedLabel] = []
         self._list = column(margin=(13, 9), spacing=5)
         self.evidence = scrolling(panel(self._list, "card"))
@@ -55,10 +40,10 @@ class SummaryView(QWidget):
         numbers = row(*self.cards, spacing=10)
         for index in range(_CARDS):
             numbers.setStretch(index, 1)
-        footer = row(self.how_sure, self.warnings, None, self.as_of, spacing=12)
+        footer = row(self.how_sure, self.warnings, None, self.as_of, self.methods, spacing=12)
         footer.setStretch(1, 100)
         self.setLayout(column(self.lead, numbers, footer, self.evidence, spacing=6))
-        for each in (*self.cards, self.as_of, self.warnings, self.evidence):
+        for each in (*self.cards, self.as_of, self.methods, self.warnings, self.evidence):
             each.hide()
 
     @property
@@ -71,7 +56,9 @@ class SummaryView(QWidget):
         return [point.text() for point in self._points if not point.isHidden()]
 
     def show_result(self, result: Result) -> None:
-        part = result.summary
+        part, self._result = result.summary, result
+        if self.methods_window and self.methods_window.isVisible():
+            self.methods_window.show_result(result)
         shown = part, [result.change_from_pin(quantity) for _, quantity in part.headlines]
         if shown == self._shown:
             return
@@ -88,6 +75,7 @@ class SummaryView(QWidget):
                 card.show_waiting()
             else:
                 card.hide()
+        self.methods.show()
         self.as_of.setVisible(part.as_of is not None)
         self.as_of.setText(f"As of {part.as_of}. Bring up to date…")
         pressing = dict.fromkeys(caution.text for caution in part.cautions if not caution.standing)
@@ -104,6 +92,13 @@ class SummaryView(QWidget):
             self._list.addWidget(self._points[-1])
         for index, point in enumerate(self._points):
             set_text(point, texts[index] if index < len(texts) else "")
+
+    def _show_methods(self) -> None:
+        assert self._result
+        self.methods_window = self.methods_window or MethodsWindow(self)
+        self.methods_window.show_result(self._result)
+        self.methods_window.show()
+        self.methods_window.raise_()
 
     def _toggle(self) -> None:
         self.evidence.setVisible(self.evidence.isHidden())

@@ -2,9 +2,11 @@
 
 import pandas as pd
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QLineEdit, QSizePolicy
+from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QSizePolicy
 
+from lifespanlab.engine.framework.printing import PrintedTable, printed
 from lifespanlab.engine.framework.results import Table
+from lifespanlab.engine.workspace.latex import table_latex
 from lifespanlab.gui.widgets.blocks import column, having, label, link, row, set_text
 from lifespanlab.gui.widgets.glossary import explained
 from lifespanlab.gui.widgets.tables import FrameView
@@ -18,11 +20,11 @@ _HEADINGS_AND_BAR = 42
 _ANY_HEIGHT = 2**24 - 1
 
 
-def rows_matching(frame: pd.DataFrame, query: str) -> pd.DataFrame:
+def rows_matching(frame: pd.DataFrame, query: str) -> list[int]:
     """The rows whose text holds every word of the query, in any letter case."""
     words = frame.select_dtypes(exclude="number").astype(object).fillna("")
     lines = [" ".join(map(str, cells)).casefold() for cells in words.to_numpy().tolist()]
-    return frame.loc[[all(word in line for word in query.casefold().split()) for line in lines]]
+    return [at for at, line in enumerate(lines) if all(word in line for word in query.casefold().split())]
 
 
 class TableCard(QFrame):
@@ -37,6 +39,7 @@ class TableCard(QFrame):
         super().__init__()
         having(self, objectName="card")
         self.table: Table | None = None
+        self._printed: PrintedTable | None = None
         self._opened, self._page_height = False, 0
         self.view, self._title, self._caption = FrameView(), label(role="title", wrap=False), explained(role="caption")
         self._title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -44,10 +47,11 @@ class TableCard(QFrame):
         self.search.setFixedWidth(240)
         self.search.textChanged.connect(self._show_rows)
         self.more = link("", "Show or hide the rest of this table", self._toggle)
-        self.save = link("Save…", "Save as CSV", lambda: self.save_requested.emit(self.table))
-        copy = link("Copy", "Copy the selected rows, or all (Ctrl+C)", self.view.copy)
-        self.buttons = self.search, copy, self.save, self.more
-        header = row(self._title, self.search, copy, self.save, spacing=2)
+        self.save = link("Save…", "Save as a workbook, CSV or LaTeX", lambda: self.save_requested.emit(self.table))
+        self.copy = link("Copy", "Copy the selected rows, or all, as a table for Word (Ctrl+C)", self.view.copy)
+        self.latex = link("Copy LaTeX", "Copy the selected rows, or all, as LaTeX with booktabs", self._copy_latex)
+        self.buttons = self.search, self.copy, self.latex, self.save, self.more
+        header = row(self._title, self.search, self.copy, self.latex, self.save, spacing=2)
         header.setStretch(0, 1)
         self.setLayout(column(header, self._caption, self.view, row(self.more, None), margin=(13, 9), spacing=3))
 
@@ -58,18 +62,22 @@ class TableCard(QFrame):
         if table is not self.table:
             is_another = self.table is None or table.name != self.table.name
             self.table, self._opened = table, self._opened and not is_another
+            self._printed = printed(table)
             if is_another:
                 self.search.clear()
             self._title.setText(table.title)
-            set_text(self._caption, f"{table.subject}. {table.caption}" if table.subject else table.caption)
+            set_text(self._caption, self._printed.note)
             self.view.setAccessibleName(table.title)
             self._show_rows()
         self._fit_height()
 
     def _show_rows(self) -> None:
-        if self.table:
+        if whole := self._printed:
             query = self.search.text()
-            self.view.show_frame(rows_matching(self.table.frame, query) if query else self.table.frame)
+            self.view.show_table(whole.with_rows(rows_matching(whole.frame, query)) if query else whole)
+
+    def _copy_latex(self) -> None:
+        QApplication.clipboard().setText(table_latex(self.view.chosen_rows()))
 
     def _toggle(self) -> None:
         self._opened = not self._opened

@@ -10,21 +10,35 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.framework.errors import InputError
+from lifespanlab.engine.framework.printing import printed
 from lifespanlab.engine.framework.results import Result, Table
 from lifespanlab.engine.workspace.atomic import write_files
+from lifespanlab.engine.workspace.latex import table_latex
+from lifespanlab.engine.workspace.office import table_workbook
 from lifespanlab.engine.workspace.opening import command_line
 from lifespanlab.engine.workspace.outputs import result_files, table_bytes
+from lifespanlab.engine.workspace.repeating import files_to_repeat, without_paths
+from lifespanlab.engine.workspace.workspace import Workspace
 from lifespanlab.gui.drawing.export import figure_file_steps
-from lifespanlab.gui.exporting.choices import ChaptersDialog
+from lifespanlab.gui.exporting.choices import ReportDialog
 from lifespanlab.gui.exporting.figures import FigureExporter
 from lifespanlab.gui.exporting.report import report_steps
+from lifespanlab.gui.exporting.report.blocks import ReportOptions
 from lifespanlab.gui.shell import dialogs
 from lifespanlab.gui.shell.engine_thread import EXPORT, EngineThread
 from lifespanlab.gui.shell.errors import report_error
 from lifespanlab.gui.shell.lifecycle import Lifecycle, Operation
+from lifespanlab.gui.shell.preferences import preferences
 from lifespanlab.gui.widgets.turns import Turns
 
 Outcome = TypeVar("Outcome")
+_TABLE_FORMATS = {".xlsx": "Excel workbook", ".csv": "CSV, with every digit", ".tex": "LaTeX"}
+
+
+def _table_file(table: Table, suffix: str) -> bytes:
+    if suffix == ".csv":
+        return table_bytes(table.frame)
+    return table_workbook(printed(table)) if suffix == ".xlsx" else table_latex(printed(table)).encode()
 
 
 class Exporter(QObject):
@@ -37,6 +51,7 @@ class Exporter(QObject):
         super().__init__(window)
         self._window, self._lifecycle, self._document, self._engine = window, lifecycle, lifecycle.document, engine
         self._omitted: set[str] = set()
+        self._report_options = ReportOptions(short=True, author=str(preferences().value("author", "")))
         self._export = Turns(self)
         self.figures = FigureExporter(window, self._write, self.status.emit, self.said.emit)
 
@@ -75,8 +90,8 @@ class Exporter(QObject):
         return outcomes[0]
 
     def save_table(self, table: Table) -> None:
-        if path := dialogs.ask_save_path(self._window, table.name, {".csv": "CSV table"}):
-            self._write(lambda: {path: table_bytes(table.frame)}, path)
+        if path := dialogs.ask_save_path(self._window, table.name, _TABLE_FORMATS):
+            self._write(lambda: {path: _table_file(table, path.suffix.lower())}, path)
 
     def copy_command(self, analysis: str) -> None:
         self._lifecycle.enqueue(self._copying_command(analysis))
@@ -120,11 +135,17 @@ class Exporter(QObject):
 
         self._export.start(steps())
 
-    def export_folder(self, analyses: Sequence[str]) -> None:
-        if folder := dialogs.ask_folder(self._window):
-            self._with_results(analyses, partial(self._draw_folder, folder))
+    def export_all(self, with_project: bool = False) -> None:
+        self.export_folder(self._document.workspace.analyses_with_data(), with_project)
 
-    def _draw_folder(self, folder: Path, results: list[Result], remark: str) -> Iterator[None]:
+    def export_folder(self, analyses: Sequence[str], with_project: bool = False) -> None:
+        if folder := dialogs.ask_folder(self._window):
+            project = self._document.workspace if with_project else None
+            self._with_results(analyses, partial(self._draw_folder, folder, project))
+
+    def _draw_folder(
+        self, folder: Path, project: Workspace | None, results: list[Result], remark: str
+    ) -> Iterator[None]:
         files: dict[Path, bytes] = {}
         figures = [(result.analysis, figure) for result in results for figure in result.figures.values()]
         for done, (analysis, figure) in enumerate(figures):
@@ -134,24 +155,29 @@ class Exporter(QObject):
 
         def everything() -> dict[Path, bytes]:
             for result in results:
-                for name, content in result_files(result, figure_data=True).items():
+                for name, content in result_files(without_paths(result) if project else result, True).items():
                     files[folder / result.analysis / name] = content
+            if project:
+                repeating = files_to_repeat(project, [result.analysis for result in results])
+                files.update({folder / name: content for name, content in repeating.items()})
             return files
 
         self._write(everything, folder, remark)
 
     def export_report(self) -> None:
         available = self._document.workspace.analyses_with_data()
-        dialog = ChaptersDialog(self._window, available, [name for name in available if name not in self._omitted])
+        ticked = [name for name in available if name not in self._omitted]
+        dialog = ReportDialog(self._window, available, ticked, self._report_options)
         if not dialogs.run(dialog):
             return
-        chapters = dialog.chosen
+        chapters, self._report_options = dialog.chosen, dialog.options
+        preferences().setValue("author", self._report_options.author)
         self._omitted = set(available) - set(chapters)
         if path := dialogs.ask_save_path(self._window, "report", {".pdf": "PDF document", ".html": "Web page"}):
-            self._with_results(chapters, partial(self._draw_report, path))
+            self._with_results(chapters, partial(self._draw_report, path, self._report_options))
 
-    def _draw_report(self, path: Path, results: list[Result], remark: str) -> Iterator[None]:
-        for step in report_steps(results, path.suffix.lower()):
+    def _draw_report(self, path: Path, options: ReportOptions, results: list[Result], remark: str) -> Iterator[None]:
+        for step in report_steps(results, path.suffix.lower(), options):
             if callable(step):
                 finish = step
                 break

@@ -1,17 +1,12 @@
 """The offline help pages, and About."""
 
-import re
-
-from PySide6.QtGui import QTextCursor
+from PySide6.QtGui import QTextCursor, QTextDocument
 from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
 from lifespanlab.engine.framework.references import bibliography, cited, in_order, with_citations
 from lifespanlab.engine.version import VERSION
 from lifespanlab.gui.widgets.blocks import column, having
 from lifespanlab.gui.widgets.theme import RESOURCES
-
-# Emphasis and code, then links.
-_MARKDOWN = re.compile(r"(\*\*|\*|`)(\S[^*`]*)\1|\[([^]]+)\]\([^)]+\)")
 
 
 def help_text(page: str) -> str:
@@ -28,8 +23,9 @@ def help_markdown(*pages: str) -> str:
 
 def help_section(page: str, heading: str) -> list[str]:
     """The paragraphs under one heading, as plain text that cites by key."""
-    text = help_text(page).partition(f"## {heading}\n")[2].partition("\n## ")[0]
-    return [" ".join(paragraph.split()) for paragraph in _MARKDOWN.sub(r"\2\3", text).strip().split("\n\n")]
+    document = QTextDocument()
+    document.setMarkdown(help_text(page).partition(f"## {heading}\n")[2].partition("\n## ")[0])
+    return [line for line in document.toPlainText().splitlines() if line.strip()]
 
 
 class HelpWindow(QDialog):

@@ -64,12 +64,8 @@ class Menus(QObject):
         add(menu, "Save project &as…", "Ctrl+Shift+S", partial(window.lifecycle.save, ask_name=True))
         menu.addSeparator()
         add(menu, "Export this &tab…", "Ctrl+E", lambda: exporter.export_folder([window.current_analysis]))
-        add(
-            menu,
-            "E&xport all…",
-            "Ctrl+Shift+E",
-            lambda: exporter.export_folder(window.document.workspace.analyses_with_data()),
-        )
+        add(menu, "E&xport all…", "Ctrl+Shift+E", exporter.export_all)
+        add(menu, "Export all with the &project…", "", partial(exporter.export_all, with_project=True))
         add(menu, "Export &report…", "Ctrl+R", exporter.export_report)
         menu.addSeparator()
         add(menu, "&Quit", "Ctrl+Q", self._parent.close)

@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, Qt
+from PySide6.QtCore import QAbstractTableModel, QMimeData, QModelIndex, QPersistentModelIndex, QRect, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
 
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.framework.wording import cell
+from lifespanlab.engine.framework.printing import PrintedTable, as_it_is
+from lifespanlab.engine.workspace.office import table_html, table_plain
 from lifespanlab.engine.workspace.outputs import table_text
 from lifespanlab.gui.widgets.blocks import having, plain_tip
 from lifespanlab.gui.widgets.guard import guarded
@@ -33,14 +34,13 @@ _PADDING = 9
 class FrameModel(QAbstractTableModel):
     def __init__(self) -> None:
         super().__init__()
-        self.set_frame(pd.DataFrame())
+        self.set_table(as_it_is(pd.DataFrame()))
 
-    def set_frame(self, frame: pd.DataFrame) -> None:
+    def set_table(self, table: PrintedTable) -> None:
         self.beginResetModel()
-        self.frame, self.order = frame, np.arange(len(frame))
-        self._titles = [str(title) for title in frame.columns]
-        self._columns = [column.array for _, column in frame.items()]
-        self.alignments = [_RIGHT if pd.api.types.is_numeric_dtype(each.dtype) else _LEFT for each in self._columns]
+        self.table, self.frame, self.order = table, table.frame, np.arange(len(table.frame))
+        self._titles = table.headings
+        self.alignments = [_RIGHT if column.numeric else _LEFT for column in table.columns]
         self.endResetModel()
 
     def rowCount(self, parent: Index = ROOT) -> int:
@@ -50,10 +50,10 @@ class FrameModel(QAbstractTableModel):
         return len(self._titles)
 
     def text(self, row: int, column: int) -> str:
-        return cell(self._columns[column][self.order[row]])
+        return self.texts(slice(row, row + 1), column)[0]
 
     def texts(self, rows: Array | slice, column: int) -> list[str]:
-        return list(map(cell, self._columns[column].take(self.order[rows]).tolist()))
+        return self.table.texts(self.table.columns[column], self.order[rows])
 
     @guarded
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
@@ -73,8 +73,8 @@ class FrameModel(QAbstractTableModel):
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self.beginResetModel()
         self.order = np.arange(len(self.frame))
-        if 0 <= column < len(self._columns):
-            values = pd.Series(self._columns[column])
+        if 0 <= column < len(self._titles):
+            values = pd.Series(self.frame.iloc[:, self.table.columns[column].sources[0]].array)
             self.order = values.sort_values(
                 ascending=order == Qt.SortOrder.AscendingOrder, kind="stable"
             ).index.to_numpy()
@@ -88,7 +88,7 @@ def sections_between(header: QHeaderView, start: int, end: int) -> range:
 
 
 class FrameView(QTableView):
-    """Ctrl+C copies the selected rows, or all of them, with full precision."""
+    """Ctrl+C copies the selected rows, or all of them: data with every digit, and a result as it is printed."""
 
     def __init__(self, model: FrameModel | None = None) -> None:
         super().__init__(showGrid=False)
@@ -105,12 +105,16 @@ class FrameView(QTableView):
         self.prose = False
 
     def show_frame(self, frame: pd.DataFrame) -> None:
-        self.source.set_frame(frame)
+        self.show_table(as_it_is(frame))
+
+    def show_table(self, table: PrintedTable) -> None:
+        self.source.set_table(table)
+        frame = table.frame
         header, metrics = self.horizontalHeader(), self.fontMetrics()
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         sample = np.union1d(np.arange(min(len(frame), 80)), np.arange(0, len(frame), len(frame) // 40 + 1))
         self.prose = False
-        for at, title in enumerate(frame.columns):
+        for at, title in enumerate(table.headings):
             longest = sorted(self.source.texts(sample, at), key=len)[-3:]
             width = max(metrics.horizontalAdvance(text) for text in (f"{title} ", *longest)) + 26
             wraps = width > _WIDEST_COLUMN and len(frame) <= _PROSE_ROWS
@@ -164,9 +168,15 @@ class FrameView(QTableView):
         rows = {row for span in self._selected_spans() for row in span}
         return self.source.order[sorted(rows)].tolist()
 
+    def chosen_rows(self) -> PrintedTable:
+        return self.source.table.with_rows(self.selected_positions() or self.source.order)
+
     def copy(self) -> None:
-        rows = self.source.frame.iloc[self.selected_positions() or self.source.order]
-        QApplication.clipboard().setText(table_text(rows, "\t"))
+        table, content = self.chosen_rows(), QMimeData()
+        if table.title:
+            content.setHtml(table_html(table))
+        content.setText(table_plain(table) if table.title else table_text(table.frame, "\t"))
+        QApplication.clipboard().setMimeData(content)
 
     @guarded
     def wheelEvent(self, event: QWheelEvent) -> None:

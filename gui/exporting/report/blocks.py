@@ -4,17 +4,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from html import escape
 
-import pandas as pd
-
 from lifespanlab.engine.framework.figures import Figure
-from lifespanlab.engine.framework.wording import cell
+from lifespanlab.engine.framework.printing import PrintedTable
 
-TITLE = "The limits of human life"
 STYLE = """
 h1 { font-size: 26px; font-weight: 600; margin: 0 0 4px; }
 h2 { font-size: 19px; font-weight: 600; color: #0b66a4; margin: 0; }
 h3 { font-size: 14px; font-weight: 600; margin: 0; }
 p { margin: 0; }
+.lead { font-size: 13px; }
+.point { font-size: 11px; margin-left: 9px; text-indent: -9px; }
 .small { font-size: 10px; }
 .caption { color: #5b6675; font-size: 10px; }
 .warning { color: #8a5a00; font-size: 10px; }
@@ -23,6 +22,15 @@ th { color: #5b6675; font-weight: 600; border-bottom: 1px solid #bcc4cf; padding
 td { border-bottom: 1px solid #e8ebef; padding: 2px 5px; }
 .right { white-space: nowrap; }
 """
+
+
+@dataclass(frozen=True)
+class ReportOptions:
+    """A `short` report has each tab's answer, evidence, main figures and methods; the full one has everything."""
+
+    short: bool = False
+    title: str = "The limits of human life"
+    author: str = ""
 
 
 @dataclass(frozen=True)
@@ -49,21 +57,27 @@ class Heading:
 class TableBlock:
     """A table, which a page break may part between rows. `caption` is markup."""
 
-    frame: pd.DataFrame
+    table: PrintedTable
     caption: str = ""
+
+    def first(self, rows: int) -> "TableBlock":
+        return TableBlock(self.table.with_rows(slice(rows)), self.caption)
+
+    def after(self, rows: int) -> "TableBlock":
+        return TableBlock(self.table.with_rows(slice(rows, None)), paragraph("Continued.", "caption").html)
 
     @property
     def html(self) -> str:
-        sides = ["right" if pd.api.types.is_numeric_dtype(dtype) else "left" for dtype in self.frame.dtypes]
+        sides = ["right" if column.numeric else "left" for column in self.table.columns]
 
-        def line(tag: str, cells: Sequence[object]) -> str:
+        def line(tag: str, cells: Sequence[str]) -> str:
             return "".join(
-                f'<{tag} align="{side}" class="{side if tag == "td" else ""}">{escape(cell(value))}</{tag}>'
+                f'<{tag} align="{side}" class="{side if tag == "td" else ""}">{escape(value)}</{tag}>'
                 for side, value in zip(sides, cells, strict=True)
             )
 
-        body = "".join(f"<tr>{line('td', row)}</tr>" for row in self.frame.itertuples(index=False))
-        return f'{self.caption}<table width="100%"><tr>{line("th", self.frame.columns)}</tr>{body}</table>'
+        body = "".join(f"<tr>{line('td', row)}</tr>" for row in self.table.rows)
+        return f'{self.caption}<table width="100%"><tr>{line("th", self.table.headings)}</tr>{body}</table>'
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
-"""What a report says: a page that can be read alone, the contents, and a chapter for each analysis."""
+"""What a report says: a first page that can be read alone, a chapter for each analysis, and the references."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from html import escape
 from itertools import count
@@ -10,34 +10,41 @@ import pandas as pd
 
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.framework.figures import Figure
-from lifespanlab.engine.framework.references import bibliography, with_citations
-from lifespanlab.engine.framework.results import Part, Result, Table
+from lifespanlab.engine.framework.printing import as_it_is, printed
+from lifespanlab.engine.framework.references import cited, in_order, with_citations
+from lifespanlab.engine.framework.results import Answer, Part, Result, Table
 from lifespanlab.engine.framework.settings import as_text
-from lifespanlab.engine.framework.wording import cell, percent
+from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.version import VERSION
+from lifespanlab.engine.workspace.methods import methods_of
+from lifespanlab.engine.workspace.provenance import data_sentence, edits, staleness
 from lifespanlab.gui.exporting.report.blocks import (
-    TITLE,
     Block,
     ContentsEntry,
     Figures,
     Heading,
     Markup,
+    ReportOptions,
     TableBlock,
     paragraph,
 )
 from lifespanlab.gui.shell.help import help_section
 
 _MOST_ROWS, _SAMPLED_ROWS = 36, 12
-_MOST_NAMES = 10
+_MAIN_FIGURES = 2
+_RECORD = (
+    "Ages are in years, with decimals. The age of 122.45, or 122 years and 164 days, is the record of human life that "
+    "Jeanne Calment set in 1997."
+)
 
 
 def _table(table: Table, number: int) -> TableBlock:
-    frame, caption = table.frame, table.caption
-    if len(frame) > _MOST_ROWS:
-        caption += f" {_SAMPLED_ROWS} of {len(frame):,} rows, evenly spaced; the exported {table.name}.csv has all."
-        frame = frame.iloc[np.linspace(0, len(frame) - 1, _SAMPLED_ROWS).round().astype(int)]
-    frame = frame.loc[:, [any(map(cell, frame[name].tolist())) for name in frame.columns]]
-    return TableBlock(frame, paragraph(caption, "caption", f"Table {number}. {table.title}.").html)
+    shown, rows = printed(table), len(table.frame)
+    caption = shown.note
+    if rows > _MOST_ROWS:
+        caption += f" {_SAMPLED_ROWS} of {rows:,} rows, evenly spaced; the exported {table.name}.csv has all."
+        shown = shown.with_rows(np.linspace(0, rows - 1, _SAMPLED_ROWS).round().astype(int))
+    return TableBlock(shown, paragraph(caption, "caption", f"Table {number}. {table.title}.").html)
 
 
 def _headlines(result: Result) -> Iterator[Block]:
@@ -51,21 +58,26 @@ def _headlines(result: Result) -> Iterator[Block]:
     if result.pinned:
         columns["Change"] = [result.change_from_pin(quantity) for _, quantity in headlines]
     if headlines:
+        caption = paragraph(f"{result.pinned_label}.", "caption").html if result.pinned else ""
         yield TableBlock(
-            pd.DataFrame(columns), paragraph(f"{result.pinned_label}.", "caption").html if result.pinned else ""
+            as_it_is(pd.DataFrame({name: cells for name, cells in columns.items() if any(cells)})), caption
         )
 
 
-def _dated(part: Part) -> str:
-    """The findings, with the last day that a forecast knows of."""
-    return " ".join([*part.findings, f"As of {part.as_of}."] if part.as_of else part.findings)
+def _warnings(texts: Iterable[str]) -> Iterator[Block]:
+    return (paragraph(text, "warning", "Warning:") for text in dict.fromkeys(texts))
 
 
-def _words(part: Part) -> Iterator[Block]:
-    if part.findings:
-        yield paragraph(_dated(part))
-    for text in part.warnings:
-        yield paragraph(f"Warning: {text}", "warning")
+def _data_warnings(result: Result) -> list[str]:
+    return [*edits(result.inputs), *staleness(result, date.today())]
+
+
+def _answers(result: Result) -> list[Answer]:
+    return [answer for part in (result.summary, *result.sections.values()) for answer in part.answers]
+
+
+def _evidence(part: Part) -> Iterator[Block]:
+    yield from (paragraph(text, "point", "•") for text in part.findings)
 
 
 def _in_rows(figures: Sequence[Figure], numbers: Iterator[int]) -> Iterator[Figures]:
@@ -85,17 +97,50 @@ def _exhibits(part: Part, figures: Iterator[int], tables: Iterator[int]) -> Iter
     yield from (_table(table, next(tables)) for table in part.tables)
 
 
-def _chapter(result: Result, figures: Iterator[int], tables: Iterator[int]) -> Iterator[Block]:
+def main_figures(result: Result) -> list[Figure]:
+    """Those that the user has edited, or else the first that the tab shows."""
+    figures = result.figures.values()
+    return [each for each in figures if each.edited] or [each for each in figures if not each.folded][:_MAIN_FIGURES]
+
+
+def _opening(result: Result) -> Iterator[Block]:
+    """As the head of the tab, with the evidence unfolded."""
+    summary = result.summary
     yield Heading(ANALYSES[result.analysis].title, 2)
-    yield paragraph(f"Data: {'; '.join(source.name for source in result.inputs)}.", "caption")
-    yield from _words(result.summary)
+    dated = summary.as_of and f"As of {summary.as_of.day} {summary.as_of:%B %Y}"
+    yield paragraph(" ".join(f"{text}." for text in (summary.subject, dated) if text), "caption")
+    yield paragraph(result.lead, "lead")
     yield from _headlines(result)
+    yield from _evidence(summary)
+    yield from _warnings([*_data_warnings(result), *summary.warnings])
+
+
+def _methods(result: Result) -> Iterator[Block]:
+    yield Heading("Methods", 3)
+    yield from (paragraph(text, "small") for text in methods_of(result).paragraphs)
+
+
+def _short_chapter(result: Result, figures: Iterator[int]) -> Iterator[Block]:
+    shown = main_figures(result)
+    yield from _opening(result)
+    yield from _in_rows(shown, figures)
+    homes = [part for part in result.sections.values() if any(figure in shown for figure in part.figures)]
+    yield from _warnings(text for part in homes for text in part.warnings if text not in result.summary.warnings)
+    yield from _methods(result)
+
+
+def _full_chapter(result: Result, figures: Iterator[int], tables: Iterator[int]) -> Iterator[Block]:
+    yield from _opening(result)
     yield from _exhibits(result.summary, figures, tables)
-    yield Heading("Method", 3)
+    yield from _methods(result)
+    yield Heading("How the methods work", 3)
     yield from (paragraph(with_citations(text), "small") for text in help_section(result.analysis, "Method"))
     for title, part in result.sections.items():
-        yield Heading(title, 3)
-        yield from _words(part)
+        if part.findings or part.warnings or part.figures or part.tables:
+            yield Heading(title, 3)
+        if part.findings:
+            yield paragraph(" ".join(part.findings))
+        yield from _warnings(part.warnings)
         yield from _exhibits(part, figures, tables)
 
 
@@ -116,23 +161,35 @@ def _reproduction(results: Sequence[Result]) -> Iterator[Block]:
         texts = as_text(result.settings)
         own = [f"{key}={value}" for key, value in texts.items() if key.rpartition(".")[0] not in elsewhere]
         yield paragraph("; ".join(own), "caption", f"{result.analysis}{', pinned' if result in pinned else ''}:")
-    yield Heading("References", 3)
-    yield from (paragraph(work.text, "caption") for work in bibliography().values())
 
 
-def _first_page(results: Sequence[Result]) -> Iterator[Block]:
-    """The first result in full, with its first figure; then the others' findings, and what all of it rests on."""
-    lead, *others = results
-    yield Markup(f"<h1>{TITLE}</h1>{paragraph(f'Lifespan Lab {VERSION}, {date.today()}', 'caption').html}")
-    yield paragraph(_dated(lead.summary))
-    yield from _headlines(lead)
-    if figure := next(iter(lead.figures.values()), None):
-        yield Figures(((figure, paragraph(figure.caption, "caption").html),))
-    for result in others:
-        yield paragraph(_dated(result.summary), "small", f"{ANALYSES[result.analysis].title}.")
-    names = dict.fromkeys(source.name for result in results for source in result.inputs)
-    shown = "; ".join(names) if len(names) <= _MOST_NAMES else f"{len(names)} files, listed at the end"
-    yield paragraph(f"{shown}. Each chapter gives its method and the warnings that go with it.", "caption", "Data:")
+def _references(results: Sequence[Result], short: bool) -> Iterator[Block]:
+    works = [work for result in results for work in methods_of(result).references]
+    if not short:
+        works += cited(" ".join(text for result in results for text in help_section(result.analysis, "Method")))
+    if works:
+        yield Heading("References", 2)
+    for work in in_order(works):
+        before, italic, after = map(escape, work.pieces)
+        yield Markup(f'<p class="small">{before}<i>{italic}</i>{after} {escape(work.link)}</p>')
+
+
+def _first_page(results: Sequence[Result], options: ReportOptions) -> Iterator[Block]:
+    """The answers to everyday questions, each tab's own answer, and what all of it rests on."""
+    today = date.today()
+    yield Markup(f"<h1>{escape(options.title)}</h1>")
+    if options.author:
+        yield paragraph(options.author, "lead")
+    yield paragraph(f"{today.day} {today:%B %Y}. Computed with Lifespan Lab {VERSION}.", "caption")
+    yield paragraph(_RECORD)
+    for answer in (answer for result in results for answer in _answers(result)):
+        texts = paragraph(answer.sentence, lead=answer.question), paragraph(answer.source, "caption")
+        yield Markup("".join(text.html for text in texts))
+    if len(results) > 1 or not options.short:
+        yield from (paragraph(result.lead, "small", f"{ANALYSES[result.analysis].title}.") for result in results)
+        inputs = {(source.name, source.sha256): source for result in results for source in result.inputs}
+        yield paragraph(data_sentence(list(inputs.values())), "caption")
+        yield from _warnings(text for result in results for text in _data_warnings(result))
 
 
 def _contents(chapters: Sequence[Sequence[Block]]) -> Iterator[Block]:
@@ -142,8 +199,13 @@ def _contents(chapters: Sequence[Sequence[Block]]) -> Iterator[Block]:
         yield ContentsEntry(title, tuple(sections))
 
 
-def report_blocks(results: Sequence[Result]) -> list[Block]:
+def report_blocks(results: Sequence[Result], options: ReportOptions) -> list[Block]:
     ordered = sorted(results, key=lambda result: result.analysis != "compare")
     figures, tables = count(1), count(1)
-    chapters = [*(list(_chapter(result, figures, tables)) for result in ordered), list(_reproduction(results))]
-    return [*_first_page(ordered), *_contents(chapters), *(block for blocks in chapters for block in blocks)]
+    if options.short:
+        chapters = [list(_short_chapter(result, figures)) for result in ordered]
+    else:
+        chapters = [*(list(_full_chapter(result, figures, tables)) for result in ordered), list(_reproduction(results))]
+    chapters += filter(None, [list(_references(results, options.short))])
+    contents = [] if options.short else _contents(chapters)
+    return [*_first_page(ordered, options), *contents, *(block for blocks in chapters for block in blocks)]

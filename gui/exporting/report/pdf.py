@@ -9,7 +9,7 @@ from PySide6.QtCore import QMarginsF, QRectF, Qt
 from PySide6.QtGui import QColor, QPageSize, QPainter, QPdfWriter
 
 from lifespanlab.gui.drawing.export import SCREEN_DPI, open_buffer
-from lifespanlab.gui.exporting.report.blocks import TITLE, Block, ContentsEntry, Heading, Step
+from lifespanlab.gui.exporting.report.blocks import Block, ContentsEntry, Heading, ReportOptions, Step
 from lifespanlab.gui.exporting.report.typesetting import HEIGHT, LEFT, TOP, WIDTH, Typeset, paginated
 from lifespanlab.gui.widgets.theme import LIGHT, font
 
@@ -25,15 +25,19 @@ class _Place(NamedTuple):
     height: float
 
 
-def _paint_footer(painter: QPainter, page: int) -> None:
+def _paint_footer(painter: QPainter, title: str, page: int) -> None:
     painter.setFont(font(9))
     painter.setPen(QColor(LIGHT.muted))
     box = QRectF(LEFT, TOP + HEIGHT + 18, WIDTH, 14)
-    painter.drawText(box, Qt.AlignmentFlag.AlignLeft, f"Lifespan Lab: {TITLE.lower()}")
+    painter.drawText(
+        box,
+        Qt.AlignmentFlag.AlignLeft,
+        painter.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, WIDTH - 40),
+    )
     painter.drawText(box, Qt.AlignmentFlag.AlignRight, str(page))
 
 
-def _with_bookmarks(content: bytes, placed: Sequence[_Place]) -> bytes:
+def _with_bookmarks(content: bytes, placed: Sequence[_Place], author: str) -> bytes:
     """Qt writes neither bookmarks nor links within a file."""
     from pypdf import PdfWriter  # takes a tenth of a second, which the start of the window cannot spare
     from pypdf.annotations import Link
@@ -61,13 +65,14 @@ def _with_bookmarks(content: bytes, placed: Sequence[_Place]) -> bytes:
             area = left, from_bottom(each.top + each.height), right, from_bottom(each.top)
             link = Link(rect=area, target_page_index=target.page - 1, fit=Fit.xyz(top=from_bottom(target.top)))
             writer.add_annotation(each.page - 1, link)
+    writer.add_metadata({"/Author": author})
     writer.page_mode = "/UseOutlines"
     finished = io.BytesIO()
     writer.write(finished)
     return finished.getvalue()
 
 
-def pdf_steps(blocks: Sequence[Block]) -> Iterator[Step]:
+def pdf_steps(blocks: Sequence[Block], options: ReportOptions) -> Iterator[Step]:
     measured, placed = [], []
     for block in blocks:
         measured.append(Typeset(block))
@@ -80,19 +85,19 @@ def pdf_steps(blocks: Sequence[Block]) -> Iterator[Step]:
     writer = QPdfWriter(buffer)
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
     writer.setPageMargins(QMarginsF())
-    writer.setTitle(TITLE)
+    writer.setTitle(options.title)
     writer.setCreator("Lifespan Lab")
     with QPainter(writer) as painter:
         painter.scale(writer.resolution() / SCREEN_DPI, writer.resolution() / SCREEN_DPI)
         page = 1
         for done, each in enumerate(placed):
             if each.page > page:
-                _paint_footer(painter, page)
+                _paint_footer(painter, options.title, page)
                 writer.newPage()
                 page = each.page
             each.number_pages(pages)
             each.paint(painter)
             yield _MEASURED + (1 - _MEASURED) * done / len(placed)
-        _paint_footer(painter, page)
+        _paint_footer(painter, options.title, page)
     places = [_Place(each.block, each.page, each.top, each.height) for each in placed]
-    yield partial(_with_bookmarks, bytes(buffer.data().data()), places)
+    yield partial(_with_bookmarks, bytes(buffer.data().data()), places, options.author)

@@ -74,8 +74,8 @@ class Typeset:
     @cached_property
     def least_height(self) -> float:
         """What must fit for the block to start on a page."""
-        if isinstance(self.block, TableBlock) and len(self.block.frame) >= 2 * _FEWEST_ROWS:
-            return Typeset(TableBlock(self.block.frame[:_FEWEST_ROWS], self.block.caption)).height
+        if isinstance(self.block, TableBlock) and len(self.block.table.rows) >= 2 * _FEWEST_ROWS:
+            return Typeset(self.block.first(_FEWEST_ROWS)).height
         return self.height - (_SHRINKAGE * self._above if self._figures else 0)
 
     def fitted_into(self, room: float) -> list["Typeset"]:
@@ -84,11 +84,11 @@ class Typeset:
             self._above -= self.height - room
         if not isinstance(self.block, TableBlock):
             return [self]
-        frame = self.block.frame
-        rows = max(min(int(len(frame) * room / self.height), len(frame) - _FEWEST_ROWS), _FEWEST_ROWS)
-        while (first := Typeset(TableBlock(frame[:rows], self.block.caption))).height > room and rows > _FEWEST_ROWS:
+        count = len(self.block.table.rows)
+        rows = max(min(int(count * room / self.height), count - _FEWEST_ROWS), _FEWEST_ROWS)
+        while (first := Typeset(self.block.first(rows))).height > room and rows > _FEWEST_ROWS:
             rows -= 1
-        return [first, Typeset(TableBlock(frame[rows:], '<p class="caption">Continued.</p>'))]
+        return [first, Typeset(self.block.after(rows))]
 
     def number_pages(self, pages: Mapping[Heading, int]) -> None:
         if isinstance(self.block, ContentsEntry):

@@ -7,12 +7,12 @@ from html import escape
 from lifespanlab.gui.drawing.export import Size, figure_image, png_bytes
 from lifespanlab.gui.exporting.report.blocks import (
     STYLE,
-    TITLE,
     Block,
     ContentsEntry,
     Figures,
     Heading,
     Markup,
+    ReportOptions,
     Step,
     TableBlock,
 )
@@ -21,7 +21,8 @@ _SCREEN_STYLE = """
 body { font: 15px/1.5 Inter, system-ui, sans-serif; color: #1c2430; background: #fff; max-width: 1020px;
   margin: 40px auto; padding: 0 20px; }
 h2 { font-size: 24px; margin-top: 56px; } h3 { font-size: 17px; margin-top: 26px; }
-p, table { margin-top: 8px; } .caption, .warning, table { font-size: 13px; } .small { font-size: 15px; }
+p, table { margin-top: 8px; } .caption, .warning, table { font-size: 13px; } .small, .point { font-size: 15px; }
+.lead { font-size: 18px; }
 a { color: #0b66a4; text-decoration: none; } .caption { overflow-wrap: anywhere; }
 .figures { display: flex; flex-wrap: wrap; gap: 16px; margin: 12px 0; }
 figure { flex: 1 1 380px; margin: 0; } img { width: 100%; }
@@ -38,8 +39,8 @@ def _markup(block: Markup | Heading | TableBlock | ContentsEntry, anchors: Mappi
     return f'<div id="{anchors[block]}">{block.html}</div>' if isinstance(block, Heading) else block.html
 
 
-def html_steps(blocks: Sequence[Block]) -> Iterator[Step]:
-    parts = [f'<!DOCTYPE html>\n<html lang="en"><meta charset="utf-8"><title>{TITLE}</title>']
+def html_steps(blocks: Sequence[Block], options: ReportOptions) -> Iterator[Step]:
+    parts = [f'<!DOCTYPE html>\n<html lang="en"><meta charset="utf-8"><title>{escape(options.title)}</title>']
     parts.append(f'<meta name="viewport" content="width=device-width"><style>{STYLE}{_SCREEN_STYLE}</style><body>')
     anchors = {block: f"part{at}" for at, block in enumerate(blocks) if isinstance(block, Heading)}
     for done, block in enumerate(blocks):
