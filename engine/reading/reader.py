@@ -72,9 +72,7 @@ def read(name: str, content: bytes, options: Mapping[str, str]) -> Reading:
     except InputError as error:
         reading.error = error.with_traceback(None)
     reading.detected = log.detected
-    reading.problems = sorted(
-        dict.fromkeys(log.problems), key=lambda problem: (problem.severity != "error", problem.row or 0)
-    )
+    reading.problems = log.summary()
     warnings = [problem.sentence(name) for problem in reading.problems if problem.severity == "warning"]
     unquoted = len(warnings) - _QUOTED_WARNINGS
     more = [f"{name} has {unquoted:,} more warnings; see the Data tab or inspect."] if unquoted > 0 else []

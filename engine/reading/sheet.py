@@ -1,7 +1,7 @@
 """A table being read as one kind of data: its cells by field, and the problems found in them."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NoReturn
 
 import numpy as np
@@ -24,7 +24,7 @@ _QUOTED_ROWS = 3
 class Problem:
     """An error stops the file from being used, a warning goes into every result, a note only informs.
 
-    `cause` speaks of `row`, and `further_rows` have the same fault.
+    `cause` speaks of `row`, and `further_rows` and the sheets `further_parts` have the same fault.
     """
 
     severity: Severity
@@ -32,6 +32,7 @@ class Problem:
     cause: str
     part: str = ""
     further_rows: tuple[int, ...] = ()
+    further_parts: tuple[str, ...] = ()
 
     @property
     def rows(self) -> tuple[int, ...]:
@@ -39,8 +40,13 @@ class Problem:
 
     def sentence(self, name: str) -> str:
         where = [name, f"sheet '{self.part}'" if self.part else "", f"row {self.row}" if self.row else ""]
-        further = f" The same holds for rows {listed(self.further_rows, 3)}." if self.further_rows else ""
-        return f"{', '.join(filter(None, where))}: {self.cause}{'' if self.cause.endswith('?') else '.'}{further}"
+        return f"{', '.join(filter(None, where))}: {self.explanation}"
+
+    @property
+    def explanation(self) -> str:
+        rows = f" The same holds for rows {listed(self.further_rows, 3)}." if self.further_rows else ""
+        parts = f" The same holds in the sheets {listed(self.further_parts, 3)}." if self.further_parts else ""
+        return f"{self.cause}{'' if self.cause.endswith('?') else '.'}{rows}{parts}"
 
 
 @dataclass
@@ -52,6 +58,20 @@ class Log:
 
     def add(self, problem: Problem) -> None:
         self.problems.append(problem)
+
+    def summary(self) -> list[Problem]:
+        """Errors first, then by row. A cause that recurs in many sheets is quoted only for the first."""
+        by_cause: dict[tuple[Severity, str], list[Problem]] = {}
+        for problem in dict.fromkeys(self.problems):
+            by_cause.setdefault((problem.severity, problem.cause), []).append(problem)
+        quoted: list[Problem] = []
+        for alike in by_cause.values():
+            first, *further = dict.fromkeys(problem.part for problem in alike)
+            if len(further) >= _QUOTED_ROWS:
+                *earlier, last = (problem for problem in alike if problem.part == first)
+                alike = [*earlier, replace(last, further_parts=tuple(further))]
+            quoted += alike
+        return sorted(quoted, key=lambda problem: (problem.severity != "error", problem.row or 0))
 
     @property
     def errors(self) -> list[Problem]:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from lifespanlab.engine.datasets.kinds import KIND_TITLES
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.framework.errors import InputError, listed
+from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.reading.marking.cells import FileCells, SheetCells, file_cells
 from lifespanlab.engine.reading.marking.glossary import Glossary, glossary_of
@@ -121,5 +121,4 @@ def _frames(source: Source, reading: Reading) -> tuple[pd.DataFrame, ...]:
 
 
 def _described(problem: Problem) -> str:
-    further = f" (also rows {listed(problem.further_rows, 3)})" if problem.further_rows else ""
-    return f"Sheet {problem.part}: " * bool(problem.part) + problem.cause + further
+    return f"Sheet {problem.part}: " * bool(problem.part) + problem.explanation

@@ -178,6 +178,14 @@ def test_one_cause_gives_one_message():
     assert reading.warnings[0].endswith("The same holds for rows 3, 4, 5 and 896 more.")
 
 
+def test_one_cause_in_many_sheets_gives_one_message():
+    rows = [["age", "qx"], *zip(AGES.tolist(), dying().tolist(), strict=True), ["Provisional figures"]]
+    reading = source(table_bytes({str(year): rows for year in range(2000, 2010)}, "xlsx"), "tables.xlsx").reading
+    (problem,) = reading.problems
+    assert "sheet '2000', row 103" in problem.sentence("tables.xlsx")
+    assert problem.explanation.endswith("The same holds in the sheets 2001, 2002, 2003 and 6 more.")
+
+
 COUNTED = (alive() * dying()).round()
 QUESTIONS = {
     "probabilities": csv_text("age,a", AGES, dying()),
