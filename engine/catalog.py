@@ -1,5 +1,6 @@
 """Every analysis, in the order of the tabs."""
 
+from lifespanlab.engine.analyses.closure.definition import CLOSURE
 from lifespanlab.engine.analyses.compare.definition import COMPARE
 from lifespanlab.engine.analyses.counts.definition import COUNTS
 from lifespanlab.engine.analyses.evt.definition import EVT
@@ -10,7 +11,7 @@ from lifespanlab.engine.analyses.weon.definition import WEON
 from lifespanlab.engine.framework.analysis import Analysis
 from lifespanlab.engine.framework.errors import InputError, listed
 
-ANALYSES = {analysis.name: analysis for analysis in (RECORD, EVT, SURVIVAL, MRAD, WEON, COUNTS, COMPARE)}
+ANALYSES = {analysis.name: analysis for analysis in (RECORD, EVT, SURVIVAL, MRAD, WEON, COUNTS, CLOSURE, COMPARE)}
 
 
 def analysis_named(name: str) -> Analysis:

@@ -33,7 +33,7 @@ GUIDES = (
     Guide(
         "Human Mortality Database (HMD)",
         ("death_counts", "life_tables"),
-        "Raw deaths for Death counts, and life tables for Weon, in about forty countries.",
+        "Raw deaths for Death counts and Close a table, and life tables for Weon, in about forty countries.",
         "Register, choose a country, and save Deaths_1x1 and Exposures_1x1. For Weon, save the 1x1 life tables, "
         "fltper_1x1 and mltper_1x1.",
         {"mortality.org": "https://www.mortality.org/"},
@@ -48,7 +48,7 @@ GUIDES = (
     Guide(
         "National life tables",
         ("life_tables",),
-        "A statistical office's own tables, for Weon.",
+        "A statistical office's own tables, for Weon and Close a table.",
         "Download the complete table by single year of age, as a workbook or CSV, and open it unchanged.",
         {
             "UK": "https://www.ons.gov.uk/",

@@ -10,12 +10,10 @@ from lifespanlab.engine.framework.figures import Band, Figure, Layer, Line, Poin
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.models.death_counts.shares import FEWEST_PEOPLE, Shares, wilson
-from lifespanlab.engine.models.death_counts.tables import dying_at
+from lifespanlab.engine.models.death_counts.tables import FIRST_EXTINCT_AGE, dying_at
 
 CHANCE_AXIS = "Chance of dying within a year"
 HEADLINE_AGE = 100
-# Below this age, migration is too common to ignore.
-_YOUNGEST = 80
 _QUOTED_AGES = (90, HEADLINE_AGE, 105)
 
 
@@ -27,7 +25,7 @@ def dying(country: Country, sex: str, age: int) -> Shares:
 
 def _ages(country: Country) -> range:
     """Everybody in the open group dies in it, so it has no chance of its own."""
-    return range(_YOUNGEST, country.open_age)
+    return range(FIRST_EXTINCT_AGE, country.open_age)
 
 
 def assess(country: Country, settings: CountsSettings) -> Topic:

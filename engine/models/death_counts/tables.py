@@ -6,6 +6,9 @@ from lifespanlab.engine.datasets.counts import CountTable
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.models.death_counts.shares import Shares
 
+# Below this age, migration is too common for the method of extinct cohorts.
+FIRST_EXTINCT_AGE = 80
+
 
 def cells(table: CountTable, sex: str, years: Array, ages: Array) -> Array:
     """The counts at these years and ages, which broadcast against each other. NaN where the table has none."""
@@ -27,12 +30,23 @@ def deaths_from(deaths: CountTable, sex: str, years: Array, age: int) -> Array:
     return cells(deaths, sex, years[:, None], np.arange(age, max(deaths.ages[-1], age) + 1)).sum(axis=1)
 
 
+def _later_deaths(deaths: CountTable, sex: str, years: Array, age: int) -> Array:
+    """[year, k]: the deaths k years later of those who reached this age, up to the open group."""
+    later = np.arange(max(deaths.ages[-1] - age, 1) + 1)
+    return cells(deaths, sex, years[:, None] + (0 if deaths.cohort else later), age + later)
+
+
+def reaching(deaths: CountTable, sex: str, ages: Array) -> Array:
+    """[year, age]: the people who reached each age, as in `dying_at`. NaN where they have not all died."""
+    sums = [_later_deaths(deaths, sex, deaths.years, age).sum(axis=1) for age in ages]
+    return np.reshape(sums, (len(ages), len(deaths.years))).T
+
+
 def dying_at(deaths: CountTable, sex: str, years: Array, age: int) -> Shares:
     """Vincent (1951): once a cohort has died out, those who reached an age are those who died at it or later.
 
     With D(x, y) the deaths at age x in year y, the chance of dying is D(x, y) out of N(x, y) = Σ D(x + k, y + k).
     Only the years whose diagonal is whole up to the open group are kept.
     """
-    later = np.arange(max(deaths.ages[-1] - age, 1) + 1)
-    diagonals = cells(deaths, sex, years[:, None] + later, age + later)
+    diagonals = _later_deaths(deaths, sex, years, age)
     return Shares.known(years, diagonals[:, 0], diagonals.sum(axis=1))

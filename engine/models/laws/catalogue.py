@@ -17,6 +17,7 @@ from lifespanlab.engine.inference.derivatives import Term, expm1_over, log1p_ove
 from lifespanlab.engine.inference.fitting import Model, Parameter
 from lifespanlab.engine.models.laws.law import Law, Nested, Theta, scale_for, slope_for, within_support
 from lifespanlab.engine.models.laws.makeham_ridge import along_makeham_ridge
+from lifespanlab.engine.models.quadrature import gauss_legendre
 
 # Below -1 the likelihood has no maximum: it grows without bound as the endpoint nears the highest value.
 SHAPE = Parameter("shape", 0.1, -1.0, 5.0)
@@ -27,6 +28,8 @@ _FRAILTY = Parameter("frailty", 0.1, 0.0, may_vanish=True)
 _STEEPEST = 30.0
 # Newton's method for an inverse stops at a step of this many years, or after this many steps.
 _SMALLEST_STEP, _MOST_STEPS = 1e-9, 30
+# Quadrature with this many is exact to ten digits for a smooth hazard over fifty years of age.
+_NODES = 16
 
 
 class Exponential(Law):
@@ -378,8 +381,31 @@ class Beard(Law):
         return (np.array([-np.log(mean), 0.1, 0.0]),)
 
 
+class LogQuadratic(Law):
+    """Coale and Kisker (1990): h(t) = exp(level + slope t + bend t²), whose relative rise changes steadily with age.
+
+    H(t) has no elementary formula, and is found by quadrature.
+    """
+
+    name, title = "log_quadratic", "Log-quadratic"
+
+    def log_hazard(self, theta: Theta, t: Array) -> Term:
+        level, slope, bend = theta
+        return level + slope * t + bend * t**2
+
+    def cumulative_hazard(self, theta: Theta, t: Array) -> Term:
+        nodes = zip(*gauss_legendre(_NODES), strict=True)
+        return t * sum(weight * np.exp(self.log_hazard(theta, node * t)) for node, weight in nodes)
+
+    def parameters(self, mean: float) -> tuple[Parameter, ...]:
+        return Parameter("level", 1.0), Parameter("slope", 0.05), Parameter("bend", 0.002, -0.1, 0.1)
+
+    def starts(self, mean: float) -> tuple[Array, ...]:
+        return (np.array([-np.log(mean), 0.1, 0.0]),)
+
+
 GAMMA_GOMPERTZ_MAKEHAM, EXTENDED_PARETO, EXTENDED_WEIBULL = GammaGompertzMakeham(), ExtendedPareto(), ExtendedWeibull()
-PERKS, BEARD = Perks(), Beard()
+PERKS, BEARD, LOG_QUADRATIC = Perks(), Beard(), LogQuadratic()
 
 LAWS = (
     EXPONENTIAL,
@@ -394,4 +420,5 @@ LAWS = (
     PERKS,
     KANNISTO,
     BEARD,
+    LOG_QUADRATIC,
 )

@@ -67,6 +67,12 @@ class PoissonLaw:
 
         return maximise_batch(objective, self.parameters, self._start(ages, deaths, exposures), self.fixed)
 
+    def usable(self, fits: Fits) -> Array:
+        """Which fits converged, and not on a bound that is no model of its own."""
+        lower = [-np.inf if each.may_vanish else each.lower for each in self.parameters]
+        upper = [each.upper for each in self.parameters]
+        return fits.converged & ((fits.theta > lower) & (fits.theta < upper)).all(axis=1)
+
 
 # Gompertz's law is Beard's with a damping of 0, and Kannisto's with one of 1. Each has its level at age 80.
 LOGISTIC_LAWS = {

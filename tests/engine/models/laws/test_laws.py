@@ -43,6 +43,7 @@ LAWS = [
     (laws.KANNISTO, [-0.5, 0.12]),
     (laws.BEARD, [-0.5, 0.12, 0.7]),
     (laws.BEARD, [-0.5, 0.12, 0.0]),
+    (laws.LOG_QUADRATIC, [-0.5, 0.12, -0.002]),
     (laws.GAMMA_GOMPERTZ_MAKEHAM, [1.8, 0.3, 0.2, 0.1]),
     (Stepwise(np.array([0.0, 1, 3])), [-0.5, -0.2, 0.1]),
 ]
