@@ -44,14 +44,12 @@ def _one_in(chance: float) -> str:
 
 
 def _lead(study: Study, expectancy: Quantity, survival: Quantity) -> str:
-    lowest, highest = (f"{end(each.ex[0, CENTENARIAN] for each in study.closed_by.values()):.1f}" for end in (min, max))
+    by_law = [each.ex[0, CENTENARIAN] for each in study.closed_by.values()]
     within = f" ({expectancy.lower:.2f} to {expectancy.upper:.2f})" if study.has_counts else ""
-    others = f"{lowest} to {highest} years" if lowest != highest else "much the same"
+    others = f" Different closing curves give {min(by_law):.2f} to {max(by_law):.2f} years."
     return (
         f"For {study.whom}, life expectancy at {CENTENARIAN} is {expectancy.estimate:.2f} years{within}, and "
-        f"{_one_in(survival.estimate)} centenarians would reach {SUPERCENTENARIAN}."
-        + f" Other ways of closing the table give {others}."
-        * (len(study.curves) > 1)
+        f"{_one_in(survival.estimate)} centenarians would reach {SUPERCENTENARIAN}.{others * (len(by_law) > 1)}"
     )
 
 

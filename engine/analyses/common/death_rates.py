@@ -28,6 +28,7 @@ def the(place: str) -> str:
     """A place as it stands in a sentence."""
     if place == SIMULATED_COUNTRY:
         return "a simulated country"
+    place = place.removesuffix(", Total Population")
     if place.startswith("The "):
         return f"the {place[4:]}"
     return f"the {place}" if place.startswith(_WITH_ARTICLE) else place
