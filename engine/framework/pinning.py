@@ -3,8 +3,7 @@
 import math
 import re
 from dataclasses import replace
-from itertools import takewhile
-from operator import eq
+from difflib import SequenceMatcher
 
 import numpy as np
 import pandas as pd
@@ -40,16 +39,19 @@ def _layers_behind(figure: Figure, pinned: Figure | None) -> list[Layer]:
 
 
 def what_differs(first: str, second: str) -> tuple[str, str]:
-    """'women' and 'men' from two subjects that are otherwise alike. A bare number keeps its whole phrase."""
-    for pieces, joint in ((r"\s+", " "), (r"[,;]\s+", ", ")):
-        both = [re.split(pieces, subject) for subject in (first, second)]
-        for _ in ("start", "end"):
-            shared = sum(takewhile(bool, map(eq, *both)))
-            both = [each[shared:][::-1] for each in both]
-        one, other = (joint.join(each).strip(",;") for each in both)
-        if all(re.search(r"[^\W\d]", text) for text in (one, other)):
-            return one, other
-    return first, second
+    """'women' and 'men' from two subjects. Counts and years change along with the words, and so come second."""
+    one, other = (re.sub(r"^[\d,]+ ", "", subject).split() for subject in (first, second))
+    in_words, in_numbers = list[tuple[str, str]](), list[tuple[str, str]]()
+    for kind, start, stop, other_start, other_stop in SequenceMatcher(None, one, other).get_opcodes():
+        if kind != "equal":
+            worded = any(map(str.isalpha, "".join(one[start:stop] + other[other_start:other_stop])))
+            # A number takes the word before it, as in "past 105", and a missing word a neighbour.
+            before = int(start > 0 and (not worded or kind != "replace"))
+            after = int(kind != "replace" and not before)
+            runs = one[start - before : stop + after], other[other_start - before : other_stop + after]
+            (in_words if worded else in_numbers).append((" ".join(runs[0]).strip(",;"), " ".join(runs[1]).strip(",;")))
+    front, back = zip(*(in_words or in_numbers or [(first, second)]), strict=True)
+    return ", ".join(front), ", ".join(back)
 
 
 def _over(figure: Figure, pinned: Figure | None, difference: str) -> Figure:
@@ -59,7 +61,7 @@ def _over(figure: Figure, pinned: Figure | None, difference: str) -> Figure:
     if figure.subject == pinned.subject or not (figure.subject and pinned.subject):
         return replace(figure, behind=behind, behind_label=difference)
     front, back = what_differs(figure.subject, pinned.subject)
-    subject = figure.subject + COMPARED_WITH + back
+    subject = figure.subject + COMPARED_WITH + pinned.subject
     return replace(figure, behind=behind, behind_label=back, front_label=front, subject=subject)
 
 
