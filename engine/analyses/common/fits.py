@@ -45,8 +45,8 @@ def add_log_likelihood(part: Part, name: str, title: str, fit: Fit) -> None:
         warn_unconverged(part, title, name)
 
 
-def warn_unconverged(part: Part, title: str, about: str) -> None:
-    part.warn(f"The {title} fit did not converge to a regular maximum, so it gives no estimates.", about)
+def warn_unconverged(part: Part, title: str, about: str, standing: bool = False) -> None:
+    part.warn(f"The {title} fit did not converge to a regular maximum, so it gives no estimates.", about, standing)
 
 
 def add_test(part: Part, name: str, test: RatioTest) -> None:

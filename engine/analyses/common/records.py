@@ -8,7 +8,7 @@ import pandas as pd
 from lifespanlab.engine.analyses.common.filters import Selection, by_columns, by_origin, check_years, years_of_death
 from lifespanlab.engine.analyses.common.survival_settings import IDL_V3, SurvivalSettings, parse_windows
 from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, SUPERCENTENARIAN_AGE, day_in_year, year_of
-from lifespanlab.engine.datasets.people import Lifetimes, Windows
+from lifespanlab.engine.datasets.people import YEAR_ONLY, Lifetimes, Windows
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.errors import InputError
@@ -30,8 +30,8 @@ class Records:
     """`windows` holds two intervals of age for each of `people`. `source` in `people` says where they came from.
 
     For the warnings, `outside` are the records that lie outside their windows, `unrepresentative` those of the samples
-    under 110 that were left out, and `passed_over` those that a filter on a column left out. `collected` is everyone
-    inside their windows, before any filter.
+    under 110 that were left out, `windowless` those whose partial dates got no bounds in a file that gives them, and
+    `passed_over` those that a filter on a column left out. `collected` is everyone inside their windows, unfiltered.
     """
 
     label: str
@@ -40,6 +40,7 @@ class Records:
     spans: Spans
     outside: pd.DataFrame
     unrepresentative: pd.DataFrame
+    windowless: pd.DataFrame
     passed_over: pd.DataFrame
     collected: pd.DataFrame
     simulated: bool = False
@@ -84,7 +85,9 @@ def select(dataset: Lifetimes, loaded: Windows | None, selection: Selection) -> 
     everyone, windows, spans = _with_windows(dataset, loaded, replace(selection.unfiltered(), include_calment=True))
     origin, filters = by_origin(everyone, selection, dataset.label), by_columns(everyone, selection)
     wanted, left_out = np.logical_and.reduce([origin, *filters]), everyone["left_out"].to_numpy()
-    inside = observable(everyone["age"].to_numpy(), everyone["age_upper"].to_numpy(), windows) & ~left_out
+    windowless = _lacks_bounds(everyone)
+    usable = ~left_out & ~windowless
+    inside = observable(everyone["age"].to_numpy(), everyone["age_upper"].to_numpy(), windows) & usable
     people, windows = everyone[wanted & inside], windows[wanted & inside]
     passed_over = everyone[origin & inside & ~wanted]
     first, last = years_of_death(everyone, selection, filters)
@@ -97,12 +100,19 @@ def select(dataset: Lifetimes, loaded: Windows | None, selection: Selection) -> 
         people,
         windows,
         spans,
-        outside=everyone[wanted & ~inside & ~left_out],
+        outside=everyone[wanted & ~inside & usable],
         unrepresentative=everyone[wanted & left_out],
+        windowless=everyone[wanted & windowless],
         passed_over=passed_over,
         collected=everyone.loc[inside, ["layout", "country", "age", "died", "count"]],
         simulated=dataset.simulated,
     )
+
+
+def _lacks_bounds(people: pd.DataFrame) -> Array:
+    """The file's other bounds show that these people were truncated too, but their partial dates do not say where."""
+    source = people["source"].to_numpy()
+    return np.asarray(people[YEAR_ONLY].any(axis=1) & (source == "none") & (source == "file").any())
 
 
 @derived(of="dataset", keep=2)
@@ -223,6 +233,8 @@ def from_lowest_ages(excesses: Excesses, threshold: float) -> Excesses:
     if people.empty or (people["layout"] != "list").any() or people["ltrunc"].notna().any():
         return excesses
     varying = {column for column in ("sex", "country") if people[column].nunique() > 1}
+    # Each date that is only a year can put an age out by half a year.
+    precision = float(people[YEAR_ONLY].sum(axis=1)[data.exact].median()) / 2 if data.exact.any() else 0.0
     lowest: dict[tuple[str, ...], float] = {}
     listed_by: tuple[str, ...] = ()
     for columns in filter(varying.issuperset, _LISTED_BY):
@@ -230,7 +242,7 @@ def from_lowest_ages(excesses: Excesses, threshold: float) -> Excesses:
         if not set(listed_by) <= set(columns):
             continue
         groups = people.groupby(list(columns)).ngroup().to_numpy() if columns else np.zeros(len(people), dtype=int)
-        if (entries := lowest_ages(data, groups)) is not None:
+        if (entries := lowest_ages(data, groups, precision)) is not None:
             data = replace(data, windows=windows_beyond(np.maximum(data.windows, entries[:, None]), 0))
             firsts = np.unique(groups, return_index=True)[1]
             lowest = {tuple(people.iloc[at][list(columns)]): threshold + entries[at] for at in firsts}

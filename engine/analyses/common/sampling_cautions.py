@@ -55,6 +55,12 @@ def _warn_about_windows(part: Part, records: Records, people: pd.DataFrame, thre
             f"{listed(outside['row'].tolist(), 3)}). For a newer IDL release, edit the windows.",
             about,
         )
+    if count := records.windowless["count"][records.windowless["age"] >= threshold].sum():
+        part.warn(
+            f"Records with partial dates and no truncation bounds ({count:,.0f}) are not fitted, since the file gives "
+            "bounds for the others. To use them, set infer_windows or windows in Survival.",
+            about,
+        )
     if unknown := people["count"].to_numpy()[sources == "none"].sum():
         part.warn(
             f"{unknown:,.0f} records have no known sampling window and are taken as untruncated. If only deaths in "

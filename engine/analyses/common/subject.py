@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.analyses.common.columns import birth_years
-from lifespanlab.engine.analyses.common.places import Place, place_named, place_of_file
+from lifespanlab.engine.analyses.common.places import Place, people_of, place_named, place_of_file
 from lifespanlab.engine.analyses.common.records import Excesses
 from lifespanlab.engine.datasets.dates import year_of
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import listed
 
 _NOUNS = {"F": "women", "M": "men"}
-_MOST_NAMED = 2
 _WINDOWS = {
     "file": "as given in the file",
     "known": "from the years of death that were covered",
@@ -43,20 +42,10 @@ class Whom:
         return [] if "" in countries else sorted(set(map(place_named, countries)))
 
     def named(self, ages: str = "", kind: str = "", codes: bool = True) -> str:
-        """'French women past 105', or 'people past 110 in 13 countries'.
-
-        `kind` is a word to go in front, such as 'selected'. Without `codes`, a place that is no plain word is dropped.
-        """
-        sexes, places = self.people["sex"].unique(), self.places
+        """As `people_of` does. `kind` is a word to go in front, such as 'selected'."""
+        sexes = self.people["sex"].unique()
         noun = _NOUNS.get(sexes[0], "people") if len(sexes) == 1 else "people"
-        nation = where = ""
-        if len(places) > _MOST_NAMED:
-            where = f"in {len(places)} countries"
-        elif all(place.adjective for place in places):
-            nation = listed([place.adjective for place in places])
-        elif codes or all(place.name.isalpha() and place.name.istitle() for place in places):
-            where = f"in {listed([place.name for place in places])}"
-        return " ".join(filter(None, ["simulated" * self.simulated, kind, nation, noun, ages, where]))
+        return " ".join(filter(None, ["simulated" * self.simulated, kind, people_of(noun, self.places, ages, codes)]))
 
     @property
     def count(self) -> str:

@@ -23,18 +23,21 @@ from lifespanlab.engine.models.lifetimes.windows import Spans
 USUAL_LAWS = EXPONENTIAL, PARETO, GOMPERTZ, MAKEHAM, WEIBULL, GAMMA_GOMPERTZ
 FURTHER_LAWS = EXTENDED_PARETO, EXTENDED_WEIBULL, PERKS
 MODELS: dict[str, Law] = {each.name: each for each in (*USUAL_LAWS, *FURTHER_LAWS)}
-_ENTRY = re.compile(r"(.+?)\s+(?:(\d{4})-(\d{4})|-)(?:\s+(?:(\d{4})-(\d{4})|-))?")
+_ENTRY = re.compile(r"(?:(.+?)\s+)??(?:(\d{4})-(\d{4})|-)(?:\s+(?:(\d{4})-(\d{4})|-))?")
 
 
 def parse_windows(text: str) -> Spans:
-    """'FRA 1987-2017 1978-2017; ESP 1989-2016': ages 110+ first, then 105-109. A dash stands for none."""
+    """'FRA 1987-2017 1978-2017; ESP 1989-2016': ages 110+ first, then 105-109. A dash stands for none.
+
+    An entry without a country is for the records that have none.
+    """
     spans: Spans = {}
     for entry in filter(None, map(str.strip, text.split(";"))):
         found = _ENTRY.fullmatch(entry)
         old, young = ((int(found[at]), int(found[at + 1])) if found and found[at] else None for at in (2, 4))
         if not found or any(span and span[0] > span[1] for span in (old, young)):
             raise InputError(f"Setting windows: '{entry}' should look like 'FRA 1987-2017 1978-2017'.")
-        spans[found[1].upper()] = old, young
+        spans[(found[1] or "").upper()] = old, young
     return spans
 
 
@@ -42,7 +45,7 @@ def format_windows(spans: Spans) -> str:
     def written(span: Span) -> str:
         return f"{span[0]}-{span[1]}" if span else "-"
 
-    return "; ".join(f"{country} {written(old)} {written(young)}" for country, (old, young) in spans.items())
+    return "; ".join(f"{country} {written(old)} {written(young)}".strip() for country, (old, young) in spans.items())
 
 
 IDL_V3 = parse_windows(
@@ -144,7 +147,7 @@ class SurvivalSettings:
         "text",
         "Windows",
         "Years of death collected, by country, at 110+ and then at 105-109: 'FRA 1987-2017 1978-2017; ESP 1989-2016'. "
-        "They override a windows file, which overrides those of IDL v3.",
+        "Omit the country if the records have none. They override a windows file, which overrides those of IDL v3.",
         group="Sampling",
         blank="default",
         control="windows",

@@ -78,7 +78,11 @@ def find_break(inputs: Inputs, settings: EvtSettings) -> Part:
             "No break is claimed: among titleholders the test finds one too often. It needs records such as the IDL's."
         )
         for name in ("break", "break_searched", "break_resampled"):
-            part.warn(_OF_TITLEHOLDERS, f"p_value.{name}")
+            part.warn(_OF_TITLEHOLDERS, f"p_value.{name}", standing=True)
+    part.methods.append(
+        "A break in the yearly highest age was sought by comparing two unjoined least-squares lines with one "
+        "[@dong2016]. The search over years was allowed for by simulation, with normal and with resampled errors."
+    )
     part.figures += [_lines_figure(maxima, year), _evidence_figure(maxima, year)]
     return part
 
@@ -97,7 +101,7 @@ def _add_chosen(part: Part, maxima: _Oldest, year: float, tested: bool) -> None:
     part.add("p_value.break_without_oldest", without, "probability")
     finding = (
         f"The highest age {_moved(before)} a year before {year:.0f}, and {_moved(since)} a year from then on, "
-        f"about a mean of {series.ages[after].mean():.1f}."
+        f"when it averaged {series.ages[after].mean():.1f}."
     )
     # The p-value of a year that the search picked would mislead.
     if tested:
@@ -154,7 +158,7 @@ def _lines_figure(maxima: _Oldest, year: float) -> Figure:
             layers.append(Points(x, y, label, colour, hover_notes(people), 5 + 2 * hollow, hollow, "exclude", names))
     top = maxima.people.iloc[int(maxima.people["age"].argmax())]
     layers += [Label(top["year"], top["shown"], maxima.oldest), _break_rule(series, year)]
-    caption = "Least-squares lines, not joined. The break year starts the second."
+    caption = "The two lines are fitted by least squares, and not joined. The break year starts the second."
     return Figure("break", "The highest age at death, by year", "Year of death", "Age (years)", layers, caption)
 
 

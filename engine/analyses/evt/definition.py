@@ -10,6 +10,7 @@ from lifespanlab.engine.analyses.evt import (
 )
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
+from lifespanlab.engine.framework.labels import Labels
 
 EVT = Analysis(
     "evt",
@@ -32,4 +33,5 @@ EVT = Analysis(
         Section("Influence", influence.influence),
     ),
     verdict=Section("Test for a limit", verdict.verdict),
+    labels=Labels.in_package("lifespanlab.engine.analyses.evt"),
 )

@@ -29,7 +29,7 @@ _MOST_PEOPLE = 200_000
 _EDGE = 1e-12
 _AGE, _RESIDUAL = "age (years)", "residual (Gumbel scale)"
 _RETURN_CAPTIONS = {
-    _AGE: "A curve that levels off has a finite endpoint.",
+    _AGE: "This is the age passed once in so many cases. A curve that levels off has an endpoint.",
     _RESIDUAL: "The law differs by year, so residuals are drawn. Their curve never levels off, even with an endpoint.",
 }
 
@@ -143,12 +143,14 @@ def diagnostics(inputs: Inputs, settings: EvtSettings) -> Part:
     def add(name: str, heading: str, x: str, y: str, layers: list[Layer], caption: str, **view: Any) -> None:
         part.figures.append(Figure(f"{name}_plot", f"{title}: {heading}", x, y, layers, caption, **view))
 
-    caption = "A good fit keeps the points inside the envelope."
+    caption = "Each point is a death, set against what the model expects. A good fit keeps them inside the envelope."
     add("quantile", "quantile plot", f"Model {axis}", f"Observed {axis}", quantiles, caption)
-    caption = "The living are in the fit but not in these four plots."
+    caption = "The bars are the deaths, and the line is the model."
+    caption += " The living are in the fit, but are not drawn." if sample.living.any() else ""
     caption += " Ages are adjusted for their windows." if _adjusted(sample, model) else ""
-    add("density", "density", scale, "Density", density, caption, x_range=span)
-    caption = "This stresses the middle of the sample."
-    add("probability", "probability plot", "Empirical probability", "Model probability", probabilities, caption)
+    add("density", "density", scale, "Density", density, caption, x_range=span, folded=True)
+    caption = "This is the quantile plot on the scale of probabilities, which stresses the middle of the sample."
+    axes = "Empirical probability", "Model probability"
+    add("probability", "probability plot", *axes, probabilities, caption, folded=True)
     add("return_level", "return levels", period, scale, returns, _RETURN_CAPTIONS[axis], log_x=True)
     return part

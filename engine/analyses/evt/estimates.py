@@ -1,5 +1,7 @@
 """Every model side by side, and the profile likelihoods of the model shown."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -36,14 +38,17 @@ _SMALL_SAMPLE = 30
 _UNITS = {"location": "years", "scale": "years", "slope": "years per year"}
 
 
-def warn_irregular(part: Part, name: str, model: FittedGev | FittedTail) -> None:
+def warn_irregular(part: Part, name: str, model: FittedGev | FittedTail, aside: bool = False) -> None:
+    """The warnings of a model that is `aside` from the answer go with the evidence."""
     about, title = f"{name}.endpoint" if name in ("gev", "gp") else f"{name}.shape", MODEL_TITLES[name]
     if not model.fit.converged:
-        warn_unconverged(part, title, about)
+        warn_unconverged(part, title, about, aside)
     elif name not in ("gumbel", "exp") and model.fit["shape"] < -0.5:
-        part.warn(f"The {title} shape is below −0.5, where standard errors and intervals lose their theory.", about)
+        text = f"The {title} shape is below −0.5, where standard errors and intervals lose their theory."
+        part.warn(text, about, aside)
     if name in ("gev", "gp") and model.fit.model.size < _SMALL_SAMPLE:
-        part.warn(f"The {title} fit rests on only {model.fit.model.size:.0f} ages, so its intervals are rough.", about)
+        text = f"The {title} fit rests on only {model.fit.model.size:.0f} ages, so its intervals are rough."
+        part.warn(text, about, aside)
 
 
 def add_coefficient(part: Part, name: str, model: FittedGev, parameter: str, level: float) -> Quantity:
@@ -108,7 +113,8 @@ def profiles(inputs: Inputs, settings: EvtSettings) -> Part:
             target = model.gev.coefficient(word) if isinstance(model, FittedGev) else parameter_target(fit, word)
             axis = word.replace("_", " ").capitalize() + (" (years)" if word in ("location", "scale") else "")
             heading = f"{title}: {word.replace('_', ' ')}"
-            part.figures.append(profile_figure(f"profile_{word}", heading, axis, fit, target, level))
+            figure = profile_figure(f"profile_{word}", heading, axis, fit, target, level)
+            part.figures.append(replace(figure, folded=word in ("location", "scale") and len(fit.theta) > 2))
     period = max(settings.return_periods)
     if target := _return_level(model, period):
         latest = isinstance(model, FittedGev) and model.gev.form.degree

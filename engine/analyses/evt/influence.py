@@ -69,7 +69,8 @@ def influence(inputs: Inputs, settings: EvtSettings) -> Part:
             layers.append(
                 Points(x, y, "Left out", Colour.RED, hover_notes(out), 7, True, "exclude", out["name"].tolist())
             )
-        title, caption = f"Influence: {column}", "Refitted without each person in turn."
+        title = f"Each person's influence on the GEV {'shape' if name == 'gev' else 'shape with a trend'}"
+        caption = "The model is refitted without each person in turn. A negative shape means an endpoint."
         part.figures.append(Figure(f"influence_{name}", title, "Age of the person (years)", "Shape", layers, caption))
         if name == "gev":
             endpoint = in_unit(refits["GEV endpoint"].iloc[top], "years")
@@ -83,5 +84,7 @@ def influence(inputs: Inputs, settings: EvtSettings) -> Part:
     caption = "A blank is a fit that did not converge."
     if len(refits) < len(sample.people):
         caption += " In so large a sample only the lowest and highest ages are tried."
-    part.tables.append(Table("influence", "Without each person", frame.dropna(axis=1, how="all"), caption))
+    part.tables.append(
+        Table("influence", "Without each person", frame.dropna(axis=1, how="all"), caption, folded=bool(part.figures))
+    )
     return part

@@ -9,6 +9,8 @@ import pandas as pd
 
 from lifespanlab.engine.analyses.common import records as survival
 from lifespanlab.engine.analyses.common.filters import Selection
+from lifespanlab.engine.analyses.common.sampling_cautions import idl_release
+from lifespanlab.engine.analyses.common.subject import Whom
 from lifespanlab.engine.analyses.evt import collection
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
 from lifespanlab.engine.datasets.dates import year_of
@@ -47,6 +49,7 @@ class Sample:
     Yearly maxima have `deaths_that_year`, from the age `counted_from`. Those of years with none are `unfitted`.
     `young_left_out` names the country of each record under 110 that was left out. `records` hold the sampling windows,
     where those are allowed for. A plain list that `may_start_late` is checked for holding only the oldest.
+    `candidates` are the records of which yearly maxima are the oldest. `label` and `release` name the data.
     """
 
     everyone: pd.DataFrame
@@ -59,6 +62,17 @@ class Sample:
     young_left_out: Array = field(default_factory=lambda: np.array([], dtype=str))
     may_start_late: bool = False
     records: survival.Records | None = None
+    candidates: pd.DataFrame | None = None
+    label: str = ""
+    release: str = ""
+
+    @property
+    def whom(self) -> Whom:
+        """Titleholders of several countries are not the oldest of those countries, so no country is named."""
+        people = self.people if self.candidates is None else self.candidates
+        if self.kind == "titleholders" and people["country"].nunique() > 1:
+            return Whom(people.assign(country=""), "")
+        return Whom(people, self.label, self.simulated)
 
     @property
     def noun(self) -> str:
@@ -107,7 +121,9 @@ def select(dataset: Titleholders | Lifetimes, windows: Windows | None, choice: C
         holders = holders_through(dataset, choice.through).assign(count=1.0, width=0.0)
         sample = Sample(holders, holders, "titleholders", in_succession=not dataset.faults)
     else:
-        sample = replace(_from_records(dataset, windows, choice), simulated=dataset.simulated)
+        sample = replace(
+            _from_records(dataset, windows, choice), simulated=dataset.simulated, release=idl_release(dataset)
+        )
     everyone = sample.everyone.assign(name=distinct_names(sample.everyone)).reset_index(drop=True)
     excluded = [find_person(everyone["name"], name, dataset.label) for name in choice.exclude]
     everyone = everyone[everyone["age"].notna() & (choice.include_living | ~everyone["living"])]
@@ -124,7 +140,7 @@ def select(dataset: Titleholders | Lifetimes, windows: Windows | None, choice: C
     people = everyone[~everyone["name"].isin(excluded)]
     _check_enough(people[~people["living"]], dataset.label)
     records = sample.records and collection.narrowed(sample.records, people, choice.from_year, choice.through)
-    return replace(sample, everyone=everyone, people=people, records=records)
+    return replace(sample, everyone=everyone, people=people, records=records, label=dataset.label)
 
 
 def _from_records(dataset: Lifetimes, windows: Windows | None, choice: Choice) -> Sample:
@@ -134,7 +150,9 @@ def _from_records(dataset: Lifetimes, windows: Windows | None, choice: Choice) -
         left_out = np.isin(young, ["US"] if choice.include_uk_under_110 else ["US", "UK"]) & choice.allow_for_sampling
         known = collection.as_of(people[~left_out], choice.through, dataset.label)
         maxima, start = collection.yearly_maxima(known, dataset.label)
-        return Sample(maxima, maxima, "yearly maxima", counted_from=start, young_left_out=young[left_out])
+        return Sample(
+            maxima, maxima, "yearly maxima", counted_from=start, young_left_out=young[left_out], candidates=known
+        )
     records = None
     in_intervals = (np.isfinite(people["age_upper"]) & (people["age_upper"] > people["age"])).any()
     if choice.allow_for_sampling and (collected or windows or in_intervals or choice.whole_years):

@@ -5,16 +5,19 @@ import numpy as np
 from lifespanlab.engine.analyses.common.fits import add_profiled
 from lifespanlab.engine.analyses.common.records import Excesses, young_samples
 from lifespanlab.engine.analyses.common.sampling_cautions import (
+    SIMULATED,
     warn_about_lowest_ages,
     warn_about_sampling,
     warn_about_young,
 )
+from lifespanlab.engine.analyses.common.subject import entry_age
 from lifespanlab.engine.analyses.common.verdicts import Verdict
+from lifespanlab.engine.analyses.evt import answer
 from lifespanlab.engine.analyses.evt.estimates import add_coefficient, warn_irregular
 from lifespanlab.engine.analyses.evt.models import endpoint_target, excesses_over, fit_maxima, fit_tail
 from lifespanlab.engine.analyses.evt.sample import FEWEST, Sample, sample_of, years_of
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
-from lifespanlab.engine.analyses.evt.trend_verdict import TrendVerdict, trend_verdict
+from lifespanlab.engine.analyses.evt.trend_verdict import EVENTS, TrendVerdict, trend_verdict
 from lifespanlab.engine.analyses.evt.verdict import CONTROLS, described, design_of, why_untested
 from lifespanlab.engine.datasets.dates import to_date
 from lifespanlab.engine.framework.errors import listed
@@ -25,10 +28,12 @@ from lifespanlab.engine.models.extremes.gev import FittedGev
 from lifespanlab.engine.models.extremes.threshold import FittedTail
 
 _MOST_OFFERED = 500
+_PARETO_CARD = "Highest age, if life has a limit"
 
 
 def summarise(inputs: Inputs, settings: EvtSettings) -> Part:
-    sample, part, level = sample_of(inputs, settings), Part(), settings.level
+    sample, level = sample_of(inputs, settings), settings.level
+    part = Part(subject=answer.subject_of(sample), methods=answer.methods_of(sample, settings))
     gev, trend = (fit_maxima(sample, name, settings.covariate) for name in ("gev", "trend"))
     pareto = fit_tail(sample, "gp", settings.threshold)
     assert gev is not None
@@ -39,7 +44,7 @@ def summarise(inputs: Inputs, settings: EvtSettings) -> Part:
     for name, model in (("gev", gev), ("gp", pareto)):
         if model:
             add_profiled(part, f"{name}.endpoint", model.fit, endpoint_target(model), level, "years")
-            warn_irregular(part, name, model)
+            warn_irregular(part, name, model, aside=name == "gp" and sample.kind in CONTROLS)
     if not pareto:
         part.warn(f"Fewer than {FEWEST} deaths lie above {settings.threshold:g}, so no threshold model was fitted.")
     verdict = trend_verdict(sample, settings.covariate)
@@ -48,10 +53,11 @@ def summarise(inputs: Inputs, settings: EvtSettings) -> Part:
             add_coefficient(part, "trend", trend, name, level)
         part.add("p_value.trend", verdict.test.p, "probability")
         for name in ("trend.slope", "p_value.gev_vs_trend") if verdict.caution else ():
-            part.warn(verdict.caution, name)
+            part.warn(verdict.caution, name, standing=True)
     if sample.kind == "records":
         _describe_records(part, sample, pareto, settings)
     else:
+        part.lead = answer.lead_of_maxima(sample, settings, answer.PENDING if design_of(sample) else answer.UNTESTABLE)
         _describe_maxima(part, sample, trend, verdict)
     _warn_about_sample(part, sample, settings)
     return part
@@ -75,26 +81,26 @@ def _describe_maxima(part: Part, sample: Sample, trend: FittedGev | None, verdic
         part.findings.append(Pending(f"The {described(sample)} are being compared with limitless {controls}…"))
     else:
         part.findings.append(f"No limit is claimed for the {described(sample)}: {why_untested(sample)}.")
-    _feature(part, "GEV endpoint, no trend", "gev.endpoint")
+    year = EVENTS[verdict.covariate]
+    _feature(part, "Apparent limit, ignoring any trend", "gev.endpoint")
     if sample.kind == "ages":
-        _feature(part, "Pareto endpoint", "gp.endpoint")
+        _feature(part, _PARETO_CARD, "gp.endpoint")
     if not verdict.misleads:
-        _feature(part, "Trend, years per year", "trend.slope")
-        _feature(part, "Shape with the trend", "trend.shape")
-    finding = f"With no trend, the fitted GEV {_ending(part.named['gev.endpoint'])}."
+        _feature(part, f"Years of age gained per year of {year}", "trend.slope")
+        _feature(part, "Shape with trend, negative for a limit", "trend.shape")
+    part.findings.append(f"With no trend, the fitted GEV {_ending(part.named['gev.endpoint'])}.")
     if not trend:
-        finding += " The sample has too few dates for a trend, which could change that."
+        finding = "The sample has too few dates for a trend, which could change that."
     elif not trend.fit.usable:
-        finding += " The fit with a trend, which could change that, did not converge."
+        finding = "The fit with a trend, which could change that, did not converge."
     elif verdict.misleads:
-        finding += f" {verdict.finding}"
+        finding = verdict.finding
     else:
         test = Verdict((verdict.test if verdict.test.direction else verdict.plain).p)
         shape = part.named["trend.shape"]
         need = f", which the data {test.says('favour', 'do not need')}" if test.known else ""
         outcome = "an end for each year" if shape.estimate < 0 else "no end"
-        year = verdict.covariate.partition("_")[0]
-        finding += f" With a trend in year of {year}{need}, it has a shape of {shape.phrase} and {outcome}."
+        finding = f"With a trend in year of {year}{need}, it has a shape of {shape.phrase} and {outcome}."
     part.findings.append(finding)
 
 
@@ -102,13 +108,15 @@ def _describe_records(part: Part, sample: Sample, pareto: FittedTail | None, set
     """Deaths above an age are what the threshold models are made for, so those lead."""
     flat = fit_tail(sample, "exp", settings.threshold)
     if not (pareto and flat):
+        part.lead = answer.lead_of_records(sample, settings.threshold, Verdict(np.nan), rises=False)
         part.findings.append(
             f"Too few of the {described(sample)} lie above {settings.threshold:g}. Lower the threshold."
         )
         return
-    _feature(part, "Pareto endpoint", "gp.endpoint")
-    start = excesses_over(sample, settings.threshold).edge or settings.threshold
+    _feature(part, _PARETO_CARD, "gp.endpoint")
+    start = float(entry_age(excesses_over(sample, settings.threshold), settings.threshold))
     test, rises = Verdict(ratio_test(flat.fit, pareto.fit).p), pareto.fit["shape"] < 0
+    part.lead = answer.lead_of_records(sample, start, test, rises)
     hazard = test.says(f"{'rises' if rises else 'falls'} with age", "is consistent with being flat")
     part.findings.append(
         f"Of the {described(sample)}, {pareto.fit.model.size:,.0f} pass {start:g}. From there the hazard "
@@ -123,9 +131,8 @@ def _describe_records(part: Part, sample: Sample, pareto: FittedTail | None, set
 def _warn_about_sample(part: Part, sample: Sample, settings: EvtSettings) -> None:
     excesses = excesses_over(sample, settings.threshold)
     if sample.kind == "titleholders":
-        part.warn(
-            "Titleholders' ages are neither independent nor block maxima: read endpoints with care.", "gev.endpoint"
-        )
+        text = "Titleholders' ages are neither independent nor block maxima: read endpoints with care."
+        part.warn(text, "gev.endpoint", standing=True)
     elif sample.kind == "yearly maxima":
         _warn_about_blocks(part, sample)
     else:
@@ -135,7 +142,7 @@ def _warn_about_sample(part: Part, sample: Sample, settings: EvtSettings) -> Non
     if sample.kind != "titleholders" and not sample.records:
         warn_about_young(part, "n", sample.young_left_out, young_samples(sample.people, sample.simulated))
     if sample.simulated:
-        part.warn("These records are simulated and say nothing about real people.")
+        part.warn(SIMULATED)
 
 
 def _warn_about_blocks(part: Part, sample: Sample) -> None:
@@ -143,14 +150,19 @@ def _warn_about_blocks(part: Part, sample: Sample) -> None:
     spread = f"Years hold from {deaths.min():,.0f} to {deaths.max():,.0f} deaths {counted}"
     if sample.unequal_blocks:
         typical = sample.everyone["deaths_that_year"].median()
-        part.warn(f"{spread}. The GEV allows for that, and describes a year with {typical:,.0f}.", "gev.endpoint")
+        text = f"{spread}. The GEV allows for that, and describes a year with {typical:,.0f}."
+        part.warn(text, "gev.endpoint", standing=True)
     elif deaths.nunique() > 1:
         part.warn(f"{spread}. The GEV takes them as alike, which can pass for a limit or a trend.", "gev.endpoint")
     if len(sample.unfitted):
         years = years_of(sample.unfitted, "death_year").astype(int).tolist()
-        part.warn(f"Years with no death {counted} are left out of the models: {listed(years, 3)}.", "n")
-    part.warn("The countries covered change from year to year, which can pass for a trend.", "trend.slope")
-    part.warn("The Pareto sees only the maxima, so its endpoint is no limit: fit it to every record.", "gp.endpoint")
+        text = f"Years with no death {counted} are left out of the models: {listed(years, 3)}."
+        part.warn(text, "n", standing=True)
+    if len(sample.whom.places) != 1:
+        text = "The countries covered may change from year to year, which can pass for a trend."
+        part.warn(text, "trend.slope", standing=True)
+    text = "The Pareto sees only the maxima, so its endpoint is no limit: fit it to every record."
+    part.warn(text, "gp.endpoint", standing=True)
 
 
 def _warn_about_records(part: Part, sample: Sample, excesses: Excesses, settings: EvtSettings) -> None:
@@ -165,4 +177,5 @@ def _warn_about_records(part: Part, sample: Sample, excesses: Excesses, settings
     if sample.kind == "records":
         windows = "allow for sampling windows"
         lack = f"cannot {windows}" if settings.allow_for_sampling else f"here, like the Pareto, does not {windows}"
-        part.warn(f"These records are no block maxima, and the GEV {lack}: it only describes them.", "gev.endpoint")
+        text = f"These records are no block maxima, and the GEV {lack}: it only describes them."
+        part.warn(text, "gev.endpoint", standing=settings.allow_for_sampling)

@@ -94,5 +94,5 @@ def threshold_choice(inputs: Inputs, settings: EvtSettings) -> Part:
         part.figures += [
             stability_figure(frame, name, settings.threshold, settings.level) for name in ("Shape", "Scale")
         ]
-        part.tables.append(Table("stability", "The Pareto fit by threshold", frame))
+        part.tables.append(Table("stability", "The Pareto fit by threshold", frame, folded=True))
     return part

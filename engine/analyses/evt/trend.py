@@ -20,7 +20,7 @@ from lifespanlab.engine.inference.profile import critical_root
 from lifespanlab.engine.models.extremes.gev import FORMS, FittedGev, gumbel_quantile
 
 YEAR_AXES = {"birth_year": "Year of birth", "death_year": "Year of death"}
-MEDIAN_SIZE = " For a year of the median size."
+MEDIAN_SIZE = " This holds for a year with the median number of deaths."
 _MOST_POINTS = 1500
 DRAWS = 1000
 _NO_TREND = "This needs a trend, and the sample has too few dates for one, or its fit did not converge."
@@ -55,9 +55,11 @@ def over_time(inputs: Inputs, settings: EvtSettings) -> Part:
             if (model := fit_maxima(sample, name, covariate)) and model.fit.converged:
                 layers += _central_band(model, by_own_size=sample.unequal_blocks and covariate == "death_year")
             layers += person_points(sample, covariate)
-            caption = f"Model: {MODEL_TITLES[name]}." if model and model.fit.converged else ""
+            caption = (
+                f"The line and band are from the model “{MODEL_TITLES[name]}”." if model and model.fit.converged else ""
+            )
             if caption and sample.unequal_blocks:
-                caption += " For each year's own size." if covariate == "death_year" else MEDIAN_SIZE
+                caption += " They allow for each year's deaths." if covariate == "death_year" else MEDIAN_SIZE
             if caption and trend_verdict(sample, covariate).misleads:
                 caption += " This slope misleads, because of the years that the sample covers."
             part.figures.append(
@@ -100,7 +102,13 @@ def _detrended(sample: Sample, model: FittedGev, covariate: str) -> Figure:
     ]
     caption = f"The trend in {YEAR_AXES[covariate].lower()} is taken out. If it is the right one, no pattern is left."
     return Figure(
-        "detrended", "Age with the trend removed", "Year of death", "Age less location (years)", layers, caption
+        "detrended",
+        "Age with the trend removed",
+        "Year of death",
+        "Age less location (years)",
+        layers,
+        caption,
+        folded=True,
     )
 
 
@@ -119,7 +127,9 @@ def _autocorrelations(sample: Sample, model: FittedGev | None, level: float) -> 
         layers.append(Line(segments(x, x), segments(0 * y, y), colour=nth_colour(index), width=1.5))
         layers.append(Points(x, y, label, nth_colour(index), hollow=bool(index)))
     caption = "Dependence that vanishes with the trend was only the trend."
-    return Figure("autocorrelation", "Autocorrelation", "Lag (deaths)", "Autocorrelation", layers, caption)
+    return Figure(
+        "autocorrelation", "Autocorrelation", "Lag (deaths)", "Autocorrelation", layers, caption, folded=bool(model)
+    )
 
 
 def cohorts(inputs: Inputs, settings: EvtSettings) -> Part:
@@ -158,7 +168,10 @@ def cohorts(inputs: Inputs, settings: EvtSettings) -> Part:
         layers.append(Band(years, lower, upper, colour=nth_colour(index), opacity=0.1))
         layers.append(Line(years, levels, f"1 in {period:g}", nth_colour(index)))
     layers += [*person_points(sample, settings.covariate), extrapolated]
-    caption = f"Under the linear trend. Bands join {percent(level)} profile intervals at {len(knots)} years."
+    caption = (
+        "Each line is the age passed by one in so many, if the linear trend goes on. The bands join "
+        f"{percent(level)} intervals at {len(knots)} of the years."
+    )
     size = MEDIAN_SIZE if sample.unequal_blocks else ""
     part.figures.append(Figure("return_levels", "Return levels by cohort", axis, "Age (years)", layers, caption + size))
     record = age_to_beat(settings.record_age, sample.everyone["age"])
@@ -167,11 +180,11 @@ def cohorts(inputs: Inputs, settings: EvtSettings) -> Part:
     lower, upper = np.quantile(drawn, tails(level), axis=0)
     part.add_by_year("p_record", years, (chance, lower, upper), "probability", DRAWN)
     layers = [Band(years, lower, upper, f"{percent(level)} band"), Line(years, chance, "Estimate"), extrapolated]
-    caption = f"For one of the {sample.noun} from that year, if the trend goes on.{size}"
+    caption = f"This is the chance for one of the {sample.noun} from that year, if the trend goes on.{size}"
     title = f"Chance of passing {record:.2f}"
     part.figures.append(Figure("record_chance", title, axis, "Probability", layers, caption, y_range=(0, 1.02)))
     columns |= {"P(record)": chance, "P lower": lower, "P upper": upper}
-    part.tables.append(Table("cohorts", "Return levels and the chance of a record", pd.DataFrame(columns)))
+    part.tables.append(Table("cohorts", "Return levels and the chance of a record", pd.DataFrame(columns), folded=True))
     _add_lexis(part, sample)
     return part
 
@@ -186,4 +199,14 @@ def _add_lexis(part: Part, sample: Sample) -> None:
             Line(segments(ends - ages + floor, ends), segments(0 * ages + floor, ages), "Lives", width=1, opacity=0.6),
             Points(ends, ages, "Death, or last known alive", notes=hover_notes(dated), size=4),
         ]
-        part.figures.append(Figure("lexis", "Lexis diagram", "Year", "Age (years)", layers, "Each line is one life."))
+        part.figures.append(
+            Figure(
+                "lexis",
+                "Lexis diagram",
+                "Year",
+                "Age (years)",
+                layers,
+                "Each line is one life.",
+                folded=bool(part.figures),
+            )
+        )

@@ -9,7 +9,7 @@ from lifespanlab.engine.analyses.evt.models import fit_maxima
 from lifespanlab.engine.analyses.evt.sample import Sample, dates_of
 from lifespanlab.engine.models.extremes.selection import TrendTest, trend_test, was_chosen_by
 
-_EVENTS = {"birth_year": "birth", "death_year": "death"}
+EVENTS = {"birth_year": "birth", "death_year": "death"}
 _OTHER = {"birth_year": "death_year", "death_year": "birth_year"}
 _BIAS = {
     "birth_year": "Among people chosen by when they died, the later born are younger even without a trend",
@@ -37,7 +37,7 @@ class TrendVerdict:
     @property
     def caution(self) -> str:
         """For every number that rests on the trend in `covariate`. Blank if there is no need."""
-        own, other = _EVENTS[self.covariate], _EVENTS[_OTHER[self.covariate]]
+        own, other = EVENTS[self.covariate], EVENTS[_OTHER[self.covariate]]
         if self.chosen_by == _OTHER[self.covariate]:
             advice = f"choose year of {other} under “Trend in”"
             return f"{_BIAS[self.covariate]}. That biases the trend in year of {own}, so {advice}."
@@ -46,7 +46,7 @@ class TrendVerdict:
     @property
     def finding(self) -> str:
         """What to say in place of a trend that misleads."""
-        own, other, test = _EVENTS[self.covariate], _EVENTS[_OTHER[self.covariate]], Verdict(self.test.p)
+        own, other, test = EVENTS[self.covariate], EVENTS[_OTHER[self.covariate]], Verdict(self.test.p)
         if not self.chosen_by:
             return (
                 f"No trend is established. One appears by year of {own} but is not confirmed by year of {other}, so "
@@ -59,7 +59,7 @@ class TrendVerdict:
 
 def _chosen_by(sample: Sample) -> str:
     """A list that gives only dates of death is taken to be chosen by them."""
-    dates = {covariate: dates_of(sample.people, covariate) for covariate in _EVENTS}
+    dates = {covariate: dates_of(sample.people, covariate) for covariate in EVENTS}
     if sample.kind == "yearly maxima" or np.isnan(dates["birth_year"]).any():
         return "death_year"
     return next((each for each, other in _OTHER.items() if was_chosen_by(dates[each], dates[other])), "")
@@ -68,6 +68,6 @@ def _chosen_by(sample: Sample) -> str:
 def trend_verdict(sample: Sample, covariate: str) -> TrendVerdict:
     stationary, chosen_by = fit_maxima(sample, "gev", covariate), _chosen_by(sample)
     assert stationary is not None
-    judged = [fit_maxima(sample, "trend", each) for each in ([chosen_by] if chosen_by else _EVENTS)]
+    judged = [fit_maxima(sample, "trend", each) for each in ([chosen_by] if chosen_by else EVENTS)]
     plain = trend_test(stationary, [fit_maxima(sample, "trend", covariate)])
     return TrendVerdict(covariate, chosen_by, trend_test(stationary, judged), plain)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from lifespanlab.engine.analyses.common.limit_test import power_figure, power_quantities
-from lifespanlab.engine.analyses.common.verdicts import Verdict
+from lifespanlab.engine.analyses.common.limit_test import power_figure, power_quantities, share_of_trials
+from lifespanlab.engine.analyses.common.verdicts import AT_SIZE, Verdict
+from lifespanlab.engine.analyses.evt.answer import lead_of_maxima, on_a_limit
 from lifespanlab.engine.analyses.evt.collection import SMALLEST_TYPICAL_BLOCK
 from lifespanlab.engine.analyses.evt.sample import Sample, sample_of
 from lifespanlab.engine.analyses.evt.settings import EvtSettings
@@ -14,9 +15,11 @@ from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.figures import Bars, Colour, Figure, Layer, Line, Rule
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity
-from lifespanlab.engine.framework.wording import chance, p_value
+from lifespanlab.engine.framework.wording import p_value, rate
 from lifespanlab.engine.models.extremes.controls import Blocks, Succession
 from lifespanlab.engine.models.extremes.simulated_test import (
+    NULL_SAMPLES,
+    OTHER_SAMPLES,
     Design,
     SimulatedTest,
     plain_fits,
@@ -89,22 +92,25 @@ def verdict(inputs: Inputs, settings: EvtSettings) -> Part:
         return part
     test, noun = limit_test(inputs, settings), CONTROLS[sample.kind]
     part.add("test.limit", test.statistic)
-    part.feature(f"Limitless {noun} as bounded", part.add("p_value.limit", test.p_limit, "probability"))
+    part.add("p_value.limit", test.p_limit, "probability")
     part.add("p_value.flat_hazard", test.p_rise, "probability")
     for age, power in test.power_to_claim:
         part.add(f"power@{age:.0f}", power, "probability")
     part.quantities += power_quantities("power_to_claim", test.power_to_claim, settings.level)
     part.quantities += power_quantities("power_to_find_rise", test.power_to_find_rise, settings.level)
     misled = part.add("control.gev_finds_limit", plain_gev_misled(design, settings.seed), "probability")
-    finding = f"The {described(sample)} {Verdict(test.p_limit).says('support a limit', 'give no evidence of a limit')}"
-    if test.claims_limit:
-        finding += f": few limitless {noun} look as bounded, even with a hazard that keeps rising."
-    else:
-        age, power = min(test.power_to_claim)
-        finding += f". Were there one at {age:.0f}, this test would claim it in {chance(power)} of such {noun}."
+    part.lead = lead_of_maxima(sample, settings, on_a_limit(test))
+    age, power = min(test.power_to_claim)
+    part.feature(f"Chance of detecting a limit at {age:.0f}", part.named[f"power_to_claim@{age:g}"])
+    part.findings += [
+        f"The {described(sample)} {Verdict(test.p_limit).says('support a limit', 'give no evidence of a limit')}: "
+        f"{share_of_trials(test.p_limit)} of simulated {noun} with no limit look at least as bounded.",
+        f"Were there a limit at {age:.0f}, this test would claim it in {share_of_trials(power)} of such {noun}.",
+    ]
     if sample.kind == "titleholders":
-        finding += f" A plain GEV finds one in {misled.text} of those that have none."
-    part.findings.append(finding)
+        share = share_of_trials(misled.estimate)
+        part.findings.append(f"A plain GEV is no such test: it finds a limit in {share} of {noun} that have none.")
+    part.methods += _methods(sample, settings, test)
     fits = {"gev": plain_fits(design, settings.seed)}
     if (sample.ages > settings.threshold).sum() >= FEWEST_TESTED:
         fits["gp"] = plain_fits(design, settings.seed, settings.threshold)
@@ -112,6 +118,21 @@ def verdict(inputs: Inputs, settings: EvtSettings) -> Part:
         middle, lower, upper = np.quantile(fit.endpoint, [0.5, *tails(settings.level)], method="nearest")
         part.keep(Quantity(f"control.{name}.endpoint", middle, np.nan, lower, upper, "years", _SIMULATED))
     return part
+
+
+def _methods(sample: Sample, settings: EvtSettings, test: LimitTest) -> list[str]:
+    laws = (
+        "the Pareto to the exponential law over the holders' reigns"
+        if sample.kind == "titleholders"
+        else "the GEV to the Gumbel law"
+    )
+    return [
+        f"A limit was tested {AT_SIZE} by the signed root of the likelihood ratio of {laws}, referred to "
+        f"{NULL_SAMPLES:,} simulated {CONTROLS[sample.kind]} with a limitless Gompertz hazard of slope "
+        f"{settings.fastest_ageing:g}.",
+        f"The power against a limit at {listed([f'{age:g}' for age, _ in test.power_to_claim])} was estimated from "
+        f"{OTHER_SAMPLES:,} simulations for each.",
+    ]
 
 
 def limit(inputs: Inputs, settings: EvtSettings) -> Part:
@@ -137,12 +158,12 @@ def _among_controls(simulated: SimulatedTest, sample: Sample, ageing: float) -> 
     edges = _BAR_WIDTH * np.arange(everything.min() // _BAR_WIDTH - 1, everything.max() // _BAR_WIDTH + 3)
     rising, flat = (np.histogram(each, edges, density=True)[0] for each in (simulated.rising, simulated.flat))
     layers: list[Layer] = [
-        Bars(edges, rising, f"No limit, hazard rising {100 * ageing:.3g}% a year"),
+        Bars(edges, rising, f"No limit, hazard rising {rate(ageing)} a year"),
         Line(np.repeat(edges, 2)[1:-1], np.repeat(flat, 2), "No limit, flat hazard", width=1.5),
         Rule(test.statistic, f"Observed, {p_value(test.p_limit)}", Colour.RED),
     ]
     law = "Pareto's, fitted to the reigns" if sample.kind == "titleholders" else "GEV's, allowing for each year's size"
     title = f"The data among limitless {CONTROLS[sample.kind]}"
-    caption = f"The endpoint is the {law}. The p-value is the share of the bars to the right of the data."
+    caption = f"Only data far to the right of the bars would show a limit. The endpoint is the {law}."
     axis = "Evidence of an endpoint (signed likelihood root)"
     return Figure("limit_control", title, axis, "Density", layers, caption)

@@ -43,10 +43,15 @@ class Sample:
             sentences.append(f"The countries were {listed([place.name for place in places], 20)}.")
         if self._conditions:
             sentences.append(f"The selection was restricted as follows: {'; '.join(self._conditions)}.")
-        unused, outside = self._records.unrepresentative, self._records.outside
-        sentences += young_methods(young_samples(unused[unused["age"] >= self._settings.threshold], whom.simulated))
-        if count := outside["count"][outside["age"] >= self._settings.threshold].sum():
-            sentences.append(f"Deaths outside their period of collection ({count:,.0f}) were left out.")
+        records, threshold = self._records, self._settings.threshold
+        unused = records.unrepresentative
+        sentences += young_methods(young_samples(unused[unused["age"] >= threshold], whom.simulated))
+        for people, which in (
+            (records.outside, "outside their period of collection"),
+            (records.windowless, "with partial dates and no truncation bounds"),
+        ):
+            if count := people["count"][people["age"] >= threshold].sum():
+                sentences.append(f"Deaths {which} ({count:,.0f}) were left out.")
         return sentences + sampling_methods(self._excesses)
 
     @property

@@ -1,6 +1,7 @@
 from lifespanlab.engine.analyses.weon import limit, one_table, summary, trends, verdict
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
+from lifespanlab.engine.framework.labels import Labels
 
 WEON = Analysis(
     "weon",
@@ -16,4 +17,5 @@ WEON = Analysis(
         Section("Other laws", one_table.other_laws, on_demand=True),
     ),
     Section("Control", verdict.verdict),
+    Labels.in_package("lifespanlab.engine.analyses.weon"),
 )

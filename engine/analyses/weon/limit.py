@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.weon.one_table import table_title
+from lifespanlab.engine.analyses.weon.answer import one_year, subject_of
+from lifespanlab.engine.analyses.weon.one_table import in_year
 from lifespanlab.engine.analyses.weon.populations import AXES, Group, groups_of, points, scatter
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
 from lifespanlab.engine.analyses.weon.study import (
@@ -53,11 +54,13 @@ def ultimate_limit(inputs: Inputs, settings: WeonSettings) -> Part:
     if len(pool.omega) > 1:
         layers, correlation = scatter(groups, "vertex", "omega", "omega", settings.max_omega)
         axes, caption = (AXES["vertex"], AXES["omega"]), f"Both come from the same quadratic. {correlation}"
-        part.figures.append(Figure("vertex_against_omega", "ν against ω", *axes, layers, caption))
+        part.figures.append(Figure("vertex_against_omega", "ν against ω", *axes, layers, caption, folded=True))
     best = np.concatenate([null_table(c.table, c.top_age).law[c.fitted] for c in fitted])
     counts = [(law.title, (best == at).sum()) for at, law in enumerate(LIMITLESS_LAWS)]
     frame = pd.DataFrame(counts, columns=["Law", "Tables"])
-    part.tables.append(Table("control_laws", "Laws of the limitless tables", frame, "Each table gets its best law."))
+    part.tables.append(
+        Table("control_laws", "Laws of the limitless tables", frame, "Each table gets its best law.", folded=True)
+    )
     return part
 
 
@@ -69,16 +72,15 @@ def _pooled_figure(fitted: tuple[Curves, ...], controls: tuple[Curves, ...], max
         pool, control = admitted(group.members, max_omega), group.members is controls
         fit = fit_ultimate(pool)
         if not fit.failure:
-            group = Group(f"{group.label}: limit {fit.limit:.1f}", group.colour, group.members)
             x = np.linspace(pool.beta2.min(), pool.beta2.max(), 120)
             lines.append(Line(x, fit.at(x), "", group.colour, dashed=control))
-            if not control:
-                caption = (
-                    f"ω = {fit.limit:.1f} + {fit.amplitude:.4g} exp(β2 / {fit.decay:.2g}), r² = {fit.r_squared:.3f}."
-                )
+            if control:
+                caption += f" Limitless tables, fitted to these and treated alike, level off at {fit.limit:.1f}."
+            else:
+                curve = f"{fit.limit:.1f} + {fit.amplitude:.4g} exp(β2 / {fit.decay:.2g})"
+                caption = f"The fit is ω = {curve}, with r² = {fit.r_squared:.3f}."
         dots.append(points(group, "beta2", "omega", "omega", max_omega, hollow=control))
-    caption += " The limitless tables are fitted to these, and treated alike."
-    title = "ω against β2, beside its control"
+    title = "Where ω levels off, in real and in limitless tables"
     return Figure("omega_against_beta2", title, AXES["beta2"], AXES["omega"], [*dots, *lines], caption)
 
 
@@ -96,11 +98,11 @@ def _hazard_figure(shown: Curves, settings: WeonSettings) -> list[Figure]:
             ages = np.linspace(shown.alpha[row], curves.omega[row], 200)
             fit = np.nan_to_num(np.exp(curves.upper.log_hazard(curves.alpha, ages, rows)[0]))
             layers.append(Line(ages, fit, "", colour, dashed=curves is control))
-            label += f": ω = {curves.omega[row]:.1f}"
         layers.append(Points(middles[past], hazards[past], label, colour, size=size, hollow=curves is control))
-    title = f"Beside its control: {table_title(shown, row)}"
+    title = f"The hazard beside that of a limitless table{in_year(shown, row)}"
     caption = "The lines are Weon's fits. The limitless table comes from a law whose hazard never falls, rounded alike."
-    return [Figure("control_hazard", title, "Age (years)", "Hazard (per year)", layers, caption)]
+    subject = subject_of([one_year(shown, row)])
+    return [Figure("control_hazard", title, "Age (years)", "Hazard (per year)", layers, caption, subject=subject)]
 
 
 def _curvature_figure(groups: list[Group]) -> list[Figure]:
@@ -115,7 +117,7 @@ def _curvature_figure(groups: list[Group]) -> list[Figure]:
         return []
     layers: list[Layer] = [*dots]
     layers.append(Rule(_PER_DECADE_SQUARED * LIMITLESS_CURVATURE, "Most without a limit", Colour.RED, vertical=False))
-    caption = f"Over each table's last {SPAN} reliable ages. Before a limit the log hazard must curve upwards."
+    caption = f"Before a limit the log hazard must curve upwards. Each point is one table's last {SPAN} reliable ages."
     return [
         Figure("tail_curvature", "Do the oldest hazards steepen?", "Year", "Curvature (per decade²)", layers, caption)
     ]
@@ -175,7 +177,15 @@ def _add_sensitivity(part: Part, inputs: Inputs, settings: WeonSettings, in_use:
         rows.append((choice.setting, float(choice.value), *cells))
     columns = ["Setting", "Value", "Ultimate limit", "Tables", "r_squared", "Choice", "Why no limit"]
     frame, title = pd.DataFrame(rows, columns=columns), "Sensitivity of the ultimate limit"
-    part.tables.append(Table("sensitivity", title, frame, "One choice is changed at a time."))
+    part.tables.append(
+        Table(
+            "sensitivity",
+            title,
+            frame,
+            "One choice is changed at a time.",
+            folded=bool(frame["Ultimate limit"].notna().any()),
+        )
+    )
     found = frame.dropna(subset="Ultimate limit")
     if found.empty:
         return
@@ -195,5 +205,5 @@ def _sensitivity_figure(found: pd.DataFrame, title: str, in_use: float) -> Figur
     layers: list[Layer] = [Whiskers(np.arange(len(names)), limits, *ends, horizontal=True, notes=names)]
     if np.isfinite(in_use):
         layers.append(Rule(in_use, "In use", Colour.INK))
-    caption = "The choices that move it most, changed one at a time. The table has them all."
+    caption = "These are the choices that move it most, changed one at a time."
     return Figure("limit_sensitivity", title, "Ultimate limit (years)", "", layers, caption, categories=names)

@@ -14,7 +14,6 @@ from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.models.weon.curves import Curves
 
 _MEASURES = ("alpha", "beta0", "beta1", "beta2", "r_squared", "vertex", "plateau", "omega")
-_SLOPES = "The legend gives the slope per decade."
 _MOST_VERTICES = 3000
 
 
@@ -31,24 +30,27 @@ def trends(inputs: Inputs, settings: WeonSettings) -> Part:
     slopes = [_add_quantities(part, curves, len(fitted) > 1) for curves in tracked(fitted, "Trends")]
     if any(len(curves.table.years) > 1 for curves in fitted):
         for name, title, highest, caption in (
-            ("alpha", "α", np.inf, _SLOPES),
-            ("omega", "ω", settings.max_omega, f"Years with ω below {settings.max_omega:g}."),
-            ("beta2", "β2", np.inf, _SLOPES),
+            ("alpha", "Characteristic life α", np.inf, "α is the age that 37% reach."),
+            ("omega", "End of the fitted curve, ω,", settings.max_omega, f"It is drawn below {settings.max_omega:g}."),
+            ("beta2", "Quadratic coefficient β2", np.inf, "The more negative it is, the sooner the curve ends."),
         ):
             layers = [_over_time(group, name, highest) for group in groups]
-            part.figures.append(Figure(f"{name}_by_year", f"{title} over time", "Year", AXES[name], layers, caption))
+            titles = f"{title} by year", "Year", AXES[name]
+            part.figures.append(Figure(f"{name}_by_year", *titles, layers, caption, folded=name == "beta2"))
     else:
         part.findings.append("Trends need tables of more than one year.")
     if sum(np.isfinite(curves.vertex).sum() for curves in fitted) > 1:
         layers, correlation = scatter(groups, "vertex", "alpha", "vertex", settings.max_omega)
         axes, caption = (AXES["vertex"], AXES["alpha"]), f"Weon found that ν falls as α rises. {correlation}"
-        part.figures.append(Figure("alpha_against_vertex", "α against ν", *axes, layers, caption))
+        part.figures.append(
+            Figure("alpha_against_vertex", "α against ν", *axes, layers, caption, folded=bool(part.figures))
+        )
     columns = ["Population", "From", "To", "alpha per decade", "beta2 per decade"]
-    part.tables.append(Table("slopes", "Slopes", pd.DataFrame(slopes, columns=columns)))
+    part.tables.append(Table("slopes", "Change in a decade", pd.DataFrame(slopes, columns=columns)))
     frame = gathered(fitted, *_MEASURES)
     frame["Ages fitted"] = np.concatenate([curves.upper.used.sum(axis=1) for curves in fitted])
     frame["Why no omega"] = np.concatenate([why_no_omega(curves) for curves in fitted])
-    part.tables.append(Table("by_year", "Every table", frame, "Weon's Tables S1 to S3, for the populations in use."))
+    part.tables.append(Table("by_year", "Every table", frame, folded=True))
     if len(failed := frame.loc[frame["Why no omega"] != "", ["Population", "Year", "Why no omega"]]):
         part.tables.append(Table("not_fitted", "Tables without ω", failed))
     return part
@@ -73,10 +75,7 @@ def _over_time(group: Group, name: str, highest: float) -> Layer:
     years = np.concatenate([np.append(curves.table.years[::step], np.nan) for curves in group.members])[:-1]
     values = np.concatenate([np.append(measure(curves, name)[::step], np.nan) for curves in group.members])[:-1]
     values[values >= highest] = np.nan
-    pace, label = per_decade(years, values), group.label
-    if name != "omega" and np.isfinite(pace) and not group.crowd:
-        label += f": {pace:+.3g}".replace("-", "−")
     if np.isfinite(values).sum() < 3 * len(group.members):
-        return Points(years, values, label, group.colour)
+        return Points(years, values, group.label, group.colour)
     width, opacity = (0.6, 0.5) if group.crowd else (1.4, 1)
-    return Line(years, values, label, group.colour, width=width, opacity=opacity)
+    return Line(years, values, group.label, group.colour, width=width, opacity=opacity)

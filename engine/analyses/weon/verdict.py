@@ -3,6 +3,7 @@
 import numpy as np
 
 from lifespanlab.engine.analyses.common.verdicts import AT_SIZE, Verdict
+from lifespanlab.engine.analyses.weon.answer import first_sentence
 from lifespanlab.engine.analyses.weon.settings import WeonSettings
 from lifespanlab.engine.analyses.weon.study import (
     control_of,
@@ -17,7 +18,7 @@ from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity
 from lifespanlab.engine.inference.hypotheses import TEST_SIZE
 from lifespanlab.engine.models.weon.curves import Curves
-from lifespanlab.engine.models.weon.steepening import YOUNGEST, TablesTest, tables_test
+from lifespanlab.engine.models.weon.steepening import SPAN, YOUNGEST, TablesTest, tables_test
 
 # The limitless laws do not fit exactly, which alone can set two limits this many years apart.
 _SAME_LIMIT = 2.0
@@ -41,26 +42,51 @@ def verdict(inputs: Inputs, settings: WeonSettings) -> Part:
     shown = shown_population(inputs, settings)
     row, null = shown_row(shown, None), controls[[c.table for c in fitted].index(shown.table)]
     omega = part.add("control.omega", null.omega[row], "years")
-    differ, compared = False, True
+    differ, compared, alike = False, True, ""
     if found.stable and found_in_control.stable:
-        part.feature("Limitless control", control)
+        part.feature("Apparent limit in tables that have none", control)
         opening = f"Limitless tables fitted to these give {control.phrase}."
         # The user's level must not change the verdict.
         differ = limits_differ(*(limit_quantity("", each, 1 - TEST_SIZE) for each in (found, found_in_control)))
+        alike = "" if differ else control.text
     elif found.stable:
         compared = not found_in_control.fit.failure
         loosely = f"{control.text}, though loosely" if compared else "no ultimate limit"
         opening = f"Limitless tables fitted to these give {loosely}."
     elif np.maximum(shown.omega[row], omega.estimate) < settings.max_omega and not shown.exact[row]:
         year = shown.table.years[row]
-        part.feature("ω, limitless control", omega)
+        part.feature("End of the curve in a table with no limit", omega)
+        alike = omega.text if abs(omega.estimate - shown.omega[row]) <= _SAME_LIMIT else ""
         opening = f"A limitless table fitted to {f'that of {year:.0f}' if year else 'it'} gives ω = {omega.text}."
     else:
         opening, compared = "", False
     test = limit_test(inputs, settings)
     _add_test(part, test, fitted)
     part.findings.append(f"{opening} {_conclusion(test, compared, differ)}".strip())
+    part.lead = f"{first_sentence(inputs, settings)} {_on_a_limit(test, alike)}"
+    part.methods.append(
+        "As a control, each table was continued beyond α by the limitless law of mortality that fitted it best, and "
+        "the procedure was repeated."
+    )
+    if test.known:
+        part.methods.append(
+            f"A limit was tested {AT_SIZE}, one-sided, by the upward curvature of the log hazard over each table's "
+            f"last {SPAN} reliable ages from {YOUNGEST} on, and by an abrupt end of the survivors."
+        )
     return part
+
+
+def _on_a_limit(test: TablesTest, alike: str) -> str:
+    """The lead's second sentence. `alike` is what limitless tables give, if that is much the same."""
+    if not test.known:
+        return "Too few old ages are given to test for a limit to life."
+    if test.claims_limit:
+        return (
+            "The oldest ages behave as before a real limit, though a publisher's way of ending tables can mimic that."
+        )
+    if alike:
+        return f"Tables built with no limit give {alike}, so this is no evidence of a limit to life."
+    return "The oldest ages give no evidence of a limit to life."
 
 
 def limits_differ(real: Quantity, control: Quantity) -> bool:
@@ -78,7 +104,9 @@ def _add_test(part: Part, test: TablesTest, fitted: tuple[Curves, ...]) -> None:
     if abrupt and not test.walled:
         part.warn(f"The tables of {listed(abrupt, 3)} end abruptly, as if closed by rule.", "ultimate_limit")
     if test.known:
-        part.warn(_CLOSED_BY_RULE if test.claims_limit else _OUT_OF_SIGHT, "ultimate_limit")
+        part.warn(
+            _CLOSED_BY_RULE if test.claims_limit else _OUT_OF_SIGHT, "ultimate_limit", standing=not test.claims_limit
+        )
 
 
 def _conclusion(test: TablesTest, compared: bool, differ: bool) -> str:

@@ -23,8 +23,11 @@ _FALSE_ALARMS = 1e-4
 _SHORTEST_GAP = 0.02
 
 
-def lowest_ages(data: Observations, groups: Array) -> Array | None:
-    """The lowest age of each person's group, if the groups start too far above their entry for that to be chance."""
+def lowest_ages(data: Observations, groups: Array, precision: float = 0.0) -> Array | None:
+    """The lowest age of each person's group, if the groups start too far above their entry for that to be chance.
+
+    A gap no wider than the `precision` of the ages, in years, is no evidence of that.
+    """
     order = np.argsort(data.earliest, kind="stable")
     data, groups = data.subset(order), groups[order]
     age = np.where(data.ended, (data.earliest + data.latest) / 2, data.earliest)
@@ -41,7 +44,7 @@ def lowest_ages(data: Observations, groups: Array) -> Array | None:
     after = np.maximum(np.minimum(age, stretch_end) - np.maximum(lowest, entry), 0)
     group_count = len(np.unique(groups))
     next_deaths = deaths[age <= stretch_end].sum() - group_count
-    if gap.max() < _SHORTEST_GAP or next_deaths < 1:
+    if gap.max() < precision + _SHORTEST_GAP or next_deaths < 1:
         return None
     share_after = (after @ data.weights) / ((after + gap) @ data.weights)
     if special.betainc(next_deaths, group_count, share_after) > _FALSE_ALARMS:

@@ -30,6 +30,7 @@ def test_a_wall_is_found():
     rng = np.random.default_rng(6)
     for found in summary(titleholders(WALL, rng)), summary(yearly_records(WALL, rng), maxima="yearly"):
         assert found.named["p_value.limit"].estimate < 0.01 and "support a limit at the 5% level" in found.findings[0]
+        assert found.lead.endswith("evidence for a limit to life.") and len(found.lead.split()) <= 45
 
 
 def test_the_real_titleholders_show_none_although_the_gev_ends():
@@ -39,7 +40,7 @@ def test_the_real_titleholders_show_none_although_the_gev_ends():
     value = {name: quantity.estimate for name, quantity in found.named.items()}
     assert "no evidence of a limit at the 5% level" in found.findings[0]
     assert found.named["gev.endpoint"].upper == pytest.approx(150.2, abs=0.1)
-    assert f"one at 125, this test would claim it in {found.named['power@125'].text} " in found.findings[0]
+    assert f"limit at 125, this test would claim it in {value['power@125']:.0%} " in found.findings[1]
     assert 0.2 < value["p_value.flat_hazard"] < 0.6 < 0.9 < value["p_value.limit"]
     assert value["power@130"] <= value["power@125"] < 0.1 and 0.7 < value["control.gev_finds_limit"] < 0.95
     for name in ("gev", "gp"):

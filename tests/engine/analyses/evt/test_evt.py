@@ -25,13 +25,13 @@ def test_the_thesis_is_reproduced(thesis):
     }
     assert {name: thesis[name].estimate for name in expected} == pytest.approx(expected, rel=3e-4)
     assert "no evidence of a limit" in thesis.findings[0]
-    assert "ends at 126.1" in thesis.findings[1] and "which the data favour" in thesis.findings[1]
+    assert "ends at 126.1" in thesis.findings[3] and "which the data favour" in thesis.findings[4]
 
 
 @pytest.mark.parametrize(("model", "in_years"), [("gev", True), ("trend", False)])
 def test_only_return_levels_in_years_are_said_to_show_an_endpoint(model, in_years):
     figure = analyse("evt", model=model).figures["return_level_plot"]
-    assert (figure.y_label == "Age (years)") == ("has a finite endpoint" in figure.caption) == in_years
+    assert (figure.y_label == "Age (years)") == ("has an endpoint" in figure.caption) == in_years
     assert figure.x_label == "Return period (people)"
 
 

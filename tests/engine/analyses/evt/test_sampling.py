@@ -88,7 +88,7 @@ def test_threshold_models_agree_with_the_survival_analysis(threshold):
     assert rates[0] == pytest.approx(theirs["exp.rate"].estimate, rel=1e-5) != rates[1]
     assert found.named["gp.endpoint"].lower == pytest.approx(theirs["gp.endpoint"].lower, rel=1e-4)
     assert any("cannot allow for sampling windows" in caution.text for caution in found.cautions)
-    assert [caption for caption, _ in found.headlines] == ["Pareto endpoint"]
+    assert [quantity.name for _, quantity in found.headlines] == ["gp.endpoint"]
 
 
 def test_a_narrower_period_narrows_the_windows():

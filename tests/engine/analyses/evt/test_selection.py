@@ -45,7 +45,7 @@ def test_the_date_of_choosing_does_not_make_a_trend(event, covariate, sign):
     found = summary(text, covariate=covariate)
     slope = found.named["trend.slope"]
     assert min(sign * slope.lower, sign * slope.upper) > 0 and found.named["p_value.trend"].estimate > 0.05
-    assert "the ages show no trend" in found.findings[1] and FAVOURED not in found.findings[1]
+    assert "the ages show no trend" in found.findings[-1] and FAVOURED not in found.findings[-1]
     assert not any(quantity.name.startswith("trend") for _, quantity in found.headlines)
     assert any(caution.about == "trend.slope" and "biases" in caution.text for caution in found.cautions)
     assert trend.cohorts(inputs(text), EvtSettings(covariate=covariate)).findings[0].startswith("Do not rely")
@@ -54,20 +54,20 @@ def test_the_date_of_choosing_does_not_make_a_trend(event, covariate, sign):
 def test_a_true_trend_is_found_even_where_the_slope_in_year_of_birth_hides_it():
     text = chosen_by_date("died", 5, 0.2, np.random.default_rng(2))
     found = summary(text)
-    assert found.named["trend.slope"].upper < 0.2 and "By year of death, the ages rise at the 5%" in found.findings[1]
-    assert FAVOURED in summary(text, covariate="death_year").findings[1]
+    assert found.named["trend.slope"].upper < 0.2 and "By year of death, the ages rise at the 5%" in found.findings[-1]
+    assert FAVOURED in summary(text, covariate="death_year").findings[-1]
 
 
 @pytest.mark.parametrize("event", ["born", "died"])
 def test_a_true_trend_over_many_years_is_favoured(event):
     found = summary(chosen_by_date(event, 40, 0.1, np.random.default_rng(3)))
-    assert FAVOURED in found.findings[1] and found.named["trend.slope"].estimate == pytest.approx(0.1, abs=0.02)
+    assert FAVOURED in found.findings[-1] and found.named["trend.slope"].estimate == pytest.approx(0.1, abs=0.02)
     assert not any(caution.about == "trend.slope" for caution in found.cautions)
 
 
 def test_where_the_date_of_choosing_is_unknown_a_trend_must_show_by_both():
     rng = np.random.default_rng(4)
-    findings = [summary(chosen_by_date("died", 20, 0, rng, count=400)).findings[1] for _ in range(4)]
+    findings = [summary(chosen_by_date("died", 20, 0, rng, count=400)).findings[-1] for _ in range(4)]
     assert not any(FAVOURED in each for each in findings) and any(
         "No trend is established" in each for each in findings
     )
@@ -81,7 +81,7 @@ def test_the_titleholders_keep_their_trend_and_so_does_a_list_without_births():
 
 def test_deaths_of_two_years_cannot_be_tested_for_a_trend():
     found = summary(chosen_by_date("died", 2, 0, np.random.default_rng(6)))
-    assert "cannot be tested for a trend" in found.findings[1] and np.isnan(found.named["p_value.trend"].estimate)
+    assert "cannot be tested for a trend" in found.findings[-1] and np.isnan(found.named["p_value.trend"].estimate)
 
 
 def test_sources_that_report_alike_are_seldom_said_not_to():

@@ -79,7 +79,7 @@ def test_the_methods_tell_of_this_sampling_alone():
         (["FRA", "JPN"], "French and Japanese people past 110", "French and Japanese people"),
         (["FRA", "JPN", "XX"], "past 110 in 3 countries", "in 3 countries"),
         (["Peru"], "past 110 in Peru", "in Peru"),
-        (["XX"], "people past 110 who", "in XX"),
+        (["XX"], "people past 110 who", "in “XX”"),
         (["FRA", ""], "1,500 people past 110 who", "1,500 people past 110 who"),
     ],
 )

@@ -224,3 +224,24 @@ def test_the_us_records_of_the_idl_thin_out_after_2004():
     assert "USA records thin out after 2004, from 40 deaths" in warning
     ended = summary(file, windows="USA 1980-2004")
     assert ended.named["exp.rate"].estimate == pytest.approx(0.714, abs=0.001) and not warned(ended, "thin out")
+
+
+def test_ages_from_bare_years_are_no_list_of_the_oldest_unless_the_gap_is_wider_than_a_year():
+    ages = np.repeat(np.arange(8), [360, 180, 90, 45, 22, 11, 6, 3])
+    for lowest, listed in (111, False), (113, True):
+        part = summary(source(csv_text("born,died", np.full(len(ages), 1880), 1880 + lowest + ages)))
+        assert warned(part, "list of the oldest") == listed and part.named["n"].estimate == len(ages)
+
+
+def test_partial_dates_without_bounds_stay_out_until_they_are_given_a_window():
+    people = lives.dying_in(lives.population(np.random.default_rng(5), 600), 1975, 1995)[["born", "died"]]
+    ends = {"ltrunc": pd.Timestamp("1975-01-01"), "rtrunc": pd.Timestamp("1996-01-01")}
+    bounded = people.assign(**{name: (day - people["born"]).dt.days / 365.25 for name, day in ends.items()})
+    partial = "".join(f"{year - 112},{year},,\n" for year in (1980, 1985, 1990))
+    file = source(bounded.to_csv(index=False) + partial)
+    part = summary(file)
+    assert warned(part, "no truncation bounds (3) are not fitted") and not warned(part, "untruncated")
+    assert part.named["exp.rate"] == summary(lives.file_of(bounded)).named["exp.rate"]
+    for advice in {"infer_windows": True}, {"windows": "1975-1995"}:
+        followed = summary(file, **advice)
+        assert followed.named["n"].estimate == part.named["n"].estimate + 3 and not warned(followed, "not fitted")

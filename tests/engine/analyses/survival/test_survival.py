@@ -38,7 +38,9 @@ def test_the_simulated_rate_is_recovered_only_with_the_windows():
     ages = SAMPLE.dataset.people["age"]
     assert 1 / (ages[ages >= 110] - 110).mean() > rate.upper
     assert any("simulated" in warning for warning in result.warnings)
-    assert all(figure.title.endswith("(simulated)") for figure in result.figures.values())
+    for name, figure in result.figures.items():
+        # The chances come from the bundled figures of real records.
+        assert figure.title.endswith("(simulated)") == ("simulated" in figure.subject) != name.startswith("chance_")
 
 
 def test_two_windows_give_the_right_hazard_on_each_side_of_110():

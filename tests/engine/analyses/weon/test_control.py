@@ -107,8 +107,7 @@ def test_nothing_is_concluded_before_the_control_has_run():
 def test_the_bundled_tables_beside_their_control_and_under_other_choices():
     result = analyse("weon")
     assert result["control.told_apart"].estimate == 0
-    labels = [layer.label for layer in result.figures["omega_against_beta2"].layers]
-    assert f"Limitless tables: limit {result['control.ultimate_limit'].text}" in labels
+    assert f"level off at {result['control.ultimate_limit'].text}." in result.figures["omega_against_beta2"].caption
     for name, value in (
         ("to_year", 1980),
         ("from_year", 1960),
