@@ -8,7 +8,7 @@ from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.wording import UNBOUNDED
 
 # Smaller numbers are written with a power of ten. Larger ones get commas, which no year reaches.
-_TINY, GROUPED_FROM, _HUGE = 1e-4, 1e4, 1e12
+_TINY, GROUPED_FROM, _HUGE = 1e-4, 3000, 1e12
 # However sure an estimate is, it gets no more significant digits than this.
 _MOST_DIGITS = 5
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

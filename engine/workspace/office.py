@@ -3,7 +3,7 @@
 import io
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 from html import escape
 from typing import Any
 
@@ -13,6 +13,8 @@ from lifespanlab.engine.framework.printing import PrintedTable
 from lifespanlab.engine.workspace.outputs import table_text
 
 _RULE, _THIN_RULE = "1pt solid black", "0.5pt solid black"
+# LibreOffice pads only those sides of a cell that have a border.
+_PADDING = "border-left:0.5pt solid white;border-right:0.5pt solid white;padding:2pt;"
 # The type is smaller from this many columns on, so that the table fits between a page's margins.
 _MANY_COLUMNS = 8
 # Pasted into Excel or Calc, a cell that is not declared to be text could be run as a formula.
@@ -29,25 +31,28 @@ def table_plain(table: PrintedTable) -> str:
 
 def table_html(table: PrintedTable) -> str:
     """With a journal's three rules. Word takes styles only from the cells themselves."""
-    points = 8 if len(table.columns) >= _MANY_COLUMNS else 10
+    crowded = len(table.columns) >= _MANY_COLUMNS
+    style = f"font-size:{8 if crowded else 9}pt;{_PADDING}"
 
-    def line(texts: Sequence[str], style: str) -> str:
+    def line(texts: Iterable[str], level: str, rules: str = "") -> str:
         cells = []
         for text, column in zip(texts, table.columns, strict=True):
             as_text = "" if column.numeric and _PLAIN_NUMBER.fullmatch(text) else _AS_TEXT
-            cells.append(
-                f'<td align="{"right" if column.numeric else "left"}" style="padding:1pt 3pt;{style};{as_text}">'
-                f'<span style="font-size:{points}pt">{escape(text)}</span></td>'
-            )
+            place = f'align="{"right" if column.numeric else "left"}" valign="{level}"'
+            # A spreadsheet takes no true minus sign for a number's, and Writer sets one in the wrong size.
+            signed = text.replace("−", "-") if column.numeric else text
+            cells.append(f'<td {place} style="{rules}{style}{as_text}">{signed}</td>')
         return f"<tr>{''.join(cells)}</tr>"
 
-    head = line(table.headings, f"vertical-align:bottom;border-top:{_RULE};border-bottom:{_THIN_RULE}")
-    body = [line(row, "vertical-align:top") for row in table.rows[:-1]]
-    body += [line(row, f"vertical-align:top;border-bottom:{_RULE}") for row in table.rows[-1:]]
+    # LibreOffice would rather pass the margin than break a heading at a hyphen.
+    headings = [re.sub(r"(?<=\w\w-)", "<br>" * crowded, escape(heading)) for heading in table.headings]
+    head = line(headings, "bottom", f"border-top:{_RULE};border-bottom:{_THIN_RULE};")
+    body = [line(map(escape, row), "top") for row in table.rows[:-1]]
+    body += [line(map(escape, row), "top", f"border-bottom:{_RULE};") for row in table.rows[-1:]]
     return (
         f'<html><head><meta charset="utf-8"></head><body><p><b>{escape(table.title)}.</b> {escape(table.note)}</p>'
-        f'<table cellspacing="0" style="border-collapse:collapse"><thead>{head}</thead>{"".join(body)}</table>'
-        "</body></html>"
+        f'<table cellspacing="0" cellpadding="2" style="border-collapse:collapse">'
+        f"<thead>{head}</thead>{''.join(body)}</table></body></html>"
     )
 
 

@@ -35,7 +35,7 @@ def data_sentence(inputs: Sequence[Provenance]) -> str:
         about = "; ".join(filter(None, (credit, ", ".join(versions) if len(versions) <= _MOST_NAMES else "")))
         named = in_series(names) if len(names) <= _MOST_NAMES else f"{len(names)} files"
         phrases.append(f"{named} ({about})" if about else named)
-    return f"The data were {in_series(phrases)}." if phrases else ""
+    return f"The data came from {in_series(phrases)}." if phrases else ""
 
 
 def data_references(inputs: Sequence[Provenance]) -> list[Reference]:

@@ -8,7 +8,7 @@ from lifespanlab.gui.widgets.blocks import column, having, label, push_button, r
 
 
 class MethodsWindow(QDialog):
-    """It follows its tab's result for as long as it is open."""
+    """No setting can be changed while it is open, but it follows a result that is still growing."""
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)

@@ -97,8 +97,7 @@ class SummaryView(QWidget):
         assert self._result
         self.methods_window = self.methods_window or MethodsWindow(self)
         self.methods_window.show_result(self._result)
-        self.methods_window.show()
-        self.methods_window.raise_()
+        self.methods_window.open()
 
     def _toggle(self) -> None:
         self.evidence.setVisible(self.evidence.isHidden())

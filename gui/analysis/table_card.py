@@ -14,8 +14,6 @@ from lifespanlab.gui.widgets.tables import FrameView
 FIRST_ROWS = 12
 # Qt's widgets cannot be much taller than this many rows. A longer table scrolls by itself once it is opened.
 _MOST_ROWS_ON_PAGE = 2000
-# In pixels: the row of headings, and the bar of a table that is too wide.
-_HEADINGS_AND_BAR = 42
 # Qt's own maximum for a widget.
 _ANY_HEIGHT = 2**24 - 1
 
@@ -46,6 +44,7 @@ class TableCard(QFrame):
         self.search = having(QLineEdit(placeholderText="Search", clearButtonEnabled=True), accessibleName="Search")
         self.search.setFixedWidth(240)
         self.search.textChanged.connect(self._show_rows)
+        self.view.horizontalScrollBar().rangeChanged.connect(self._fit_height)
         self.more = link("", "Show or hide the rest of this table", self._toggle)
         self.save = link("Save…", "Save as a workbook, CSV or LaTeX", lambda: self.save_requested.emit(self.table))
         self.copy = link("Copy", "Copy the selected rows, or all, as a table for Word (Ctrl+C)", self.view.copy)
@@ -91,7 +90,9 @@ class TableCard(QFrame):
         self.more.setVisible(rows > FIRST_ROWS and not self._page_height)
         self.more.setText("Show fewer rows" if self._opened else f"Show all {rows:,} rows")
         shown = rows if self._opened and not scrolls else min(rows, FIRST_ROWS)
-        height = shown * row_height + _HEADINGS_AND_BAR
+        height = shown * row_height + self.view.horizontalHeader().sizeHint().height() + 2 * self.view.frameWidth()
+        bar = self.view.horizontalScrollBar()
+        height += bar.sizeHint().height() if bar.maximum() else 0
         # Either the card has a height, and the table takes what is left of it, or the other way round.
         self.view.setMinimumHeight(0 if self._page_height else height)
         self.view.setMaximumHeight(self._page_height or height)

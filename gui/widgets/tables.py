@@ -1,5 +1,7 @@
 """Tables that sort and copy."""
 
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -26,6 +28,7 @@ _LEFT, _RIGHT = (
     side | Qt.AlignmentFlag.AlignVCenter for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
 )
 _WIDEST_COLUMN = 340
+_NARROW_HEADING = 80
 _PROSE_ROWS = 8
 # In pixels, as the style sheet pads the cells that Qt paints.
 _PADDING = 9
@@ -36,10 +39,10 @@ class FrameModel(QAbstractTableModel):
         super().__init__()
         self.set_table(as_it_is(pd.DataFrame()))
 
-    def set_table(self, table: PrintedTable) -> None:
+    def set_table(self, table: PrintedTable, titles: Sequence[str] = ()) -> None:
         self.beginResetModel()
         self.table, self.frame, self.order = table, table.frame, np.arange(len(table.frame))
-        self._titles = table.headings
+        self._titles = titles or table.headings
         self.alignments = [_RIGHT if column.numeric else _LEFT for column in table.columns]
         self.endResetModel()
 
@@ -87,6 +90,13 @@ def sections_between(header: QHeaderView, start: int, end: int) -> range:
     return range(0) if first < 0 else range(first, last + 1 if last >= 0 else header.count())
 
 
+def _in_two_lines(heading: str) -> str:
+    """Broken before a bracket, or else at the space or hyphen that is nearest to its middle."""
+    breaks = [found.end() for found in re.finditer(r" (?=\()" if " (" in heading else "[ -]", heading)]
+    at = min(breaks, key=lambda at: abs(2 * at - len(heading)), default=0)
+    return f"{heading[:at].rstrip()}\n{heading[at:]}".lstrip()
+
+
 class FrameView(QTableView):
     """Ctrl+C copies the selected rows, or all of them: data with every digit, and a result as it is printed."""
 
@@ -108,15 +118,22 @@ class FrameView(QTableView):
         self.show_table(as_it_is(frame))
 
     def show_table(self, table: PrintedTable) -> None:
-        self.source.set_table(table)
-        frame = table.frame
-        header, metrics = self.horizontalHeader(), self.fontMetrics()
-        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header, metrics, frame = self.horizontalHeader(), self.fontMetrics(), table.frame
+
+        def widest(texts: Sequence[str]) -> int:
+            return max(map(metrics.horizontalAdvance, texts), default=0)
+
         sample = np.union1d(np.arange(min(len(frame), 80)), np.arange(0, len(frame), len(frame) // 40 + 1))
+        cells = [widest(sorted(set(table.texts(column, sample)), key=len)[-4:]) for column in table.columns]
+        titles = [
+            _in_two_lines(title) if table.title and widest([title]) > max(width, _NARROW_HEADING) else title
+            for title, width in zip(table.headings, cells, strict=True)
+        ]
+        self.source.set_table(table, titles)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.prose = False
-        for at, title in enumerate(table.headings):
-            longest = sorted(self.source.texts(sample, at), key=len)[-3:]
-            width = max(metrics.horizontalAdvance(text) for text in (f"{title} ", *longest)) + 26
+        for at, title in enumerate(titles):
+            width = max(cells[at], widest(title.splitlines()) + _PADDING // 2) + 2 * _PADDING + 4
             wraps = width > _WIDEST_COLUMN and len(frame) <= _PROSE_ROWS
             header.setSectionResizeMode(
                 at, QHeaderView.ResizeMode.Stretch if wraps else QHeaderView.ResizeMode.Interactive

@@ -26,7 +26,7 @@ def result_of(*sentences, inputs=(LIST,)):
 def test_the_paragraph_joins_the_data_the_parts_and_the_program():
     methods = methods_of(result_of("We followed @belzile2025."))
     assert methods.paragraphs == [
-        "The data were “my @idl.csv”. We followed Belzile (2025). The shape was stable (Northrop and Coleman 2014). "
+        "The data came from “my @idl.csv”. We followed Belzile (2025). The shape was stable (Northrop and Coleman 2014). "
         f"The analysis was run in Lifespan Lab, version {VERSION}, with the random seed 7."
     ]
     assert re.findall(r"@\w+\{(\w+),", methods.bibtex) == ["belzile2025", "northrop2014"]
@@ -49,12 +49,14 @@ def test_a_pinned_result_adds_only_what_differs():
 def test_the_data_is_named_with_its_credit_and_version():
     tables = Workspace().inputs("weon").provenance
     assert data_sentence(tables) == (
-        "The data were “United States, females” and “United States, males” "
+        "The data came from “United States, females” and “United States, males” "
         "(Human Mortality Database, CC BY 4.0; last modified 5 Sep 2024)."
     )
     records = gzip.decompress((ROOT / "data" / "simulated_idl.csv.gz").read_bytes()).replace(b"simulated", b"")
     real, (simulated, *_) = source(records, "idl.csv").provenance, Workspace().inputs("survival").provenance
-    assert data_sentence([real]) == "The data were “idl.csv” (International Database on Longevity, Ined; version 3)."
+    assert (
+        data_sentence([real]) == "The data came from “idl.csv” (International Database on Longevity, Ined; version 3)."
+    )
     assert [work.authors for work in data_references([*tables, real])] == ["HMD", "IDL"]
     assert "not real people)" in data_sentence([simulated]) and not data_references([simulated])
 
