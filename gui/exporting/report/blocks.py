@@ -1,12 +1,14 @@
 """The pieces of a report, which the PDF and the web page lay out in their own ways."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 
+from lifespanlab.engine.framework.edits import Size
 from lifespanlab.engine.framework.figures import Figure
 from lifespanlab.engine.framework.printing import PrintedTable
 
+_EDITED_DPI = 300
 STYLE = """
 h1 { font-size: 26px; font-weight: 600; margin: 0 0 4px; }
 h2 { font-size: 19px; font-weight: 600; color: #0b66a4; margin: 0; }
@@ -85,6 +87,12 @@ class Figures:
     """One figure, or two side by side, each with its caption as markup."""
 
     items: tuple[tuple[Figure, str], ...]
+
+    @property
+    def own_size(self) -> Size | None:
+        """An edited figure stands alone, laid out as the user saw it."""
+        figure = self.items[0][0]
+        return replace(figure.edits.size, dpi=_EDITED_DPI) if figure.edited else None
 
 
 @dataclass(frozen=True)

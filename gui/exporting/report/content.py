@@ -81,10 +81,10 @@ def _evidence(part: Part) -> Iterator[Block]:
 
 
 def _in_rows(figures: Sequence[Figure], numbers: Iterator[int]) -> Iterator[Figures]:
-    """Two abreast, except that named rows need the whole width."""
+    """Two abreast, except that named rows need the whole width, and an edited figure has a size of its own."""
     waiting: list[tuple[Figure, str]] = []
     for figure in figures:
-        if waiting and (len(waiting) == 2 or figure.categories or waiting[0][0].categories):
+        if waiting and (len(waiting) == 2 or any(each.categories or each.edited for each in (figure, waiting[0][0]))):
             yield Figures(tuple(waiting))
             waiting = []
         waiting.append((figure, paragraph(figure.caption, "caption", f"Figure {next(numbers)}.").html))

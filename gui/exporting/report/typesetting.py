@@ -8,7 +8,7 @@ from html import escape
 from PySide6.QtCore import QRectF, QSizeF
 from PySide6.QtGui import QAbstractTextDocumentLayout, QColor, QPainter, QPalette, QTextDocument, QTextOption
 
-from lifespanlab.gui.drawing.export import painting
+from lifespanlab.gui.drawing.export import SCREEN_DPI, figure_image, painting, pixels
 from lifespanlab.gui.exporting.report.blocks import STYLE, Block, ContentsEntry, Figures, Heading, TableBlock
 from lifespanlab.gui.widgets.theme import LIGHT, font
 from lifespanlab.gui.widgets.turns import at_once
@@ -19,6 +19,7 @@ _GAP = 8
 # By the number of figures abreast.
 _FIGURE_HEIGHTS = {1: 260, 2: 238}
 _FIGURE_SCALES = {1: 0.8, 2: 0.72}
+_TALLEST_FIGURE = 0.8 * HEIGHT
 _ROW_OF_FOREST = 22
 # A figure gives up at most this share of its height to stay on a page.
 _SHRINKAGE = 0.22
@@ -58,7 +59,10 @@ class Typeset:
         if isinstance(block, Figures):
             markup = [caption for _, caption in block.items]
             rows = max(len(figure.categories) for figure in self._figures)
-            self._above = min(max(_FIGURE_HEIGHTS[len(markup)], 100 + _ROW_OF_FOREST * rows), 0.8 * HEIGHT)
+            self._above = min(max(_FIGURE_HEIGHTS[len(markup)], 100 + _ROW_OF_FOREST * rows), _TALLEST_FIGURE)
+            if block.own_size:
+                own = pixels(block.own_size, SCREEN_DPI)
+                self._above = min(own.height(), own.height() * WIDTH / own.width(), _TALLEST_FIGURE)
         else:
             markup = [_entry_html(block, {}) if isinstance(block, ContentsEntry) else block.html]
         if isinstance(block, Heading):
@@ -99,7 +103,11 @@ class Typeset:
         context.palette.setColor(QPalette.ColorRole.Text, QColor(LIGHT.ink))
         for index, text in enumerate(self._texts):
             left, top = LEFT + index * (self._width + _GAP), TOP + self.top
-            if self._figures:
+            if isinstance(self.block, Figures) and self.block.own_size:
+                image = figure_image(self._figures[0], self.block.own_size)
+                painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
+                painter.drawImage(QRectF(left, top, self._above * image.width() / image.height(), self._above), image)
+            elif self._figures:
                 layout = QSizeF(self._width, self._above) / _FIGURE_SCALES[len(self._texts)]
                 at_once(painting(painter, self._figures[index], QRectF(left, top, self._width, self._above), layout))
             painter.save()

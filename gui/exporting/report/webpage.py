@@ -27,6 +27,8 @@ a { color: #0b66a4; text-decoration: none; } .caption { overflow-wrap: anywhere;
 .figures { display: flex; flex-wrap: wrap; gap: 16px; margin: 12px 0; }
 figure { flex: 1 1 380px; margin: 0; } img { width: 100%; }
 """
+# A figure is shown so much larger than it prints.
+_ON_SCREEN = 1.5
 _SIZES = {1: Size(250, 115, 160), 2: Size(132, 98, 160)}
 
 
@@ -49,12 +51,12 @@ def html_steps(blocks: Sequence[Block], options: ReportOptions) -> Iterator[Step
             continue
         parts.append('<div class="figures">')
         for figure, caption in block.items:
-            image = figure_image(figure, _SIZES[len(block.items)])
+            image = figure_image(figure, block.own_size or _SIZES[len(block.items)])
             yield done / len(blocks)
             picture = base64.b64encode(png_bytes(image)).decode()
-            parts.append(
-                f'<figure><img alt="{escape(figure.title)}" src="data:image/png;base64,{picture}">{caption}</figure>'
-            )
+            limit = f' style="max-width:{_ON_SCREEN * block.own_size.width_mm:.0f}mm"' if block.own_size else ""
+            source = f"data:image/png;base64,{picture}"
+            parts.append(f'<figure><img alt="{escape(figure.title)}"{limit} src="{source}">{caption}</figure>')
             yield done / len(blocks)
         parts.append("</div>")
     yield lambda: "\n".join([*parts, "</body></html>"]).encode("utf-8", "replace")

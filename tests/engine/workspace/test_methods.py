@@ -26,7 +26,8 @@ def result_of(*sentences, inputs=(LIST,)):
 def test_the_paragraph_joins_the_data_the_parts_and_the_program():
     methods = methods_of(result_of("We followed @belzile2025."))
     assert methods.paragraphs == [
-        "The data came from “my @idl.csv”. We followed Belzile (2025). The shape was stable (Northrop and Coleman 2014). "
+        "The data came from “my @idl.csv”. We followed Belzile (2025). "
+        "The shape was stable (Northrop and Coleman 2014). "
         f"The analysis was run in Lifespan Lab, version {VERSION}, with the random seed 7."
     ]
     assert re.findall(r"@\w+\{(\w+),", methods.bibtex) == ["belzile2025", "northrop2014"]
