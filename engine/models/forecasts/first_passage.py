@@ -4,6 +4,9 @@ The holder, born at h, reaches age x with some chance p. Of those born at c, m(c
 Poisson process. So by time t, Λ = ∫ m(c) dc of them are expected, with c from h to t − x, and
 
     P(someone has reached x by t) = 1 − (1 − p [h + x ≤ t]) exp(−Λ).
+
+The oldest person alive at t is at least x if the holder is still alive, or anyone else born by t − x. So the same
+formula gives that chance too, with p and m(c) taken at the ages that these people would have at t.
 """
 
 from abc import abstractmethod
@@ -12,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifespanlab.engine.framework.arrays import Array, running_integral
-from lifespanlab.engine.models.forecasts.forecast import Chances, Forecast
+from lifespanlab.engine.models.forecasts.forecast import Chances, ForecastOfLives
 from lifespanlab.engine.models.forecasts.history import History
 from lifespanlab.engine.models.quadrature import gauss_legendre
 
@@ -30,7 +33,7 @@ def first_passage(
 
 
 @dataclass(frozen=True, eq=False)
-class PoissonForecast(Forecast):
+class PoissonForecast(ForecastOfLives):
     """A method that gives p and m(c), each by parameter set and then two axes of the arguments.
 
     The first set is the estimate, and the others are draws.
@@ -54,8 +57,11 @@ class PoissonForecast(Forecast):
         return self.holder_survives(np.maximum(ages, self.history.ages[-1]))[:, 0] * self.history.living
 
     def by_holder(self, ages: Array) -> Chances:
-        """The present holder's own chance of each age."""
         return _chances(self._own(ages))
+
+    def oldest_alive(self, ages: Array, time: float) -> Chances:
+        younger = running_integral(self.reaching(time - ages, ages)[:, 0], ages)
+        return _chances(first_passage(self.history, ages, time, self._own(ages[-1:]), younger[:, -1:] - younger))
 
     def by_age(self, ages: Array, end: float) -> Chances:
         years_of_birth = np.maximum(end - ages - self.history.born[-1], 0)

@@ -40,6 +40,12 @@ class Chances:
         median = first_crossing(years, self.estimate, 0.5)
         return median, min(early, median), max(late, median)
 
+    def median_age_and_range(self, ages: Array, level: float) -> tuple[float, float, float]:
+        """The same for the chances of at least each of `ages`. Whatever chance is left at the last age sits on it."""
+        younger = Chances(1 - self.estimate, 1 - self.draws, self.weights)
+        median, lower, upper = np.minimum(younger.median_and_range(ages, level), ages[-1])
+        return median, lower, upper
+
     @derived(of="self", keep=2)
     def interval(self, level: float) -> Array:
         """The lower and the upper curve of the central interval over the parameters.
@@ -66,6 +72,21 @@ class Forecast(ABC):
         points = [self.by_age(np.array([age]), year) for year in years]
         estimate, draws = np.hstack([each.estimate for each in points]), np.hstack([each.draws for each in points])
         return Chances(estimate, draws, points[0].weights)
+
+
+class ForecastOfLives(Forecast):
+    """One that follows the holder and everyone born later, and so can say who is alive when."""
+
+    @abstractmethod
+    def by_holder(self, ages: Array) -> Chances:
+        """The present holder's own chance of each age."""
+
+    @abstractmethod
+    def oldest_alive(self, ages: Array, time: float) -> Chances:
+        """The chance that the oldest person alive at `time` is at least each of `ages`.
+
+        The ages rise in small steps, up to that which the present holder would then have.
+        """
 
 
 def pool(members: Sequence[Chances]) -> Chances:

@@ -50,6 +50,12 @@ class HazardPosterior:
         """By [node, time]."""
         return self.law.survival(self.parameters.T[..., None], np.maximum(years_past_110, 0)) ** self.factor
 
+    def survival_from(self, age: float, ages: Array) -> Array:
+        """The chance of living from `age` to each of `ages`, by [node, age]. The law is carried on below 110."""
+        years_past_110 = np.append(age, np.maximum(ages, age)) - SUPERCENTENARIAN_AGE
+        cumulative = self.factor * self.law.cumulative_hazard(self.parameters.T[..., None], years_past_110)
+        return np.exp(cumulative[:, :1] - cumulative[:, 1:])
+
     def hazard(self, years_past_110: Array) -> Array:
         """By [node, time]."""
         return self.factor * self.law.hazard(self.parameters.T[..., None], years_past_110)

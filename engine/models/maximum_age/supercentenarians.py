@@ -13,7 +13,7 @@ from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
 from lifespanlab.engine.framework.arrays import Array, first_crossing, weighted_quantiles
 from lifespanlab.engine.framework.progress import checkpoint
 from lifespanlab.engine.models.forecasts.first_passage import first_passage
-from lifespanlab.engine.models.forecasts.forecast import Chances, Forecast
+from lifespanlab.engine.models.forecasts.forecast import Chances, ForecastOfLives
 from lifespanlab.engine.models.forecasts.history import History
 from lifespanlab.engine.models.maximum_age.distribution import Maximum, condensed
 from lifespanlab.engine.models.maximum_age.hazard import HazardPosterior
@@ -93,6 +93,14 @@ class Supercentenarians:
         per_count = self.multipliers[:, None] * self.hazard.survival(waits)
         return per_count[:, None] * counts, self.hazard.weights[:, None] * weights
 
+    def alive(self, ages: Array, year: float) -> tuple[Array, Array]:
+        """As `expected`, the number alive in the year who are between each of `ages` and the last of them."""
+        waits = np.maximum(ages - SUPERCENTENARIAN_AGE, 0)
+        counts, weights = condensed(-np.diff(self.entrants.total_by(year - waits)), _GROUPS_BY_YEAR)
+        per_count = self.multipliers[:, None] * self.hazard.survival((waits[1:] + waits[:-1]) / 2)
+        by_step = np.pad(per_count[:, None] * counts, ((0, 0), (0, 0), (0, 1)))
+        return np.cumsum(by_step[..., ::-1], axis=-1)[..., ::-1], self.hazard.weights[:, None] * weights
+
     def reached(self, ages: Array | float, years: Array | float) -> Chances:
         """That someone has reached an age by a year, for each pair of them."""
         expected, weights = self.expected(ages, years, self.entrants.years[0])
@@ -112,7 +120,7 @@ class Supercentenarians:
 
 
 @dataclass(frozen=True, eq=False)
-class MradForecast(Forecast):
+class MradForecast(ForecastOfLives):
     """The first passage of an age by the present titleholder, or by any of the `people` who was born later."""
 
     people: Supercentenarians
@@ -124,10 +132,19 @@ class MradForecast(Forecast):
     def by_year(self, age: float, years: Array) -> Chances:
         return self._chances(np.array([age]), years)
 
+    def by_holder(self, ages: Array) -> Chances:
+        return Chances.of_posterior(self._own(ages), self.people.hazard.weights)
+
+    def oldest_alive(self, ages: Array, time: float) -> Chances:
+        alive, weights = self.people.alive(ages, time)
+        return Chances.of_posterior(first_passage(self.history, ages, time, self._own(ages[-1:]), alive), weights)
+
+    def _own(self, ages: Array) -> Array:
+        return self.people.hazard.survival_from(self.history.ages[-1], ages)[:, None] * self.history.living
+
     def _chances(self, ages: Array, years: Array | float) -> Chances:
-        history, hazard, waits = self.history, self.people.hazard, ages - SUPERCENTENARIAN_AGE
+        history, longest_wait = self.history, ages.max() - SUPERCENTENARIAN_AGE
         # Those who passed the age before today and have died since do not count.
-        since = max(history.born[-1] + SUPERCENTENARIAN_AGE, history.ends[-1] - waits.max())
+        since = max(history.born[-1] + SUPERCENTENARIAN_AGE, history.ends[-1] - longest_wait)
         expected, weights = self.people.expected(ages, years, since)
-        holder = hazard.survival(ages - history.ages[-1])[:, None] * history.living
-        return Chances.of_posterior(first_passage(history, ages, years, holder, expected), weights)
+        return Chances.of_posterior(first_passage(history, ages, years, self._own(ages), expected), weights)

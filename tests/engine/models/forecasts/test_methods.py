@@ -11,6 +11,12 @@ from lifespanlab.engine.analyses.mrad.forecast import forecast_of
 from lifespanlab.engine.models.forecasts.forecast import Chances, pool
 from lifespanlab.engine.models.forecasts.gev_trend import trend_forecast
 from lifespanlab.engine.models.forecasts.straight_line import StraightLine
+from lifespanlab.engine.models.laws.catalogue import GOMPERTZ
+from lifespanlab.engine.models.maximum_age.hazard import HazardPosterior
+from lifespanlab.engine.models.maximum_age.supercentenarians import Entrants, MradForecast, Supercentenarians
+from lifespanlab.engine.models.record_process.forecast import fit_process
+from lifespanlab.engine.models.record_process.process import PUBLISHED_BIRTHS
+from lifespanlab.engine.models.record_process.simulation import simulate_future
 from lifespanlab.engine.workspace.workspace import Workspace
 from support import TITLEHOLDERS, csv_text, source
 
@@ -38,6 +44,8 @@ def test_gev_curve_matches_simulated_titleholders_who_change_at_the_stated_rate(
     assert trend.by_year(AGE, YEARS).estimate == pytest.approx(simulated, abs=0.02)
     by_age = [trend.by_age(np.array([AGE]), year).estimate[0] for year in YEARS]
     assert by_age == pytest.approx(simulated, abs=0.02)
+    alive = (births + ages > 2050) & (births < 1950)
+    assert_oldest_alive_is_as_simulated(trend, 2050.0, np.where(alive, 2050 - births, 0).max(axis=1))
 
 
 def test_mrad_curve_matches_simulated_supercentenarians():
@@ -58,6 +66,42 @@ def test_mrad_curve_matches_simulated_supercentenarians():
     # Those who passed an age and died before the start do not count.
     vacant = forecast_of(*given, replace(HISTORY, living=False))
     assert vacant.by_age(np.array([112.0]), HISTORY.ends[-1]).estimate == pytest.approx(0)
+
+
+def test_under_a_rising_hazard_the_holder_starts_from_the_risk_of_their_own_age():
+    rising = HazardPosterior(GOMPERTZ, np.array([[1 / 0.7, 0.04]]), np.ones(1))
+    nobody_else = Entrants.of(np.array([2020.0, 2100]), np.zeros((1, 1)))
+    forecast, lives = MradForecast(Supercentenarians(rising, nobody_else), HISTORY), stats.gompertz(0.7 / 0.04, 110, 25)
+    own = lives.sf(AGE) / lives.sf(HISTORY.ages[-1])
+    assert forecast.by_holder(np.array([AGE])).estimate == pytest.approx(own)
+    assert forecast.by_year(AGE, YEARS).estimate == pytest.approx(own)
+
+
+def assert_oldest_alive_is_as_simulated(forecast, year, simulated):
+    ages = np.linspace(100, year - HISTORY.born[-1], 200)
+    chances = forecast.oldest_alive(ages, year)
+    assert chances.estimate == pytest.approx((simulated[:, None] >= ages - 1e-9).mean(axis=0), abs=0.03)
+    assert chances.median_age_and_range(ages, 0.8)[0] == pytest.approx(np.median(simulated), abs=0.15)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("year", [2027.0, 2029.0, 2050.0])
+def test_the_oldest_alive_matches_simulated_futures_of_the_process(year):
+    fitted, rng = fit_process(HISTORY, PUBLISHED_BIRTHS[0], 0.09, False), np.random.default_rng(4)
+    simulated = np.array([simulate_future(fitted.process, HISTORY, year, rng).ages[-1] for _ in range(5000)])
+    assert_oldest_alive_is_as_simulated(fitted.forecast(1), year, simulated)
+
+
+@pytest.mark.parametrize("year", [2027.0, 2029.0, 2050.0])
+def test_the_oldest_alive_matches_simulated_supercentenarians(year):
+    rng, born, a_year = np.random.default_rng(5), HISTORY.born[-1], 60
+    rising, lives = HazardPosterior(GOMPERTZ, np.array([[1 / 0.7, 0.04]]), np.ones(1)), stats.gompertz(17.5, 110, 25)
+    entrants = Entrants.of(np.arange(2020.0, 2101), np.full((1, 80), a_year))
+    ages_then = rng.uniform(110, year - born, (4000, round(a_year * (year - born - 110))))
+    others = (ages_then * (rng.random(ages_then.shape) < lives.sf(ages_then))).max(axis=1)
+    holder_lives = rng.random(4000) < lives.sf(year - born) / lives.sf(HISTORY.ages[-1])
+    forecast = MradForecast(Supercentenarians(rising, entrants), HISTORY)
+    assert_oldest_alive_is_as_simulated(forecast, year, np.where(holder_lives, year - born, others))
 
 
 def test_the_line_matches_deaths_drawn_about_a_least_squares_fit():
