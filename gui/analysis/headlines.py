@@ -41,18 +41,20 @@ class Headline(QFrame):
         self.setMinimumWidth(1)
 
     def show_quantity(self, caption: str, quantity: Quantity, result: Result) -> None:
-        warnings = [caution.text for caution in result.summary.cautions if caution.about == quantity.name]
+        cautions = [caution for caution in result.summary.cautions if caution.about == quantity.name]
         set_text(self.change, (result.change_from_pin(quantity) or "not in the pinned result") if result.pinned else "")
         self._caption.setText(caption)
         self._value.setText(quantity.text)
         self._span.setText(f"({quantity.span})" if quantity.span not in ("", quantity.text) else "")
-        set_text(self._mark, "⚠" if warnings else "")
+        set_text(self._mark, "" if all(caution.standing for caution in cautions) else "⚠")
         interval = (
             [f"{percent(result.settings.level)} interval, by {quantity.interval}: {quantity.span}"]
             if quantity.span
             else []
         )
-        self.setToolTip(plain_tip("\n".join([f"{caption} ({quantity.name})", *interval, *warnings])))
+        self.setToolTip(
+            plain_tip("\n".join([f"{caption} ({quantity.name})", *interval, *(each.text for each in cautions)]))
+        )
 
     def show_waiting(self) -> None:
         self._value.setText("…")

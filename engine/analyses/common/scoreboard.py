@@ -47,6 +47,22 @@ def tally(track: TrackRecord, level: float) -> str:
     return f"{track.held(level).sum()} of {len(track)}"
 
 
+def off_by(error: float) -> str:
+    """A forecast less its outcome, in years."""
+    return f"{abs(error):.1f} years too {'high' if error > 0 else 'low'}" if round(error, 1) else "neither high nor low"
+
+
+def scoring_method(track: TrackRecord) -> str:
+    origins = sorted({period.origin for period in track.forecasts})
+    spans = " and ".join(map(str, sorted({period.span for period in track.forecasts})))
+    dates = f"every fifth year from {origins[0]} to {origins[-1]}" if len(origins) > 1 else str(origins[0])
+    return (
+        f"The highest age of the next {spans} years was also forecast from 1 January of {dates}, with the list as it "
+        "then stood, and scored by the continuous ranked probability score [@gneiting2007] and by the coverage of its "
+        "intervals, beside a linear trend in the holders' ages at death."
+    )
+
+
 def few_outcomes(track: TrackRecord, people: pd.DataFrame) -> str:
     holder, count = Counter(period.holder for period in track.forecasts).most_common(1)[0]
     independent = independent_outcomes(track.forecasts)
@@ -59,10 +75,12 @@ def few_outcomes(track: TrackRecord, people: pd.DataFrame) -> str:
 
 
 def hindcast_figures(entries: Sequence[Entry], people: pd.DataFrame, level: float) -> list[Figure]:
-    return [_figure(entries, distinct_names(people), span, level) for span in SPANS if entries[-1].track.over(span)]
+    """The longer span repeats most outcomes of the shorter, so its figure is folded."""
+    spans = [span for span in SPANS if entries[-1].track.over(span)]
+    return [_figure(entries, distinct_names(people), span, level, span != spans[0]) for span in spans]
 
 
-def _figure(entries: Sequence[Entry], names: pd.Series, span: int, level: float) -> Figure:
+def _figure(entries: Sequence[Entry], names: pd.Series, span: int, level: float, folded: bool) -> Figure:
     layers: list[Layer] = []
     step = min(_SIDE_STEP, _ROOM / len(entries))
     for place, entry in enumerate(entries):
@@ -82,9 +100,12 @@ def _figure(entries: Sequence[Entry], names: pd.Series, span: int, level: float)
         Line(segments(origins - half_width, origins + half_width), segments(outcomes, outcomes), "Outcome", Colour.INK),
         Points(origins, outcomes, notes=notes, size=2),
     ]
-    title = f"Highest age in the next {span} years"
-    caption = f"Medians with {percent(level)} intervals, each from the list as it stood when that year began."
-    return Figure(f"hindcast_{span}", title, "Forecast made in", "Age (years)", layers, caption)
+    title = f"Past forecasts of the highest age in the next {span} years"
+    caption = (
+        f"Each forecast, with its {percent(level)} interval, knew only the list up to that year. The black bar is what "
+        "happened."
+    )
+    return Figure(f"hindcast_{span}", title, "Forecast made in", "Age (years)", layers, caption, folded=folded)
 
 
 def _score_row(entry: Entry, track: TrackRecord, yardstick: TrackRecord, level: float) -> dict[str, object]:
@@ -101,7 +122,7 @@ def _score_row(entry: Entry, track: TrackRecord, yardstick: TrackRecord, level: 
     }
 
 
-def add_scores(part: Part, entries: Sequence[Entry], level: float) -> None:
+def add_scores(part: Part, entries: Sequence[Entry], level: float, folded: bool = False) -> None:
     """Where a method starts later than the rest, all are scored again from its first origin."""
     rows, yardstick = [], entries[-1].track
     for entry, span in product(entries, SPANS):
@@ -115,14 +136,15 @@ def add_scores(part: Part, entries: Sequence[Entry], level: float) -> None:
         if track and (start == starts[-1] or entry.track.first_origin < starts[-1]):
             rows.append(_score_row(entry, track, yardstick, level))
     caption = (
-        "CRPS is the error of the whole forecast, in years; lower is better. The line's is taken on the same "
+        "CRPS is a forecast's typical miss, in years, so lower is better. The straight line's is taken on the same "
         "periods. A positive last column means that the method forecast too high."
     )
-    part.tables.append(Table("hindcast_scores", "Scores on the past", pd.DataFrame(rows), caption))
+    part.tables.append(Table("hindcast_scores", "Scores on the past", pd.DataFrame(rows), caption, folded=folded))
     cases = [
         (entry.title, period.origin, period.span, each.quantile(0.5), *each.interval(level), each.outcome, each.crps)
         for entry in entries
         for period, each in entry.track.forecasts.items()
     ]
     columns = ["Method", "Origin", "Years ahead", "Median", "Lower", "Upper", "Outcome", "CRPS"]
-    part.tables.append(Table("hindcasts", "Every forecast from a past date", pd.DataFrame(cases, columns=columns)))
+    frame, caption = pd.DataFrame(cases, columns=columns), f"The highest age in years, with {percent(level)} intervals."
+    part.tables.append(Table("hindcasts", "Every forecast from a past date", frame, caption, folded=True))

@@ -9,6 +9,7 @@ from lifespanlab.engine.analyses.record import (
 )
 from lifespanlab.engine.analyses.record.settings import RecordSettings
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
+from lifespanlab.engine.framework.labels import Labels
 
 RECORD = Analysis(
     "record",
@@ -30,4 +31,5 @@ RECORD = Analysis(
         Section("Parameters", parameters.parameters, on_demand=True),
     ),
     verdict=Section("Track record", track_record.verdict),
+    labels=Labels.in_package(__package__),
 )

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.forecast_words import day_text
+from lifespanlab.engine.analyses.common.scoreboard import off_by
 from lifespanlab.engine.analyses.common.verdicts import Verdict
 from lifespanlab.engine.analyses.record.settings import RecordSettings
 from lifespanlab.engine.analyses.record.study import earlier_fit, study_of
@@ -29,16 +31,21 @@ def goodness_of_fit(inputs: Inputs, settings: RecordSettings) -> Part:
     deaths, successions = probability_transforms(fitted.process, fitted.history)
     p_deaths = part.add("p_value.deaths", uniformity_p(deaths), "probability").estimate
     p_successions = part.add("p_value.successions", uniformity_p(successions), "probability").estimate
+    departs = "depart from the model", "show no departure from the model"
     part.findings.append(
-        f"The deaths {Verdict(p_deaths).says('depart from the model', 'agree with the model')}, and the successions "
-        f"{Verdict(p_successions).says('depart from it', 'agree with it')}. These Kolmogorov-Smirnov tests are "
-        "lenient, as the same data gave the fit."
+        f"The ages at death {Verdict(p_deaths).says(*departs)}, and the successors' ages "
+        f"{Verdict(p_successions).says('depart from it', 'show no departure')}."
+    )
+    part.warn("These Kolmogorov-Smirnov tests are lenient, as the same data gave the fit.", standing=True)
+    part.methods.append(
+        "Goodness of fit was judged by Kolmogorov-Smirnov tests of the probability integral transforms of the deaths "
+        "and of the successions."
     )
     ranks = np.arange(1, len(deaths) + 1)
     expected = ranks / (len(deaths) + 1)
     notes = np.array(hover_notes(people)[1:])
     layers: list[Layer] = [
-        Band(expected, *rank_band(ranks, len(deaths), settings.level), f"{percent(settings.level)} band", Colour.GREY),
+        Band(expected, *rank_band(ranks, len(deaths), settings.level), "Range of chance", Colour.GREY),
         Line(np.array([0, 1]), np.array([0, 1]), colour=Colour.GREY, width=1),
     ]
     by_time: list[Layer] = [Rule(0.5, vertical=False)]
@@ -54,12 +61,15 @@ def goodness_of_fit(inputs: Inputs, settings: RecordSettings) -> Part:
             Points(fitted.history.ends[skip : skip + count], scores, label, colour, list(notes[:count]), 5, hollow)
         )
     axis = "Chance of a younger age"
-    caption = "If the model is right, the transforms are uniform and follow the diagonal."
-    part.figures.append(Figure("transforms", "Probability transforms", "Uniform quantile", axis, layers, caption))
+    caption = (
+        f"If the model is right, the points follow the diagonal, and {percent(settings.level)} of them lie in the band."
+    )
+    title = "Do the ages fit the model?"
+    part.figures.append(Figure("transforms", title, "Expected under the model", axis, layers, caption))
     if earlier := earlier_fit(inputs, settings, settings.score_from, part):
         _score(part, people, fitted.history, earlier, settings)
     caption = "A run of low values means that people were younger than the model expected."
-    part.figures.append(Figure("transforms_by_year", "The transforms over time", "Year", axis, by_time, caption))
+    part.figures.append(Figure("transforms_by_year", "Has the fit changed over time?", "Year", axis, by_time, caption))
     return part
 
 
@@ -83,8 +93,7 @@ def _score(
     whole = record_model(history, earlier.births).objective(earlier.fit.theta)[0]
     part.add("score.log_likelihood", whole - earlier.fit.log_likelihood)
     part.findings.append(
-        f"Scored on the titleholders since, the fit of {day} runs {abs(gap):.1f} years "
-        f"{'ahead of' if gap > 0 else 'behind'} the data, "
+        f"Fitted only to the list up to {day_text(day)}, the model has since been {off_by(gap)} on average, "
         f"{Verdict(rarity).says('more than chance and parameter uncertainty explain', 'which chance can explain')}."
     )
     deaths, successions = probability_transforms(earlier.process, history)
@@ -98,4 +107,4 @@ def _score(
             "Chance of an earlier death": np.concatenate([[np.nan], deaths, [np.nan] * history.living])[later],
         }
     )
-    part.tables.append(Table("score", f"The fit of {day} on the titleholders since", frame))
+    part.tables.append(Table("score", f"The fit of {day_text(day)}, on the titleholders since", frame))

@@ -41,7 +41,7 @@ def finding(reigns: Reigns, opening: str) -> str:
     told, faults = [], {}
     for law in _LAWS:
         expected, p = _expected(reigns, law), reigns.p_value(bundled_hazard(law).posterior)
-        told.append(f"{expected:.0f} ({p_value(p)})")
+        told.append(f"{expected:.0f} deaths ({p_value(p)})")
         if Verdict(p).rejects:
             faults[law] = "low" if expected < reigns.deaths else "high"
     if not faults:
@@ -51,8 +51,8 @@ def finding(reigns: Reigns, opening: str) -> str:
     else:
         conclusion = ", and ".join(f"the {law} hazard is too {fault}" for law, fault in faults.items()).capitalize()
     return (
-        f"{opening}, {reigns.deaths} holder{'s' * (reigns.deaths != 1)} died in {reigns.years:.1f} years. A flat "
-        f"hazard past 110 expects {told[0]}, and a rising one {told[1]}. {conclusion} {AT_SIZE}."
+        f"{opening}, {reigns.deaths} titleholder{'s' * (reigns.deaths != 1)} died in {reigns.years:.1f} years. A flat "
+        f"hazard past 110 would give {told[0]}, and a rising hazard {told[1]}. {conclusion} {AT_SIZE}."
     )
 
 
@@ -67,8 +67,14 @@ def hazard_in_reigns(inputs: Inputs, settings: RecordSettings) -> Part:
         _add_numbers(part, since, f"_since@{RECENT_FROM}", level)
         part.findings.append(
             f"{finding(since, f'Since {RECENT_FROM}')} That year was chosen after seeing the data, so these p-values "
-            "are too small. Late validations can also rewrite the list."
+            "are too small."
         )
+    part.warn("A late validation of someone's age can rewrite the list, and with it these reigns.", standing=True)
+    part.methods.append(
+        "The hazard of the titleholders was estimated as their deaths over the years watched from each accession, with "
+        "an exact Poisson interval, and the deaths were tested against those expected under a flat and under a "
+        f"Gompertz hazard, both estimated from {IDL_VERSION} [@idl]."
+    )
     groups = {_age_group(*ends): each for ends in pairwise(_AGE_GROUPS) if (each := reigns.at_ages(*ends)).years}
     part.figures += [_by_age(reigns, groups, level), _by_year(reigns, history)]
     rows = []
@@ -119,12 +125,12 @@ def _by_age(reigns: Reigns, groups: dict[str, Reigns], level: float) -> Figure:
     middles, estimates, lower, upper = np.array(rows).T
     layers.append(Whiskers(middles, estimates, lower, upper, "Titleholders", Colour.INK, notes=notes))
     caption = (
-        f"Deaths over years watched in each group of ages, with {percent(level)} intervals. The two laws were fitted "
-        f"to {IDL_VERSION}, not to these points."
+        f"Points above a line mean that titleholders die sooner than that law expects. The laws come from "
+        f"{IDL_VERSION}, and the intervals are {percent(level)}."
     )
     scale = 0, 1.05 * min(upper.max(), _HIGHEST_SHOWN * _hazard("", reigns, level).upper)
     axes = "Age (years)", "Hazard (per year)"
-    return Figure("reigns_hazard", "The hazard during reigns", *axes, layers, caption, y_range=scale)
+    return Figure("reigns_hazard", "Risk of death while holding the title", *axes, layers, caption, y_range=scale)
 
 
 def _by_year(reigns: Reigns, history: History) -> Figure:
@@ -134,6 +140,8 @@ def _by_year(reigns: Reigns, history: History) -> Figure:
     steps = np.concatenate([history.ends[:1], np.repeat(dates, 2), history.ends[-1:]])
     layers: list[Layer] = [Line(steps, np.repeat(np.arange(len(dates) + 1), 2), "Observed", Colour.INK, width=1.4)]
     for law, colour in _LAWS.items():
-        layers.append(Line(history.ends, np.array([_expected(each, law) for each in so_far]), f"If {law}", colour))
+        expected = np.array([_expected(each, law) for each in so_far])
+        layers.append(Line(history.ends, expected, f"{law.title()} hazard", colour))
     caption = "Where the steps climb faster than a law's line, titleholders are dying sooner than it expects."
-    return Figure("reigns_deaths", "Expected and observed deaths", "Year", "Deaths so far", layers, caption)
+    title = "Titleholders' deaths, observed and expected"
+    return Figure("reigns_deaths", title, "Year", "Deaths so far", layers, caption)

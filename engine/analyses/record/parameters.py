@@ -1,5 +1,7 @@
 """How far the data pin the parameters down: profiles, and the paper's Tables 2 and 3."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -35,15 +37,16 @@ def parameters(inputs: Inputs, settings: RecordSettings) -> Part:
             curves.append(Line(ages, survival, f"Entry at {entry}", nth_colour(index), dashed=index == 1))
     if curves:
         title, caption = "Survival of those born in 2000", "Only ages past about 107 inform these curves."
-        part.figures.append(Figure("survival_by_entry_age", title, "Age (years)", "Share surviving", curves, caption))
+        axes = "Age (years)", "Share surviving"
+        part.figures.append(Figure("survival_by_entry_age", title, *axes, curves, caption, folded=True))
     for name, title, axis in (
-        ("alpha", "α", "Yearly fall in mortality α"),
-        ("log_k", "K", "Natural logarithm of K"),
-        ("gamma", "γ", "Heterogeneity γ"),
+        ("alpha", "the fall in mortality", "Yearly fall in mortality α"),
+        ("log_k", "the level of mortality", "Natural logarithm of K"),
+        ("gamma", "the spread of frailty", "Spread of frailty γ"),
     ):
         target = parameter_target(fitted.fit, name)
         figure = profile_figure(f"profile_{name}", f"Profile of {title}", axis, fitted.fit, target, settings.level)
-        part.figures.append(figure)
+        part.figures.append(replace(figure, folded=name != "alpha"))
     rows = []
     for rate in tracked(_TABLE_RATES, "Sensitivity table"):
         for entry, births in entries.items():
@@ -54,7 +57,10 @@ def parameters(inputs: Inputs, settings: RecordSettings) -> Part:
                 row |= other.estimates
                 row |= {"Log-likelihood": fit.log_likelihood, f"Mean age in {settings.to_year}": forecast}
             rows.append(row | {"Fit": "converged" if fit.converged else "did not converge"})
-    caption = "Tables 2 and 3 of Kiss et al., recomputed on the list in use, without a Makeham term."
+    caption = (
+        "Each row is a fit to the list in use, without a Makeham term, as in Tables 2 and 3 of Kiss, Németh and Vető "
+        "(2024)."
+    )
     part.tables.append(Table("sensitivity", "Sensitivity to ageing rate and entry age", pd.DataFrame(rows), caption))
     return part
 
@@ -69,14 +75,15 @@ def _profile_ageing_rate(part: Part, fitted: FittedProcess, settings: RecordSett
     if np.isfinite(spread):
         part.add("ageing_rate_log_likelihood_range", spread)
         part.findings.append(
-            f"From an ageing rate of 0.09 to 0.15 the log-likelihood moves by {spread:.2f}"
-            + (", so the data hardly identify it." if spread < cut else ".")
+            f"The ageing rate is the pace at which the risk of death grows with age. From a rate of 0.09 to 0.15 the "
+            f"log-likelihood moves by {spread:.2f}"
+            + (", so the data can hardly tell those rates apart." if spread < cut else ".")
         )
     layers: list[Layer] = [
         Line(rates, values - np.nanmax([*values, fitted.fit.log_likelihood]), "Profile"),
-        Rule(-cut, f"{percent(settings.level)} cut-off", Colour.RED, vertical=False),
+        Rule(-cut, "Cut-off", Colour.RED, vertical=False),
         Rule(fitted.fit["ageing_rate"], f"b = {fitted.fit['ageing_rate']:.3g}", Colour.INK, setting="ageing_rate"),
     ]
     title, axes = "Profile of the ageing rate", ("Ageing rate b (per year)", "Log-likelihood less its maximum")
-    caption = "Every rate whose profile lies above the cut-off is compatible with the data."
+    caption = f"The {percent(settings.level)} interval holds every rate whose profile lies above the cut-off."
     part.figures.append(Figure("profile_ageing_rate", title, *axes, layers, caption, y_range=(-1.9 * cut, 0.15)))

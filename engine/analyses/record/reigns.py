@@ -11,6 +11,9 @@ from lifespanlab.engine.framework.results import Part
 from lifespanlab.engine.models.record_process.age_distribution import fixed_point_age
 from lifespanlab.engine.models.record_process.homogeneous import Homogeneous
 
+# Ages at death say much the same as the holder's age, and falls in age as the lengths of reigns.
+_TWINS = ("peaks", "jumps")
+
 
 def homogeneous_model(inputs: Inputs, settings: RecordSettings) -> Part:
     fitted, part, frozen = study_of(inputs, settings)[1], Part(), settings.frozen_year
@@ -23,8 +26,8 @@ def homogeneous_model(inputs: Inputs, settings: RecordSettings) -> Part:
         part.add(f"mean_reign@{year}", reign, "years")
     model = Homogeneous(process, frozen - frozen_age)
     part.findings.append(
-        f"With births and mortality frozen as for the holder of {frozen}, a reign lasts {model.mean_reign:.2f} years "
-        f"on average; the observed mean is {history.mean_reign:.2f}."
+        f"If births and death rates stayed as they were for the holder of {frozen}, the title would be held for "
+        f"{model.mean_reign:.2f} years on average. The real reigns have averaged {history.mean_reign:.2f} years."
     )
 
     def draw(name: str, title: str, axis: str, seen: Array, x: Array, density: Array, caption: str) -> None:
@@ -32,7 +35,10 @@ def homogeneous_model(inputs: Inputs, settings: RecordSettings) -> Part:
         bars = histogram(seen, "Observed", 0.5)
         span = min(shown.min(), bars.edges[0]), max(shown.max(), bars.edges[-1])
         layers: list[Layer] = [bars, Line(x, density, "Model")]
-        part.figures.append(Figure(name, title, axis, "Density (per year)", layers, caption, x_range=span))
+        folded = name in _TWINS
+        part.figures.append(
+            Figure(name, title, axis, "Density (per year)", layers, caption, x_range=span, folded=folded)
+        )
 
     def moved(times: Array, ages: Array) -> Array:
         return ages - np.interp(times, knots, typical) + frozen_age
@@ -42,10 +48,11 @@ def homogeneous_model(inputs: Inputs, settings: RecordSettings) -> Part:
     lengths, jumps = np.diff(history.ends[deaths]), history.ages[:-1] - history.successors
     spans = np.linspace(0, max(8, lengths.max(), jumps.max()) + 0.5, 120)
     held, peaks = moved(months, history.age_at(months)), moved(history.ends[deaths], history.ages[deaths])
-    shift = f"Observed ages are moved to {frozen} along the fitted trend."
-    draw("stationary", "Age of the holder", "Age (years)", held, model.ages, model.stationary, shift)
+    shift = f"The trend is taken out of the observed ages, so that all stand as in {frozen}."
+    draw("stationary", "Age of the oldest person", "Age (years)", held, model.ages, model.stationary, shift)
     draw("peaks", "Holders' ages at death", "Age (years)", peaks, model.ages, model.peaks, shift)
-    density, alike = model.reigns(spans), "In the homogeneous model, falls and reigns have the same distribution."
-    draw("reigns", "Length of a reign", "Reign (years)", lengths, spans, density, "Completed reigns only.")
+    density, completed = model.reigns(spans), "A reign is one person's time with the title. Only completed ones count."
+    draw("reigns", "Length of a reign", "Reign (years)", lengths, spans, density, completed)
+    alike = "With births and death rates frozen, falls and reigns have the same distribution."
     draw("jumps", "Fall in age at a succession", "Fall (years)", jumps, spans, density, alike)
     return part

@@ -21,7 +21,9 @@ def test_the_reigns_to_august_2025_give_the_recomputed_hazard():
     assert {name: part.named[f"reigns.{name}"].estimate for name in expected} == pytest.approx(expected, rel=2e-3)
     rate = part.named["reigns.hazard"]
     assert [rate.lower, rate.upper] == pytest.approx(stats.chi2.ppf([0.025, 0.975], [136, 138]) / 2 / 69.826, rel=1e-3)
-    assert "36 holders died in 25.6 years" in part.findings[0] and "chosen after seeing the data" in part.findings[0]
+    assert (
+        "36 titleholders died in 25.6 years" in part.findings[0] and "chosen after seeing the data" in part.findings[0]
+    )
 
 
 def test_the_groups_of_age_the_periods_and_the_figure_add_up_to_the_whole():
@@ -65,4 +67,4 @@ def test_a_hazard_is_faulted_only_where_the_deaths_reject_it(deaths, conclusion)
 @pytest.mark.parametrize(("included", "told"), [(True, "their reigns, 68"), (False, "but Calment's, 67")])
 def test_the_summary_tells_of_the_reigns(included, told):
     found = RECORD.summary_among(Workspace().inputs("record"), RecordSettings(include_calment=included), True)
-    assert f"{told} holders died" in found.findings[-1]
+    assert f"{told} titleholders died" in found.findings[-1]

@@ -10,6 +10,7 @@ from lifespanlab.engine.analyses.record.settings import RecordSettings
 from lifespanlab.engine.analyses.record.study import study_of
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.workspace.workspace import Workspace
+from plain_words import faults
 from support import TITLEHOLDERS, analyse, csv_text, source
 from validation import record as validation
 
@@ -30,7 +31,7 @@ def test_table_2_and_section_2_4_are_reproduced(published):
     assert published["p_outlier@Jeanne Calment"].estimate == pytest.approx(0.000286, rel=0.01)
     assert published["mean_reign@2019"].estimate == pytest.approx(1.188, abs=0.003)
     assert published["backtest.alpha"].estimate == pytest.approx(0.01516, abs=1e-5)
-    assert any("ahead of the data" in finding for finding in published.findings)
+    assert any("years too high on average" in finding for finding in published.sections["Backtest"].findings)
 
 
 def test_table_3_is_reproduced(published):
@@ -80,7 +81,7 @@ def test_each_single_holder_left_out_of_the_real_list_is_named():
 
 
 def test_in_a_list_of_strangers_a_run_of_missing_holders_is_suspected():
-    strangers = re.sub(r"\b\d{4}(?=-)", lambda year: str(int(year[0]) + 4), TITLEHOLDERS).splitlines(keepends=True)
+    strangers = re.sub(r"\b\d{4}(?=-)", lambda year: str(int(year[0]) - 4), TITLEHOLDERS).splitlines(keepends=True)
     assert omissions_in("".join(strangers)) == []
     result = analyse("record", "".join(strangers[:45] + strangers[54:]))
     assert any("may be missing" in text and "so young a successor" in text for text in result.warnings)
@@ -89,19 +90,20 @@ def test_in_a_list_of_strangers_a_run_of_missing_holders_is_suspected():
 def test_the_track_record_stands_beside_the_forecast(result):
     summary, cases = " ".join(result.summary.findings), result.tables["hindcasts"].query("Method == 'Record process'")
     held = cases["Outcome"].between(cases["Lower"] - 0.003, cases["Upper"] + 0.003)
-    assert f"next 5 or 10 years held in {held.sum()} of 17 cases, and it scored better than a straight line" in summary
+    assert f"next 5 or 10 years held in {held.sum()} of 17 cases. It scored better than a straight line" in summary
     assert result["hindcast.crps"].estimate == pytest.approx(cases["CRPS"].mean())
     assert result["hindcast.crps@5"].estimate == pytest.approx(cases[cases["Years ahead"] == 5]["CRPS"].mean())
-    assert ". Its band from 1988 held the real age 49% of the time, and since 2000" in summary
+    assert "up to 11 January 1988" in summary and "band has held the real age 49% of the time" in summary
+    assert f"held {held.sum()} times in 17." in result.lead
     assert result["below_mean_since@2000"].estimate > 0.75
-    assert any("only 7 are independent" in text and "Calment alone sets 5" in text for text in result.findings)
+    assert any("only 7 are independent" in text and "Calment alone sets 5" in text for text in result.warnings)
     assert result.summary.as_of == date(2026, 8, 16)
 
 
 def test_a_short_list_claims_no_track_record():
     summary = analyse("record", through="1983-01-01").summary
     assert "The list is too short to try this forecast on the past." in summary.findings and not summary.pending
-    assert "since 2000" not in " ".join(summary.findings)
+    assert "Since 2000" not in " ".join(summary.findings)
 
 
 def test_calment_is_found_by_her_dates_and_leaves_a_lighter_tail(result):
@@ -114,7 +116,7 @@ def test_calment_is_found_by_her_dates_and_leaves_a_lighter_tail(result):
 def test_a_fit_on_its_boundary_gives_no_headline():
     result = analyse("record", ageing_rate="free", futures=0)
     assert not result.summary.headlines and np.isnan(result["record_year"].estimate)
-    assert "gives no forecast" in result.summary.findings[0]
+    assert "gives no forecast" in result.lead and not faults(result)
 
 
 def test_level_changes_no_verdict():
