@@ -32,7 +32,8 @@ def _hazard_by_age(study: Study, level: float) -> Figure:
         layers.append(Band(ages, lower, upper, colour=COLOURS[name]))
         layers.append(Line(ages, point.hazard(ages - SUPERCENTENARIAN_AGE)[0], TITLES[name], COLOURS[name]))
     caption = f"With {percent(level)} bands. The rising hazard is {study.hazards['rising'].source}."
-    return Figure("hazard_by_age", "The two hazards past 110", "Age (years)", "Hazard (per year)", layers, caption)
+    title, axes = "The risk of death past 110, flat or rising", ("Age (years)", "Hazard (per year)")
+    return Figure("hazard_by_age", title, *axes, layers, caption, subject=study.hazards["rising"].subject)
 
 
 def _flat_posterior(flat: SourcedHazard) -> Figure:
@@ -40,13 +41,14 @@ def _flat_posterior(flat: SourcedHazard) -> Figure:
     scores = np.linspace(-4, 4, 120)
     x = hazard.rate + hazard.std_error * scores
     normal = np.exp(-(scores**2) / 2) / (hazard.std_error * np.sqrt(2 * np.pi))
-    layers: list[Layer] = [Line(x, normal, "Frequentist normal curve", Colour.ORANGE, dashed=bool(flat.excesses))]
-    caption = f"The estimate and standard error {flat.source}. Open an IDL file for the posterior."
+    layers: list[Layer] = [Line(x, normal, "Normal approximation", Colour.ORANGE, dashed=bool(flat.excesses))]
+    caption = f"From the estimate and standard error {flat.source}. Open an IDL file for the posterior."
     if flat.excesses:
         logs = np.log(np.maximum(posterior.weights / np.gradient(posterior.rates), 1e-300))
         layers.insert(0, Line(x, np.exp(np.interp(x, posterior.rates, logs)), "Posterior"))
         caption = "Under the prior 1 / λ, with the truncation of the records."
-    return Figure("rate_posterior", "The flat hazard past 110", "Hazard λ (per year)", "Density", layers, caption)
+    title, axes = "How well the flat hazard is known", ("Hazard λ (per year)", "Density")
+    return Figure("rate_posterior", title, *axes, layers, caption, subject=flat.subject, folded=True)
 
 
 def uncertainty(inputs: Inputs, settings: MradSettings) -> Part:
@@ -61,17 +63,19 @@ def uncertainty(inputs: Inputs, settings: MradSettings) -> Part:
     for name, share in zip(parts, shares, strict=True):
         part.add(f"variance_share.{name}", share, "probability")
     part.findings.append(
-        f"Of the variance of the highest age, {shares[0]:.0%} is chance, {shares[1]:.0%} the rate and {shares[2]:.0%} "
-        f"the population, if the hazard is {study.chosen}. The choice between the two hazards is not counted."
+        f"Under the {study.chosen} hazard, {shares[0]:.0%} of the uncertainty (variance) of the highest age is sheer "
+        f"chance, {shares[1]:.0%} comes from the hazard's estimate and {shares[2]:.0%} from the number of people. The "
+        "choice between the two hazards comes on top."
     )
     names = [name.capitalize() for name in parts]
     layers = [Whiskers(np.arange(3), shares, 0 * shares, shares, horizontal=True, notes=names)]
-    title, caption = "Where the spread comes from", "Chance would remain even if rate and population were known."
+    title = "Where the uncertainty comes from"
+    caption = "Chance would remain even if the death rate and the population were known."
     part.figures.append(
         Figure("variance_shares", title, "Share of the variance", "", layers, caption, (0, 1), categories=names)
     )
     frame = pd.DataFrame({"Source": names, "Variance (years²)": list(parts.values()), "Share": shares})
-    part.tables.append(Table("variance", "Variance of the highest age", frame))
+    part.tables.append(Table("variance", "Variance of the highest age", frame, folded=True))
     return part
 
 
@@ -86,14 +90,22 @@ def what_if(inputs: Inputs, settings: MradSettings) -> Part:
             Band(factors, lower, upper, colour=COLOURS[name]),
             Line(factors, median, TITLES[name], COLOURS[name]),
         ]
-    title = "If the hazard past 110 changes"
+    title = "The highest age if the risk of death past 110 changes"
     caption = f"Medians and {percent(settings.level)} intervals. The number who reach 110 stays as projected."
-    part.figures.append(Figure("hazard_factor", title, "Factor on the hazard", "Highest age (years)", layers, caption))
+    part.figures.append(
+        Figure("hazard_factor", title, "Hazard, as a multiple of today's", "Highest age (years)", layers, caption)
+    )
     excesses = study.hazards["flat"].excesses
     posterior = pareto_posterior(excesses.data) if excesses else None
     if posterior is None:
-        part.findings.append("The forecast under the generalised Pareto law needs real records with a regular fit.")
+        part.warn(
+            "A third law, the generalised Pareto, is tried here once real records give a regular fit.", standing=True
+        )
         return part
+    part.methods.append(
+        "The forecast was repeated under a generalised Pareto law past 110, with a prior flat in its shape and in the "
+        "logarithm of its scale."
+    )
     ages = np.union1d(TABLE_AGES, np.arange(115.0, 151))
     flat, rising = (replace(study, chosen=name).maximum().reach(ages) for name in ("flat", "rising"))
     pareto = (maximum := replace(study, chosen="flat").maximum(posterior)).reach(ages)
@@ -111,11 +123,11 @@ def what_if(inputs: Inputs, settings: MradSettings) -> Part:
         Line(ages, rising, TITLES["rising"], COLOURS["rising"]),
         Line(ages, pareto, "Generalised Pareto", Colour.ORANGE),
     ]
-    title, caption = "What the flat hazard is worth", "The Pareto posterior lets the hazard rise or fall with age."
+    title, caption = "The forecast under a third law", "The Pareto law lets the hazard rise or fall with age."
     y_label = "Chance that someone reaches it"
     part.figures.insert(0, Figure("pareto_forecast", title, "Age (years)", y_label, layers, caption, y_range=(0, 1.03)))
     frame = pd.DataFrame(
         {"Age": ages.astype(int), "Flat hazard": flat, "Generalised Pareto": pareto, "Rising hazard": rising}
     )
-    part.tables.append(Table("pareto_probabilities", "Chance of reaching each age, under each law", frame))
+    part.tables.append(Table("pareto_probabilities", "Chance of reaching each age, under each law", frame, folded=True))
     return part

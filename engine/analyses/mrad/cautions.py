@@ -13,7 +13,7 @@ from lifespanlab.engine.datasets.people import Lifetimes
 from lifespanlab.engine.datasets.populations import Populations
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.inputs import Inputs
-from lifespanlab.engine.framework.results import Part
+from lifespanlab.engine.framework.results import Caution, Part
 from lifespanlab.engine.models.calibration.past_projections import Calibration
 from lifespanlab.engine.models.calibration.register import EXAGGERATED, Register
 from lifespanlab.engine.models.maximum_age.bundled_hazards import IDL_VERSION
@@ -35,8 +35,13 @@ _NOTHING_USABLE = (
 def warn(part: Part, inputs: Inputs, study: Study, settings: MradSettings) -> None:
     _about_hazards(part, inputs, study, settings)
     if study.factor != 1:
-        for _, quantity in part.headlines[:-1]:
-            part.warn(f"This is a what-if: the hazard past 110 is {study.factor:g} times the estimate.", quantity.name)
+        text = f"This is a what-if: the hazard past 110 is {study.factor:g} times the estimate."
+        part.cautions += [Caution(text, quantity.name) for _, quantity in part.headlines if quantity.name != _PEOPLE]
+    part.warn(
+        "Both hazards are carried far beyond the ages at which many deaths have been seen. Neither falls over time, "
+        "which may make both futures too low.",
+        standing=True,
+    )
     if study.projection:
         _about_countries(part, list(study.projection.medium), settings)
         _about_calibration(part, inputs, study.projection, study.calibration, settings)
@@ -74,9 +79,13 @@ def _about_hazards(part: Part, inputs: Inputs, study: Study, settings: MradSetti
 
 def _about_countries(part: Part, chosen: list[str], settings: MradSettings) -> None:
     if others := [country for country in chosen if not is_idl_country(country)]:
-        part.warn(f"The rate past 110 was not measured in {listed(others, 3)}; the IDL's is assumed.", "rate")
+        part.warn(
+            f"The hazard past 110 was not measured in {listed(others, 3)}, so that of the IDL is assumed.", "rate"
+        )
     elif not settings.countries and len(chosen) < len(IDL_COUNTRIES):
         part.warn(f"Only {len(chosen)} of the {len(IDL_COUNTRIES)} IDL countries are in these tables.", _PEOPLE)
+    elif not settings.countries:
+        part.warn(f"Only the IDL's countries are counted: {listed(chosen, len(chosen))}.", _PEOPLE, standing=True)
 
 
 def _about_calibration(

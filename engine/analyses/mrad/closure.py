@@ -88,15 +88,19 @@ def add_closure(part: Part, inputs: Inputs, dataset: Populations, settings: Mrad
     estimate, lower, upper = np.exp([mean_log, mean_log - margin, mean_log + margin])
     ratio = part.keep(Quantity(_RATIO, estimate, np.nan, lower, upper, interval="Wald, log scale"))
     recorded = "the hazard in that country's records" if named else f"the hazard in {records.label}"
-    part.findings.append(f"For women aged 105-109, the closure for {country} gives {ratio.phrase} times {recorded}.")
+    part.findings.append(
+        f"For women aged 105-109, the projection for {country} assumes {ratio.phrase} times {recorded}."
+    )
     margins = root * np.sqrt(np.diag(covariance))
     observed, low, high = np.exp([logs, logs - margins, logs + margins])
     layers: list[Layer] = [
-        Whiskers(_AGES + 0.5, observed, low, high, f"Records, {percent(settings.level)}", Colour.INK),
-        Line(_AGES + 0.5, closure, f"Kannisto closure, {country}", Colour.ORANGE),
+        Whiskers(_AGES + 0.5, observed, low, high, "Records", Colour.INK),
+        Line(_AGES + 0.5, closure, "Assumed by the projection", Colour.ORANGE),
     ]
-    title = f"Women's hazard at 105-109: {country if named else records.label}"
-    caption = f"{women.data.size:,.0f} records, allowing for truncation."
-    part.figures.append(Figure("closure_hazard", title, "Age (years)", "Hazard (per year)", layers, caption))
+    title = "The hazard at 105-109, assumed and observed"
+    subject = f"{women.data.size:,.0f} women past 105 in {country if named else records.label}"
+    caption = f"The projection for {country} uses Kannisto's law. The intervals are {percent(settings.level)}."
+    axes = "Age (years)", "Hazard (per year)"
+    part.figures.append(Figure("closure_hazard", title, *axes, layers, caption, subject=subject))
     frame = pd.DataFrame({"Age": _AGES, "Closure": closure, "Records": observed, "Lower": low, "Upper": high})
-    part.tables.append(Table("closure", title, frame, caption))
+    part.tables.append(Table("closure", title, frame, caption, subject, folded=True))

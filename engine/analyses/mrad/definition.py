@@ -1,6 +1,7 @@
 from lifespanlab.engine.analyses.mrad import assumptions, highest_age, hindcast, population, summary
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
+from lifespanlab.engine.framework.labels import Labels
 
 MRAD = Analysis(
     "mrad",
@@ -21,4 +22,5 @@ MRAD = Analysis(
         Section("Uncertainty", assumptions.uncertainty),
         Section("What if", assumptions.what_if),
     ),
+    labels=Labels.in_package(__package__),
 )

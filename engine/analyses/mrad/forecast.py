@@ -3,6 +3,7 @@
 The forecasts are kept on the history. They hold arrays only, and so keep no other dataset open.
 """
 
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -16,13 +17,13 @@ from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.models.calibration.past_projections import Calibration, calibrate, projected_in_past
 from lifespanlab.engine.models.calibration.register import Register
-from lifespanlab.engine.models.forecasts.forecast import Forecast
+from lifespanlab.engine.models.forecasts.forecast import Forecast, ForecastOfLives
 from lifespanlab.engine.models.forecasts.hindcast import SPANS, TrackRecord, hindcast, past_periods
 from lifespanlab.engine.models.forecasts.history import History
 from lifespanlab.engine.models.maximum_age.bundled_hazards import IDL_VERSION, ORIGINS
 from lifespanlab.engine.models.maximum_age.supercentenarians import Entrants, MradForecast, Supercentenarians
 from lifespanlab.engine.models.projection.cohorts import medium_entrants
-from lifespanlab.engine.models.projection.countries import are_the_idl_countries
+from lifespanlab.engine.models.projection.countries import IDL_COUNTRIES, are_the_idl_countries
 
 FIRST_MRAD_ORIGIN = ORIGINS[0]
 # Of those who reached 110 more than this many years before the origin, one in 60,000 is still alive.
@@ -31,15 +32,17 @@ _LOOK_BACK = 15
 _DRAWS = 200
 # A file of trajectories for no named place, or for the UN's world, stands for everyone.
 _THE_WORLD = ("", "900", "world")
+_TAKES_ARTICLE = re.compile(r"^United |Republic|Islands$|^(Netherlands|Philippines|World)$")
+_MOST_WORDS_IN_A_PLACE = 5
 
 
-def forecast_of(inputs: Inputs, settings: MradSettings, history: History) -> Forecast:
+def forecast_of(inputs: Inputs, settings: MradSettings, history: History) -> ForecastOfLives:
     """Under the hazard that the settings choose."""
     return _forecast(history, study_of(inputs, settings).people())
 
 
 @derived(of="history", keep=2)
-def _forecast(history: History, people: Supercentenarians) -> Forecast:
+def _forecast(history: History, people: Supercentenarians) -> ForecastOfLives:
     return MradForecast(people, history)
 
 
@@ -62,7 +65,15 @@ def other_countries(inputs: Inputs, settings: MradSettings) -> str:
     countries = choose_countries(un_tables(inputs), settings.countries)
     if are_the_idl_countries(countries):
         return ""
-    return listed(list(countries)) if len(countries) <= 2 else f"{len(countries)} countries"
+    names = listed([f"the {name}" if _TAKES_ARTICLE.search(name) else name for name in countries])
+    short = len(countries) == 1 or (len(countries) == 2 and len(names.split()) <= _MOST_WORDS_IN_A_PLACE)
+    return names if short else f"{len(countries)} countries"
+
+
+def place_of(inputs: Inputs, settings: MradSettings) -> str:
+    """As it would follow "in"."""
+    usual = "the file's countries" if inputs.find(Trajectories) else f"{len(IDL_COUNTRIES)} countries"
+    return other_countries(inputs, settings) or usual
 
 
 def last_entry_year(inputs: Inputs, settings: MradSettings) -> float:

@@ -1,6 +1,7 @@
 """The flat and the rising hazard past 110: fitted to the open records, or else the bundled figures."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
@@ -15,14 +16,14 @@ from lifespanlab.engine.analyses.common.records import (
 )
 from lifespanlab.engine.analyses.common.sampling_cautions import idl_release
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
-from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, SUPERCENTENARIAN_AGE, day_in_year
+from lifespanlab.engine.datasets.dates import DAYS_PER_YEAR, SUPERCENTENARIAN_AGE, day_in_year, to_date
 from lifespanlab.engine.datasets.people import Lifetimes, Windows
 from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.figures import Colour
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.models.lifetimes.likelihood import Observations
-from lifespanlab.engine.models.maximum_age.bundled_hazards import IDL_VERSION, bundled_hazard
+from lifespanlab.engine.models.maximum_age.bundled_hazards import IDL_THROUGH, IDL_VERSION, bundled_hazard
 from lifespanlab.engine.models.maximum_age.hazard import HazardEstimate, flat_hazard, rising_hazard
 
 HAZARDS = ("flat", "rising")
@@ -42,12 +43,25 @@ class SourcedHazard:
     excesses: Excesses | None = None
 
     @property
+    def data(self) -> str:
+        return (idl_release(self.dataset) or self.dataset.label) if self.dataset else IDL_VERSION
+
+    @property
+    def last_day(self) -> date:
+        """Of the last death among the records. Undated ones are taken to be no later than the bundled figures."""
+        died = self.excesses.people["died"].max() if self.excesses else np.nan
+        return IDL_THROUGH if np.isnan(died) else to_date(died)
+
+    @property
+    def subject(self) -> str:
+        return f"People past {self.estimate.from_age:g} in {self.data}"
+
+    @property
     def source(self) -> str:
         """Such as 'fitted to 13,685 records past 105 in IDL version 3'."""
         if np.isnan(self.estimate.records):
             return f"published for {IDL_VERSION}"
-        where = (idl_release(self.dataset) or self.dataset.label) if self.dataset else IDL_VERSION
-        return f"fitted to {self.estimate.records:,.0f} records past {self.estimate.from_age:g} in {where}"
+        return f"fitted to {self.estimate.records:,.0f} records past {self.estimate.from_age:g} in {self.data}"
 
 
 def real_records(inputs: Inputs, settings: MradSettings) -> Records | None:

@@ -1,5 +1,7 @@
 """How the projection has fared against registered deaths, before and after calibration."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -37,6 +39,16 @@ def hindcast(inputs: Inputs, settings: MradSettings) -> Part:
         _by_country(part, test, calibrated, left_out, settings)
         _by_period(part, test, calibrated, _unseen_years(part, inputs, test, settings), settings.level)
         _each_count(part, test, calibrated)
+        # These are about the countries with counts, whichever are forecast.
+        count = len(set(test.countries))
+        place = f"{count} countries" if count > 1 else test.countries[0]
+        subject = f"Deaths at 110 and over in {place}, {test.years[0]}-{test.years[1]}"
+        part.figures = [replace(each, subject=subject) for each in part.figures]
+        part.tables = [replace(each, subject=subject) for each in part.tables]
+        part.methods.append(
+            f"The projection was checked by starting it from {test.base} and comparing it with the deaths since, with "
+            "each country left out of its own calibration."
+        )
     else:
         part.findings.append(f"{dataset.label} has no past population of a country with registered deaths.")
     add_closure(part, inputs, dataset, settings)
@@ -76,10 +88,9 @@ def _by_country(part: Part, test: Backtest, calibrated: Array, left_out: Array, 
     part.add("hindcast.countries", tried.sum())
     part.add("hindcast.countries_covered", held.sum())
     part.findings.append(
-        f"Started from {test.base}, the projection gives {total.text} deaths at 110 and over in {test.years[0]}-"
-        f"{test.years[1]}; the registers have {registered.sum():,.0f}. With each country "
-        f"left out of its own calibration, the {percent(level)} interval holds its count in {held.sum()} of "
-        f"{tried.sum()}."
+        f"Started from {test.base}, the uncalibrated projection gives {total.text} deaths at 110 and over in "
+        f"{test.years[0]}-{test.years[1]}, where {registered.sum():,.0f} were counted. Calibrated on the other "
+        f"countries, its {percent(level)} interval holds the count in {held.sum()} of {tried.sum()} countries."
     )
     order = np.argsort(-registered, kind="stable")
     frame = pd.DataFrame(
@@ -97,19 +108,20 @@ def _by_country(part: Part, test: Backtest, calibrated: Array, left_out: Array, 
     rows, listed = np.arange(len(names)), frame["Country"].tolist()
     drawn = np.maximum([registered, before, median, lower, upper], _NONE_AT)
     registered, before, median, lower, upper = drawn[:, order]
-    label = f"Calibrated on the others, {percent(level)}"
     layers: list[Layer] = [
-        Whiskers(rows, median, lower, upper, label, horizontal=True, notes=listed),
+        Whiskers(rows, median, lower, upper, "Calibrated on the others", horizontal=True, notes=listed),
         Points(before, rows, _BEFORE, Colour.ORANGE, listed),
         Points(registered, rows, "Registered", Colour.INK, listed, size=9, hollow=True),
     ]
     title, x_label = f"Projected from {test.base}, by country", f"Deaths at 110+, {test.years[0]}-{test.years[1]}"
     estimated = "totals that are partly estimates, and " if settings.calibrate_on == "counts" else ""
-    caption = f"Without {estimated}the USA's register, whose ages are exaggerated. {_CREDIT}"
+    caption = (
+        f"With {percent(level)} intervals. Left out are {estimated}the USA's register, whose ages are exaggerated."
+    )
     part.figures.append(
         Figure("hindcast_by_country", title, x_label, "", layers, caption, log_x=True, categories=listed)
     )
-    part.tables.append(Table("hindcast", title, frame.reset_index(drop=True), caption))
+    part.tables.append(Table("hindcast", title, frame.reset_index(drop=True), f"{caption} {_CREDIT}"))
 
 
 def _unseen_years(part: Part, inputs: Inputs, first: Backtest, settings: MradSettings) -> tuple[Backtest, Array] | None:
@@ -122,10 +134,10 @@ def _unseen_years(part: Part, inputs: Inputs, first: Backtest, settings: MradSet
         return None
     forecast = part.keep(_predicted("hindcast.unseen", draws, settings.level))
     registered = part.add("hindcast.unseen_registered", test.registered.sum().round(), "people")
-    before = part.add("hindcast.unseen_uncalibrated", test.uncalibrated.sum().round(), "people")
+    part.add("hindcast.unseen_uncalibrated", test.uncalibrated.sum().round(), "people")
     part.findings.append(
         f"Started from {test.base} and knowing deaths only to {through}, it forecasts {forecast.phrase} for "
-        f"{test.years[0]}-{test.years[1]}, against {registered.text} registered and {before.text} uncalibrated."
+        f"{test.years[0]}-{test.years[1]}, where {registered.text} were counted."
     )
     return test, draws
 
@@ -142,16 +154,16 @@ def _by_period(
     median, lower, upper = _interval(_summed(calibrated, test.blocks), level)
     layers: list[Layer] = [
         Line(years, _summed(test.uncalibrated, test.blocks), _BEFORE, Colour.ORANGE),
-        Whiskers(years - 0.4, median, lower, upper, f"Calibrated, {percent(level)}"),
+        Whiskers(years - 0.4, median, lower, upper, "Calibrated"),
     ]
     if unseen:
         later, draws = unseen
         median, lower, upper = _interval(_summed(draws, later.blocks), level)
         position = _middle_years(np.unique(later.blocks)) + 0.4
-        layers.append(Whiskers(position, median, lower, upper, f"Forecast from {later.base}", Colour.GREEN))
+        layers.append(Whiskers(position, median, lower, upper, "Forecast from a later start", Colour.GREEN))
     layers.append(Points(years, _summed(test.registered, test.blocks), "Registered", size=9, hollow=True))
     title = f"Projected from {test.base}, by period"
-    caption = "Each period has the countries with a count. The calibration has seen these deaths; the forecast has not."
+    caption = f"With {percent(level)} intervals. Each period holds only the countries that have a count for it."
     part.figures.append(Figure("hindcast_by_period", title, "Middle of five years", "Deaths at 110+", layers, caption))
 
 
@@ -167,11 +179,8 @@ def _each_count(part: Part, test: Backtest, calibrated: Array) -> None:
         Points(registered, after, "Calibrated", Colour.BLUE, notes),
     ]
     title, caption = "Each country in each period", f"A count of none is drawn at {_NONE_AT:g}."
-    part.figures.append(
-        Figure(
-            "hindcast_counts", title, "Registered deaths", "Projected deaths", layers, caption, log_x=True, log_y=True
-        )
-    )
+    axes = "Registered deaths", "Projected deaths"
+    part.figures.append(Figure("hindcast_counts", title, *axes, layers, caption, log_x=True, log_y=True, folded=True))
     frame = pd.DataFrame(dict(zip(("Registered", _BEFORE, "Calibrated"), values.round(1), strict=True)))
     frame.insert(0, "Country and period", notes)
-    part.tables.append(Table("hindcast_periods", title, frame, _CREDIT))
+    part.tables.append(Table("hindcast_periods", title, frame, _CREDIT, folded=True))

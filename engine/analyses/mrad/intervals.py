@@ -9,7 +9,6 @@ from lifespanlab.engine.analyses.mrad.hazards import COLOURS, TITLES
 from lifespanlab.engine.framework.arrays import Array, first_crossing, tails
 from lifespanlab.engine.framework.figures import Band, Colour, Layer, Line
 from lifespanlab.engine.framework.results import Part, Quantity
-from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.models.forecasts.forecast import Chances
 
 POSTERIOR = "posterior quantiles"
@@ -79,8 +78,8 @@ class Fan:
     def layers(self, label: str = "Median", colour: Colour = Colour.BLUE) -> list[Layer]:
         lower, first_quartile, median, third_quartile, upper = self.quantiles
         return [
-            Band(self.years, lower, upper, percent(self.level), colour, opacity=0.13),
-            Band(self.years, first_quartile, third_quartile, "50%", colour, opacity=0.28),
+            Band(self.years, lower, upper, "Interval", colour, opacity=0.13),
+            Band(self.years, first_quartile, third_quartile, "Middle half", colour, opacity=0.28),
             Line(self.years, median, label, colour),
         ]
 

@@ -12,6 +12,7 @@ from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Li
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Quantity, Table
+from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.models.maximum_age.supercentenarians import entrants_per_head
 from lifespanlab.engine.models.projection.simulation import Projection
 
@@ -55,16 +56,16 @@ def population(inputs: Inputs, settings: MradSettings) -> Part:
     alive = _alive(study, dates, settings.seed)
     fan = Fan(dates[1:], np.quantile(alive, fan_probabilities(settings.level), axis=0), settings.level)
     part.quantities += fan.quantities("population_110_114", "people", POSTERIOR)
-    made = "projected, calibrated" if study.calibration else "projected"
-    origin = f"{made}, and thinned by equation 5" if study.projection else f"from the file, read in {settings.unit}"
-    caption = f"{len(alive):,} trajectories, {origin}."
+    made = "projected and calibrated" if study.calibration else "projected"
+    origin = f"{made} futures" if study.projection else f"trajectories in the file, read in {settings.unit}"
+    caption = f"The median and {percent(settings.level)} interval of {len(alive):,} {origin}."
     layers = fan.layers()
     if study.calibration:
         counted_by_paper = np.diff(study.uncalibrated().entrants.total_by(dates))
         paper = np.median(counted_by_paper, axis=0) / entrants_per_head(study.hazard.point)
-        layers.append(Line(fan.years, paper, "Uncalibrated median", Colour.ORANGE, dashed=True))
+        layers.append(Line(fan.years, paper, "Without calibration", Colour.ORANGE, dashed=True))
     part.figures.append(Figure("population_fan", "People alive aged 110-114", "Year", "People", layers, caption))
-    part.tables.append(Table("population", "People alive aged 110-114", fan.frame().round()))
+    part.tables.append(Table("population", "People alive aged 110-114", fan.frame().round(), caption, folded=True))
     if projection := study.projection:
         counted = slice(settings.from_year - projection.base, study.last_entry - projection.base)
         totals = pd.Series({country: path[counted].sum() for country, path in projection.medium.items()})
@@ -79,11 +80,13 @@ def population(inputs: Inputs, settings: MradSettings) -> Part:
             Line(years[counted], projection.medium[country][counted], country, nth_colour(index))
             for index, country in enumerate(totals.index[:6])
         ]
-        title, caption = "People reaching 110 each year", "On the UN's medium path, for the countries with most."
+        title, caption = "People reaching 110 each year", "On the UN's medium path of death rates."
+        caption += f" These are the {len(layers)} countries with most." * (len(totals) > len(layers))
         caption += " The calibration moves in steps of five years." if study.calibration else ""
         part.figures.append(Figure("entrants_by_country", title, "Year", "People a year", layers, caption, log_y=True))
         frame = totals.round().rename_axis("Country").reset_index(name="People reaching 110")
-        part.tables.append(Table("countries", "By country, on the medium path", frame))
+        title, caption = f"People reaching 110 by {study.last_entry}", "On the UN's medium path of death rates."
+        part.tables.append(Table("countries", title, frame, caption))
         _life_expectancy(part, inputs.need(Populations), projection, years, totals.index[0])
     return part
 
@@ -107,8 +110,11 @@ def _life_expectancy(part: Part, dataset: Populations, projection: Projection, y
             Line(bounds[0], bounds[1], "UN's 95% bounds", Colour.ORANGE, True),
             Line(bounds[0], bounds[2], "", Colour.ORANGE, True),
         ]
-    title, caption = f"Life expectancy of women: {largest}", "The spread is fitted to past gains in the IDL countries."
-    part.figures.append(Figure("life_expectancy", title, "Year", "Life expectancy at birth (years)", layers, caption))
+    title, axes = "Projected life expectancy", ("Year", "Life expectancy at birth (years)")
+    caption = "The spread is fitted to past gains in life expectancy in the 13 countries of the IDL."
+    part.figures.append(
+        Figure("life_expectancy", title, *axes, layers, caption, subject=f"Women, {largest}", folded=True)
+    )
     rows = []
     compared = list(projection.medium) if any(name.startswith("e0") for name in dataset.grids) else []
     for country in tracked(compared, "Comparing with the UN's bounds"):

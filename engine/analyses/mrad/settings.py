@@ -9,7 +9,7 @@ class MradSettings:
     from_year: int = setting(
         2020,
         "int",
-        "From",
+        "Count from",
         "People who reach 110 from this year on are counted.",
         group="Period",
         low=2000,
@@ -19,7 +19,7 @@ class MradSettings:
     to_year: int = setting(
         2100,
         "int",
-        "To",
+        "Forecast to",
         "The horizon. People count if they reach 110 at least 20 years before it.",
         group="Period",
         low=2025,
@@ -42,9 +42,9 @@ class MradSettings:
         "registered",
         "choice",
         "Calibration",
-        "Correct the projection by how far it missed the deaths registered at 110, or keep the paper's method.",
+        "Correct the projection by how far it missed the deaths registered at 110, or leave it as it is.",
         group="Population",
-        choices={"registered": "To registered deaths", "none": "None, as in the paper"},
+        choices={"registered": "To registered deaths", "none": "None, as published"},
         main=True,
         formerly="none",
     )
@@ -103,7 +103,7 @@ class MradSettings:
         "flat",
         "choice",
         "Hazard past 110",
-        "Flat, as in the paper, or rising with age as it does past 105. Both are always shown; this one leads.",
+        "The risk of death: flat, or rising with age as it does past 105. Both are always shown; this one leads.",
         group="Hazard",
         choices={"flat": "Flat", "rising": "Rising with age"},
         main=True,

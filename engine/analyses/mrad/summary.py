@@ -1,11 +1,13 @@
-"""The finding."""
+"""The answer and its evidence."""
 
 from datetime import date
 
 import numpy as np
 
+from lifespanlab.engine.analyses.common.forecast_words import age_text, interval_text, lead_of, named_age, year_text
 from lifespanlab.engine.analyses.mrad.cautions import warn
-from lifespanlab.engine.analyses.mrad.highest_age import QUOTED_AGES
+from lifespanlab.engine.analyses.mrad.forecast import place_of
+from lifespanlab.engine.analyses.mrad.highest_age import PAPERS_AGES, quoted_ages
 from lifespanlab.engine.analyses.mrad.intervals import (
     POSTERIOR,
     keep_for_each_hazard,
@@ -14,23 +16,25 @@ from lifespanlab.engine.analyses.mrad.intervals import (
     probabilities,
     record_year,
 )
+from lifespanlab.engine.analyses.mrad.methods import people_and_hazards
 from lifespanlab.engine.analyses.mrad.population import people_reaching_110
 from lifespanlab.engine.analyses.mrad.settings import MradSettings
 from lifespanlab.engine.analyses.mrad.study import Study, register_of, study_of
-from lifespanlab.engine.datasets.dates import CALMENT_AGE, to_date
+from lifespanlab.engine.datasets.dates import CALMENT_AGE, SUPERCENTENARIAN_AGE
 from lifespanlab.engine.datasets.populations import Populations
 from lifespanlab.engine.framework.arrays import tails, weighted_quantiles
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity
-from lifespanlab.engine.framework.wording import in_unit
+from lifespanlab.engine.framework.wording import chance, in_unit, percent
 from lifespanlab.engine.inference.profile import critical_root
-from lifespanlab.engine.models.maximum_age.bundled_hazards import IDL_THROUGH
 from lifespanlab.engine.models.maximum_age.hazard import HazardEstimate
 
 # The uncalibrated chance of a record is quoted beside the calibrated one where they differ by this much.
 _CHANCE_GAP = 0.02
-_IF = {"flat": "stays flat", "rising": "goes on rising with age"}
+# Where the record has a lower chance than this under both hazards, the answer is about the likely highest age alone.
+_WITHIN_REACH = 0.25
+_COURSE = {"flat": "stays flat", "rising": "keeps rising"}
 
 
 def summarise(inputs: Inputs, settings: MradSettings) -> Part:
@@ -43,15 +47,27 @@ def summarise(inputs: Inputs, settings: MradSettings) -> Part:
     if study.calibration:
         uncalibrated = study.uncalibrated().people().reached(record, study.horizon)
         part.add("uncalibrated.p_record_by", uncalibrated.estimate[0], "probability")
-    _feature_both_futures(part, study, record)
-    part.feature(f"Reach 110 by {study.last_entry}", people)
-    method, place = _method_and_place(inputs, study, settings)
-    chosen, other = (part.named[f"{hazard}.p_reach@{QUOTED_AGES[0]:g}"].text for hazard in futures)
+    place = place_of(inputs, settings)
+    fallen = [part.named[f"{hazard}.p_record_by@{study.horizon}"].estimate for hazard in futures]
+    about_record = bool(settings.record_age) or max(fallen) >= _WITHIN_REACH
+    part.lead = _lead(part, study, place, record if about_record else None, settings.level)
+    part.subject = f"People who reach 110 in {place} from {settings.from_year} on"
+    _feature(part, study, record, about_record)
+    age = quoted_ages(study)[0]
+    chosen, other = (chance(each.maximum().reach(np.array([age]))[0]) for each in futures.values())
     part.findings += [
         _both_futures(part, study, record),
-        f"{method}, about {people.text} people reach 110 from {settings.from_year} to {study.last_entry}{place}. The "
-        f"chance that one of them reaches {QUOTED_AGES[0]:g} is {chosen}, or {other} under the {study.other} hazard.",
+        f"In {place}, {people.phrase} people reach 110 from {settings.from_year} to {study.last_entry}. The "
+        f"chance that one of them reaches {age:g} is {chosen} under the {study.chosen} hazard, and {other} under the "
+        f"{study.other} hazard.",
         _both_hazards(study, part.named["rising.slope"]),
+        _origin_of_people(part, inputs, study, settings),
+    ]
+    part.methods += [
+        f"The maximum reported age at death by {study.horizon} was forecast after @pearce2021.",
+        *people_and_hazards(inputs, settings),
+        f"The distribution of the maximum was averaged over the trajectories and over the posterior of each hazard, "
+        f"and the {percent(settings.level)} intervals are its posterior quantiles.",
     ]
     if study.projection:
         part.options["countries"] = inputs.need(Populations).grids["popF"].countries
@@ -67,50 +83,82 @@ def _future(study: Study, record: float, level: float) -> list[Quantity]:
     return [
         predicted("mrad", maximum.quantiles(median_and_ends(level)), "years"),
         Quantity("p_record", maximum.reach(np.array([record]))[0], unit="probability"),
-        *probabilities("p_reach", QUOTED_AGES, maximum.chances(QUOTED_AGES), level),
+        *probabilities("p_reach", PAPERS_AGES, maximum.chances(PAPERS_AGES), level),
         *probabilities("p_record_by", years[-1:], people.reached(record, horizon), level),
         record_year(years, people.reached(record, years), level),
         predicted(f"mrad@{horizon}", people.highest_by(horizon, median_and_ends(level)), "years"),
     ]
 
 
-def _feature_both_futures(part: Part, study: Study, record: float) -> None:
-    """The record's median year if both hazards have one before the horizon, and else its chance by then."""
+def _lead(part: Part, study: Study, place: str, record: float | None, level: float) -> str:
     hazards, horizon = (study.chosen, study.other), study.horizon
+    first, second = (part.named[f"{hazard}.mrad@{horizon}"] for hazard in hazards)
+    if first.estimate <= SUPERCENTENARIAN_AGE:
+        start = int(study.entrants.years[0])
+        return f"In {place}, the odds are against anyone reaching {SUPERCENTENARIAN_AGE:g} from {start} to {horizon}."
+    # The forecast knows nothing of younger ages, so a lower end of 110 means that nobody may get so far.
+    spans = [
+        f"{'under ' * bool(each.lower <= SUPERCENTENARIAN_AGE)}{each.lower:.0f} to {each.upper:.0f}"
+        for each in (first, second)
+    ]
+    answer = (
+        f"In {place}, the highest age by {horizon} is about {first.estimate:.0f} ({interval_text(spans[0], level)}) if "
+        f"the risk of death {_COURSE[study.chosen]} past 110, or {second.estimate:.0f} ({spans[1]}) if it "
+        f"{_COURSE[study.other]}."
+    )
+    scaled = f"That risk is multiplied by {study.factor:g}." * (study.factor != 1)
+    years = [part.named[f"{hazard}.record_year"].estimate for hazard in hazards]
+    if record is None or np.isinf(years).all():
+        return lead_of(answer, scaled)
+    when = " or ".join(year_text(year, horizon) for year in years)
+    event = "The record falls" if record == CALMENT_AGE else f"Someone reaches {age_text(record)}"
+    return lead_of(answer, scaled, f"{event} {'around ' * bool(np.isfinite(years[0]))}{when}, respectively.")
+
+
+def _feature(part: Part, study: Study, record: float, about_record: bool) -> None:
+    """The record's median year if both hazards have one before the horizon, and else its chance by then."""
+    hazards, horizon, age = (study.chosen, study.other), study.horizon, age_text(record)
+    cards = {f"mrad@{horizon}": f"Highest age by {horizon}"}
     if all(np.isfinite(part.named[f"{hazard}.record_year"].estimate) for hazard in hazards):
-        record_card = f"Year of {record:.2f}", "record_year"
-    else:
-        record_card = f"{record:.2f} by {horizon}", f"p_record_by@{horizon}"
-    for caption, name in (record_card, (f"Highest age by {horizon}", f"mrad@{horizon}")):
+        cards = {"record_year": f"Year {age} is reached"} | cards
+    elif about_record:
+        cards = {f"p_record_by@{horizon}": f"Chance of {age} by {horizon}"} | cards
+    for name, caption in cards.items():
         for hazard in hazards:
-            part.feature(f"{caption}, {hazard}", part.named[f"{hazard}.{name}"])
+            part.feature(f"{caption}, {hazard} hazard", part.named[f"{hazard}.{name}"])
+    if not about_record:
+        part.feature(f"People who reach 110 by {study.last_entry}", part.named["people_reaching_110"])
 
 
 def _both_futures(part: Part, study: Study, record: float) -> str:
-    def chance_and_year(hazard: str, paper: Quantity | None = None) -> str:
+    def chance_and_year(hazard: str) -> str:
         fallen, year = (part.named[f"{hazard}.{name}"] for name in (f"p_record_by@{study.horizon}", "record_year"))
-        aside = f" ({paper.text} uncalibrated)" if paper and abs(paper.estimate - fallen.estimate) > _CHANCE_GAP else ""
-        return fallen.text + aside + (f", with even odds by {year.text}" if np.isfinite(year.estimate) else "")
+        return fallen.text + (f", with even odds by {year.text}" if np.isfinite(year.estimate) else "")
 
-    chosen = chance_and_year(study.chosen, part.named.get("uncalibrated.p_record_by"))
     return (
-        f"If the hazard past 110 {_IF[study.chosen]}, the chance that someone has reached {record:.2f} by "
-        f"{study.horizon} is {chosen}. If it {_IF[study.other]}, the chance is {chance_and_year(study.other)}."
+        f"If the hazard past 110 {_COURSE[study.chosen]}, the chance that someone has reached {named_age(record)} by "
+        f"{study.horizon} is {chance_and_year(study.chosen)}. If it {_COURSE[study.other]}, the chance is "
+        f"{chance_and_year(study.other)}."
     )
 
 
-def _method_and_place(inputs: Inputs, study: Study, settings: MradSettings) -> tuple[str, str]:
+def _origin_of_people(part: Part, inputs: Inputs, study: Study, settings: MradSettings) -> str:
     if not study.projection:
-        return f"With the trajectories file used as it is, in {settings.unit} and not calibrated", ""
-    countries = list(study.projection.medium)
-    place = f" in {listed(countries)}" if len(countries) <= 2 else f" in {len(countries)} countries"
+        return f"The file of trajectories is used as it is, in {settings.unit} and without calibration."
     if not (calibration := study.calibration):
-        return "By the paper's method, uncalibrated", place
+        return "The number of people is projected from the UN's tables, without calibration."
     register = register_of(inputs, settings, settings.calibrate_through)
     added = {period.country for period in register.added.intersection(calibration.periods)}
     own = f", the open counts of {listed([name for key, name in register.opened if key in added], 2)} among them"
     basis, (first, last) = "counted" if settings.calibrate_on == "counts" else "registered", calibration.years
-    return f"Calibrated to deaths {basis} in {first}-{last}{own if added else ''}", place
+    text = (
+        f"The number of people is projected from the UN's tables, and calibrated to the deaths at 110 that were "
+        f"{basis} in {first}-{last}{own if added else ''}."
+    )
+    fallen, plain = part.named[f"p_record_by@{study.horizon}"], part.named["uncalibrated.p_record_by"]
+    if abs(plain.estimate - fallen.estimate) > _CHANCE_GAP:
+        text += f" Without that, the chance of {fallen.text} above would be {plain.text}."
+    return text
 
 
 def _hazard_at_110(name: str, hazard: HazardEstimate, level: float, factor: float = 1.0) -> Quantity:
@@ -152,8 +200,7 @@ def _both_hazards(study: Study, slope: Quantity) -> str:
 
 def _last_day_known(study: Study) -> date:
     """The latest of the records behind the hazards, the base population and the deaths of the calibration."""
-    last_deaths = [each.excesses.people["died"].max() if each.excesses else np.nan for each in study.hazards.values()]
-    days = [IDL_THROUGH if np.isnan(died) else to_date(died) for died in last_deaths]
+    days = [hazard.last_day for hazard in study.hazards.values()]
     if study.projection:
         days.append(date(study.projection.base, 7, 1))
     if study.calibration:

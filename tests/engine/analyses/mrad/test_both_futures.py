@@ -42,7 +42,7 @@ def test_the_plain_names_follow_the_setting_and_both_futures_are_always_given():
             assert result[name].estimate == flat[f"{hazard}.{name}"].estimate == rising[f"{hazard}.{name}"].estimate
         assert flat[name].estimate != rising[name].estimate
     assert (flat["rate"].estimate, rising["rate"].estimate) == (0.733, flat["rising.hazard@110"].estimate)
-    for result, first in ((flat, "stays flat"), (rising, "goes on rising")):
+    for result, first in ((flat, "stays flat"), (rising, "keeps rising")):
         finding = result.summary.findings[0]
         assert finding.startswith(f"If the hazard past 110 {first}")
         assert finding.index(result["p_record_by@2100"].text) < finding.index("If it")

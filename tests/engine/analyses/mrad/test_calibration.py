@@ -182,6 +182,7 @@ def test_simulated_deaths_never_enter_the_calibration():
 def test_an_older_register_without_a_basis_is_told_of():
     older = RegisteredDeaths("older", REGISTER.periods.query("basis != 'validated'").drop(columns="basis"))
     few = MradSettings(countries=("Japan",), trajectories=20)
-    assert "older copy" in summarise(inputs(register=older), few).warnings[0]
+    assert "older copy" in summarise(inputs(register=older), few).warnings[-1]
     reported = [summarise(inputs(register=each), replace(few, calibrate_on="reported")) for each in (older, REGISTER)]
-    assert reported[0].findings == reported[1].findings and not reported[0].warnings
+    assert reported[0].findings == reported[1].findings
+    assert all(caution.standing for caution in reported[0].cautions)
