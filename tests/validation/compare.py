@@ -1,5 +1,6 @@
 """Compare's pool, and its verdict on a limit in worlds whose titleholders and records are the same simulated lives."""
 
+from collections import defaultdict
 from functools import partial
 
 import numpy as np
@@ -26,7 +27,7 @@ from validation.record import (
     population,
 )
 
-RECORDS = 1100
+RECORDS, ASKED_YEAR = 1100, 2050
 
 
 def flat(cumulative):
@@ -65,33 +66,50 @@ def _year_by_process(history, age, rng):
     return np.min(future.born[future.ages >= age] + age, initial=np.inf)
 
 
+def _reaching_105(years):
+    """People a year. After the list's end, their number grows by 2% a year."""
+    return PEOPLE * GROWTH * np.exp(np.where(years < END, GROWTH, 0.02) * (years - END))
+
+
 def _year_under(law, history, age, rng):
-    """After the list's end, the number who reach 105 grows by 2% a year. Only those who reach `age` are drawn."""
+    """Only those who reach `age` are drawn."""
     cumulative = np.linspace(0, 60, 6001)
     so_far, needed = np.interp([history.ages[-1] - 105, age - 105], law(cumulative), cumulative)
     if so_far + rng.exponential() > needed:
         return history.born[-1] + age
     entries = np.arange(history.born[-1] + 105, END + 120, 0.1)
-    a_year = PEOPLE * GROWTH * np.exp(np.where(entries < END, GROWTH, 0.02) * (entries - END))
-    return np.interp(rng.exponential(), np.cumsum(0.1 * a_year * np.exp(-needed)), entries) + age - 105
+    return np.interp(rng.exponential(), np.cumsum(0.1 * _reaching_105(entries) * np.exp(-needed)), entries) + age - 105
+
+
+def _oldest_by_process(history, rng):
+    return simulate_future(TRUTH, history, ASKED_YEAR, rng).ages[-1]
+
+
+def _oldest_under(law, history, rng):
+    """In `ASKED_YEAR`, by when the holder is dead."""
+    cumulative, ages = np.linspace(0, 60, 6001), np.arange(ASKED_YEAR - history.born[-1], 105, -0.02)
+    alive = _reaching_105(ASKED_YEAR - ages + 105) * np.exp(-np.interp(ages - 105, law(cumulative), cumulative))
+    return np.interp(rng.exponential(), np.cumsum(0.02 * alive), ages)
 
 
 def pool_rates(count):
     """The MRAD keeps the UN's real tables, so in none of these worlds is it exactly right."""
-    for truth, drawn, year_of in (
-        ("The record process", lists(count, 6), _year_by_process),
-        ("Flat hazard", lists_under(FLAT, count, 7), partial(_year_under, FLAT)),
-        ("Rising hazard", lists_under(RISING, count, 8), partial(_year_under, RISING)),
+    for truth, drawn, year_of, oldest_of_year in (
+        ("The record process", lists(count, 6), _year_by_process, _oldest_by_process),
+        ("Flat hazard", lists_under(FLAT, count, 7), partial(_year_under, FLAT), partial(_oldest_under, FLAT)),
+        ("Rising hazard", lists_under(RISING, count, 8), partial(_year_under, RISING), partial(_oldest_under, RISING)),
     ):
-        held = {"`pooled.record_year`": [], "the highest age in 5 years": [], "the highest age in 10 years": []}
+        held = defaultdict(list)
         for at, (_, history, rng) in enumerate(drawn):
             workspace = Workspace().with_sources([source(list_text(history))])
             forecasts = forecasts_of(workspace.inputs("compare"), workspace.settings("compare"))
-            year, track = forecasts.year("pooled"), forecasts.answers["pooled"].track_record()
+            year, track = forecasts.year("pooled"), forecasts.methods["pooled"].track_record()
             true_year = year_of(history, forecasts.age, rng)
             # An end beyond the horizon is infinite, and so is any year beyond it.
             true_year = true_year if true_year <= forecasts.years[-1] else np.inf
             held["`pooled.record_year`"].append(year.lower <= true_year <= year.upper)
+            oldest = forecasts.oldest_alive(ASKED_YEAR)["pooled"]
+            held[f"`{oldest.name}`"].append(oldest.lower <= oldest_of_year(history, rng) <= oldest.upper)
             for span in (5, 10):
                 if len(outcomes := track.over(span).held(0.95)):
                     held[f"the highest age in {span} years"].append(outcomes[at % len(outcomes)])

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from lifespanlab.engine.analyses.compare.settings import CompareSettings
 from lifespanlab.engine.analyses.evt.sample import sample_of
@@ -20,15 +21,19 @@ class Notes:
     `passed_on` holds the other tabs' warnings, by text.
     """
 
-    settings: dict[str, object] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)
     populations: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     passed_on: dict[str, Caution] = field(default_factory=dict)
 
-    def pass_on(self, analysis: Analysis, cautions: Iterable[Caution], about: str) -> None:
-        """Repeat another tab's warnings beside the quantity `about`; one that two tabs share is told once."""
+    def pass_on(self, analysis: Analysis, cautions: Iterable[Caution], about: str, aside: bool = False) -> None:
+        """Repeat another tab's warnings beside the quantity `about`; one that two tabs share is told once.
+
+        Warnings are set `aside`, with the evidence, if they concern a number on which no answer here rests.
+        """
         for caution in cautions:
-            self.passed_on.setdefault(caution.text, Caution(f"{analysis.title}: {caution.text}", about))
+            text = f"{analysis.title}: {caution.text}"
+            self.passed_on.setdefault(caution.text, Caution(text, about, aside or caution.standing))
 
     @contextmanager
     def asking(self, method: str) -> Iterator[None]:

@@ -1,6 +1,7 @@
-from lifespanlab.engine.analyses.compare import forest, side_by_side, summary, track_record, without_calment
+from lifespanlab.engine.analyses.compare import forest, questions, side_by_side, summary, track_record, without_calment
 from lifespanlab.engine.analyses.compare.settings import CompareSettings
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
+from lifespanlab.engine.framework.labels import Labels
 
 COMPARE = Analysis(
     "compare",
@@ -17,6 +18,7 @@ COMPARE = Analysis(
     ),
     Section("Summary", summary.summarise),
     (
+        Section("Questions", questions.questions),
         Section("Side by side", side_by_side.side_by_side),
         Section("Track record", track_record.track_record),
         Section("A limit?", forest.a_limit),
@@ -24,4 +26,5 @@ COMPARE = Analysis(
         Section("Why they differ", side_by_side.why_they_differ),
     ),
     verdict=Section("Controls and track records", summary.verdict),
+    labels=Labels.in_package(__package__),
 )

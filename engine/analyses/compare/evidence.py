@@ -75,19 +75,41 @@ def establishes_limit(tests: list[Evidence]) -> bool:
     return any(Verdict(len(tests) * each.p).rejects for each in tests if each.data != DATA["weon"])
 
 
+def records_claim_limit(evidence: dict[str, Evidence]) -> bool:
+    return any(each.test.claims_limit for each in tested(evidence) if each.data == DATA["survival"])
+
+
+def endpoint_of_records(limits: Limits) -> Quantity:
+    """Of real records. Only their endpoint is the very parameter that its test is about."""
+    return next((row.age for row in limits.rows if row.age.name == RECORDS), Quantity(RECORDS, np.nan))
+
+
+def in_brief(evidence: dict[str, Evidence]) -> str:
+    if not (tests := tested(evidence)):
+        return "These data cannot be tested for a limit to life."
+    if establishes_limit(tests):
+        return "The data point to a limit to human life."
+    return "The data neither show a limit to human life nor rule one out."
+
+
+def methods(evidence: dict[str, Evidence]) -> list[str]:
+    if not (tests := tested(evidence)):
+        return []
+    combined = ", and the smallest p-value was multiplied by the number of tests (Bonferroni)" * (len(tests) > 1)
+    return [f"The {_names(tests)} were tested for a limit to life against models that have none{combined}."]
+
+
 def finding(evidence: dict[str, Evidence], limits: Limits, level: float) -> str:
     if not (tests := tested(evidence)):
         return "None of these data can be tested for a limit, so the estimates of one show nothing."
     whole = Verdict(overall_p(tests))
     for_limit = sorted((each for each in tests if each.test.claims_limit), key=lambda each: each.p)
-    # Only the records' endpoint is the very parameter that its test is about.
-    endpoint = next((row.age for row in limits.rows if row.age.name == RECORDS), Quantity(RECORDS, np.nan))
+    endpoint = endpoint_of_records(limits)
     if establishes_limit(tests):
         sentence = f"The evidence as a whole supports a limit {whole.evidence}: it is in the {_names(for_limit)}"
         if others := [each for each in tests if each not in for_limit]:
             sentence += f", though not in the {_names(others)}"
-        placed = evidence.get("survival") in for_limit
-        return f"{sentence}." + (f" The records put it at {endpoint.phrase}." if placed else "")
+        return f"{sentence}." + (f" The records put it at {endpoint.phrase}." if records_claim_limit(evidence) else "")
     if whole.rejects:
         return (
             f"The life tables point to a limit {whole.evidence}, but a publisher's rule for closing a table can look "

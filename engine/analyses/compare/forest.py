@@ -1,14 +1,16 @@
 """The estimates of a limit, each beside its control or its power."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.analyses.common.limit_test import outcome, share_of_trials
-from lifespanlab.engine.analyses.common.verdicts import AT_SIZE
 from lifespanlab.engine.analyses.compare.evidence import Evidence, evidence_of, overall_p, tested
 from lifespanlab.engine.analyses.compare.limits import SIMULATED, Limit, limits_of
 from lifespanlab.engine.analyses.compare.settings import CompareSettings
 from lifespanlab.engine.datasets.dates import CALMENT_AGE
+from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.figures import Colour, Figure, Label, Layer, Rule, Whiskers
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity, Table
@@ -32,7 +34,12 @@ def a_limit(inputs: Inputs, settings: CompareSettings) -> Part:
     if not (rows := [row for row in limits.rows if not np.isnan(row.age.estimate)]):
         part.findings.append("No model gives an estimate of a limit on these data.")
         return part
-    part.figures.append(_forest(rows, evidence, settings.level))
+    data = [
+        f"{'simulated ' * evidence[name].simulated}{evidence[name].data}"
+        for name in dict.fromkeys(row.analysis for row in rows)
+    ]
+    subject = listed(data).capitalize()
+    part.figures.append(replace(_forest(rows, evidence, settings.level), subject=subject))
     cells = [
         (row.title, age.estimate, age.lower, age.upper, age.interval, own.p, outcome(own.test), _control(row, own))
         for row in rows
@@ -46,7 +53,8 @@ def a_limit(inputs: Inputs, settings: CompareSettings) -> Part:
         if len(tests) > 1
         else ""
     )
-    part.tables.append(Table("limits", "Estimates of a limit", pd.DataFrame(cells, columns=columns), caption.strip()))
+    title, frame = "The estimates with their tests, as a table", pd.DataFrame(cells, columns=columns)
+    part.tables.append(Table("limits", title, frame, caption.strip(), subject, folded=True))
     return part
 
 
@@ -58,16 +66,16 @@ def _limitless_estimate(row: Limit, evidence: Evidence) -> Quantity | None:
 def _control(row: Limit, evidence: Evidence, briefly: bool = False) -> str:
     """What the same method does where the truth is known."""
     if control := _limitless_estimate(row, evidence):
-        return f"limitless data give {control.text if briefly else control.phrase}"
+        return f"data without a limit give {control.text if briefly else control.phrase}"
     claims, rises = evidence.test.power_to_claim, evidence.test.power_to_find_rise
-    told = [f"a true limit is claimed in {_shares(claims, 2 if briefly else None)}"] if claims else []
+    told = [f"a true limit would be found {_shares(claims, 1 if briefly else None)}"] if claims else []
     if rises and not (briefly and claims):
-        told.append(f"a rise is found in {_shares(rises, 2 if briefly else None)}")
+        told.append(f"a true limit would show as a rise {_shares(rises, 1 if briefly else None)}")
     return "; ".join(told) or "no control"
 
 
 def _shares(curve: PowerCurve, most: int | None) -> str:
-    return ", ".join(f"{share_of_trials(share)} at {age:g}" for age, share in sorted(curve)[:most])
+    return ", ".join(f"in {share_of_trials(share)} of trials at {age:g}" for age, share in sorted(curve)[:most])
 
 
 def _whisker(position: float, age: Quantity, title: str, colour: Colour, label: str) -> Whiskers:
@@ -81,21 +89,23 @@ def _forest(rows: list[Limit], evidence: dict[str, Evidence], level: float) -> F
     ages = np.array([(CALMENT_AGE, each.estimate, each.lower, each.upper) for each in drawn])
     ages = ages[np.isfinite(ages)]
     first, last = max(ages.min(), _YOUNGEST) - 3, min(ages.max(), _OLDEST) + 3
-    layers: list[Layer] = [Rule(CALMENT_AGE, "Calment", Colour.RED)]
+    layers: list[Layer] = [Rule(CALMENT_AGE, "Calment's age", Colour.RED)]
+
+    def once(label: str) -> str:
+        return "" if any(getattr(layer, "label", "") == label for layer in layers) else label
+
     for position, row in enumerate(rows):
         own = evidence[row.analysis]
-        layers.append(
-            _whisker(position, row.age, row.title, Colour.GREY if row.age.name == SIMULATED else Colour.BLUE, "")
-        )
+        colour, label = (Colour.GREY, "Simulated records") if row.age.name == SIMULATED else (Colour.BLUE, "Real data")
+        layers.append(_whisker(position, row.age, row.title, colour, once(label)))
         if control := _limitless_estimate(row, own):
-            named = any(getattr(layer, "label", "") == _LIMITLESS for layer in layers)
-            layers.append(_whisker(position + 0.22, control, _LIMITLESS, Colour.ORANGE, "" if named else _LIMITLESS))
+            layers.append(_whisker(position + 0.22, control, _LIMITLESS, Colour.ORANGE, once(_LIMITLESS)))
         test = f" ({p_value(own.p)})" if own.test.known else ""
         words = f"{row.age.text}{test}; {_control(row, own, briefly=True)}"
         layers.append(Label(CALMENT_AGE, position - 0.3, words))
     caption = (
-        f"With {percent(level)} intervals; an arrow runs off the scale or has no end. Only a small p is evidence "
-        f"of a limit. The shares say how often a true limit at that age would be claimed, {AT_SIZE}."
+        f"With {percent(level)} intervals; an arrow runs off the scale or has no end. A model can give a limit where "
+        "there is none, so only a small p-value is evidence of one."
     )
     titles = [row.title for row in rows]
     return Figure(

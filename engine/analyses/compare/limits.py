@@ -56,7 +56,7 @@ def _ask_evt(limits: Limits, inputs: Inputs, settings: CompareSettings) -> None:
     sample, summary = sample_of(inputs, own), EVT.summary_among(inputs, own)
     limits.notes.settings["evt"] = own
     limits.notes.populations["evt"] = f"Ages of {len(sample.people)} titleholders"
-    limits.notes.pass_on(EVT, summary.cautions, "limit.gev")
+    limits.notes.pass_on(EVT, summary.cautions, "limit.gev", aside=True)
     limits.add("GEV, titleholders", "evt", "limit.gev", summary.named["gev.endpoint"])
     if pareto := summary.named.get("gp.endpoint"):
         limits.add("Pareto, titleholders", "evt", "limit.gp_titleholders", pareto)
@@ -72,7 +72,7 @@ def _ask_survival(limits: Limits, inputs: Inputs, settings: CompareSettings) -> 
     name, kind = (SIMULATED, "SIMULATED") if simulated else (RECORDS, "individual")
     limits.notes.settings["survival"] = own
     limits.notes.populations["survival"] = f"{summary.named['n'].text} {kind} records"
-    limits.notes.pass_on(SURVIVAL, summary.cautions, name)
+    limits.notes.pass_on(SURVIVAL, summary.cautions, name, aside=simulated)
     title = f"Pareto, {'SIMULATED ' * simulated}records past {own.threshold:g}"
     limits.add(title, "survival", name, summary.named["gp.endpoint"])
 
@@ -82,5 +82,6 @@ def _ask_weon(limits: Limits, inputs: Inputs, settings: CompareSettings) -> None
     summary = WEON.summary_among(inputs, own)
     limits.notes.settings["weon"] = own
     limits.notes.populations["weon"] = f"{summary.named['ultimate.n'].text} national life tables"
-    limits.notes.pass_on(WEON, [each for each in summary.cautions if each.about == "ultimate_limit"], "limit.weon")
+    of_limit = [each for each in summary.cautions if each.about == "ultimate_limit"]
+    limits.notes.pass_on(WEON, of_limit, "limit.weon", aside=True)
     limits.add("Weon, life tables", "weon", "limit.weon", summary.named["ultimate_limit"])

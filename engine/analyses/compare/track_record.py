@@ -1,19 +1,31 @@
 """The methods' and the pool's forecasts from past dates, scored beside a straight line."""
 
 import math
+from dataclasses import replace
 
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.forecast_words import year_phrase
 from lifespanlab.engine.analyses.common.scoreboard import (
     Entry,
     add_scores,
     few_outcomes,
     hindcast_figures,
     line_entry,
+    off_by,
     tally,
 )
 from lifespanlab.engine.analyses.common.titleholders import observed
-from lifespanlab.engine.analyses.compare.forecasts import COLOURS, FAR_AGE, HINDSIGHT, POOLED, Forecasts, forecasts_of
+from lifespanlab.engine.analyses.compare.forecasts import (
+    COLOURS,
+    FAR_AGE,
+    HINDSIGHT,
+    POOLED,
+    TABLE_NOTE,
+    Forecasts,
+    forecasts_of,
+    table_name,
+)
 from lifespanlab.engine.analyses.compare.settings import CompareSettings
 from lifespanlab.engine.datasets.people import Titleholders
 from lifespanlab.engine.framework.errors import listed
@@ -23,14 +35,14 @@ from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.models.forecasts.hindcast import independent_outcomes
 
 TOO_SHORT = "The list is too short to try the forecasts on the past."
-_PUBLISHED_HAZARD = " Unless dated records are open, the flat hazard is the published one, which has seen later deaths."
+_PUBLISHED_HAZARD = "Unless dated records are open, the flat hazard is the published one, which has seen later deaths."
 # A mean error of this many years, about the spread of one forecast, is worth a word in the finding.
 _BIAS = 1.0
 
 
 def entries_of(forecasts: Forecasts) -> list[Entry]:
     """The forecasts for the world that can be made in the past too, then the line."""
-    worldwide = [each for each in forecasts.answers.values() if not each.countries]
+    worldwide = [each for each in forecasts.methods.values() if not each.countries]
     entries = [Entry(each.name, each.title, COLOURS[each.name], each.track_record()) for each in worldwide]
     return [*(each for each in entries if each.track), line_entry(forecasts.history)]
 
@@ -67,16 +79,13 @@ def _how_few(entry: Entry) -> str:
     return f"just {count} independent outcome{'s' * (count > 1)}"
 
 
-def _off_by(error: float) -> str:
-    return f"{abs(error):.1f} years too {'high' if error > 0 else 'low'}" if round(error, 1) else "neither high nor low"
-
-
 def _of_pool(pooled: Entry, members: list[Entry], line: Entry, level: float) -> str:
     track, best = pooled.track, min(members, key=lambda each: _score_beside(each, pooled))
     beats_line, beats_best = (track.scores.mean() < _score_beside(each, pooled) for each in (line, best))
     return (
-        f"Tried from {track.first_origin} on ({_how_few(pooled)}), the pool's {percent(level)} interval for the "
-        f"highest age held {tally(track, level)} times, and its median ran {_off_by(track.errors.mean())}. It "
+        f"Made from past dates since {track.first_origin}, the pool's {percent(level)} interval for the highest age "
+        f"held {tally(track, level)} times, with {_how_few(pooled)}. Its forecasts were {off_by(track.errors.mean())} "
+        "on average. It "
         f"{'beat' if beats_line else 'did not beat'} a straight line, {'and' if beats_line == beats_best else 'but'} "
         f"{'beat each of its methods' if beats_best else f'did not beat the {best.title}'}."
     )
@@ -95,13 +104,15 @@ def track_record(inputs: Inputs, settings: CompareSettings) -> Part:
         part.findings.append(TOO_SHORT)
         return part
     people, tried = observed(inputs.need(Titleholders), settings.record.through)[0], [each.name for each in methods]
-    part.findings.append(few_outcomes(line.track, people))
+    part.warn(few_outcomes(line.track, people), standing=True)
     if "mrad_rising" in tried:
-        part.findings.append(HINDSIGHT + _PUBLISHED_HAZARD * (settings.mrad.hindcast_rate == "published"))
+        part.warn(HINDSIGHT, standing=True)
+        if settings.mrad.hindcast_rate == "published":
+            part.warn(_PUBLISHED_HAZARD, standing=True)
     start, errors = _recent_errors(methods)
-    told = listed([f"{_off_by(error)} ({title})" for title, error in errors.items()])
-    part.findings.append(f"From {start} on, the medians were on average {told}.")
-    untried = [each for each in forecasts.answers.values() if each.name not in tried]
+    told = listed([f"{off_by(error)} ({title})" for title, error in errors.items()])
+    part.findings.append(f"From {start} on, the forecasts were on average {told}.")
+    untried = [each for each in forecasts.methods.values() if each.name not in tried]
     if titles := [each.title for each in untried if not each.countries]:
         part.findings.append(f"The {listed(titles)} cannot be made from a past date with these data.")
     if titles := [each.title for each in untried if each.countries]:
@@ -110,8 +121,8 @@ def track_record(inputs: Inputs, settings: CompareSettings) -> Part:
     latest = max(methods, key=lambda each: each.track.first_origin)
     rows = [
         {
-            "Method": each.title,
-            f"{forecasts.age:.2f} by": forecasts.year(each.name).phrase,
+            "Method": table_name(each.title),
+            f"{forecasts.age:.2f} by": year_phrase(forecasts.year(each.name), forecasts.years[-1]),
             f"{FAR_AGE:g} by {forecasts.horizon}": forecasts.reach(each.name, FAR_AGE).text,
             "Tried from": each.track.first_origin,
             f"{percent(level)} interval held": tally(each.track, level),
@@ -122,9 +133,9 @@ def track_record(inputs: Inputs, settings: CompareSettings) -> Part:
         for each in methods
     ]
     caption = (
-        "Only the last column sets the methods side by side on the same periods. None has been tried further than ten "
-        "years ahead, and today's forecasts reach much further."
-    )
+        "CRPS is a forecast's typical miss, in years. Only the last column sets the methods side by side on the same "
+        "periods. None has been tried further than ten years ahead, and today's forecasts reach much further."
+    ) + f" {TABLE_NOTE}" * ("mrad" in tried)
     part.tables.append(Table("track_records", "Each forecast beside its track record", pd.DataFrame(rows), caption))
-    add_scores(part, entries, level)
+    add_scores(part, [replace(each, title=table_name(each.title)) for each in entries], level, folded=True)
     return part

@@ -5,10 +5,11 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.forecast_words import age_text, year_phrase
 from lifespanlab.engine.analyses.common.titleholders import observed
 from lifespanlab.engine.analyses.common.verdicts import AT_SIZE, Verdict
 from lifespanlab.engine.analyses.compare.evidence import establishes_limit, evidence_of, overall_p, tested
-from lifespanlab.engine.analyses.compare.forecasts import FAR_AGE, POOLED, forecasts_of
+from lifespanlab.engine.analyses.compare.forecasts import FAR_AGE, POOLED, forecasts_of, table_name
 from lifespanlab.engine.analyses.compare.limits import RECORDS, limits_of
 from lifespanlab.engine.analyses.compare.settings import CompareSettings
 from lifespanlab.engine.analyses.evt.definition import EVT
@@ -18,15 +19,19 @@ from lifespanlab.engine.analyses.survival.definition import SURVIVAL
 from lifespanlab.engine.datasets.holders import calment_position, distinct_names
 from lifespanlab.engine.datasets.people import Lifetimes, Titleholders
 from lifespanlab.engine.framework.inputs import Inputs
+from lifespanlab.engine.framework.labels import Labels
 from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import signed_change
 
 _WHOLE = "p_value.limit"
-_TABS = (RECORD, EVT, SURVIVAL)
-# Headlines of those tabs that Compare has under names of its own.
-_REPEATED = ("record_year", "gev.endpoint", "gp.endpoint")
-# The MRAD's own headlines are its two futures, which Compare has already. These are the numbers behind them.
-_OF_MRAD = {"mrad": "Highest age", "people_reaching_110": "People reaching 110", "rate": "Hazard at 110"}
+# The other tabs' own numbers, beside those that Compare has under names of its own.
+_OF_TABS = {
+    RECORD: ("p_holder_reaches", "alpha", "mean_age_per_decade"),
+    EVT: ("trend.slope", "trend.shape"),
+    SURVIVAL: ("exp.rate", "exp.one_year_survival", "gp.shape"),
+    MRAD: ("mrad", "people_reaching_110", "rate"),
+}
+_LABELS = Labels.in_package(__package__)
 
 
 def _with_her(inputs: Inputs, settings: CompareSettings, name: str | None, included: bool) -> CompareSettings:
@@ -52,6 +57,7 @@ class _Headlines:
     rows: dict[str, tuple[str, Quantity]]
     methods: dict[str, str]
     limit_established: bool
+    horizon: float
 
     def __getitem__(self, name: str) -> Quantity:
         return self.rows[name][1] if name in self.rows else Quantity(name, np.nan)
@@ -60,16 +66,19 @@ class _Headlines:
 def _headlines(inputs: Inputs, settings: CompareSettings) -> _Headlines:
     forecasts, limits = forecasts_of(inputs, settings), limits_of(inputs, settings)
     evidence, horizon = evidence_of(inputs, limits), forecasts.horizon
-    tests, age = tested(evidence), f"{forecasts.age:.2f}"
-    titles = {method: answer.title for method, answer in forecasts.answers.items()}
+    tests, age = tested(evidence), age_text(forecasts.age)
+    titles = {name: table_name(method.title) for name, method in forecasts.methods.items()}
     rows = [
-        *((f"{title}: {age} by", forecasts.year(each)) for each, title in titles.items()),
+        *((f"{title}: year of age {age}", forecasts.year(each)) for each, title in titles.items()),
         *(
-            (f"{title}: {age} by {horizon}", forecasts.by_horizon(each))
+            (f"{title}: chance of {age} by {horizon}", forecasts.by_horizon(each))
             for each, title in titles.items()
             if np.isinf(forecasts.year(each).estimate)
         ),
-        *((f"{title}: {FAR_AGE:g} by {horizon}", forecasts.reach(each, FAR_AGE)) for each, title in titles.items()),
+        *(
+            (f"{title}: chance of {FAR_AGE:g} by {horizon}", forecasts.reach(each, FAR_AGE))
+            for each, title in titles.items()
+        ),
         *((f"Limit: {row.title}", row.age) for row in limits.rows),
         *(
             (f"p-value of a limit: {each.data}", Quantity(f"{_WHOLE}.{name}", each.p))
@@ -79,15 +88,17 @@ def _headlines(inputs: Inputs, settings: CompareSettings) -> _Headlines:
         ("p-value of a limit: all the evidence", Quantity(_WHOLE, overall_p(tests))),
     ]
     asked = forecasts.notes.settings | limits.notes.settings
-    for tab in _TABS:
+    for tab, names in _OF_TABS.items():
         if tab.name in asked and not (tab is SURVIVAL and evidence[tab.name].simulated):
-            for caption, each in tab.summary_among(inputs, asked[tab.name]).headlines:
-                if each.name not in _REPEATED:
-                    rows.append((f"{tab.title}: {caption}", replace(each, name=f"{tab.name}.{each.name}")))
-    if MRAD.name in asked:
-        found = MRAD.summary_among(inputs, asked[MRAD.name]).named
-        rows += [(f"{MRAD.title}: {title}", replace(found[n], name=f"mrad.{n}")) for n, title in _OF_MRAD.items()]
-    return _Headlines({quantity.name: (title, quantity) for title, quantity in rows}, titles, establishes_limit(tests))
+            found = tab.summary_among(inputs, asked[tab.name]).named
+            for name in filter(found.__contains__, names):
+                rows.append((f"{tab.title}: {_LABELS.of(name)}", replace(found[name], name=f"{tab.name}.{name}")))
+    return _Headlines(
+        {quantity.name: (title, quantity) for title, quantity in rows},
+        titles,
+        establishes_limit(tests),
+        forecasts.years[-1],
+    )
 
 
 def without_calment(inputs: Inputs, settings: CompareSettings) -> Part:
@@ -101,7 +112,7 @@ def without_calment(inputs: Inputs, settings: CompareSettings) -> Part:
         old, new = before[key], after[key]
         part.keep(replace(new, name=f"without_calment.{key}"))
         change = "none" if old.text == new.text else signed_change(old.estimate, new.estimate, new.unit)
-        rows.append((title, _cell(old), _cell(new), change))
+        rows.append((title, _cell(old, before.horizon), _cell(new, after.horizon), change))
     part.findings += _findings(before, after)
     caption = (
         "Her life is taken out of every fit, but cannot be taken out of life tables or a published rate. The age to "
@@ -112,12 +123,22 @@ def without_calment(inputs: Inputs, settings: CompareSettings) -> Part:
     elif position == len(people) - 1 and history.living:
         caption += " She holds the title on the last day in use, so the forecasts still start from her."
     frame = pd.DataFrame(rows, columns=["Headline", "With Calment", "Without", "Change"])
-    part.tables.append(Table("without_calment", "Every headline without Jeanne Calment", frame, caption))
+    part.tables.append(
+        Table(
+            "without_calment",
+            "Each answer with and without Jeanne Calment",
+            frame,
+            caption,
+            "All the data of the comparison",
+        )
+    )
     return part
 
 
-def _cell(quantity: Quantity) -> str:
-    return "no estimate" if np.isnan(quantity.estimate) else quantity.phrase
+def _cell(quantity: Quantity, horizon: float) -> str:
+    if np.isnan(quantity.estimate):
+        return "no estimate"
+    return year_phrase(quantity, horizon) if quantity.unit == "calendar year" else quantity.phrase
 
 
 def _findings(before: _Headlines, after: _Headlines) -> list[str]:

@@ -62,21 +62,20 @@ def test_each_forecast_has_its_track_record_beside_it(result):
     cases = cases.assign(held=cases["Outcome"].between(cases["Lower"] - 0.003, cases["Upper"] + 0.003))
     assert cases.groupby("Method")["Origin"].min().to_dict() == {
         "Record process": 1980, "GEV with trend": 1980, "Straight line": 1980,
-        "Flat MRAD": 2000, "Rising MRAD": 2000, "Pool": 2000,
+        "MRAD forecast": 2000, "Rising MRAD": 2000, "Pool": 2000,
     }  # fmt: skip
     table = result.tables["track_records"].set_index("Method")
-    captions = {caption.partition(" (")[0]: caption for caption, _ in result.summary.headlines}
-    assert list(captions) == ["Pool", "GEV with trend", "Rising MRAD"]
     for title, row in table.iterrows():
         own = cases[cases["Method"] == title]
         line = cases[(cases["Method"] == "Straight line") & cases["Origin"].isin(own["Origin"])]
         assert row["95% interval held"] == f"{own['held'].sum()} of {len(own)}"
-        assert title not in captions or captions[title] == f"{title} (held {row['95% interval held']}): 122.45 by"
+        assert title != "Pool" or f"held {row['95% interval held']} times" in result.summary.findings[2]
         assert [row["CRPS"], row["Line's CRPS"]] == pytest.approx([own["CRPS"].mean(), line["CRPS"].mean()], abs=0.006)
         recent = own[own["Origin"] >= 2000]
         assert row["CRPS from 2000"] == pytest.approx(recent["CRPS"].mean(), abs=0.006)
         error = (recent["Median"] - recent["Outcome"]).mean()
-        assert any(f"{error:.1f} years too high ({title})" in text for text in result.findings)
+        named = title.replace("MRAD forecast", "Flat MRAD")
+        assert any(f"{error:.1f} years too high ({named})" in text for text in result.findings)
     assert len(result.tables["hindcast_scores"]) == 2 * 3 + 2 * 6
 
 
@@ -84,7 +83,7 @@ def test_each_forecast_has_its_track_record_beside_it(result):
 def test_the_gev_from_a_past_date_is_the_one_that_compare_would_have_shown(result):
     then = part("Side by side", **{"record.through": "2015-01-01", "mrad.to_year": 2025, "mrad.from_year": 2000})
     forecast = (
-        forecasts_of(Workspace().inputs("compare"), result.settings).answers["gev"].track_record().over(10).forecasts
+        forecasts_of(Workspace().inputs("compare"), result.settings).methods["gev"].track_record().over(10).forecasts
     )
     forecast = list(forecast.values())[-1]
     for age in (119, 120, 121):
@@ -112,9 +111,9 @@ def test_a_method_is_said_to_beat_the_line_only_if_it_did(errors, expected):
 @pytest.mark.parametrize(
     ("error", "expected"),
     [
-        (-0.5, "1 of 1 times, and its median ran neither high nor low. It beat a straight line, and beat each of its"),
-        (1.5, "0 of 1 times, and its median ran 2.0 years too high. It beat a straight line, but did not beat the A."),
-        (-4, "ran 3.5 years too low. It did not beat a straight line, and did not beat the A."),
+        (-0.5, "were neither high nor low on average. It beat a straight line, and beat each of its"),
+        (1.5, "were 2.0 years too high on average. It beat a straight line, but did not beat the A."),
+        (-4, "were 3.5 years too low on average. It did not beat a straight line, and did not beat the A."),
     ],
 )
 def test_the_pool_is_said_to_beat_only_what_it_did(error, expected):
@@ -157,22 +156,22 @@ def test_methods_that_agree_are_not_said_to_part():
 
 @pytest.mark.slow
 def test_two_forecasts_beyond_the_horizon_are_not_said_to_agree():
-    assert part(record_age=140).findings[0].endswith("None of them gives even odds by then.")
-    caption, chance = part(record_age=130).headlines[1]
-    assert caption == "GEV with trend: 130.00 by 2100" and chance.estimate == pytest.approx(0.47, abs=0.005)
-    assert part(record_age=112).findings[0] == "The present holder is already past 112.00."
+    assert part(record_age=140).findings[0].endswith("None of them gives even odds of 140 by 2100.")
+    caption, chance = part(record_age=130).headlines[-1]
+    assert caption == "Chance anyone reaches 130 by 2100" and chance.name == "pooled.p_record_by@2100"
+    assert part(record_age=112).lead == "The oldest person in the world is already past 112."
     differ = part("Why they differ", record_age=140).findings[0]
     assert "beyond 2100" in differ and "same time" not in differ
     assert "to after 2100 (Rising MRAD)" in part(record_age=128).findings[0]
-    assert "reached later than" in part("Why they differ", record_age=128).findings[0]
-    assert "reached earlier than" in part("Why they differ", **{"mrad.hazard_factor": 0.8}).findings[0]
+    assert "reaches 128 later than" in part("Why they differ", record_age=128).findings[0]
+    assert "reaches 122.45 earlier than" in part("Why they differ", **{"mrad.hazard_factor": 0.8}).findings[0]
 
 
 def test_every_row_of_the_forest_has_its_control_or_power(result):
     forest = result.figures["forest"]
     labels = [layer.text for layer in forest.layers if isinstance(layer, Label)]
     assert len(labels) == len(forest.categories) == 5
-    assert all("(p" in text and ("limitless data give" in text or "limit is claimed" in text) for text in labels)
+    assert all("(p" in text and ("without a limit give" in text or "would be found" in text) for text in labels)
 
 
 def test_level_changes_no_verdict(result):
@@ -196,12 +195,8 @@ def test_without_calment_is_what_each_tab_gives_without_her(result):
 
 def test_a_fit_on_its_boundary_is_no_headline():
     summary = part(**{"record.ageing_rate": "free"})
-    assert [quantity.name for _, quantity in summary.headlines] == [
-        "pooled.record_year", "gev.record_year", "mrad_rising.record_year"
-    ]  # fmt: skip
-    assert summary.findings[0].startswith("Pooling three") and "This pool lacks the Record process" in str(
-        summary.warnings
-    )
+    assert np.isnan(summary.named["record.record_year"].estimate) and summary.lead.startswith("By three methods")
+    assert "This pool lacks the Record process" in str(summary.warnings)
     assert "Record process" not in " ".join(summary.findings)
 
 
@@ -234,7 +229,7 @@ def test_curves_kept_from_another_question_are_those_of_a_fresh_start(change):
     def curves(workspace, **settings):
         workspace = workspace.with_settings("compare", settings)
         found = forecasts_of(workspace.inputs("compare"), workspace.settings("compare"))
-        each = [chances for answer in found.answers.values() for chances in (answer.by_year, answer.by_age)]
+        each = [chances for answer in found.methods.values() for chances in (answer.by_year, answer.by_age)]
         return np.concatenate([[chances.estimate, *chances.interval(found.level)] for chances in each], axis=1)
 
     before, after = curves(Workspace()), curves(Workspace(), **change)

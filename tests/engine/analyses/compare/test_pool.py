@@ -30,11 +30,12 @@ def test_the_pool_is_the_mean_of_the_four_and_is_quoted_with_their_range():
     before, after = (curves.named[f"pooled.p_record_by@{int(year.estimate) + step}"].estimate for step in (0, 1))
     assert before < 0.5 < after
     assert [first.named[f"pooled.{end}_year"].estimate for end in ("earliest", "latest")] == [min(own), max(own)]
-    assert f"by {year.text} (95% interval {int(year.lower)} to after 2100)" in first.findings[0]
+    assert f"around {year.text} (95% interval {int(year.lower)} to after 2100)" in first.lead
+    assert f"range from {int(min(own))} to {int(max(own))}." in first.lead
     assert f"from {int(min(own))} (GEV with trend) to {int(max(own))} (Rising MRAD)" in first.findings[0]
     far = curves.named["pooled.p_reach@130"]
     assert all(far.lower < curves.named[f"{each}.p_reach@130"].estimate < far.upper for each in METHODS)
-    assert "chosen with the past known" in str(first.warnings) and "chosen with the past known" in str(scores.findings)
+    assert "chosen with the past known" in str(first.warnings) and "chosen with the past known" in str(scores.warnings)
 
 
 @pytest.mark.slow
@@ -47,14 +48,21 @@ def test_both_futures_are_the_mrad_tabs_whichever_that_tab_shows():
         # Only at 130 by 2100 is the event the MRAD tab's, which counts those who reach 110 by 2080.
         far = curves.named[f"{method}.p_reach@130"].estimate
         assert far == pytest.approx(own[f"{hazard}.p_reach@130"].estimate, rel=0.05)
-        assert f"{chance.text} if" in first.findings[1]
+        assert f"{chance.text} with a {hazard} hazard" in first.findings[1]
+
+
+def test_the_flat_mrad_keeps_its_released_columns():
+    curves = parts()[1]
+    for table in curves.tables:
+        assert {"MRAD forecast", "MRAD forecast, lower", "MRAD forecast, upper"} <= set(table.frame)
+    assert curves.tables[0].frame["MRAD forecast"].iloc[-1] == curves.named["mrad.p_record_by@2100"].estimate
 
 
 @pytest.mark.slow
 def test_a_forecast_for_sweden_is_named_and_neither_pooled_nor_scored():
     first, curves, scores = parts(**{"mrad.countries": "Sweden"})
     assert_pool_is_mean_of(METHODS[:2], curves)
-    assert first.findings[0].startswith("Pooling two methods") and "MRAD for Sweden" in first.findings[1]
+    assert first.lead.startswith("By two methods") and "MRAD for Sweden" in first.findings[1]
     assert "are for Sweden" in first.warnings[0] and "not the usual pool of four" in first.warnings[1]
     labels = [getattr(layer, "label", "") for figure in curves.figures for layer in figure.layers]
     assert {label for label in labels if "MRAD" in label} == {"Flat MRAD for Sweden", "Rising MRAD for Sweden"}
@@ -73,7 +81,7 @@ def test_a_pool_with_a_method_that_cannot_be_tried_has_no_track_record():
 def test_one_method_alone_is_no_pool():
     first, curves, _ = parts(**{"mrad.countries": "Sweden", "record.ageing_rate": "free"})
     assert np.isnan(first.named["pooled.record_year"].estimate) and "pooled.p_reach@126" not in curves.named
-    assert first.findings[0].startswith("By the GEV with trend alone")
+    assert first.lead.startswith("By the only method") and "on the GEV with trend alone" in first.findings[0]
 
 
 @pytest.mark.parametrize("level", [0.5, 0.95])
