@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.edits import UNEDITED, Edits, Panel, SeriesEdit
@@ -13,6 +13,13 @@ from lifespanlab.engine.framework.series import PINNED, series_of, with_edit
 
 PANELS = "Panels"
 Range = tuple[float, float]
+
+
+@dataclass(eq=False)
+class PanelsPart(Part):
+    """It keeps the results of the other analyses that lend it figures, so that it can be edited again."""
+
+    lenders: Mapping[str, Result | None] = field(default_factory=dict)
 
 
 def _text(edit: str | None, own: str) -> str:
@@ -79,9 +86,9 @@ def _one_side(live: Figure, alone: Figure | None, pinned: bool) -> Figure | None
     return edited(alone, replace(live.edits, subtitle=None, series=tuple(series)))
 
 
-def _source(panel: Panel, result: Result) -> Figure | None:
-    live = result.figures.get(panel.figure)
-    if live is None or panel.shows == "both":
+def _source(panel: Panel, result: Result | None) -> Figure | None:
+    live = result.figures.get(panel.figure) if result else None
+    if result is None or live is None or panel.shows == "both":
         return live
     if panel.shows == "pinned":
         return _one_side(live, result.pinned.figures.get(panel.figure) if result.pinned else None, pinned=True)
@@ -104,21 +111,30 @@ def _of_panels(name: str, edits: Edits, sources: list[Figure | None]) -> Figure:
     return edited(Figure(name, "", "", "", (), " ".join(captions), subject=shared, panels=panels), edits)
 
 
-def _panels_part(result: Result, edits: Mapping[str, Edits], whole: bool) -> Part | None:
-    """None while a figure that it needs may still be to come."""
-    part = Part()
+def with_panels(
+    result: Result, edits: Mapping[str, Edits], lenders: Mapping[str, Result | None], whole: bool = True
+) -> Result:
+    """Figures of panels make a last section. Unless the result is `whole`, that waits for any figure that it lacks.
+
+    It waits for the `lenders` too. One that could not be fitted is None.
+    """
+    part = PanelsPart(lenders=lenders)
     for name, each in edits.items():
-        sources = [_source(panel, result) for panel in each.panels]
-        missing = [at for at, source in enumerate(sources) if source is None]
-        if missing and not whole:
-            return None
-        for at in missing:
-            lacking = "the pinned result" if each.panels[at].shows == "pinned" else "the present result"
-            part.warn(
-                f"Panel ({panel_letter(at)}) of {name} is empty: {lacking} has no figure {each.panels[at].figure}."
-            )
+        results = [lenders.get(panel.analysis) if panel.analysis else result for panel in each.panels]
+        sources = list(map(_source, each.panels, results))
+        for at, panel in enumerate(each.panels):
+            if sources[at] is None:
+                if panel.analysis not in lenders if panel.analysis else not whole:
+                    return result
+                lacking = f"the {'pinned' if panel.shows == 'pinned' else 'present'} result"
+                part.warn(f"Panel ({panel_letter(at)}) of {name} is empty: {lacking} has no figure {panel.figure}.")
         part.figures += [_of_panels(name, each, sources)] if sources else []
-    return part if part.figures else None
+    return replace(result, sections=result.sections | {PANELS: part}) if part.figures else result
+
+
+def lenders_of(result: Result) -> Mapping[str, Result | None]:
+    part = result.sections.get(PANELS)
+    return part.lenders if isinstance(part, PanelsPart) else {}
 
 
 # The window redraws a part only if it is a new object.
@@ -127,14 +143,12 @@ def _edited_part(part: Part, edits: tuple[Edits, ...]) -> Part:
     return replace(part, figures=[edited(figure, each) for figure, each in zip(part.figures, edits, strict=True)])
 
 
-def with_edits(result: Result, edits: Mapping[str, Edits], whole: bool = True) -> Result:
-    """Figures of panels make a last section. Unless the result is `whole`, that waits for the figures it lacks."""
+def with_edits(result: Result, edits: Mapping[str, Edits]) -> Result:
+    """With these edits in place of any that its figures had, and without figures of panels."""
 
     def edit(part: Part) -> Part:
         wanted = tuple(edits.get(figure.name, UNEDITED) for figure in part.figures)
         return part if wanted == tuple(figure.edits for figure in part.figures) else _edited_part(part, wanted)
 
     sections = {title: edit(part) for title, part in result.sections.items() if title != PANELS}
-    result = replace(result, summary=edit(result.summary), sections=sections)
-    panels = _panels_part(result, edits, whole)
-    return replace(result, sections=sections | {PANELS: panels}) if panels else result
+    return replace(result, summary=edit(result.summary), sections=sections)

@@ -82,9 +82,12 @@ class SeriesEdit:
 
 @dataclass(frozen=True)
 class Panel:
+    """`analysis` is blank for a figure of the same tab."""
+
     figure: str = setting("", "text", "Figure", "")
     shows: str = setting("both", "choice", "Shows", "", choices=_SHOWN)
     title: str | None = _text("Title")
+    analysis: str = setting("", "text", "Analysis", "")
 
 
 @dataclass(frozen=True)

@@ -54,10 +54,18 @@ def what_differs(first: str, second: str) -> tuple[str, str]:
     return ", ".join(front), ", ".join(back)
 
 
+def _both(live: tuple[float, float] | None, pinned: tuple[float, float] | None) -> tuple[float, float] | None:
+    """A range that suits the live result alone might cut the pinned one off."""
+    return (min(live[0], pinned[0]), max(live[1], pinned[1])) if live and pinned else live
+
+
 def _over(figure: Figure, pinned: Figure | None, difference: str) -> Figure:
     behind = _layers_behind(figure, pinned)
     if not (pinned and behind):
         return figure
+    figure = replace(
+        figure, x_range=_both(figure.x_range, pinned.x_range), y_range=_both(figure.y_range, pinned.y_range)
+    )
     if figure.subject == pinned.subject or not (figure.subject and pinned.subject):
         return replace(figure, behind=behind, behind_label=difference)
     front, back = what_differs(figure.subject, pinned.subject)

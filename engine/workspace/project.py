@@ -8,7 +8,7 @@ import zlib
 from pathlib import Path
 from typing import Any
 
-from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.catalog import ANALYSES, analysis_named
 from lifespanlab.engine.framework.edits import Edits, edits_from, plain
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.progress import tracked
@@ -65,7 +65,6 @@ def _manifest(workspace: Workspace) -> dict[str, Any]:
         "figures": {
             name: {figure: plain(each) for figure, each in edits.items()}
             for name, edits in workspace.figure_edits.items()
-            if edits
         },
     }
 
@@ -120,7 +119,10 @@ def _settings(analysis: str, saved: dict[str, str]) -> Any:
 
 def _edits(analysis: str, figure: str, saved: object) -> Edits:
     try:
-        return edits_from(saved, figure)
+        edits = edits_from(saved, figure)
+        for panel in edits.panels:
+            analysis_named(panel.analysis or analysis)
+        return edits
     except InputError as error:
         raise InputError(f"its edits to the figure {figure} of {analysis} are damaged. {error}") from None
 

@@ -2,13 +2,15 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from lifespanlab.engine.catalog import ANALYSES
-from lifespanlab.engine.framework.editing import with_edits
+from lifespanlab.engine.framework.editing import lenders_of, with_edits, with_panels
 from lifespanlab.engine.framework.edits import UNEDITED, Edits
+from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.pinning import PinnedResult
 from lifespanlab.engine.framework.results import Result
@@ -78,7 +80,13 @@ class Workspace:
 
     def with_edits(self, analysis: str, figure: str, edits: Edits) -> "Workspace":
         kept = {name: each for name, each in {**self.edits(analysis), figure: edits}.items() if each != UNEDITED}
-        return replace(self, figure_edits={**self.figure_edits, analysis: kept})
+        every = {**self.figure_edits, analysis: kept}
+        return replace(self, figure_edits={name: edits for name, edits in every.items() if edits})
+
+    def borrowed(self, analysis: str) -> dict[str, set[str]]:
+        """The figures that an analysis's panels take from each other analysis."""
+        panels = [panel for edits in self.edits(analysis).values() for panel in edits.panels if panel.analysis]
+        return {one.analysis: {each.figure for each in panels if each.analysis == one.analysis} for one in panels}
 
     def source(self, key: str) -> Source | None:
         return next((source for source in self.sources if source.key == key), None)
@@ -180,15 +188,36 @@ class Workspace:
         """A project's own copy, which a later release may have brought up to date, without the user's edits."""
         return as_shipped(next(source for source in (*self.sources, *bundled_sources()) if source.key == key))
 
-    def stages(self, analysis: str, first: str = "", everything: bool = True) -> Iterator[Result]:
+    def _unedited(self, analysis: str, first: str = "", everything: bool = True) -> Iterator[Result]:
         pin = self.pins.get(analysis)
         for result in ANALYSES[analysis].stages(self.inputs(analysis), self.settings(analysis), first, everything):
-            yield self.edited(pin.result.behind(result) if pin else result)
+            yield pin.result.behind(result) if pin else result
 
-    def edited(self, result: Result) -> Result:
-        """With this workspace's edits in place of any that its figures had. Nothing is fitted."""
+    def _lender(self, analysis: str, figures: set[str]) -> Result | None:
+        """It is run only as far as those figures."""
+        result = None
+        with suppress(InputError):
+            for result in self._unedited(analysis):
+                if figures <= result.figures.keys():
+                    break
+        return result
+
+    def stages(self, analysis: str, first: str = "", everything: bool = True) -> Iterator[Result]:
+        for result in self._unedited(analysis, first, everything):
+            yield self.edited(result)
+        if everything and (borrowed := self.borrowed(analysis)):
+            yield self.edited(result, {other: self._lender(other, figures) for other, figures in borrowed.items()})
+
+    def edited(self, result: Result, lenders: Mapping[str, Result | None] | None = None) -> Result:
+        """With this workspace's edits in place of any that its figures had. Nothing is fitted.
+
+        `lenders`, the results that its panels take figures from, are those that it had unless others are given.
+        """
+        lenders = lenders_of(result) if lenders is None else lenders
+        lenders = {name: each and with_edits(each, self.edits(name)) for name, each in lenders.items()}
         whole = all(section.title in result.sections for section in ANALYSES[result.analysis].sections)
-        return with_edits(result, self.edits(result.analysis), whole)
+        edits = self.edits(result.analysis)
+        return with_panels(with_edits(result, edits), edits, lenders, whole)
 
     def run(self, analysis: str) -> Result:
         return deque(self.stages(analysis), maxlen=1)[0]

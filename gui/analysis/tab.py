@@ -1,6 +1,5 @@
 """One analysis: its data and settings on the left, its result on the right."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,7 +9,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabBar, QWidget
 
 from lifespanlab.engine.framework.analysis import Analysis
-from lifespanlab.engine.framework.editing import PANELS
+from lifespanlab.engine.framework.editing import PANELS, lenders_of
 from lifespanlab.engine.framework.edits import Edits
 from lifespanlab.engine.framework.errors import InputError
 from lifespanlab.engine.framework.pinning import pinned_table
@@ -60,7 +59,7 @@ class AnalysisTab(QWidget):
         self.result: Result | None = None
         self.obstacle = ""
         self._asked: object = None
-        self._edits: Mapping[str, Edits] = {}
+        self._edits = document.workspace.figure_edits
         self._built = False
         self._section_shown = ""
         self._dragged: dict[str, Any] = {}
@@ -182,7 +181,7 @@ class AnalysisTab(QWidget):
 
     @property
     def _has_panels(self) -> bool:
-        return any(edits.panels for edits in self._edits.values())
+        return any(edits.panels for edits in self._document.workspace.edits(self.analysis.name).values())
 
     def _list_panels(self) -> None:
         """Their section is there only while the user has a figure of panels."""
@@ -197,12 +196,13 @@ class AnalysisTab(QWidget):
 
     def _question(self) -> object:
         workspace, name = self._document.workspace, self.analysis.name
-        return workspace.used(name), workspace.settings(name), workspace.pins.get(name)
+        borrowed = workspace.borrowed(name)
+        return borrowed, [(workspace.used(n), workspace.settings(n), workspace.pins.get(n)) for n in (name, *borrowed)]
 
     def refresh(self) -> None:
         """Compute again if the data or settings are no longer those last asked for. An edit needs no computing."""
         workspace = self._document.workspace
-        earlier, self._edits = self._edits, workspace.edits(self.analysis.name)
+        earlier, self._edits = self._edits, workspace.figure_edits
         self._show_inputs()
         if self._question() != self._asked:
             self.recompute()
@@ -226,6 +226,7 @@ class AnalysisTab(QWidget):
         self._engine.submit(job)
 
     def _receive(self, result: Result) -> None:
+        lenders = lenders_of(result) or (lenders_of(self.result) if self.result else {})
         if self.result:
             known = self.result.sections | result.sections
             sections = {s.title: known[s.title] for s in self.analysis.sections if s.title in known}
@@ -233,7 +234,7 @@ class AnalysisTab(QWidget):
             behind = result.summary.pending and not self.result.summary.pending
             result = replace(self.result if behind else result, sections=sections)
         # The user may have edited a figure since the job began.
-        self.result = self._document.workspace.edited(result)
+        self.result = self._document.workspace.edited(result, lenders)
         if self.isVisible():
             self._arrival.start(0 if self._part() else _SUMMARY_WAITS)
 

@@ -50,7 +50,12 @@ def _numbered(span: Sequence[float], most: float, log: bool) -> Ticks:
         values = {at: float(f"{at:.13g}") for at in round_ticks(low, high, most)}
     # Four digits alone may be years, which take no comma.
     grouped = any(abs(value) >= 1e4 for value in values.values())
-    return [(at, _written(value, grouped)) for at, value in values.items()]
+    texts = [_written(value, grouped) for value in values.values()]
+    if not log and not any("e" in text or "," in text for text in texts):
+        # 0.5, 1.0 and 1.5, as a journal would set them.
+        decimals = max((len(text.partition(".")[2]) for text in texts), default=0)
+        texts = [f"{value:.{decimals}f}".replace("-", "−") for value in values.values()]
+    return list(zip(values, texts, strict=True))
 
 
 def upright_ticks(span: Sequence[float], height: float, log: bool, categories: Sequence[str]) -> Ticks:

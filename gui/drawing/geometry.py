@@ -86,9 +86,9 @@ def home_ranges(figure: Figure) -> tuple[Range, Range]:
         low, high = ends if known.all() else np.where(known, ends, _whole_range(figure, axis, log))
         if low >= high:
             # One end was set beyond the other: the user's holds.
-            room = max(0.01 * abs(low), 0.5)
-            from_is_set = (figure.edits.x_from, figure.edits.y_from)[axis] is not None
-            low, high = (low, low + room) if from_is_set and known[0] else (high - room, high + room * (low == high))
+            from_holds = known[0] and (figure.edits.x_from, figure.edits.y_from)[axis] is not None
+            room = max(0.01 * abs(low if from_holds else high), 0.5)
+            low, high = (low, low + room) if from_holds else (high - room, high + room * (low == high))
         ranges.append((float(low), float(high)))
     return ranges[0], ranges[1]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterator
 from dataclasses import replace
+from operator import attrgetter
 
 from PySide6.QtCore import QMarginsF, QPointF, QRectF, QSizeF
 from PySide6.QtGui import QPainter
@@ -17,7 +18,8 @@ from lifespanlab.gui.widgets.theme import Theme, in_greyscale
 
 def _ranges(panel: Figure, panels: list[Figure]) -> tuple[Range, Range]:
     """The same figure of two results is drawn to the same scales, so that the eye can compare them."""
-    twins = [home_ranges(each) for each in panels if (each.name, each.categories) == (panel.name, panel.categories)]
+    axes = attrgetter("name", "x_label", "y_label", "log_x", "log_y", "categories")
+    twins = [home_ranges(each) for each in panels if axes(each) == axes(panel)]
     x, y = ((min(each[axis][0] for each in twins), max(each[axis][1] for each in twins)) for axis in (0, 1))
     return x, y
 

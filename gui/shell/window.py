@@ -8,6 +8,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QMainWindow, QTabWidget
 
 from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.framework.editing import lenders_of
 from lifespanlab.engine.framework.figures import Figure
 from lifespanlab.engine.workspace.project import SUFFIX
 from lifespanlab.engine.workspace.sources import Source
@@ -103,14 +104,18 @@ class MainWindow(QMainWindow):
         if not (tab.result and figure.name in tab.result.figures):
             self.say("The figure can be edited once it is up to date.")
             return
-        editor = FigureEditor(self, self.document.workspace, tab.result, figure.name, self.exporter.figures)
+        results = {name: each.result for name, each in self.analysis_tabs.items() if each.result}
+        results |= {name: each for name, each in lenders_of(tab.result).items() if each and name not in results}
+        editor = FigureEditor(
+            self, self.document.workspace, results, (tab.analysis.name, figure.name), self.exporter.figures
+        )
         self.exporter.said.connect(editor.said.setText)
         dialogs.run(editor)
-        if editor.workspace.edits(tab.analysis.name) != self.document.workspace.edits(tab.analysis.name):
-            edits = editor.workspace.figure_edits
+        if (edits := editor.workspace.figure_edits) != self.document.workspace.figure_edits:
             self.document.apply(replace(self.document.workspace, figure_edits=edits), "editing a figure")
             if editor.figure.panels:
-                tab.show_panels()
+                self.tabs.setCurrentWidget(self.analysis_tabs[editor.analysis])
+                self.analysis_tabs[editor.analysis].show_panels()
 
     @property
     def current_analysis(self) -> str:

@@ -1,12 +1,14 @@
 """The editor's window: its pages, its preview and its own history."""
 
+from collections.abc import Mapping
 from itertools import count
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QDialog, QPushButton, QTabWidget, QWidget
 
-from lifespanlab.engine.framework.editing import with_edits
+from lifespanlab.engine.catalog import ANALYSES
+from lifespanlab.engine.framework.editing import with_edits, with_panels
 from lifespanlab.engine.framework.edits import Edits
 from lifespanlab.engine.framework.figures import Figure
 from lifespanlab.engine.framework.results import Result
@@ -27,16 +29,22 @@ _FORM_WIDTH = 400
 class FigureEditor(QDialog):
     """It edits a draft of the workspace. However it is closed, `workspace` holds the work, so none is lost."""
 
+    analysis: str
     figure: Figure
 
     def __init__(
-        self, parent: QWidget, workspace: Workspace, result: Result, name: str, exporter: FigureExporter
+        self,
+        parent: QWidget,
+        workspace: Workspace,
+        results: Mapping[str, Result],
+        opened: tuple[str, str],
+        exporter: FigureExporter,
     ) -> None:
         super().__init__(parent)
         having(self, windowTitle="Edit figure")
-        self._result, self._exporter = result, exporter
-        # The figures that were opened one from another. The last that still exists is on view.
-        self._trail = [name]
+        self._results, self._exporter = results, exporter
+        # Each figure, after its analysis, that was opened from the one before. The last that still exists is on view.
+        self._trail = [opened]
         self._draft = Document(self)
         self._draft.start(workspace, ProjectFile(workspace=workspace))
         self.text, self.series, self.print, self.panels = TextPage(), SeriesPage(), PrintPage(), PanelsPage()
@@ -81,15 +89,16 @@ class FigureEditor(QDialog):
         name = self.figure.name
         if edits != self.figure.edits:
             typing = not isinstance(self.focusWidget(), QAbstractButton)
-            self._draft.apply(self.workspace.with_edits(self._result.analysis, name, edits), f"{name}: {what}", typing)
+            self._draft.apply(self.workspace.with_edits(self.analysis, name, edits), f"{name}: {what}", typing)
 
     def _combine(self, edits: Edits) -> None:
-        taken = self.workspace.edits(self._result.analysis)
-        self._trail.append(next(name for number in count(1) if (name := f"panels_{number}") not in taken))
-        self._draft.apply(self.workspace.with_edits(self._result.analysis, self._trail[-1], edits), "combining")
+        taken = self.workspace.edits(self.analysis)
+        name = next(name for number in count(1) if (name := f"panels_{number}") not in taken)
+        self._trail.append((self.analysis, name))
+        self._draft.apply(self.workspace.with_edits(self.analysis, name, edits), "combining")
 
-    def _open(self, name: str) -> None:
-        self._trail.append(name)
+    def _open(self, analysis: str, name: str) -> None:
+        self._trail.append((analysis, name))
         self.tabs.setCurrentIndex(0)
         self._show()
 
@@ -103,17 +112,24 @@ class FigureEditor(QDialog):
         self._change(Edits(panels=edits.panels, size=edits.size) if edits.panels else Edits(), "reset")
 
     def _show(self) -> None:
-        result = with_edits(self._result, self.workspace.edits(self._result.analysis))
-        trail = [result.figures[name] for name in self._trail if name in result.figures]
+        edits = self.workspace.edits
+        results = {name: with_edits(result, edits(name)) for name, result in self._results.items()}
+        lenders = dict.fromkeys(ANALYSES) | results
+        trail = [
+            (analysis, figure)
+            for analysis, name in self._trail
+            if (figure := with_panels(results[analysis], edits(analysis), lenders).figures.get(name))
+        ]
         if not trail:
             self.accept()
             return
-        self.figure, self.panels.result = trail[-1], result
+        self.analysis, self.figure = trail[-1]
+        self.panels.analysis, self.panels.results = self.analysis, results
         for page in self._pages.values():
             page.show_figure(self.figure)
         self.tabs.setTabVisible(1, not self.figure.panels)
         self.preview.show_figure(self.figure)
-        self.back.setVisible(len(trail) > 1 and bool(trail[-2].panels))
+        self.back.setVisible(len(trail) > 1 and bool(trail[-2][1].panels))
         self.undo.setEnabled(bool(self._draft.undo_text))
         self.redo.setEnabled(bool(self._draft.redo_text))
         self.reset.setEnabled(self.figure.edited)

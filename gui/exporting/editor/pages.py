@@ -38,7 +38,10 @@ class Page(QFrame):
         for name in names:
             spec, report = SPECS[name], partial(self.change, name)
             field = self.fields[name] = Words(spec.label, report) if spec.kind == "text" else field_for(spec, report)
-            self.form.addRow("" if isinstance(field, Switch) else spec.label, field)
+            if isinstance(field, Switch):
+                self.form.addRow(field)
+            else:
+                self.form.addRow(spec.label, field)
 
     def add_heading(self, text: str) -> None:
         self.form.addRow(label(text.upper(), "group"))
@@ -104,7 +107,7 @@ class PrintPage(Page):
             name: push_button(f"{name}, {size.width_mm:g} mm", "Set the size and the type", partial(self._preset, name))
             for name, size in PRESETS.items()
         }
-        self.form.addRow(row(*self.presets.values()))
+        self.form.addRow(row(*(having(each, objectName="choice", checkable=True) for each in self.presets.values())))
         self.add("width_mm", "height_mm", "greyscale")
         self.add_heading("Type")
         self.add("text_pt", "label_pt", "title_pt")
@@ -113,6 +116,7 @@ class PrintPage(Page):
 
     def _preset(self, name: str) -> None:
         self.changed.emit(self.figure.edits.sized_for(PRESETS[name]), name)
+        self.show_figure(self.figure)
 
     def change(self, name: str, value: Any) -> None:
         edits = self.figure.edits
@@ -125,4 +129,6 @@ class PrintPage(Page):
         self.figure, edits = figure, figure.edits
         for name, field in self.fields.items():
             field.show_value(getattr(edits.size if name in specs(Size) else edits, name))
+        for name, button in self.presets.items():
+            button.setChecked(edits == edits.sized_for(PRESETS[name]))
         self.fields["dpi"].setEnabled(edits.format in RASTER_FORMATS)

@@ -6,14 +6,14 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
-from lifespanlab.engine.framework.editing import PANELS
+from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.framework.edits import MOST_PANELS, TWO_COLUMNS, UNEDITED, Edits, Panel
 from lifespanlab.engine.framework.figures import Figure, panel_letter
 from lifespanlab.engine.framework.results import Result
 from lifespanlab.engine.framework.settings import specs
 from lifespanlab.gui.exporting.editor.fields import Words, field_for
 from lifespanlab.gui.exporting.editor.pages import Page
-from lifespanlab.gui.widgets.blocks import column, having, label, link, push_button, row
+from lifespanlab.gui.widgets.blocks import column, label, link, push_button, row
 
 
 class PanelRow(QWidget):
@@ -30,11 +30,12 @@ class PanelRow(QWidget):
 
 
 class PanelsPage(Page):
-    """`combined` gives the edits of a new figure of panels, and `chosen` the name of a figure to edit next."""
+    """`combined` gives the edits of a new figure of panels, and `chosen` a figure to edit next, after its analysis."""
 
     combined = Signal(object)
-    chosen = Signal(str)
-    result: Result
+    chosen = Signal(str, str)
+    analysis: str
+    results: dict[str, Result]
 
     def __init__(self) -> None:
         super().__init__()
@@ -47,18 +48,26 @@ class PanelsPage(Page):
         self.delete = push_button("Delete", "The figures in it stay", lambda: self.changed.emit(UNEDITED, "deleting"))
         self.form.addRow(self._rows)
         self.add("columns")
-        self.form.addRow(row(having(self._add, objectName="picker"), self.compare, self.delete))
+        self.form.addRow(row(self._add, self.compare, self.delete))
         self.form.addRow(self._about)
 
     def fill_menu(self) -> None:
         self.menu.clear()
-        for title, part in self.result.sections.items():
-            if part.figures and title != PANELS:
-                section = self.menu.addMenu(title.replace("&", "&&"))
+        self._list_figures(self.menu, self.results[self.analysis], "")
+        self.menu.addSeparator()
+        for name, result in self.results.items():
+            if name != self.analysis:
+                self._list_figures(self.menu.addMenu(f"{ANALYSES[name].title} tab"), result, name)
+
+    def _list_figures(self, menu: QMenu, result: Result, analysis: str) -> None:
+        for title, part in result.sections.items():
+            if part.figures:
+                section = menu.addMenu(title.replace("&", "&&"))
                 for figure in part.figures:
                     text = figure.title or (figure.original or figure).title
                     text = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, 480)
-                    section.addAction(text.replace("&", "&&"), partial(self.add_panel, figure.name))
+                    panel = Panel(figure.name, analysis=analysis)
+                    section.addAction(text.replace("&", "&&"), partial(self.add_panel, panel))
 
     def _combine(self, *panels: Panel) -> None:
         own = self.figure.edits
@@ -67,11 +76,11 @@ class PanelsPage(Page):
     def _compare(self) -> None:
         self._combine(Panel(self.figure.name, "live"), Panel(self.figure.name, "pinned"))
 
-    def add_panel(self, name: str) -> None:
+    def add_panel(self, panel: Panel) -> None:
         if self.figure.panels:
-            self._arrange(replace(self.figure.edits, panels=(*self.figure.edits.panels, Panel(name))), "adding")
+            self._arrange(replace(self.figure.edits, panels=(*self.figure.edits.panels, panel)), "adding")
         else:
-            self._combine(Panel(self.figure.name), Panel(name))
+            self._combine(Panel(self.figure.name), panel)
 
     def _arrange(self, edits: Edits, what: str) -> None:
         """The height follows the number of rows, unless the user has set it."""
@@ -89,7 +98,8 @@ class PanelsPage(Page):
         self._arrange(replace(self.figure.edits, panels=tuple(panels)), f"panel {at} {list(values)}")
 
     def edit_panel(self, at: int) -> None:
-        self.chosen.emit(self.figure.edits.panels[at].figure)
+        panel = self.figure.edits.panels[at]
+        self.chosen.emit(panel.analysis or self.analysis, panel.figure)
 
     def move_up(self, at: int) -> None:
         panels = list(self.figure.edits.panels)
@@ -108,17 +118,20 @@ class PanelsPage(Page):
         for at, widget in enumerate(self.rows):
             widget.setVisible(at < len(panels))
         for widget, panel in zip(self.rows, panels, strict=False):
-            source = self.result.figures.get(panel.figure)
+            result = self.results.get(panel.analysis or self.analysis)
+            source = result.figures.get(panel.figure) if result else None
+            widget.title.line.setPlaceholderText((source.original or source).title if source else panel.figure)
             widget.title.show_value(panel.title, source.title if source else "")
             widget.shows.show_value(panel.shows)  # type: ignore[arg-type]
-            widget.shows.setVisible(bool(self.result.pinned) or panel.shows != "both")
+            widget.shows.setVisible(bool(result and result.pinned) or panel.shows != "both")
             widget.edit.setEnabled(source is not None)
             widget.remove.setEnabled(len(panels) > 1)
         self.fields["columns"].show_value(figure.edits.columns)
         self.form.setRowVisible(self.fields["columns"], bool(panels))
         self._add.setText("Add a panel" if panels else "Combine with")
         self._add.setEnabled(len(panels) < MOST_PANELS)
-        self.compare.setVisible(bool(self.result.pinned and figure.name in self.result.pinned.figures))
+        pinned = self.results[self.analysis].pinned
+        self.compare.setVisible(bool(pinned and figure.name in pinned.figures))
         self.delete.setVisible(bool(panels))
         making = "" if panels else "This makes a new figure, with this one as panel (a), in the section Panels. "
-        self._about.setText(f"{making}The figures of a slow section are offered once you have looked at it.")
+        self._about.setText(f"{making}If a figure is not on offer, look at it in its tab first.")

@@ -45,7 +45,7 @@ class SeriesRow(QWidget):
         self.shown = having(QCheckBox(), toolTip="Draw this series")
         self.look = having(QPushButton(), toolTip="Colour, line and marker", iconSize=_ICON, objectName="swatch")
         self.name = Words("Name", partial(self.change, "label"), switch=False)
-        self.menu = QMenu(self)
+        self.menu = QMenu(self.look)
         self.look.setMenu(self.menu)
         self.menu.aboutToShow.connect(self.fill_menu)
         self.shown.clicked.connect(lambda on: self.change("hidden", not on))

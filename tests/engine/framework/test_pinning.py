@@ -3,7 +3,8 @@ import math
 
 import pytest
 
-from lifespanlab.engine.framework.pinning import pinned_table
+from lifespanlab.engine.framework.pinning import pinned_table, what_differs
+from lifespanlab.engine.framework.series import series_of
 from lifespanlab.engine.framework.wording import signed_change
 from lifespanlab.engine.workspace.outputs import result_files
 from lifespanlab.engine.workspace.project import load_project, save_project
@@ -58,3 +59,23 @@ def test_a_pin_that_cannot_be_fitted_does_not_stop_the_live_result():
 )
 def test_a_change_agrees_with_the_two_numbers_as_shown(before, after, unit, text):
     assert signed_change(before, after, unit) == text
+
+
+@pytest.mark.parametrize(
+    ("live", "pinned", "names"),
+    [
+        ("8,973 French women past 105, 1978–2017", "862 French men past 105, 1983–2017", ("women", "men")),
+        ("240 people past 110", "9,835 people past 105", ("past 110", "past 105")),
+        ("French people past 110", "people past 110", ("French people", "people")),
+        ("Sweden, females", "United States, males", ("Sweden, females", "United States, males")),
+        ("69 titleholders", "68 titleholders", ("69 titleholders", "68 titleholders")),
+    ],
+)
+def test_series_are_named_by_what_differs_between_the_subjects(live, pinned, names):
+    assert what_differs(live, pinned) == names
+
+
+def test_each_pinned_series_has_a_legend_entry_of_its_own():
+    result = Workspace().with_pin("record").with_settings("record", {"level": 0.8}).run("record")
+    names = {each.key: each.label for each in series_of(result.figures["age_process"])}
+    assert names["Pinned: Observed"] == "Observed (Confidence level = 0.95)" and names["Observed"] == "Observed"
