@@ -33,7 +33,7 @@ TABLE_AGES, PAPERS_AGES = np.arange(120.0, 144), np.array([126.0, 130.0])
 # Those two are quoted if the flat hazard's median is no more than this many years below the first.
 _NEAR, _LOWEST_QUOTED = 2, 112
 # Figures span the ages between these quantiles of the highest age, and the age to beat if it is so many years away.
-_SHOWN, _RULE_WITHIN = (0.002, 0.998), 3
+_SHOWN, _RULE_WITHIN = (0.01, 0.998), 3
 _ALGORITHM_DRAWS = 100_000
 
 
