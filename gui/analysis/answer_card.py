@@ -32,6 +32,7 @@ class AnswerCard(QFrame):
         self._sentence.setText(answer.sentence)
         self._value.setText(answer.value)
         self._interval.setText(answer.interval)
+        self.copy.setEnabled(bool(answer.source))
         self.copy.setAccessibleName(f"Copy the answer to: {answer.question}")
 
     def _copy(self) -> None:

@@ -3,8 +3,16 @@
 from collections.abc import Iterable
 
 import numpy as np
+import pandas as pd
 
-from lifespanlab.engine.analyses.common.forecast_words import age_text, day_text, interval_text, named_age, year_span
+from lifespanlab.engine.analyses.common.forecast_words import (
+    age_text,
+    day_text,
+    interval_text,
+    named_age,
+    year_phrase,
+    year_span,
+)
 from lifespanlab.engine.analyses.compare import evidence
 from lifespanlab.engine.analyses.compare.forecasts import POOLED, Forecasts, forecasts_of
 from lifespanlab.engine.analyses.compare.limits import limits_of
@@ -17,7 +25,7 @@ from lifespanlab.engine.datasets.people import Lifetimes, Titleholders
 from lifespanlab.engine.datasets.populations import Populations, Trajectories
 from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.inputs import Inputs
-from lifespanlab.engine.framework.results import Answer, Part, Quantity
+from lifespanlab.engine.framework.results import Answer, Part, Quantity, Table
 from lifespanlab.engine.framework.settings import departures
 from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.models.forecasts.forecast import Chances, pool
@@ -38,7 +46,26 @@ def questions(inputs: Inputs, settings: CompareSettings) -> Part:
         _survival(part, inputs, settings),
         _limit(inputs, settings, forecasts),
     ]
+    if POOLED in forecasts.methods:
+        part.tables.append(_by_method(part, forecasts, settings.year))
     return part
+
+
+def _by_method(part: Part, forecasts: Forecasts, year: int) -> Table:
+    """The forecasts behind the first three answers."""
+    names = [POOLED, *(each.name for each in forecasts.members)]
+    columns = {
+        "Method": [forecasts.methods[name].title for name in names],
+        "Year of the age to beat": [year_phrase(forecasts.year(name), forecasts.years[-1]) for name in names],
+    }
+    for heading, quantity in ("Oldest person's age", f"oldest_age@{year}"), ("Holder's chance", "p_holder_reaches"):
+        if f"{POOLED}.{quantity}" in part.named:
+            columns[heading] = [part.named[f"{name}.{quantity}"].phrase for name in names]
+    caption = (
+        f"The age to beat is {age_text(forecasts.age)}, and the oldest person's age is for 1 January {year}. The pool "
+        f"is the mean of the others' chances. In brackets are {percent(forecasts.level)} intervals."
+    )
+    return Table("answers_by_method", "What each method says alone", pd.DataFrame(columns), caption)
 
 
 def _unanswered(question: str, reason: str) -> Answer:

@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QApplication, QLabel, QToolTip
 
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.framework.figures import Figure, Line
-from lifespanlab.engine.framework.results import Answer, Caution, Part, Provenance, Result, Table
+from lifespanlab.engine.framework.results import Answer, Caution, Part, Provenance, Quantity, Result, Table
+from lifespanlab.gui.analysis.headlines import Headline
 from lifespanlab.gui.analysis.section_view import SectionView
 from lifespanlab.gui.analysis.summary_view import SummaryView, staleness
 from lifespanlab.gui.widgets.glossary import explained, glossary
@@ -103,6 +104,29 @@ def test_an_answer_is_copied_with_its_source(section):
     answer = Answer("When?", "2049", "2033 to 2090", "It falls by 2049.", "Data to 16 August 2026.")
     section(Part(answers=[answer])).answer_cards[0].copy.click()
     assert QApplication.clipboard().text() == "It falls by 2049. Data to 16 August 2026."
+    unanswered = Answer("When?", "No answer", "", "Choose another year.", "")
+    assert not section(Part(answers=[unanswered])).answer_cards[0].copy.isEnabled()
+
+
+def test_only_a_warning_that_is_not_always_there_marks_a_card(qtbot):
+    qtbot.addWidget(card := Headline())
+    for standing, mark in (True, ""), (False, "⚠"):
+        summary = Part(cautions=[Caution("Take care.", "year", standing)])
+        card.show_quantity("Year", Quantity("year", 2049), result_of(summary))
+        assert card._mark.text() == mark and "Take care." in card.toolTip()
+
+
+@pytest.mark.slow
+def test_compare_opens_on_five_answers_that_follow_their_settings(user):
+    tab = user.tab("compare")
+    tab.change("year", 2060)
+    user.settle()
+    view, cards = tab.section.viewport(), tab.section.answer_cards
+    assert len(cards) == 5 and cards[-1].geometry().bottom() < view.height()
+    assert view.height() >= 2 / 3 * tab.height()
+    cards[1].copy.click()
+    quoted = QApplication.clipboard().text()
+    assert quoted.startswith("On 1 January 2060") and "as of 16 August 2026" in quoted
 
 
 @pytest.mark.slow

@@ -50,6 +50,8 @@ def test_it_opens_on_five_answers_with_their_intervals_dates_and_sources():
     for answer in (when, oldest, holder, limit):
         assert "16 August 2026" in answer.source and "Gerontology Research Group" in answer.source
         assert "user" not in answer.source and "Simulated by" not in answer.source
+    by_method = part.tables[0].frame.set_index("Method")
+    assert len(by_method) == 5 and by_method.loc["Flat MRAD"].iloc[1] == part.named["mrad.oldest_age@2040"].phrase
     assert "International Database on Longevity version 3, to 31 December 2017" in survival.source
 
 
