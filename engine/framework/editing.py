@@ -101,14 +101,15 @@ def _of_panels(name: str, edits: Edits, sources: list[Figure | None]) -> Figure:
     """A subject that all the panels share is said once."""
     subjects = {source.subject for source in sources if source}
     shared = subjects.pop() if len(subjects) == 1 else ""
-    panels, captions = [], []
+    panels, letters = [], dict[str, list[str]]()
     for at, (panel, source) in enumerate(zip(edits.panels, sources, strict=True)):
         source = source or Figure(panel.figure, "Not available", "", "", ())
         heading = f"({panel_letter(at)}) {_text(panel.title, source.title)}".strip()
         own = replace(source.edits, title=heading, greyscale=edits.greyscale)
         panels.append(edited(source, replace(own, subtitle="") if shared or edits.subtitle is not None else own))
-        captions.append(f"({panel_letter(at)}) {source.caption or (source.original or source).title}")
-    return edited(Figure(name, "", "", "", (), " ".join(captions), subject=shared, panels=panels), edits)
+        letters.setdefault(source.caption or f"{(source.original or source).title}.", []).append(panel_letter(at))
+    caption = " ".join(f"({', '.join(each)}) {text}" for text, each in letters.items())
+    return edited(Figure(name, "", "", "", (), caption, subject=shared, panels=panels), edits)
 
 
 def with_panels(

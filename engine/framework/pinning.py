@@ -69,6 +69,8 @@ def _over(figure: Figure, pinned: Figure | None, difference: str) -> Figure:
     if figure.subject == pinned.subject or not (figure.subject and pinned.subject):
         return replace(figure, behind=behind, behind_label=difference)
     front, back = what_differs(figure.subject, pinned.subject)
+    if max(len(front), len(back)) > _LONGEST_IN_LEGEND:
+        front, back = "", difference
     subject = figure.subject + COMPARED_WITH + pinned.subject
     return replace(figure, behind=behind, behind_label=back, front_label=front, subject=subject)
 

@@ -225,14 +225,17 @@ class AnalysisTab(QWidget):
         job = Job(self, work, self._receive, self._fail, priority, awaited=lambda result: bool(result.sections))
         self._engine.submit(job)
 
+    def _joined(self, earlier: Result, later: Result) -> Result:
+        """A job started again for another section has not yet caught up with the other sections, or the verdict."""
+        known = earlier.sections | later.sections
+        sections = {s.title: known[s.title] for s in self.analysis.sections if s.title in known}
+        pinned = self._joined(earlier.pinned, later.pinned) if earlier.pinned and later.pinned else later.pinned
+        behind = later.summary.pending and not earlier.summary.pending
+        return replace(earlier if behind else later, sections=sections, pinned=pinned)
+
     def _receive(self, result: Result) -> None:
         lenders = lenders_of(result) or (lenders_of(self.result) if self.result else {})
-        if self.result:
-            known = self.result.sections | result.sections
-            sections = {s.title: known[s.title] for s in self.analysis.sections if s.title in known}
-            # A job started again for another section has not yet caught up with the verdict.
-            behind = result.summary.pending and not self.result.summary.pending
-            result = replace(self.result if behind else result, sections=sections)
+        result = self._joined(self.result, result) if self.result else result
         # The user may have edited a figure since the job began.
         self.result = self._document.workspace.edited(result, lenders)
         if self.isVisible():

@@ -48,6 +48,10 @@ class Face:
         room = width * self._whole / self.size + 1
         return [self._metrics.elidedText(line, Qt.TextElideMode.ElideMiddle, room) for line in lines]
 
+    def cut(self, text: str, width: float) -> str:
+        """A sentence loses its end, since joining its two ends might say something else."""
+        return self._metrics.elidedText(text, Qt.TextElideMode.ElideRight, width * self._whole / self.size)
+
     def draw(self, painter: QPainter, lines: list[str], x: float, top: float, colour: str, side: float = LEFT) -> None:
         scale = self.size / self._whole
         if scale != 1:

@@ -135,9 +135,9 @@ def paint_layer(painter: QPainter, layer: Layer, to: Mapping, theme: Theme, pinn
                 painter.drawLine(QLineF(at, 0, at, to.height) if layer.vertical else QLineF(0, at, to.width, at))
         case Label():
             if np.isfinite(to.x(layer.x) + to.y(layer.y)):
-                lines = TEXT.wrapped(layer.text, to.width - 4, 1)
-                left = label_start(layer, TEXT.width("".join(lines)), to)
-                TEXT.draw(painter, lines, left, float(to.y(layer.y)) - TEXT.line / 2, colour)
+                text = TEXT.cut(layer.text, to.width - 4)
+                left = label_start(layer, TEXT.width(text), to)
+                TEXT.draw(painter, [text], left, float(to.y(layer.y)) - TEXT.line / 2, colour)
         case Family():
             # Qt strokes many times faster up to one device pixel, which half a pixel still is at 200%.
             weight = 2.0 if len(layer.rows) < 15 else 1.0 if len(layer.rows) < 60 else 0.5

@@ -111,10 +111,8 @@ class Plot:
         """What could not be drawn as it was asked for."""
         if self._legend_place != self._figure.edits.legend:
             yield "The legend stands above the plot, since it would cover data anywhere inside."
-        notes = [
-            TEXT.wrapped(each.text, self.to.width - 4, 1) for each in self._figure.layers if isinstance(each, Label)
-        ]
-        texts = self._heading.lines, self._x_label, self._y_label, *notes, *(lines for _, lines in self._y_ticks)
+        notes = [TEXT.cut(each.text, self.to.width - 4) for each in self._figure.layers if isinstance(each, Label)]
+        texts = self._heading.lines, self._x_label, self._y_label, notes, *(lines for _, lines in self._y_ticks)
         if any(ELLIPSIS in line for lines in texts for line in lines) or not (
             self.legend.whole and self._all_rows_named
         ):

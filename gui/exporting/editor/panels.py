@@ -57,7 +57,7 @@ class PanelsPage(Page):
         self.menu.addSeparator()
         for name, result in self.results.items():
             if name != self.analysis:
-                self._list_figures(self.menu.addMenu(f"{ANALYSES[name].title} tab"), result, name)
+                self._list_figures(self.menu.addMenu(f"From {ANALYSES[name].title}"), result, name)
 
     def _list_figures(self, menu: QMenu, result: Result, analysis: str) -> None:
         for title, part in result.sections.items():
@@ -134,4 +134,4 @@ class PanelsPage(Page):
         self.compare.setVisible(bool(pinned and figure.name in pinned.figures))
         self.delete.setVisible(bool(panels))
         making = "" if panels else "This makes a new figure, with this one as panel (a), in the section Panels. "
-        self._about.setText(f"{making}If a figure is not on offer, look at it in its tab first.")
+        self._about.setText(f"{making}If a figure is not on offer, look at its section first.")

@@ -156,7 +156,7 @@ def test_panels_are_made_from_two_tabs_follow_both_and_can_be_deleted(user, qtbo
     first = tab.section.figure_cards[0].figure
 
     def combine(editor):
-        pick(editor.panels.menu, "Extreme values tab", "", "")
+        pick(editor.panels.menu, "From Extreme values", "", "")
         editor.panels.rows[1].edit.click()
         type_in(qtbot, editor.text.fields["x_label"].line, "Borrowed")
         editor.back.click()
