@@ -22,7 +22,6 @@ _MILLIMETRES, _POINTS = 25.4, 72
 # Ten dots to the millimetre give an SVG its exact size.
 _SVG_DPI = 254
 _LZW = 1
-_LEAST_FOR_PANELS = 0.7
 
 
 def pixels(size: Size, dpi: float) -> QSize:
@@ -55,10 +54,6 @@ def painting(
     painter: QPainter, figure: Figure, target: QRectF, layout: QSizeF, faces: Faces = ON_SCREEN
 ) -> Generator[float, None, None]:
     """The figure is laid out at the size `layout`, and then scaled to fill `target`."""
-    if figure.panels:
-        # On another page's terms, panels take smaller type rather than lose their plots.
-        least = _in_print(figure.edits.size)[0] * _LEAST_FOR_PANELS
-        layout = layout * max(1, least.width() / layout.width(), least.height() / layout.height())
     painter.save()
     painter.translate(target.topLeft())
     painter.scale(target.width() / layout.width(), target.height() / layout.height())

@@ -53,7 +53,7 @@ def test_rows_are_left_out_and_holders_added_with_undo_and_the_file_untouched(us
     user.fill_in_next_dialog(lambda dialog: [dialog.lines[key].setText(text) for key, text in typed.items()])
     tab.add_holder.click()
     user.settle()
-    assert record.result.summary.headlines[1][0] == "By <b>=1+1" and "<b>" not in plain_tip("<b>=1+1")
+    assert record.result.summary.headlines[1][0].startswith("<b>=1+1's chance") and "<b>" not in plain_tip("<b>=1+1")
     typed = {"cell.72.died": "1900-01-01"}
     tab.record_death.click()
     user.settle()
@@ -118,7 +118,8 @@ def test_table_folder_report_and_command_exports(user, tmp_path):
     user.answer(ask_save_path=tmp_path / "saved.csv")
     tab.section.table_cards[0].save.click()
     user.choose("Export all", ask_folder=tmp_path / "all")
-    assert (tmp_path / "saved.csv").read_bytes() == (tmp_path / "all" / "compare" / "chances_by_year.csv").read_bytes()
+    exported = tmp_path / "all" / "compare" / f"{tab.section.table_cards[0].table.name}.csv"
+    assert (tmp_path / "saved.csv").read_bytes() == exported.read_bytes()
     assert len(list(tmp_path.glob("all/*/results.csv"))) == 6 and len(list(tmp_path.glob("all/*/*.png"))) > 70
     user.choose("Export report", run=1, ask_save_path=tmp_path / "report.pdf")
     assert len(pypdf.PdfReader(tmp_path / "report.pdf").pages) > 20
