@@ -44,6 +44,9 @@ def test_every_analysis_shows_its_findings_and_its_first_figure(user, choice, th
     for name in with_data if choice == "light" else with_data[:1]:
         tab = user.tab(name)
         assert count(shown(window, tab.summary), theme.ink) > ENOUGH_OF_A_SENTENCE, name
+        if tab.section.part.answers:
+            assert count(shown(window, tab.section.answer_cards[0]), theme.ink) > ENOUGH_OF_A_SENTENCE, name
+            user.tab(name, tab.analysis.sections[1].title)
         figure = shown(window, tab.section.figure_cards[0].view)
         assert count(figure, *data_colours(theme)) > ENOUGH_OF_A_CURVE, name
         assert count(figure, theme.surface) > len(figure) / 3, name

@@ -120,8 +120,11 @@ def test_table_folder_report_and_command_exports(user, tmp_path):
     user.choose("Export all", ask_folder=tmp_path / "all")
     exported = tmp_path / "all" / "compare" / f"{tab.section.table_cards[0].table.name}.csv"
     assert (tmp_path / "saved.csv").read_bytes() == exported.read_bytes()
-    assert len(list(tmp_path.glob("all/*/results.csv"))) == 6 and len(list(tmp_path.glob("all/*/*.png"))) > 70
-    user.choose("Export report", run=1, ask_save_path=tmp_path / "report.pdf")
+    with_data = user.window.document.workspace.analyses_with_data()
+    assert {path.parent.name for path in tmp_path.glob("all/*/results.csv")} == set(with_data) and len(with_data) >= 7
+    assert len(list(tmp_path.glob("all/*/*.png"))) > 70
+    user.fill_in_next_dialog(lambda dialog: dialog.full.click())
+    user.choose("Export report", ask_save_path=tmp_path / "report.pdf")
     assert len(pypdf.PdfReader(tmp_path / "report.pdf").pages) > 20
     user.tab("evt").change("threshold", 111.0)
     user.choose("Copy as command")
