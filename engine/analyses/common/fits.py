@@ -1,6 +1,7 @@
 """Fits and profiles as the quantities, warnings and figures of a result."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from lifespanlab.engine.inference.profile import Profile, Target, critical_root,
 
 PROFILE = "profile likelihood"
 DRAWN = "quantiles over parameter draws"
+ENDPOINT_CARD = "Limit of life, if a Pareto law holds"
 _ENDPOINT_AXIS = 4.0
 
 
@@ -74,7 +76,7 @@ def _profile_plot(name: str, title: str, axis: str, x: Array, drops: Array, prof
     for value, label in zip((profile.estimate, *profile.interval(level)), ("Estimate", "", ""), strict=True):
         if x.min() <= value <= x.max():
             layers.append(Rule(value, label, Colour.INK if label else Colour.GREY))
-    caption = "The interval holds every value whose profile lies above the cut-off."
+    caption = "The curve shows how well each value fits. Those above the cut-off form the interval."
     return Figure(name, title, axis, "Log-likelihood less its maximum", layers, caption, y_range=(1.9 * cut, 0.15))
 
 
@@ -95,4 +97,6 @@ def endpoint_figure(name: str, title: str, fit: Fit, target: Target, level: floa
     distances = nearest + np.geomspace(1e-3, 1, 60) * (farthest - nearest)
     drops = profile.drops(unit / distances)
     title += "" if np.isfinite(upper) else ": no upper end"
-    return _profile_plot(name, title, "Endpoint (years)", origin + distances, drops, profile, level)
+    figure = _profile_plot(name, title, "Endpoint (years)", origin + distances, drops, profile, level)
+    caption = "If this model holds, it ends at an age where the curve is above the cut-off. That alone shows no limit."
+    return replace(figure, caption=caption)

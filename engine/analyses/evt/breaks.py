@@ -74,8 +74,8 @@ def find_break(inputs: Inputs, settings: EvtSettings) -> Part:
         part.findings += [searched, _OF_RECORDS]
     else:
         part.findings.append(
-            f"The best break is {series.best_year:.0f}, and {maxima.rest.best_year:.0f} without {maxima.oldest}. "
-            "No break is claimed: among titleholders the test finds one too often. It needs records such as the IDL's."
+            f"The best break is in {series.best_year:.0f}; without {maxima.oldest}, in {maxima.rest.best_year:.0f}. "
+            "No break is claimed, since among titleholders the test finds one too often."
         )
         for name in ("break", "break_searched", "break_resampled"):
             part.warn(_OF_TITLEHOLDERS, f"p_value.{name}", standing=True)

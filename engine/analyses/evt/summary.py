@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lifespanlab.engine.analyses.common.fits import add_profiled
+from lifespanlab.engine.analyses.common.fits import ENDPOINT_CARD, add_profiled
 from lifespanlab.engine.analyses.common.records import Excesses, young_samples
 from lifespanlab.engine.analyses.common.sampling_cautions import (
     SIMULATED,
@@ -28,7 +28,6 @@ from lifespanlab.engine.models.extremes.gev import FittedGev
 from lifespanlab.engine.models.extremes.threshold import FittedTail
 
 _MOST_OFFERED = 500
-_PARETO_CARD = "Highest age, if life has a limit"
 
 
 def summarise(inputs: Inputs, settings: EvtSettings) -> Part:
@@ -84,7 +83,7 @@ def _describe_maxima(part: Part, sample: Sample, trend: FittedGev | None, verdic
     year = EVENTS[verdict.covariate]
     _feature(part, "Apparent limit, ignoring any trend", "gev.endpoint")
     if sample.kind == "ages":
-        _feature(part, _PARETO_CARD, "gp.endpoint")
+        _feature(part, ENDPOINT_CARD, "gp.endpoint")
     if not verdict.misleads:
         _feature(part, f"Years of age gained per year of {year}", "trend.slope")
         _feature(part, "Shape with trend, negative for a limit", "trend.shape")
@@ -113,11 +112,13 @@ def _describe_records(part: Part, sample: Sample, pareto: FittedTail | None, set
             f"Too few of the {described(sample)} lie above {settings.threshold:g}. Lower the threshold."
         )
         return
-    _feature(part, _PARETO_CARD, "gp.endpoint")
+    _feature(part, ENDPOINT_CARD, "gp.endpoint")
     start = float(entry_age(excesses_over(sample, settings.threshold), settings.threshold))
     test, rises = Verdict(ratio_test(flat.fit, pareto.fit).p), pareto.fit["shape"] < 0
     part.lead = answer.lead_of_records(sample, start, test, rises)
-    hazard = test.says(f"{'rises' if rises else 'falls'} with age", "is consistent with being flat")
+    hazard = test.says(
+        f"{'rises' if rises else 'falls'} with age: a flat one is rejected", "is consistent with being flat"
+    )
     part.findings.append(
         f"Of the {described(sample)}, {pareto.fit.model.size:,.0f} pass {start:g}. From there the hazard "
         f"{hazard}, and the fitted Pareto {_ending(part.named['gp.endpoint'])}."

@@ -49,6 +49,7 @@ def autocorrelation(values: Array, lags: Array) -> Array:
 def over_time(inputs: Inputs, settings: EvtSettings) -> Part:
     sample, part = sample_of(inputs, settings), Part()
     name = settings.model if settings.model in FORMS and FORMS[settings.model].degree else "trend"
+    shown = settings.covariate, trend_verdict(sample, settings.covariate).chosen_by
     for covariate, axis in YEAR_AXES.items():
         if np.isfinite(years_of(sample.people, covariate)).any():
             layers: list[Layer] = []
@@ -62,9 +63,10 @@ def over_time(inputs: Inputs, settings: EvtSettings) -> Part:
                 caption += " They allow for each year's deaths." if covariate == "death_year" else MEDIAN_SIZE
             if caption and trend_verdict(sample, covariate).misleads:
                 caption += " This slope misleads, because of the years that the sample covers."
-            part.figures.append(
-                Figure(f"age_by_{covariate}", f"Age by {axis.lower()}", axis, "Age (years)", layers, caption)
-            )
+            titles = f"Age by {axis.lower()}", axis, "Age (years)"
+            part.figures.append(Figure(f"age_by_{covariate}", *titles, layers, caption, folded=covariate not in shown))
+    if not part.figures:
+        part.findings.append("These ages have no dates, so they show no trend. Diagnostics and Threshold draw them.")
     model = fit_maxima(sample, name, settings.covariate)
     if model and model.fit.converged and sample.people["died"].notna().any():
         part.figures.append(_detrended(sample, model, settings.covariate))
@@ -181,7 +183,7 @@ def cohorts(inputs: Inputs, settings: EvtSettings) -> Part:
     part.add_by_year("p_record", years, (chance, lower, upper), "probability", DRAWN)
     layers = [Band(years, lower, upper, f"{percent(level)} band"), Line(years, chance, "Estimate"), extrapolated]
     caption = f"This is the chance for one of the {sample.noun} from that year, if the trend goes on.{size}"
-    title = f"Chance of passing {record:.2f}"
+    title = f"Chance of living past {record:.2f}"
     part.figures.append(Figure("record_chance", title, axis, "Probability", layers, caption, y_range=(0, 1.02)))
     columns |= {"P(record)": chance, "P lower": lower, "P upper": upper}
     part.tables.append(Table("cohorts", "Return levels and the chance of a record", pd.DataFrame(columns), folded=True))

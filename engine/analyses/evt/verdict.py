@@ -142,7 +142,9 @@ def limit(inputs: Inputs, settings: EvtSettings) -> Part:
         return part
     limits = sorted({design.highest // 1 + 1, *_round_limits(design, 3)})
     simulated = simulate_test(design, settings.fastest_ageing, settings.seed, limits)
-    hazard = Verdict(simulated.test.p_rise).says("rises with age", "is consistent with being flat")
+    hazard = Verdict(simulated.test.p_rise).says(
+        "rises with age: a flat one is rejected", "is consistent with being flat"
+    )
     part.findings.append(
         f"The hazard {hazard}. A rise alone is no limit, so the data must look more bounded than a hazard that "
         "rises for ever."
@@ -163,7 +165,7 @@ def _among_controls(simulated: SimulatedTest, sample: Sample, ageing: float) -> 
         Rule(test.statistic, f"Observed, {p_value(test.p_limit)}", Colour.RED),
     ]
     law = "Pareto's, fitted to the reigns" if sample.kind == "titleholders" else "GEV's, allowing for each year's size"
-    title = f"The data among limitless {CONTROLS[sample.kind]}"
+    title = f"The data among simulated {CONTROLS[sample.kind]} with no limit"
     caption = f"Only data far to the right of the bars would show a limit. The endpoint is the {law}."
     axis = "Evidence of an endpoint (signed likelihood root)"
     return Figure("limit_control", title, axis, "Density", layers, caption)

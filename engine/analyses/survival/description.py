@@ -60,7 +60,7 @@ def _histogram(ages: Array, weights: Array, sexes: Array) -> Figure:
     if len(layers) > 1:
         everyone = np.histogram(ages, edges, weights=weights)[0]
         layers.append(Line(np.repeat(edges, 2)[1:-1], np.repeat(everyone, 2), "All", Colour.INK, width=1.2))
-    caption = "The bars overlap; they are not stacked."
+    caption = "These are the deaths as recorded." + " The bars overlap, and are not stacked." * (len(layers) > 1)
     return Figure("ages_by_sex", "Ages at death by sex", "Age (years)", "People", layers, caption)
 
 
@@ -118,7 +118,9 @@ def sampling(inputs: Inputs, settings: SurvivalSettings) -> Part:
         lives = segments(ends - ages + threshold, ends), segments(np.full(len(ages), threshold), ages)
         notes = [f"Row {row}\nAge {age:.2f}" for row, age in zip(shown["row"], ages, strict=True)]
         layers += [Line(*lives, "Lives", width=0.7, opacity=0.45), Points(ends, ages, "Deaths", notes=notes, size=3)]
-        caption = f"Each line is one life, and {len(shown):,} of {len(group):,} are drawn."
+        caption = "Each line is one life."
+        if len(shown) < len(group):
+            caption += f" Of {len(group):,}, {len(shown):,} are drawn, favouring the longest and shortest."
         if any(isinstance(layer, Band) for layer in layers):
             caption += " Only lives that end in the shaded window were collected."
         title = f"Lexis diagram{f' for {place_named(country).name}' if country else ''}"

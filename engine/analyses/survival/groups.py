@@ -7,7 +7,7 @@ from lifespanlab.engine.analyses.common.columns import BLIND_TO_DEATH, SEXES, co
 from lifespanlab.engine.analyses.common.fits import add_test
 from lifespanlab.engine.analyses.common.records import FEWEST_DEATHS, Excesses, excesses_of
 from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings
-from lifespanlab.engine.analyses.common.verdicts import AT_SIZE
+from lifespanlab.engine.analyses.common.verdicts import AT_SIZE, Verdict
 from lifespanlab.engine.analyses.survival.covariates import groups_by
 from lifespanlab.engine.analyses.survival.description import add_description
 from lifespanlab.engine.datasets.dates import SUPERCENTENARIAN_AGE
@@ -23,6 +23,7 @@ from lifespanlab.engine.inference.profile import Profile
 from lifespanlab.engine.models.laws.catalogue import EXPONENTIAL, PARETO
 from lifespanlab.engine.models.lifetimes.hazard_by_age import binomial_test, fit_steps
 from lifespanlab.engine.models.lifetimes.likelihood import Observations, exponential_rate, fit_lifetimes
+from lifespanlab.engine.models.lifetimes.limit import rise_p
 
 # A rate for each group, and their test against one for all.
 _Split = tuple[dict[str, Fit], RatioTest | None]
@@ -82,6 +83,13 @@ def group_tests(inputs: Inputs, settings: SurvivalSettings) -> Part:
     ]
     if verdicts:
         part.findings.append(f"Tested {AT_SIZE}, the hazard shows {listed(verdicts, len(verdicts))}.")
+    else:
+        part.findings.append("No groups are compared. Choose both sexes, or a column under Compare groups by.")
+    if any(test and test.rejects for test in compared.values()) and Verdict(rise_p(data)).rejects:
+        part.warn(
+            "These tests take the hazard as flat, but it rises, so groups seen at different ages can differ for that "
+            "reason alone. Name the column under Allow for to compare them age for age."
+        )
     if any(test and test.rejects for column, (_, test) in by_column.items() if column not in BLIND_TO_DEATH):
         part.findings.append(
             "A column that depends on the date or age of death shows a difference even where none exists."
@@ -96,7 +104,7 @@ def group_tests(inputs: Inputs, settings: SurvivalSettings) -> Part:
         )
     if own := {f"{column}: {label}": fit for column, (fits, _) in by_column.items() for label, fit in fits.items()}:
         part.figures.append(_rates("rates_by_column", f"Hazard by {listed(list(by_column))}", own, settings.level))
-    usual = {"All": flat, **by_sex, **by_region}
+    usual = {"All": flat} | (by_sex if sex_test else {}) | (by_region if region_test else {})
     part.figures.append(_rates("rates_by_group", "Hazard by group", usual, settings.level))
     add_description(part, excesses, sexes)
     return part

@@ -72,10 +72,8 @@ def laws_figure(name: str, title: str, laws: Sequence[Law], data: Observations, 
             curve = law.hazard(fit.theta, excess)
             layers.append(Line(threshold + excess, curve, law.title, nth_colour(index), dashed=index > 2, width=1.7))
     top = _ceiling(frame, 1 / fit_lifetimes(EXPONENTIAL, data)["scale"])
-    caption = (
-        f"Points are the hazard at each age, with {percent(settings.level)} intervals. Lines are fitted laws, and "
-        "some may coincide."
-    )
+    caption = f"Points are the hazard by age, the highest ages pooled, with {percent(settings.level)} intervals. "
+    caption += "Lines are fitted laws, and some may coincide."
     return Figure(name, title, "Age (years)", "Hazard (per year)", layers, caption, y_range=(0, top))
 
 
@@ -158,10 +156,9 @@ def _plateau_finding(regression: GompertzRegression, columns: list[str], slope: 
     verdict = Verdict(regression.plateau_test.p)
     subject = f"Allowing for {_in_words(columns)}, the" if columns else "Under Gompertz's law, the"
     growth, fastest = (rate(np.expm1(each)) for each in (slope.estimate, slope.upper))
-    text = f"{subject} hazard {verdict.says('still rises', 'is consistent with a plateau')}"
-    if verdict.rejects:
-        text += f", by {growth} a year"
-    elif verdict.known and slope.upper < np.log(2):
+    course = verdict.says(f"still rises, by {growth} a year: a plateau is rejected", "is consistent with a plateau")
+    text = f"{subject} hazard {course}"
+    if verdict.known and not verdict.rejects and slope.upper < np.log(2):
         text += f", and with a rise of up to {fastest} a year"
     return f"{text}. Men's hazard is {_ratio(male)} times women's." if male else f"{text}."
 

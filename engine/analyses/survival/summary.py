@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lifespanlab.engine.analyses.common.fits import add_parameter
+from lifespanlab.engine.analyses.common.fits import ENDPOINT_CARD, add_parameter
 from lifespanlab.engine.analyses.common.records import excesses_of, records_of
 from lifespanlab.engine.analyses.common.sampling_cautions import SIMULATED, warn_about_sampling
 from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings, format_windows
@@ -40,9 +40,9 @@ def summarise(inputs: Inputs, settings: SurvivalSettings) -> Part:
     part.findings += _evidence(course, level)
     add_asked_chance(part, inputs, settings)
     part.feature("Deaths per year lived, on average", course.hazard)
-    part.feature("Chance of living another year", course.one_year)
+    part.feature("Chance of another year, on average", course.one_year)
     part.feature("Yearly rise in the risk of death", course.growth)
-    part.feature("Highest age, if life has a limit", course.endpoint)
+    part.feature(ENDPOINT_CARD, course.endpoint)
     part.feature("Pareto shape, negative for a limit", shape)
     part.headlines = [(caption, each) for caption, each in part.headlines if not np.isnan(each.estimate)]
     if dataset.simulated:
@@ -61,8 +61,11 @@ def _evidence(course: Course, level: float) -> list[str]:
     if not course.rise.known:
         return ["The Pareto or the exponential fit has no regular maximum, so a flat hazard cannot be tested."]
     if course.falls:
-        return [f"The hazard falls {course.change.evidence}. Mixing unlike groups can also cause that.", _PENDING]
-    points = [f"The hazard {course.rise.says('rises', 'is consistent with being flat')}."]
+        return [
+            f"The hazard falls: a flat one is rejected {course.change.evidence}. Mixing unlike groups can also cause that.",
+            _PENDING,
+        ]
+    points = [f"The hazard {course.rise.says('rises: a flat one is rejected', 'is consistent with being flat')}."]
     if course.rise.rejects:
         points.append(f"A Pareto law, under which any rise ends in a limit, would end at {course.endpoint.phrase}.")
     elif np.isfinite(course.endpoint.lower):

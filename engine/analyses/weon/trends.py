@@ -14,6 +14,7 @@ from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.models.weon.curves import Curves
 
 _MEASURES = ("alpha", "beta0", "beta1", "beta2", "r_squared", "vertex", "plateau", "omega")
+_ENDS = "ω is the age at which the fitted hazard reaches zero. Values above {:g} are not drawn."
 _MOST_VERTICES = 3000
 
 
@@ -30,8 +31,8 @@ def trends(inputs: Inputs, settings: WeonSettings) -> Part:
     slopes = [_add_quantities(part, curves, len(fitted) > 1) for curves in tracked(fitted, "Trends")]
     if any(len(curves.table.years) > 1 for curves in fitted):
         for name, title, highest, caption in (
-            ("alpha", "Characteristic life α", np.inf, "α is the age that 37% reach."),
-            ("omega", "End of the fitted curve, ω,", settings.max_omega, f"It is drawn below {settings.max_omega:g}."),
+            ("alpha", "Characteristic life α", np.inf, "The characteristic life α is the age that 37% reach."),
+            ("omega", "End of the fitted curve, ω,", settings.max_omega, _ENDS.format(settings.max_omega)),
             ("beta2", "Quadratic coefficient β2", np.inf, "The more negative it is, the sooner the curve ends."),
         ):
             layers = [_over_time(group, name, highest) for group in groups]

@@ -48,7 +48,10 @@ def test_the_regression_recovers_every_effect():
         assert abs(found.estimate - truth) < 3 * found.std_error < abs(truth)
         assert found.upper - found.lower == pytest.approx(3.92 * found.std_error, rel=0.01)
     slope, male = (part.named[f"regression.{name}"].estimate for name in ("slope", "male"))
-    assert "still rises at the 5% level" in part.findings[0] and f"{100 * np.expm1(slope):.2g}% a" in part.findings[0]
+    assert (
+        "a plateau is rejected at the 5% level" in part.findings[0]
+        and f"{100 * np.expm1(slope):.2g}% a" in part.findings[0]
+    )
     assert f"Men's hazard is {np.exp(male):.3g} (" in part.findings[0]
 
 

@@ -130,3 +130,13 @@ def test_real_records_are_named(name, settings, whom):
     result = analyse("survival", source((SHARED / name).read_bytes(), name), bootstrap=0, **settings)
     assert whom in result.lead and whom in result.summary.methods[0] and faults(result) == []
     assert all(whom in figure.subject for figure in result.figures.values())
+
+
+def test_a_difference_between_groups_is_doubted_only_if_the_hazard_rises():
+    (groups,) = (each for each in SURVIVAL.sections if each.title == "Groups")
+    shares = (np.arange(1000) + 0.5) / 1000
+    for law, doubted in (stats.gompertz(2, scale=4), True), (stats.expon(scale=1.4), False):
+        ages = 110 + np.append(law.ppf(shares), 0.8 * law.ppf(shares))
+        workspace = Workspace().with_sources([source(csv_text("age,sex", ages, np.repeat(["F", "M"], 1000)))])
+        part = groups.part(workspace.inputs("survival"), workspace.settings("survival"))
+        assert "a difference by sex" in part.findings[0] and bool(part.warnings) == doubted

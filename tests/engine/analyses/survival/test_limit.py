@@ -48,12 +48,18 @@ def test_few_records_say_little_and_an_outlived_limit_has_no_power():
 def test_a_real_limit_is_found_and_a_gompertz_rise_is_not_one():
     ages = spread_out(stats.genpareto(-0.3, scale=2), 5500)
     part = summary(ages)
-    assert "rises at the 5% level" in part.findings[0] and "is evidence for a limit" in part.findings[-1]
+    assert (
+        "rises: a flat one is rejected at the 5% level" in part.findings[0]
+        and "is evidence for a limit" in part.findings[-1]
+    )
     gain = np.subtract(*(fit_lifetimes(law, Observations.of(ages - 110)).log_likelihood for law in (PARETO, GOMPERTZ)))
     assert part.named["p_value.limit_against_gompertz"].estimate == pytest.approx(stats.chi2.sf(2 * gain, 1) / 2)
     limitless = summary(spread_out(stats.gompertz(2, scale=4), 3000)).findings[2]
     assert "does not show a limit" in limitless and "is not rejected at the 5% level" in limitless
-    assert "falls at the 5% level" in summary(spread_out(stats.genpareto(0.2), 800), False).findings[0]
+    assert (
+        "falls: a flat one is rejected at the 5% level"
+        in summary(spread_out(stats.genpareto(0.2), 800), False).findings[0]
+    )
 
 
 def test_the_level_changes_intervals_and_no_verdict():
