@@ -28,7 +28,10 @@ _WIDEST_FACTOR, _PRECISION, _MOST_STEPS = 20.0, 1e-10, 80
 
 @dataclass(frozen=True)
 class SurvivalChance:
-    """NaN where the law has no regular fit. An interval is not `reliable` if a fit at one of its ends failed."""
+    """NaN where the law has no regular fit. An interval is not `reliable` if a fit at one of its ends failed.
+
+    A chance of zero has no interval if no nearby law lets anybody live so long.
+    """
 
     estimate: float = np.nan
     lower: float = np.nan
@@ -77,6 +80,8 @@ def fitted_chance(law: Law, data: Observations, start: float, end: float, level:
     if target.measure(fit.theta)[0] > _FATAL:
         # The upper end is then sought from the nearest law that lets somebody live so long.
         fit = replace(fit, theta=np.append(target.solve(_FATAL, fit.theta), fit.theta[1:]))
+        if not np.isfinite(target.measure(fit.theta)[0]):
+            return SurvivalChance(0.0)
     profile = Profile(fit, target)
     return SurvivalChance(profile.estimate, *profile.interval(level), profile.reliable)
 

@@ -9,6 +9,7 @@ from lifespanlab.engine.inference.hypotheses import TEST_SIZE
 AT_SIZE = f"at the {percent(TEST_SIZE)} level"
 # On a logarithmic axis, a p-value that has rounded to zero would have no place.
 SMALLEST_DRAWN_P = 1e-12
+_FIRM = 0.01
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,11 @@ class Verdict:
     @property
     def rejects(self) -> bool:
         return bool(self.p < TEST_SIZE)
+
+    @property
+    def firm(self) -> bool:
+        """Whether the rejection is more than narrow, so that a lead may state it without a hedge."""
+        return bool(self.p < _FIRM)
 
     @property
     def evidence(self) -> str:

@@ -28,6 +28,11 @@ def _ages(sample: Sample) -> str:
     return f"aged {years_between(np.floor(sample.people['earliest'].to_numpy()))}"
 
 
+def _highest(sample: Sample) -> str:
+    """Rounded down, as ages are."""
+    return f"{np.floor(10 * sample.ages.max() + 1e-6) / 10:.1f}"
+
+
 def _people(sample: Sample, in_lead: bool) -> str:
     """Everyone in the sample. For yearly maxima it is those of whom they are the oldest."""
     whom, kind = sample.whom, "selected" * (in_lead and len(sample.left_out) > 0)
@@ -41,7 +46,8 @@ def _people(sample: Sample, in_lead: bool) -> str:
 def subject_of(sample: Sample) -> str:
     text = _people(sample, in_lead=False)
     if sample.kind == "yearly maxima":
-        text = f"the highest age at death in each of {len(sample.people)} years, {_years(sample)}, among {text}"
+        among = "" if text == "people" else f", among {text}"
+        text = f"the highest age at death in each of {len(sample.people)} years, {_years(sample)}{among}"
     without = f"without {listed(sample.left_out['name'].tolist(), 3)}" if len(sample.left_out) else ""
     notes = "; ".join(filter(None, [without, sample.release]))
     return text[0].upper() + text[1:] + (f" ({notes})" if notes else "")
@@ -54,7 +60,7 @@ def _trend(sample: Sample, settings: EvtSettings) -> str:
         return ""
     if not verdict.test.direction:
         trend = "no trend beyond what changing numbers explain" if sample.unequal_blocks else "no clear trend"
-        return f"reached {sample.ages.max():.1f} and showed {trend}"
+        return f"reached {_highest(sample)} and showed {trend}"
     model = fit_maxima(sample, "trend", verdict.chosen_by or settings.covariate)
     assert model is not None
     slope = add_profiled(Part(), "slope", model.fit, model.gev.coefficient("slope"), settings.level)
@@ -65,10 +71,10 @@ def _trend(sample: Sample, settings: EvtSettings) -> str:
 
 
 def lead_of_maxima(sample: Sample, settings: EvtSettings, on_a_limit: str) -> str:
-    trend, people, highest = _trend(sample, settings), _people(sample, in_lead=True), f"{sample.ages.max():.1f}"
+    trend, people, highest = _trend(sample, settings), _people(sample, in_lead=True), _highest(sample)
     if sample.kind == "yearly maxima":
-        course = trend or f"reached {highest}"
-        return f"For {people}, the yearly highest age at death in {_years(sample)} {course}. {on_a_limit}"
+        opening, course = "The" if people == "people" else f"For {people}, the", trend or f"reached {highest}"
+        return f"{opening} yearly highest age at death in {_years(sample)} {course}. {on_a_limit}"
     return f"Among {people}, {f'ages {trend}' if trend else f'the highest age is {highest}'}. {on_a_limit}"
 
 
@@ -77,9 +83,9 @@ def on_a_limit(test: LimitTest) -> str:
         return "The ages look more bounded than ageing alone explains: evidence for a limit to life."
     age, power = min(test.power_to_claim)
     if power > _USUALLY:
-        return f"No limit to life shows, and one at {age:.0f} would usually be detected."
+        return f"No limit to life is found, and one at {age:.0f} would usually be detected."
     fate = "would rarely be detected" if power < _RARELY else "could be missed"
-    return f"No limit to life shows, but one at {age:.0f} {fate}."
+    return f"No limit to life is found, but one at {age:.0f} {fate}."
 
 
 def lead_of_records(sample: Sample, start: float, change: Verdict, rises: bool) -> str:
@@ -88,8 +94,9 @@ def lead_of_records(sample: Sample, start: float, change: Verdict, rises: bool) 
     if not change.known:
         return f"{among} the risk of death past {start:g} could not be fitted. {UNTESTABLE}"
     if change.rejects and rises:
-        return f"{among} the risk of death still rises past {start:g}. That alone shows no limit to life."
-    course = "falls with age" if change.rejects else "shows no clear rise"
+        course = "still rises" if change.firm else "may still rise"
+        return f"{among} the risk of death {course} past {start:g}. That alone shows no limit to life."
+    course = "falls with age" if change.firm else "may fall with age" if change.rejects else "shows no clear rise"
     return f"{among} the risk of death past {start:g} {course}. That is no evidence of a limit to life."
 
 

@@ -152,7 +152,7 @@ def chances(inputs: Inputs, settings: SurvivalSettings) -> Part:
 
 def _across_laws(answers: list[Quantity]) -> str:
     def between(lows: list[float], highs: list[float]) -> str:
-        return " to ".join(dict.fromkeys([chance(min(lows)), chance(max(highs))]))
+        return " to ".join(dict.fromkeys([chance(np.fmin.reduce(lows)), chance(np.fmax.reduce(highs))]))
 
     estimates = [each.estimate for each in answers]
     widest = between([each.lower for each in answers], [each.upper for each in answers])

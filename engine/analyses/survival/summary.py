@@ -7,7 +7,7 @@ from lifespanlab.engine.analyses.common.records import excesses_of, records_of
 from lifespanlab.engine.analyses.common.sampling_cautions import SIMULATED, warn_about_sampling
 from lifespanlab.engine.analyses.common.survival_settings import SurvivalSettings, format_windows
 from lifespanlab.engine.analyses.common.verdicts import AT_SIZE
-from lifespanlab.engine.analyses.survival.answer import Course, course_of
+from lifespanlab.engine.analyses.survival.answer import DEATHS_FOR_THE_SIZE, Course, course_of
 from lifespanlab.engine.analyses.survival.chances import add_asked_chance
 from lifespanlab.engine.analyses.survival.covariates import column_values, conditions_offered
 from lifespanlab.engine.analyses.survival.sample import Sample
@@ -18,8 +18,6 @@ from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.models.laws.catalogue import PARETO
 from lifespanlab.engine.models.lifetimes.likelihood import fit_lifetimes
 
-# The shape's estimate is biased downward, which in samples smaller than this doubles the test's false alarms.
-_DEATHS_FOR_THE_SIZE = 200
 _PENDING = Pending("Simulating whether these records could show a limit…")
 
 
@@ -51,7 +49,7 @@ def summarise(inputs: Inputs, settings: SurvivalSettings) -> Part:
         part.warn("The Pareto shape is below −0.5, where standard errors and intervals lose their theory.", "gp.shape")
     if excesses.deaths < 30:
         part.warn(f"There are only {excesses.deaths:.0f} deaths, so the intervals are rough.", "exp.rate")
-    if course.rise.rejects and excesses.deaths < _DEATHS_FOR_THE_SIZE:
+    if course.rise.rejects and excesses.deaths < DEATHS_FOR_THE_SIZE:
         part.warn("With so few deaths, the test finds a rise in about one flat sample in ten.", "p_value.limit")
     warn_about_sampling(part, records_of(inputs, settings), excesses, threshold, "exp.rate")
     return part
@@ -62,7 +60,7 @@ def _evidence(course: Course, level: float) -> list[str]:
         return ["The Pareto or the exponential fit has no regular maximum, so a flat hazard cannot be tested."]
     if course.falls:
         return [
-            f"The hazard falls: a flat one is rejected {course.change.evidence}. Mixing unlike groups can also cause that.",
+            f"The hazard falls: a flat one is rejected {course.change.evidence}. Mixing unlike groups can cause that.",
             _PENDING,
         ]
     points = [f"The hazard {course.rise.says('rises: a flat one is rejected', 'is consistent with being flat')}."]

@@ -23,7 +23,9 @@ def tables_named(tables: Sequence[LifeTable], codes: bool = True) -> str:
     years, sexes = np.concatenate([table.years for table in tables]), {table.sex for table in tables}
     noun = listed([_NOUNS[sex] for sex in sorted(sexes)]) if sexes <= set(_NOUNS) else "people"
     names = {table.place for table in tables}
-    people = people_of(noun, sorted(set(map(place_named, names))) if all(names) else [], codes=codes, many="places")
+    places = sorted(set(map(place_named, names))) if all(names) else []
+    many = "countries" if all(place.adjective for place in places) else "populations"
+    people = people_of(noun, places, codes=codes, many=many)
     count = "the life table" if len(years) == 1 else f"{len(years):,} life tables"
     text = count if people == "people" else f"{count} of {people}"
     if not years.all():

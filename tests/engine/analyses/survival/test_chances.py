@@ -54,3 +54,10 @@ def test_no_chance_is_given_below_the_ages_that_the_laws_describe():
         assert summary.warnings[0].startswith("No chance of living") and not section.quantities
     with pytest.raises(InputError, match="must be above from_age"):
         parts(REAL, from_age=115, to_age=112)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.slow
+def test_a_law_that_ends_life_early_gives_a_chance_of_zero():
+    _, section = parts(source(csv_text("age,count", 105 + np.arange(7), [500, 240, 118, 60, 25, 12, 7])))
+    assert section.named["gp.p_survive"].text == "0%" and section.named["exp.p_survive"].estimate > 0

@@ -36,6 +36,8 @@ def drawn_from(law, count):
         (stats.gompertz(0.5, scale=0.8), 3000, "still rises, by about 250% a year"),
         (stats.expon(scale=1.4), 1000, "shows no clear rise: about 49% survive each year"),
         (stats.genpareto(0.2), 800, "falls with age"),
+        (stats.genpareto(-0.3, scale=2), 60, "may still rise with age, but the evidence is weak"),
+        (stats.genpareto(0.09), 800, "may fall with age, but the evidence is weak"),
         (stats.expon(scale=1.4), 25, "too few to tell"),
         (stats.beta(1, 0.5, scale=4), 200, "could not be fitted"),
     ],
@@ -43,7 +45,7 @@ def drawn_from(law, count):
 def test_the_lead_says_what_the_data_say(law, count, words):
     lead = summary(drawn_from(law, count), with_verdict=True).lead
     assert f"{count:,} people past 110," in lead and words in lead
-    assert ("neither show a limit" in lead) == ("still rises," in words or "no clear rise" in words)
+    assert ("neither show a limit" in lead) == ("still rise" in words or "no clear rise" in words)
 
 
 def test_no_limit_is_claimed_or_denied_before_it_is_tested():
