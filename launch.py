@@ -80,7 +80,8 @@ def main(arguments: list[str]) -> int:
         return 1
     ensure_installed(testing)
     if testing:
-        return subprocess.run([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT).returncode
+        on_every_core = "--numprocesses=auto", "--dist=worksteal"
+        return subprocess.run([PYTHON, "-m", "pytest", *on_every_core, *arguments[1:]], cwd=ROOT).returncode
     return subprocess.run([PYTHON, "-P", "-m", "lifespanlab.cli", *arguments]).returncode
 
 

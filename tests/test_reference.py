@@ -10,9 +10,10 @@ import pytest
 from support import SHARED, needs_shared
 
 REFERENCE = SHARED / "reference"
-COVERED = ("papers", "forecasts", "files", "landmarks")
+COVERED = ("papers", "forecasts", "files", "landmarks", "hazard", "tables", "closure")
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("stem", COVERED)
 def test_reference_values(stem, monkeypatch):
