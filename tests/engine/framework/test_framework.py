@@ -112,9 +112,11 @@ def test_the_example_in_the_docs_runs(tmp_path, monkeypatch, capsys):
     assert "126.1" in capsys.readouterr().out and (tmp_path / "evt-results" / "results.csv").exists()
 
 
+RELEASED = json.loads((ROOT / "tests" / "fixtures" / "released_names.json").read_text("utf-8"))
+
+
 @pytest.mark.parametrize("analysis", ANALYSES)
 def test_released_names_are_all_still_there(analysis):
-    released = json.loads((ROOT / "tests" / "fixtures" / "released_names.json").read_text("utf-8"))[analysis]
     bundled = analysis in Workspace().analyses_with_data()
     result = engine.run(analysis, () if bundled else ROOT / "tests" / "fixtures" / "version2.lifespan")
     assert not result.tables.keys() & result.figures.keys(), "a table and a figure would share a file"
@@ -123,8 +125,9 @@ def test_released_names_are_all_still_there(analysis):
         "quantities": {name.partition("@")[0] for name in result.quantities},
         "tables": result.tables,
         "figures": result.figures,
+        "columns": [f"{name}/{column}" for name, frame in result.tables.items() for column in frame.columns],
     }
-    for group, names in released.items():
+    for group, names in RELEASED.get(analysis, {}).items():
         assert set(names.split()) <= {name.replace(" ", "_") for name in present[group]}
 
 
