@@ -1,4 +1,4 @@
-"""Rebuild the extracts and the simulated sample in data/.
+"""Rebuild the extracts and the simulated files in data/.
 
 usage: python packaging/build_data.py    (needs the `data` extra, and pip's access to packages)
 """
@@ -15,6 +15,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pandas as pd
+from simulated_country import simulated_country
 from simulated_idl import simulated_idl
 
 DATA = Path(__file__).resolve().parent.parent / "data"
@@ -49,6 +50,7 @@ def main() -> None:
         table = long_table(file["population"], "pop", 1000).join(long_table(file["deaths"], "mx", 1), how="outer")
     store("wpp2024.csv.gz", table.to_csv(float_format="%.5g", lineterminator="\n").encode())
     store("simulated_idl.csv.gz", simulated_idl(seed=1, scale=1.0).encode())
+    store("simulated_country.csv.gz", simulated_country().encode())
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ _UNUSED_FILES = re.compile(
     r"PySide6/(Qt/)?translations/"
     r"|plugins/(egldeviceintegrations|generic|networkinformation|tls|xcbglintegrations|wayland-graphics-[^/]+)/"
     r"|plugins/platforms/(lib)?q(eglfs|linuxfb|minimal|vkkhrdisplay|vnc|direct2d)"
-    r"|plugins/imageformats/(?!(lib)?q(svg|ico))"
+    r"|plugins/imageformats/(?!(lib)?q(svg|ico|tiff))"
     r"|qgtk3|qtvirtualkeyboard|opengl32sw"
     r"|Qt6?(Egl|Network|Pdf|Qml|Quick|VirtualKeyboard)"
 )

@@ -64,6 +64,7 @@ def third_party_licences(modules: Sequence[Entry], files: Sequence[Entry]) -> st
         "Python": python.read_text("utf-8"),
         "Qt and PySide6": "\n".join([_QT, _kept("LGPL-3.txt"), _kept("GPL-3.txt")]),
         "Third-party code inside Qt": _kept("inside-Qt.txt"),
+        "LibTIFF, inside Qt's writer of TIFF": _kept("LibTIFF.txt"),
     }
     for package in _frozen_packages([*modules, *files]):
         notices[f"{package.name} {package.version}"] = package_notice(package)

@@ -1,6 +1,7 @@
 """Made-up files for the smoke test, written with the standard library alone."""
 
 import gzip
+import json
 import math
 import struct
 import zipfile
@@ -79,6 +80,13 @@ def write_rds(path: Path) -> None:
 
 
 WRITERS = {"xlsx": write_xlsx, "ods": write_ods, "rds": write_rds}
+
+
+def write_project_with_tiff(path: Path) -> None:
+    """Qt writes TIFF through a plugin, which an installer could lack."""
+    figures = {"record": {"age_process": {"format": "tiff"}}}
+    manifest = {"format_version": 3, "sources": [], "settings": {}, "choices": {}, "figures": figures}
+    _write_archive(path, {"project.json": json.dumps(manifest)})
 
 
 def write_death_counts(path: Path) -> None:

@@ -1,11 +1,8 @@
-"""Made-up deaths and exposures, for trying Death counts without a file. Run it to rebuild the bundled copy.
+"""Made-up deaths and exposures, for trying Death counts without a file.
 
 Everyone's age is right and every death is counted. The death rate follows Kannisto's law,
 m(x) = a exp(b (x - 80)) / (1 + a exp(b (x - 80))), whose level a falls from year to year.
 """
-
-import gzip
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -49,8 +46,3 @@ def simulated_country(seed: int = SEED) -> str:
                 frames.append(pd.DataFrame(keys | counts))
             alive = np.append(0, (alive - deaths)[:-1])
     return pd.concat(frames).to_csv(index=False, float_format="%.2f", lineterminator="\n")
-
-
-if __name__ == "__main__":
-    target = Path(__file__).resolve().parent.parent / "data" / "simulated_country.csv.gz"
-    target.write_bytes(gzip.compress(simulated_country().encode(), mtime=0))

@@ -19,7 +19,7 @@ from subprocess import PIPE, STDOUT
 
 import samples
 
-ANALYSES = ("record", "evt", "survival", "mrad", "weon", "counts", "compare")
+ANALYSES = ("record", "evt", "survival", "mrad", "weon", "counts", "closure", "compare")
 PATIENCE = 300  # seconds; only a program that hangs takes so long
 
 
@@ -64,7 +64,9 @@ def check_analysis(program: Program, analysis: str, *files: str) -> None:
 
 
 def check_quickly(program: Program) -> None:
-    check_analysis(program, "record")
+    samples.write_project_with_tiff(program.folder / "edited.lifespan")
+    check_analysis(program, "record", "edited.lifespan")
+    require((program.folder / "record" / "age_process.tiff").exists(), "the edited figure was not written as TIFF")
     results = (program.folder / "record" / "results.csv").read_text("utf-8")
     require("\nn,69," in results, "record gave the wrong count")
 

@@ -160,7 +160,8 @@ def _has_three_decimals(counts: Array) -> bool:
     """As whole numbers have when they are given in thousands. The HMD's shared-out deaths have two."""
     thousandths = 1000 * counts[counts > 0]
     whole = np.round(thousandths)
-    return np.allclose(thousandths, whole, rtol=0, atol=1e-4) and np.count_nonzero(whole % 10) > len(whole) / 2
+    most_need_the_third = bool(np.count_nonzero(whole % 10) > len(whole) / 2)
+    return most_need_the_third and np.allclose(thousandths, whole, rtol=0, atol=1e-4)
 
 
 def _numbers(sheet: Sheet, field: str, measure: str) -> tuple[Array, Array]:
