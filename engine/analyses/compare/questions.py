@@ -168,6 +168,8 @@ def _survival(part: Part, inputs: Inputs, settings: CompareSettings) -> Answer:
     chance = part.named[f"{POOLED}.p_survive"]
     interval = interval_text(chance.span, level)
     sentence = f"For someone who has reached {start:g}, the chance of living to {end:g} is {chance.text} ({interval})."
+    if end > CALMENT_AGE:
+        sentence += " That is an extrapolation, beyond the age of Jeanne Calment."
     data = listed(list(dict.fromkeys(hazard.data for hazard in hazards.values())))
     last_day = day_text(max(hazard.last_day for hazard in hazards.values()))
     source = (

@@ -111,8 +111,8 @@ def _lead(part: Part, study: Study, place: str, record: float | None, level: flo
     if record is None or np.isinf(years).all():
         return lead_of(answer, scaled)
     when = " or ".join(year_text(year, horizon) for year in years)
-    event = "The record falls" if record == CALMENT_AGE else f"Someone reaches {age_text(record)}"
-    return lead_of(answer, scaled, f"{event} {'around ' * bool(np.isfinite(years[0]))}{when}, respectively.")
+    event = "The world record falls there" if record == CALMENT_AGE else f"Someone there reaches {age_text(record)}"
+    return lead_of(answer, scaled, f"{event} {'around ' * bool(np.isfinite(years[0]))}{when}.")
 
 
 def _feature(part: Part, study: Study, record: float, about_record: bool) -> None:

@@ -86,6 +86,7 @@ def test_a_question_that_has_no_answer_says_why_and_leaves_the_others():
 def test_the_answers_change_with_the_age_to_beat():
     far, past = (opening(record_age=age)[1].answers for age in (135, 112))
     assert (far[0].question, far[0].value) == ("When will someone reach 135?", "After 2100")
+    assert "extrapolation" in opening(to_age=125)[1].answers[3].sentence and "extrapolation" not in far[3].sentence
     assert past[0].value == past[2].value == "Already"
 
 

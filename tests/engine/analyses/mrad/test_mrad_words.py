@@ -51,13 +51,13 @@ def test_the_lead_gives_both_futures_with_the_chosen_one_first(first, second):
     assert f"about {one.estimate:.0f} (95% interval {one.lower:.0f} to {one.upper:.0f}) if" in part.lead
     assert f"or {other.estimate:.0f} ({other.lower:.0f} to {other.upper:.0f}) if" in part.lead
     assert part.lead.index(first) < part.lead.index(second)
-    assert "around {} or {},".format(*(part.named[f"{h}.record_year"].text for h in (first, second))) in part.lead
+    assert "around {} or {}.".format(*(part.named[f"{h}.record_year"].text for h in (first, second))) in part.lead
 
 
 def test_the_lead_changes_with_what_is_found():
     assert "the odds are against anyone reaching 110" in summary(trajectories(0)).lead
     assert "record" not in summary(trajectories(0.01)).lead
-    assert "or after 2100, respectively" in summary(trajectories(1)).lead
+    assert "or after 2100." in summary(trajectories(1)).lead
     assert "multiplied by 1.5" in summary(trajectories(1), hazard_factor=1.5).lead
 
 
