@@ -147,7 +147,7 @@ class _Layout:
         listed, name = self._style("headings", at), self._names[at]
         if listed is not None:
             return listed
-        return name.replace("_", " ").capitalize() if re.fullmatch(r"[a-z][a-z\d_ ]*", name) else name
+        return name.replace("_", " ").capitalize() if re.fullmatch(r"[a-z][a-z\d_ ]{2,}", name) else name
 
     def _is_error(self, at: int) -> bool:
         return at in self._numbers and bool(_STANDARD_ERROR.fullmatch(self._names[at]))

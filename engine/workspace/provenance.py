@@ -27,14 +27,16 @@ def in_series(items: Sequence[str], separator: str = ", ", last: str = " and ") 
 
 
 def data_sentence(inputs: Sequence[Provenance]) -> str:
-    """Files with the same credit are named together."""
-    phrases = []
-    for credit in dict.fromkeys(source.credit for source in inputs):
-        names = [f"“{source.name}”" for source in inputs if source.credit == credit]
-        versions = dict.fromkeys(source.version for source in inputs if source.credit == credit and source.version)
-        about = "; ".join(filter(None, (credit, ", ".join(versions) if len(versions) <= _MOST_NAMES else "")))
-        named = in_series(names) if len(names) <= _MOST_NAMES else f"{len(names)} files"
-        phrases.append(f"{named} ({about})" if about else named)
+    """Files with the same credit and version are named together. Many versions would only clutter the sentence."""
+    few_versions = len({source.version for source in inputs}) <= _MOST_NAMES
+    groups: dict[str, list[str]] = {}
+    for source in inputs:
+        about = "; ".join(filter(None, (source.credit, source.version if few_versions else "")))
+        groups.setdefault(f" ({about})" if about else "", []).append(f"“{source.name}”")
+    phrases = [
+        (in_series(names) if len(names) <= _MOST_NAMES else f"{len(names)} files") + about
+        for about, names in groups.items()
+    ]
     return f"The data came from {in_series(phrases)}." if phrases else ""
 
 

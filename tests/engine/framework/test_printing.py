@@ -79,6 +79,7 @@ def test_other_columns_get_plain_headings_and_no_false_digits():
     columns = {"r_squared": [0.99456], "years_lived": [84758], "Score": [0.75], "Flag": [True], "Remark": [""]}
     assert shown(columns) == {"R²": ["0.995"], "Years lived": ["84,758"], "Score": ["0.75"], "Flag": ["yes"]}
     assert shown({"n": pd.array([None, 3], dtype="Int64"), "x": [np.pi, INF]})["n"] == ["", "3"]
+    assert list(shown({"lx": [1.0], "Lx": [1.0], "px": [1.0]})) == ["Survivors, lx", "Years lived, Lx", "px"]
     assert shown({"Age": np.zeros(0), "Name": []}) == {"Age": [], "Name": []}
 
 

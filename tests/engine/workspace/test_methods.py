@@ -53,6 +53,7 @@ def test_the_data_is_named_with_its_credit_and_version():
         "The data came from “United States, females” and “United States, males” "
         "(Human Mortality Database, CC BY 4.0; last modified 5 Sep 2024)."
     )
+    assert data_sentence([tables[0], replace(tables[1], version="")]).endswith("Database, CC BY 4.0).")
     records = gzip.decompress((ROOT / "data" / "simulated_idl.csv.gz").read_bytes()).replace(b"simulated", b"")
     real, (simulated, *_) = source(records, "idl.csv").provenance, Workspace().inputs("survival").provenance
     assert (
