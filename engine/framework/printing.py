@@ -62,9 +62,22 @@ class PrintedTable:
     def rows(self) -> list[tuple[str, ...]]:
         return list(zip(*(self.texts(column, np.arange(len(self.frame))) for column in self.columns), strict=True))
 
+    @property
+    def lines(self) -> list[list[str]]:
+        """The headings and then the rows, for a page: an interval that does not fit goes to the next line whole."""
+        return [
+            [_unbroken(text) if column.numeric else text for text, column in zip(row, self.columns, strict=True)]
+            for row in (self.headings, *self.rows)
+        ]
+
     def with_rows(self, rows: Sequence[int] | Array | slice) -> "PrintedTable":
         """Rounded as in the whole table."""
         return replace(self, frame=self.frame.iloc[rows])
+
+
+def _unbroken(text: str) -> str:
+    estimate, bracket, interval = text.partition("(")
+    return estimate + bracket + interval.replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def as_it_is(frame: pd.DataFrame) -> PrintedTable:

@@ -40,6 +40,10 @@ class Reference:
         return " and ".join(families) if len(families) <= 2 else f"{families[0]} et al."
 
     @property
+    def year(self) -> str:
+        return self.fields.get("year", "n.d.")
+
+    @property
     def link(self) -> str:
         return f"https://doi.org/{self.fields['doi']}" if "doi" in self.fields else self.fields.get("url", "")
 
@@ -50,7 +54,7 @@ class Reference:
     def pieces(self) -> tuple[str, str, str]:
         """Its line in a list of references: what comes before the words in italics, those words, and the rest."""
         fields = self.fields
-        start = f"{_names(fields['author'])} ({fields.get('year', 'n.d.')}). "
+        start = f"{_names(fields['author'])} ({self.year}). "
         if self.kind == "article":
             volume = fields.get("volume", "") + (f"({fields['number']})" if "number" in fields else "")
             place = ", ".join(filter(None, (volume, fields.get("pages"))))
@@ -82,19 +86,18 @@ def cited(text: str) -> list[Reference]:
 
 def in_order(works: Iterable[Reference]) -> list[Reference]:
     """Each once, by first author and then by year."""
-    return sorted(set(works), key=lambda work: (work.authors.casefold(), work.fields.get("year", "")))
+    return sorted(set(works), key=lambda work: (work.authors.casefold(), work.year))
 
 
 def with_citations(text: str) -> str:
     """Whatever is no key stays as it is, since it may be a user's own text."""
 
     def spelt_out(found: re.Match[str]) -> str:
-        named = [(work.authors, work.fields.get("year")) for work in cited(found[0])]
-        if len(named) < found[0].count("@"):
+        works = cited(found[0])
+        if len(works) < found[0].count("@"):
             return found[0]
         if found[0].startswith("["):
-            return f"({'; '.join(f'{authors} {year}' if year else authors for authors, year in named)})"
-        authors, year = named[0]
-        return f"{authors} ({year})" if year else authors
+            return f"({'; '.join(f'{work.authors} {work.year}' for work in works)})"
+        return f"{works[0].authors} ({works[0].year})"
 
     return _CITATION.sub(spelt_out, text)

@@ -98,17 +98,8 @@ def _fitted(columns: Sequence[Sequence[str]]) -> tuple[int, str, Array]:
     return _WIDE, sizes[-1], words
 
 
-def _unbroken(text: str) -> str:
-    """An interval goes to the next line whole."""
-    estimate, bracket, interval = text.partition("(")
-    return estimate + bracket + interval.replace(" ", "\N{NO-BREAK SPACE}")
-
-
 def table_latex(table: PrintedTable) -> str:
-    headings, *rows = (
-        [_unbroken(text) if column.numeric else text for text, column in zip(row, table.columns, strict=True)]
-        for row in (table.headings, *table.rows)
-    )
+    headings, *rows = table.lines
     line_width, size, widths = _fitted(list(zip(headings, *rows, strict=True)))
 
     def line(texts: Sequence[str], anchor: str) -> str:

@@ -106,7 +106,8 @@ def _hmd_version(content: bytes) -> str:
     head = content[:_HEAD_BYTES]
     with suppress(zlib.error):
         head = zlib.decompressobj(16 + zlib.MAX_WBITS).decompress(head, _HEAD_BYTES)  # as gzip
-    return f"last modified {found[1].decode().lstrip('0')}" if (found := _HMD_DATE.search(head)) else ""
+    found = _HMD_DATE.search(head)
+    return f"last modified {found[1].decode().lstrip('0').replace('-', ' ')}" if found else ""
 
 
 def file_bytes(path: Path) -> bytes:

@@ -16,13 +16,12 @@ h3 { font-size: 14px; font-weight: 600; margin: 0; }
 p { margin: 0; }
 .lead { font-size: 13px; }
 .point { font-size: 11px; margin-left: 9px; text-indent: -9px; }
-.small { font-size: 10px; }
+.small { font-size: 11px; }
 .caption { color: #5b6675; font-size: 10px; }
 .warning { color: #8a5a00; font-size: 10px; }
 table { border-collapse: collapse; font-size: 9px; }
 th { color: #5b6675; font-weight: 600; border-bottom: 1px solid #bcc4cf; padding: 3px 5px; }
 td { border-bottom: 1px solid #e8ebef; padding: 2px 5px; }
-.right { white-space: nowrap; }
 """
 
 
@@ -74,12 +73,13 @@ class TableBlock:
 
         def line(tag: str, cells: Sequence[str]) -> str:
             return "".join(
-                f'<{tag} align="{side}" class="{side if tag == "td" else ""}">{escape(value)}</{tag}>'
-                for side, value in zip(sides, cells, strict=True)
+                f'<{tag} align="{side}">{escape(value)}</{tag}>' for side, value in zip(sides, cells, strict=True)
             )
 
-        body = "".join(f"<tr>{line('td', row)}</tr>" for row in self.table.rows)
-        return f'{self.caption}<table width="100%"><tr>{line("th", self.table.headings)}</tr>{body}</table>'
+        headings, *rows = self.table.lines
+        body = "".join(f"<tr>{line('td', row)}</tr>" for row in rows)
+        width = 100 if len(headings) > 2 else 60
+        return f'{self.caption}<table width="{width}%"><tr>{line("th", headings)}</tr>{body}</table>'
 
 
 @dataclass(frozen=True)

@@ -64,6 +64,10 @@ def _headlines(result: Result) -> Iterator[Block]:
         )
 
 
+def _in_words(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"
+
+
 def _warnings(texts: Iterable[str]) -> Iterator[Block]:
     return (paragraph(text, "warning", "Warning:") for text in dict.fromkeys(texts))
 
@@ -107,8 +111,9 @@ def _opening(result: Result) -> Iterator[Block]:
     """As the head of the tab, with the evidence unfolded."""
     summary = result.summary
     yield Heading(ANALYSES[result.analysis].title, 2)
-    dated = summary.as_of and f"As of {summary.as_of.day} {summary.as_of:%B %Y}"
-    yield paragraph(" ".join(f"{text}." for text in (summary.subject, dated) if text), "caption")
+    day = _in_words(summary.as_of) if summary.as_of else ""
+    texts = summary.subject, "" if day in summary.subject else f"As of {day}"
+    yield paragraph(" ".join(f"{text}." for text in texts if text), "caption")
     yield paragraph(result.lead, "lead")
     yield from _headlines(result)
     yield from _evidence(summary)
@@ -176,11 +181,10 @@ def _references(results: Sequence[Result], short: bool) -> Iterator[Block]:
 
 def _first_page(results: Sequence[Result], options: ReportOptions) -> Iterator[Block]:
     """The answers to everyday questions, each tab's own answer, and what all of it rests on."""
-    today = date.today()
     yield Markup(f"<h1>{escape(options.title)}</h1>")
     if options.author:
         yield paragraph(options.author, "lead")
-    yield paragraph(f"{today.day} {today:%B %Y}. Computed with Lifespan Lab {VERSION}.", "caption")
+    yield paragraph(f"{_in_words(date.today())}. Computed with Lifespan Lab {VERSION}.", "caption")
     yield paragraph(_RECORD)
     for answer in (answer for result in results for answer in _answers(result)):
         texts = paragraph(answer.sentence, lead=answer.question), paragraph(answer.source, "caption")
@@ -204,6 +208,8 @@ def report_blocks(results: Sequence[Result], options: ReportOptions) -> list[Blo
     figures, tables = count(1), count(1)
     if options.short:
         chapters = [list(_short_chapter(result, figures)) for result in ordered]
+        # With several chapters, the first page sums them up and stands alone.
+        chapters[0][0] = Heading(ANALYSES[ordered[0].analysis].title, 2, starts_page=len(ordered) > 1)
     else:
         chapters = [*(list(_full_chapter(result, figures, tables)) for result in ordered), list(_reproduction(results))]
     chapters += filter(None, [list(_references(results, options.short))])

@@ -68,12 +68,12 @@ class Typeset:
         if isinstance(block, Heading):
             self._above = 3 * _GAP if block.level == 2 else _GAP
         self._width = (WIDTH - _GAP * (len(markup) - 1)) / len(markup)
-        self._texts = [_document(html, self._width) for html in markup]
+        self.texts = [_document(html, self._width) for html in markup]
 
     @property
     def height(self) -> float:
         below = _GAP / 2 if isinstance(self.block, Heading) else _GAP
-        return self._above + max(text.size().height() for text in self._texts) + below
+        return self._above + max(text.size().height() for text in self.texts) + below
 
     @cached_property
     def least_height(self) -> float:
@@ -96,19 +96,19 @@ class Typeset:
 
     def number_pages(self, pages: Mapping[Heading, int]) -> None:
         if isinstance(self.block, ContentsEntry):
-            self._texts = [_document(_entry_html(self.block, pages), self._width)]
+            self.texts = [_document(_entry_html(self.block, pages), self._width)]
 
     def paint(self, painter: QPainter) -> None:
         context = QAbstractTextDocumentLayout.PaintContext()
         context.palette.setColor(QPalette.ColorRole.Text, QColor(LIGHT.ink))
-        for index, text in enumerate(self._texts):
+        for index, text in enumerate(self.texts):
             left, top = LEFT + index * (self._width + _GAP), TOP + self.top
             if isinstance(self.block, Figures) and self.block.own_size:
                 image = figure_image(self._figures[0], self.block.own_size)
                 painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
                 painter.drawImage(QRectF(left, top, self._above * image.width() / image.height(), self._above), image)
             elif self._figures:
-                layout = QSizeF(self._width, self._above) / _FIGURE_SCALES[len(self._texts)]
+                layout = QSizeF(self._width, self._above) / _FIGURE_SCALES[len(self.texts)]
                 at_once(painting(painter, self._figures[index], QRectF(left, top, self._width, self._above), layout))
             painter.save()
             painter.translate(left, top + self._above)

@@ -32,7 +32,7 @@ def test_every_line_of_the_file_is_read():
     [
         ("As in @pearce2021.", "As in Pearce and Raftery (2021)."),
         ("Flat [@barbi2018;\n@dang2023].", "Flat (Barbi et al. 2018; Dang et al. 2023)."),
-        ("@weon2004, the database [@hmd]", "Weon (2004), the database (HMD)"),
+        ("@weon2004, the database [@hmd]", "Weon (2004), the database (HMD n.d.)"),
         ("me@idl.org, @nobody and [@idl; @nobody]", "me@idl.org, @nobody and [@idl; @nobody]"),
     ],
 )

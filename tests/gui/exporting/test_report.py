@@ -9,10 +9,13 @@ import pytest
 from lifespanlab.cli.main import main
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.engine.framework.figures import Figure, Line
+from lifespanlab.engine.framework.references import bibliography, with_citations
 from lifespanlab.engine.framework.results import Answer, Part, Provenance, Result
 from lifespanlab.engine.workspace.workspace import Workspace
 from lifespanlab.gui.exporting.report import report_bytes
-from lifespanlab.gui.exporting.report.blocks import ReportOptions
+from lifespanlab.gui.exporting.report.blocks import ReportOptions, TableBlock
+from lifespanlab.gui.exporting.report.content import report_blocks
+from lifespanlab.gui.exporting.report.typesetting import WIDTH, Typeset
 from lifespanlab.gui.widgets.theme import qt_application
 
 
@@ -116,9 +119,21 @@ def test_the_short_report_has_every_answer_in_about_ten_pages(qapp, results):
         assert all(letters(each) in text for each in (result.lead, *result.summary.findings)), result.analysis
 
 
-def test_the_full_report_prints_no_markdown(report):
+def test_no_table_is_wider_than_the_page(qapp, results):
+    qt_application()
+    tables = [block for block in report_blocks(results, ReportOptions()) if isinstance(block, TableBlock)]
+    widths = [text.size().width() for table in tables for text in Typeset(table).texts]
+    assert len(widths) > 40 and max(widths) <= WIDTH + 1
+
+
+def test_the_full_report_prints_no_markdown_and_lists_all_that_it_cites(report):
     text = "".join(page.extract_text() for page in report.pages)
     assert not re.findall(r"\*\w|`|\[@|@[a-z]+\d{4}", text)
+    body, _, listed = map(letters, text.rpartition("References"))
+    named = [
+        work for key, work in bibliography().items() if key[-1].isdigit() and letters(with_citations(f"@{key}")) in body
+    ]
+    assert all(letters(work.fields["title"]) in listed for work in named)
 
 
 @pytest.mark.parametrize(("edited", "shown"), [("", ["b", "c"]), ("ad", ["a", "d"])])
