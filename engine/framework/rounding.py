@@ -36,7 +36,7 @@ def _with_power(value: float, digits: int) -> str:
 
 def significant(value: float, grouped: bool = False) -> str:
     """For a number whose uncertainty is not known: three digits, and a decimal for an age past 100."""
-    if not math.isfinite(value) or value == int(value):
+    if not math.isfinite(value) or math.isclose(value, round(value), rel_tol=1e-9):
         return fixed(value, 0, grouped)
     if abs(value) < _TINY:
         return _with_power(value, 3)

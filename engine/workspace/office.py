@@ -13,10 +13,10 @@ from lifespanlab.engine.framework.printing import PrintedTable
 from lifespanlab.engine.workspace.outputs import table_text
 
 _RULE, _THIN_RULE = "1pt solid black", "0.5pt solid black"
-# LibreOffice pads only those sides of a cell that have a border.
-_PADDING = "border-left:0.5pt solid white;border-right:0.5pt solid white;padding:2pt;"
+# LibreOffice pads only those sides of a cell that have a border, and leaves room for both only in `cellpadding`.
+_PADDING = "border-left:0.5pt solid white;border-right:0.5pt solid white;padding:1.5pt;"
 # The type is smaller from this many columns on, so that the table fits between a page's margins.
-_MANY_COLUMNS = 8
+_MANY_COLUMNS = 9
 # Pasted into Excel or Calc, a cell that is not declared to be text could be run as a formula.
 _AS_TEXT = """mso-number-format:'\\@'" sdnum="0;0;@"""
 _PLAIN_NUMBER = re.compile(r"−?[\d,]+(\.\d+)?")
@@ -32,7 +32,7 @@ def table_plain(table: PrintedTable) -> str:
 def table_html(table: PrintedTable) -> str:
     """With a journal's three rules. Word takes styles only from the cells themselves."""
     crowded = len(table.columns) >= _MANY_COLUMNS
-    style = f"font-size:{8 if crowded else 9}pt;{_PADDING}"
+    style = f"font-size:{7 if crowded else 9}pt;{_PADDING}"
 
     def line(texts: Iterable[str], level: str, rules: str = "") -> str:
         cells = []
@@ -51,7 +51,7 @@ def table_html(table: PrintedTable) -> str:
     body += [line(map(escape, row), "top", f"border-bottom:{_RULE};") for row in table.rows[-1:]]
     return (
         f'<html><head><meta charset="utf-8"></head><body><p><b>{escape(table.title)}.</b> {escape(table.note)}</p>'
-        f'<table cellspacing="0" cellpadding="2" style="border-collapse:collapse">'
+        f'<table cellspacing="0" cellpadding="4" style="border-collapse:collapse">'
         f"<thead>{head}</thead>{''.join(body)}</table></body></html>"
     )
 

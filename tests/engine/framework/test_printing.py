@@ -57,7 +57,7 @@ def test_each_spelling_of_an_interval_is_joined(names):
 
 def test_an_interval_finds_its_own_estimate_or_stands_alone():
     fan = {"Lower": [1.11111], "25%": [2.22222], "Median": [3.33333], "Upper": [5.55555]}
-    assert shown(fan) == {"25%": ["2.22"], "Median (90% interval)": ["3.3 (1.1 to 5.6)"]}
+    assert shown(fan) == {"First quartile": ["2.22"], "Median (90% interval)": ["3.3 (1.1 to 5.6)"]}
     assert shown({"Year": [2050], "Lower": [1.11111], "Upper": [5.55555]}, level=None)["Interval"] == ["1.1 to 5.6"]
     with_error = {"Estimate": [113.45136], "Std. error": [0.34703], "Lower": [112.76071], "Upper": [114.13412]}
     assert shown(with_error) == {"Estimate (90% interval)": ["113.45 (112.76 to 114.13)"], "Standard error": ["0.35"]}

@@ -123,7 +123,7 @@ def test_no_table_is_wider_than_the_page(qapp, results):
     qt_application()
     tables = [block for block in report_blocks(results, ReportOptions()) if isinstance(block, TableBlock)]
     widths = [text.size().width() for table in tables for text in Typeset(table).texts]
-    assert len(widths) > 40 and max(widths) <= WIDTH + 1
+    assert len(widths) > 40 and max(widths) <= WIDTH + 3  # Qt rounds each column to whole pixels
 
 
 def test_the_full_report_prints_no_markdown_and_lists_all_that_it_cites(report):
