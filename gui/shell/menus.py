@@ -96,6 +96,7 @@ class Menus(QObject):
 
         menu = bar.addMenu("&Help")
         add(menu, "&Help for this tab", "F1", lambda: self._show_help(window.current_analysis or "data", "window"))
+        add(menu, "&Figures for a paper", "", partial(self._show_help, "figures"))
         add(menu, "&About and how to cite", "", partial(self._show_help, "about"))
 
         window.document.changed.connect(self._update)
