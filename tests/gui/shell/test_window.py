@@ -201,6 +201,7 @@ def test_dark_theme_and_help(user):
     assert tab.section.figure_cards[0].view.canvas.theme is DARK
     user.choose("Help for this tab")
     assert "maximum reported age at death" in user.window.menus.help.browser.toPlainText()
+    user.choose("About and how to cite")
     text = user.window.menus.help.browser.toPlainText()
     assert "Pearce and Raftery (2021)" in text and "Probabilistic forecasting" in text and "@" not in text
     user.choose("Figures for a paper")
