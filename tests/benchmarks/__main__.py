@@ -12,7 +12,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-GROUPS = "window", "redraw", "commands", "fits", "reading", "scale", "memory"
+GROUPS = "window", "redraw", "commands", "fits", "closure", "reading", "scale", "memory"
 # A redraw is so short that it needs more runs to even out a shared host.
 RUNS = dict.fromkeys(GROUPS, 3) | {"redraw": 7}
 NUMBER = re.compile(r"(\d[\d,]*(?:\.\d+)?(?: m?s\b)?)")

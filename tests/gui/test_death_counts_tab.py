@@ -5,7 +5,9 @@ from made_up_counts import country, hmd_text
 
 
 def test_the_tab_fills_once_counts_are_open(user, tmp_path):
-    assert user.tab("counts").result is None
+    user.compute_only("counts")
+    tab = user.tab("counts")
+    assert tab.simulated.isVisible() and "a simulated country" in tab.result.lead
     rng = np.random.default_rng(1)
     for table in (*country("Utopia", rng), country("Arcadia", rng)[0]):
         (tmp_path / f"{table.place}.{table.measure}.txt").write_text(hmd_text(table))
@@ -14,4 +16,4 @@ def test_the_tab_fills_once_counts_are_open(user, tmp_path):
     for section in ANALYSES["counts"].sections:
         tab = user.tab("counts", section.title)
         assert tab.section.figure_cards[0].isVisible(), section.title
-    assert tab.summary.points[0].removeprefix("•  ").startswith("Utopia, 1950–2009")
+    assert tab.result.summary.subject == "Women in Utopia in 1950–2009" and not tab.simulated.isVisible()

@@ -79,9 +79,9 @@ def lived(rng, per_year=150):
 
 def share_rates(rng, count):
     truth, samples = "individual lives, 150 centenarians a year", [opened(lived(rng)) for _ in range(count)]
-    chances = [pooled_share("", extinct_cohorts.dying(each, "female", 100), 0.95) for each, _ in samples]
+    chances = [pooled_share("", extinct_cohorts.dying(each, 100), 0.95) for each, _ in samples]
     yield Rate("Counts: q at 100 covers", truth, "95%", [covers(each, 1 - np.exp(-0.5)) for each in chances])
-    shares = [exaggeration.chosen_shares(each, "female") for each, _ in samples]
+    shares = [exaggeration.chosen_shares(each) for each, _ in samples]
     ratios = [pooled_share("", each, 0.95) for each in shares]
     yield Rate("Counts: ratio covers", truth, "95%", [covers(each, np.exp(-2.5)) for each in ratios])
     relatives = [mantel_haenszel(own, other) for own, other in zip(shares[::2], shares[1::2], strict=True)]

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.closure.rates import law_line
 from lifespanlab.engine.analyses.closure.settings import LAW_TITLES, ClosureSettings
 from lifespanlab.engine.analyses.closure.study import CENTENARIAN, SUPERCENTENARIAN, Study, law_name, study_of
 from lifespanlab.engine.analyses.common.death_rates import AGE_AXIS, LAW_COLOURS, capitalised
 from lifespanlab.engine.framework.errors import listed
-from lifespanlab.engine.framework.figures import Figure, Layer, Line, Points
+from lifespanlab.engine.framework.figures import Figure, Layer, Points
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
 from lifespanlab.engine.framework.wording import number
@@ -32,10 +33,8 @@ def _expectancy_figure(study: Study) -> Figure:
 
 def _survivors_figure(study: Study) -> Figure:
     ages = study.closed.ages[max(min(study.close_from, CENTENARIAN) - 5, study.first_age) :]
-    layers: list[Layer] = []
-    for law, table in study.closed_by.items():
-        chosen, survivors = law == study.plan.law, np.where(table.lx[0, ages] > 0, table.lx[0, ages], np.nan)
-        layers.append(Line(ages, survivors, LAW_TITLES[law], LAW_COLOURS[law], not chosen, 2.6 if chosen else 1.2))
+    survivors = {law: table.lx[0, ages] for law, table in study.closed_by.items()}
+    layers = [law_line(study, law, ages, np.where(each > 0, each, np.nan)) for law, each in survivors.items()]
     axis = f"Survivors of {RADIX:,} " + (f"at age {study.first_age}" if study.first_age else "born")
     most = study.closed.lx[0, ages[0]]
     view = min(_FEWEST_DRAWN, most / 1e3), 2 * most
@@ -69,7 +68,7 @@ def section(inputs: Inputs, settings: ClosureSettings) -> Part:
         for each in frame[_SURVIVORS].agg(["min", "max"])
     )
     part.findings += [
-        f"By law, life expectancy is {ranges}.",
+        f"Depending on the law, life expectancy is {ranges}.",
         f"Of {start}, {fewest if fewest == most else f'from {fewest} to {most}'} reach {SUPERCENTENARIAN}.",
     ]
     part.figures += [_expectancy_figure(study), _survivors_figure(study)]

@@ -1,11 +1,11 @@
 """The open populations, each with its deaths and exposures by sex, and the one that is chosen."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from lifespanlab.engine.analyses.common.death_rates import SEX_CHOICES, span, the
+from lifespanlab.engine.analyses.common.death_rates import SEX_CHOICES, span, whom
 from lifespanlab.engine.datasets.counts import CountTable, DeathCounts
 from lifespanlab.engine.datasets.life_tables import SEXES, LifeTable, LifeTables
 from lifespanlab.engine.framework.arrays import Array
@@ -13,10 +13,8 @@ from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.models.closure.schedules import Schedules, from_counts, from_deaths, from_life_table
+from lifespanlab.engine.models.death_counts.tables import NEARLY_EXTINCT, period_ends, with_total
 from lifespanlab.engine.models.weon.life_tables import both_sexes
-
-# Deaths that stop short of this age without an open group leave out too many people to count a cohort by.
-NEARLY_EXTINCT = 105
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +33,7 @@ class Population:
         return f"{self.place} cohorts" if self.cohort else self.place
 
     def last_years(self, years: Array) -> Array:
-        """Of the periods that begin in these years."""
-        return self.deaths.last_years[np.searchsorted(self.deaths.years, years)] if self.deaths else years
+        return period_ends(self.deaths, years) if self.deaths else years
 
     def overlapping(self, years: Array, first: float | None, last: float | None) -> Array:
         return (self.last_years(years) >= (first or 0)) & (years <= (np.inf if last is None else last))
@@ -46,10 +43,7 @@ class Population:
         return span(np.append(years, self.last_years(years))) if years.any() else ""
 
     def whom(self, sex: str, years: Array) -> str:
-        """'women in Sweden in 2010', or 'women in France born in 1900–1909'."""
-        people = {"female": "women", "male": "men"}.get(sex, "women and men" if len(self.given) > 1 else "people")
-        when = f"{' born' * self.cohort} in {period}" if (period := self.period(years)) else ""
-        return f"{people} in {the(self.place)}{when}"
+        return whom(self.place, sex, self.period(years), self.cohort, len(self.given) > 1)
 
     def estimated(self, sex: str, years: Array) -> Array:
         """Those of the years whose oldest deaths were spread over single ages by a model."""
@@ -64,17 +58,11 @@ class Population:
         return self.given[0] if sex == "first" else sex
 
 
-def _with_total(table: CountTable) -> CountTable:
-    if table.by_sex.keys() != {"female", "male"}:
-        return table
-    return replace(table, by_sex=table.by_sex | {"total": table.by_sex["female"] + table.by_sex["male"]})
-
-
 def _of_counts(dataset: DeathCounts) -> list[Population]:
-    exposures = {(each.place, each.cohort): _with_total(each) for each in dataset.tables if each.measure == "exposures"}
+    exposures = {(each.place, each.cohort): with_total(each) for each in dataset.tables if each.measure == "exposures"}
     populations = []
     for table in (each for each in dataset.tables if each.measure == "deaths"):
-        deaths, lived = _with_total(table), exposures.get((table.place, table.cohort))
+        deaths, lived = with_total(table), exposures.get((table.place, table.cohort))
         sexes = [sex for sex in SEXES if sex in deaths.by_sex]
         if lived and (by_sex := {sex: from_counts(deaths, lived, sex) for sex in sexes if sex in lived.by_sex}):
             populations.append(Population(table.place, table.cohort, "counts", by_sex, tuple(by_sex), deaths))

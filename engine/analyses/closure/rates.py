@@ -25,10 +25,8 @@ _FIRST_DRAWN, _ROOM = 80, 3
 _HIGHEST_DRAWN = 4.0
 
 
-def _line(study: Study, law: str, ages: Array, values: Array) -> Line:
-    if law == study.plan.law:
-        return Line(ages, values, LAW_TITLES[law], LAW_COLOURS[law], width=2.6)
-    return Line(ages, values, LAW_TITLES[law], LAW_COLOURS[law], dashed=True, width=1.2)
+def law_line(study: Study, law: str, ages: Array, values: Array) -> Line:
+    return Line(ages, values, LAW_TITLES[law], LAW_COLOURS[law], width=3.0 if law == study.plan.law else 1.1)
 
 
 def _drawn_from(study: Study, law: str) -> int:
@@ -39,17 +37,18 @@ def _rates_figure(study: Study, settings: ClosureSettings, shown: Array, first: 
     table, plan = study.table, study.plan
     ages, rates = table.ages[shown], table.rates[0, shown]
     layers: list[Layer] = []
-    caption = f"The table takes the solid curve, {law_name(plan.law)}, from age {study.close_from}."
+    caption = f"The table takes the thick curve, {law_name(plan.law)}, from age {study.close_from}."
     if samples := resampled(study, settings.seed):
         banded = np.arange(_drawn_from(study, plan.law), plan.to_age + 1)
         _, lower, upper = spread(samples.rates[:, banded], settings.level)
         layers.append(Band(banded, lower, upper, f"{percent(settings.level)} band", LAW_COLOURS[plan.law]))
+    if study.has_counts:
         layers.append(observed_rates(ages, table.deaths[0, shown], table.exposures[0, shown], settings.level))
     else:
         layers.append(Points(ages[rates > 0], rates[rates > 0], "Life table", Colour.GREY, size=5))
     for law in sorted(study.curves, key=lambda law: law == plan.law):
         along = np.arange(_drawn_from(study, law), plan.to_age + 1)
-        layers.append(_line(study, law, along, study.curves[law].rates[0, along]))
+        layers.append(law_line(study, law, along, study.curves[law].rates[0, along]))
     layers += [
         Rule(plan.fit_from, "Fit from", setting="fit_from"),
         Rule(plan.fit_to, "Fit to", setting="fit_to"),

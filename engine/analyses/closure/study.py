@@ -121,11 +121,13 @@ class Resampled:
 
 @derived(of="study", keep=1)
 def resampled(study: Study, seed: int) -> Resampled | None:
-    """A life table does not say how many people it rests on, so it has no sampling error."""
+    """None for a life table, which does not say how many people it rests on, and where most of the fits fail."""
     if not study.has_counts:
         return None
     tables = redrawn(study.table, study.curve, study.plan.fit_to, seed)
     curve = study.plan.fit(tables)
+    if curve.fitted.mean() < 0.5:
+        return None
     kept = Curve(curve.rates[curve.fitted], 0, curve.parameter_count)
     closed = study.plan.close(tables.rows(curve.fitted), kept, study.close_from)
     parameters = {name: values[curve.fitted] for name, values in curve.parameters.items()}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lifespanlab.engine.analyses.closure import track_record
-from lifespanlab.engine.analyses.closure.populations import NEARLY_EXTINCT, populations_of
+from lifespanlab.engine.analyses.closure.populations import populations_of
 from lifespanlab.engine.analyses.closure.settings import ClosureSettings
 from lifespanlab.engine.analyses.closure.study import (
     CENTENARIAN,
@@ -14,12 +14,13 @@ from lifespanlab.engine.analyses.closure.study import (
     resampled,
     study_of,
 )
-from lifespanlab.engine.analyses.common.death_rates import capitalised, runs
+from lifespanlab.engine.analyses.common.death_rates import SIMULATED, capitalised, runs
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity
 from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.models.closure.laws import RATE_AT_110
 from lifespanlab.engine.models.closure.resampling import SAMPLES, scatter_about
+from lifespanlab.engine.models.death_counts.tables import NEARLY_EXTINCT
 
 _EXPECTANCY, _SURVIVAL = f"ex@{CENTENARIAN}", f"survival_{CENTENARIAN}_to_{SUPERCENTENARIAN}"
 # Chance alone rarely doubles the Poisson variance.
@@ -45,7 +46,7 @@ def _one_in(chance: float) -> str:
 
 def _lead(study: Study, expectancy: Quantity, survival: Quantity) -> str:
     by_law = [each.ex[0, CENTENARIAN] for each in study.closed_by.values()]
-    within = f" ({expectancy.lower:.2f} to {expectancy.upper:.2f})" if study.has_counts else ""
+    within = f" ({expectancy.lower:.2f} to {expectancy.upper:.2f})" if expectancy.interval else ""
     others = f" Different closing curves give {min(by_law):.2f} to {max(by_law):.2f} years."
     return (
         f"For {study.whom}, life expectancy at {CENTENARIAN} is {expectancy.estimate:.2f} years{within}, and "
@@ -75,6 +76,8 @@ def _describe_fit(part: Part, study: Study, settings: ClosureSettings) -> None:
         if samples.failed > _MOST_FAILED:
             failed = f"The law could not be fitted to {samples.failed:.0%} of the resampled tables"
             part.warn(f"{failed}, so the intervals may be too narrow. Pool more years.", _EXPECTANCY)
+    elif study.has_counts:
+        part.warn("The law fits these deaths so poorly that it gives no intervals. Try another.", _EXPECTANCY)
     else:
         part.findings.append("A life table does not say how many people it rests on, so there are no intervals.")
 
@@ -129,7 +132,7 @@ def _methods(study: Study, settings: ClosureSettings) -> list[str]:
         sentences.append("The law and the ages followed the Human Mortality Database's protocol [@hmdprotocol].")
     if settings.law == "best":
         sentences.append(track_record.methods_sentence(study))
-    if study.has_counts:
+    if resampled(study, settings.seed):
         sentences.append(
             f"The {percent(settings.level)} intervals are percentiles of {SAMPLES:,} refitted tables, whose deaths "
             "were drawn from a Poisson distribution scaled for overdispersion at the fitted ages."
@@ -162,5 +165,7 @@ def summarise(inputs: Inputs, settings: ClosureSettings) -> Part:
     _describe_fit(part, study, settings)
     track_record.add_to_summary(part, study)
     _warn_of_data(part, study)
+    if getattr(inputs.datasets[0], "simulated", False):
+        part.warn(SIMULATED, standing=True)
     part.options = {"population": [each.name for each in populations_of(inputs)]}
     return part

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lifespanlab.engine.analyses.common.places import place_named
 from lifespanlab.engine.datasets.counts import SIMULATED_COUNTRY
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import listed
@@ -12,6 +13,7 @@ from lifespanlab.engine.models.laws.poisson import rate_intervals
 
 AGE_AXIS, RATE_AXIS, RESIDUAL_AXIS = "Age (years)", "Death rate (per year)", "Deviance residual"
 SEX_CHOICES = {"female": "Women", "male": "Men", "total": "Both"}
+SIMULATED = "This country is simulated, to show what the analysis does. Its numbers describe no real people."
 LAW_COLOURS = {
     "gompertz": Colour.ORANGE,
     "kannisto": Colour.BLUE,
@@ -21,17 +23,19 @@ LAW_COLOURS = {
     "denuit_goderniaux": Colour.RED,
     "weon": Colour.INK,
 }
-_WITH_ARTICLE = ("United ", "Netherlands", "Czech Republic", "Russian Federation", "U.S.A", "USA", "UK")
 
 
 def the(place: str) -> str:
     """A place as it stands in a sentence."""
     if place == SIMULATED_COUNTRY:
         return "a simulated country"
-    place = place.removesuffix(", Total Population")
-    if place.startswith("The "):
-        return f"the {place[4:]}"
-    return f"the {place}" if place.startswith(_WITH_ARTICLE) else place
+    return place_named(place.removesuffix(", Total Population")).name
+
+
+def whom(place: str, sex: str, period: str, cohort: bool = False, sexes_given: bool = True) -> str:
+    """'women in Sweden in 2010', or 'women in France born in 1900–1909'. A table without a year has no `period`."""
+    people = {"female": "women", "male": "men"}.get(sex, "women and men" if sexes_given else "people")
+    return f"{people} in {the(place)}" + f"{' born' * cohort} in {period}" * bool(period)
 
 
 def capitalised(text: str) -> str:

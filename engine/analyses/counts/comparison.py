@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.death_rates import capitalised, span, the
 from lifespanlab.engine.analyses.common.verdicts import AT_SIZE
 from lifespanlab.engine.analyses.counts import exaggeration, extinct_cohorts, highest_age
 from lifespanlab.engine.analyses.counts.countries import (
@@ -13,12 +14,11 @@ from lifespanlab.engine.analyses.counts.countries import (
     countries_of,
     decade_name,
     shown_country,
-    span,
     trusted_country,
 )
 from lifespanlab.engine.analyses.counts.extinct_cohorts import CHANCE_AXIS, HEADLINE_AGE
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
-from lifespanlab.engine.analyses.counts.summary import gaps, topics
+from lifespanlab.engine.analyses.counts.summary import estimates, gaps, topics, total_deaths
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Rule, Whiskers, nth_colour
@@ -45,9 +45,9 @@ _COLUMNS = {
 }
 
 
-def _mean_highest_age(country: Country, sex: str) -> Shares:
+def _mean_highest_age(country: Country) -> Shares:
     """A decade's mean is its sum of ages out of its number of years."""
-    ages = highest_ages(country.deaths, sex, country.years)
+    ages = highest_ages(country.deaths, country.sex, country.years)
     return Shares.known(country.years, ages, np.ones(len(country.years))).by_decade()
 
 
@@ -76,17 +76,17 @@ def _curves(countries: list[Country], named: list[Country], decades_of: Callable
     return layers
 
 
-def _over_time(countries: list[Country], named: list[Country], sex: str) -> list[Figure]:
-    people, fewest = PEOPLE[sex], _FEWEST_DRAWN
-    highest = _curves(countries, named, lambda each: _mean_highest_age(each, sex))
-    ratio = _curves(countries, named, lambda each: exaggeration.chosen_shares(each, sex).by_decade(fewest))
-    dying = _curves(countries, named, lambda each: extinct_cohorts.dying(each, sex, HEADLINE_AGE).by_decade(fewest))
-    enough = f"Decades with more than {fewest} centenarians."
-    capped = "Means of decades. Larger countries reach higher ages, and the open group caps them."
+def _over_time(countries: list[Country], named: list[Country]) -> list[Figure]:
+    highest = _curves(countries, named, _mean_highest_age)
+    ratio = _curves(countries, named, lambda each: exaggeration.chosen_shares(each).by_decade(_FEWEST_DRAWN))
+    dying = _curves(countries, named, lambda each: extinct_cohorts.dying(each, HEADLINE_AGE).by_decade(_FEWEST_DRAWN))
+    enough = f"A decade is drawn if it has more than {_FEWEST_DRAWN} centenarians."
+    capped = "Each dot is the mean of a decade. Larger countries reach higher ages, and the open group caps them."
+    year = listed(sorted({country.year_axis for country in countries})).replace(" and Year", ", or year")
     figures = [
-        Figure("countries_ratio", f"Dying at 105 or over: {people}", "Year", exaggeration.RATIO_AXIS, ratio, enough),
-        Figure("countries_highest_age", f"Highest age: {people}", "Year", highest_age.AGE_AXIS, highest, capped),
-        Figure("countries_extinct", f"Dying at 100: {people}", "Year", CHANCE_AXIS, dying, enough),
+        Figure("countries_ratio", "Centenarians who died at 105 or over", year, exaggeration.RATIO_AXIS, ratio, enough),
+        Figure("countries_highest_age", "Highest age at death", year, highest_age.AGE_AXIS, highest, capped),
+        Figure("countries_extinct", f"Chance of dying at {HEADLINE_AGE}", year, CHANCE_AXIS, dying, enough),
     ]
     return [figure for figure in figures if figure.layers]
 
@@ -97,9 +97,9 @@ def _is_suspect(relative: Quantity) -> bool:
 
 def _ranking(relatives: dict[str, Quantity], shown: Country, trusted: Country) -> Figure:
     places = sorted(relatives, key=lambda place: -relatives[place].estimate)
-    caption = "Year for year."
+    caption = "Each country is compared in the years that it shares with the trusted one."
     if len(places) > _MOST_ROWS:
-        caption += f" The highest of {len(places)}, the lowest and the one shown; the table has all."
+        caption += f" These are the highest of {len(places)}, the lowest and the one shown; the table has all."
         places = [place for at, place in enumerate(places) if at < _MOST_ROWS - 2 or place in (places[-1], shown.place)]
     layers: list[Layer] = [Rule(1, trusted.place), Rule(SUSPECT_MULTIPLE, "Suspect", Colour.RED)]
     for colour, suspect in ((Colour.BLUE, False), (Colour.RED, True)):
@@ -107,26 +107,25 @@ def _ranking(relatives: dict[str, Quantity], shown: Country, trusted: Country) -
         if chosen := [relatives[places[at]] for at in rows]:
             estimate, lower, upper = np.array([(each.estimate, each.lower, each.upper) for each in chosen]).T
             layers.append(Whiskers(np.array(rows), estimate, lower, upper, "", colour, horizontal=True))
-    title, axis = f"Dying at 105 or over, against {trusted.place}", "Multiple of the trusted country's ratio"
+    title, axis = f"Dying at 105 or over, against {the(trusted.place)}", "Multiple of the trusted country's share"
     return Figure("countries_relative_ratio", title, axis, "", layers, caption, log_x=True, categories=places)
 
 
-def _describe(part: Part, relatives: dict[str, Quantity], trusted: Country, countries: list[Country], sex: str) -> None:
+def _describe(part: Part, relatives: dict[str, Quantity], trusted: Country, countries: list[Country]) -> None:
     suspects = [place for place, relative in relatives.items() if _is_suspect(relative)]
     suspects.sort(key=lambda place: -relatives[place].estimate)
-    sign = (
-        f"at least {SUSPECT_MULTIPLE:g} times that of {trusted.place}, and over {ORDINARY_MULTIPLE:g} times {AT_SIZE}"
-    )
+    share, standard = "share of centenarians dying at 105 or over", the(trusted.place)
+    sign = f"at least {SUSPECT_MULTIPLE:g} times that of {standard}, and over {ORDINARY_MULTIPLE:g} times {AT_SIZE}"
     for country in countries:
-        if country.place not in suspects and (decades := exaggeration.suspect_beside_trusted(country, trusted, sex)):
+        if country.place not in suspects and (decades := exaggeration.suspect_beside_trusted(country, trusted)):
             suspects.append(f"{country.place} ({exaggeration.in_decades(decades).removeprefix('in the ')})")
     if suspects:
-        part.findings.append(f"Ages look exaggerated for {listed(suspects, 6)}: the share dying at 105+ is {sign}.")
+        part.findings.append(f"Ages look exaggerated for {listed(suspects, 6)}: the {share} is {sign}.")
     elif relatives:
-        part.findings.append(f"No country's share dying at 105+ is {sign}.")
+        part.findings.append(f"No country's {share} is {sign}.")
     if untested := [each.place for each in countries if each is not trusted and each.place not in relatives]:
         part.warn(f"Too few deaths at 105 or over in the years shared with {trusted.place}: {listed(untested)}.")
-    if len({span(country.years) for country in countries}) > 1:
+    if len({country.period(country.years) for country in countries}) > 1:
         first, last = max(each.years[0] for each in countries), min(each.years[-1] for each in countries)
         shared = f"all cover {span(np.array([first, last]))}" if first <= last else "no year is in all of them"
         part.warn(f"The table's rows rest on different years; {shared}. Set From and To to compare like periods.")
@@ -141,24 +140,27 @@ def section(inputs: Inputs, settings: CountsSettings) -> Part:
     for country in tracked(countries, "Comparing the countries"):
         assessed = topics(country, trusted, settings)
         part.quantities += [quantity for topic in assessed for quantity in topic.quantities]
+        part.add(f"{country.prefix}deaths", total_deaths(country), "deaths")
         own = {name: quantity for topic in assessed for name, quantity in topic.part.named.items()}
         numbers: Array = np.array([own[name].estimate if name in own else np.nan for name in _COLUMNS.values()])
         cautions = [caution.text for topic in assessed for caution in topic.part.cautions]
-        doubts += [(country.place, text) for text in (*gaps(country, settings), *cautions)]
-        rows.append((country.place, span(country.years), *numbers))
+        doubts += [(country.place, text) for text in (*gaps(country, settings), *estimates(country), *cautions)]
+        rows.append((country.place, country.period(country.years), *numbers))
         if np.isfinite(numbers[-1]):
             relatives[country.place] = own[exaggeration.RELATIVE]
     if len(countries) > 1:
         named = countries if len(countries) <= _MOST_COLOURED else list(dict.fromkeys([shown, trusted]))
         part.figures += [_ranking(relatives, shown, trusted)] if len(relatives) > 1 else []
-        part.figures += _over_time(countries, named, settings.sex)
-        _describe(part, relatives, trusted, countries, settings.sex)
+        part.figures += _over_time(countries, named)
+        _describe(part, relatives, trusted, countries)
     else:
         part.findings.append("Open the deaths of more countries to compare them here.")
     frame = pd.DataFrame(rows, columns=["Country", "Years", *_COLUMNS])
-    caption = f"For {PEOPLE[settings.sex]}, but the highest age, which is the latest pace of both sexes."
+    caption = "The rise of the highest age is that of both sexes since the break. Chances and shares pool the years."
     part.tables.append(Table("countries", "Every country", frame, caption))
     if doubts and len(countries) > 1:
         frame = pd.DataFrame(doubts, columns=["Country", "Warning"])
-        part.tables.append(Table("countries_warnings", "Warnings by country", frame))
-    return part
+        part.tables.append(Table("countries_warnings", "Warnings by country", frame, folded=True))
+    years = span(np.concatenate([country.years for country in countries]))
+    subject = f"{capitalised(PEOPLE[shown.sex])} in {len(countries)} populations, {years}"
+    return part.about(subject) if len(countries) > 1 else part

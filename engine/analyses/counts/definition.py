@@ -1,6 +1,7 @@
 from lifespanlab.engine.analyses.counts import comparison, exaggeration, extinct_cohorts, highest_age, laws, summary
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
 from lifespanlab.engine.framework.analysis import Analysis, Section, Slot
+from lifespanlab.engine.framework.labels import Labels
 
 COUNTS = Analysis(
     "counts",
@@ -15,4 +16,5 @@ COUNTS = Analysis(
         Section("Exaggeration", exaggeration.section),
         Section("Countries", comparison.section, on_demand=True),
     ),
+    labels=Labels.in_package(__package__),
 )

@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from lifespanlab.engine.analyses.common.death_rates import span, the
 from lifespanlab.engine.analyses.common.verdicts import Verdict
-from lifespanlab.engine.analyses.counts.countries import PEOPLE, Country, Topic, shown_country, span
+from lifespanlab.engine.analyses.counts.countries import PEOPLE, Country, Topic, shown_country
+from lifespanlab.engine.analyses.counts.laws import deaths_by_age
 from lifespanlab.engine.analyses.counts.settings import CountsSettings
 from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array, tails
@@ -12,26 +14,24 @@ from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.figures import Colour, Figure, Layer, Line, Points, Rule
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Quantity, Table
-from lifespanlab.engine.framework.wording import number
+from lifespanlab.engine.framework.wording import number, percent
 from lifespanlab.engine.models.death_counts.highest_age import (
     HighestAges,
     JoinedLines,
     change_of_pace,
     fit_trends,
     highest_ages,
+    separate_sexes,
+    shows_highest_ages,
 )
-from lifespanlab.engine.models.death_counts.tables import cells, deaths_from
+from lifespanlab.engine.models.death_counts.tables import deaths_from
 
 PACE = "maximum.per_decade"
 # With more of its ages in the open group than this, a least-squares slope is too low by about its standard error.
 _MOST_OPEN = 0.1
-# Sharing out deaths of unknown age moves a count less than this; a larger fraction was estimated.
-_NEARLY_WHOLE = 0.1
-# The last few years of a file often are; more than this share of the years can move the lines.
-_MOST_ESTIMATED = 0.1
 AGE_AXIS = "Highest age at death (years)"
 # Women's dots are the larger, so that they show behind men's of the same age.
-_STYLES = {"female": (Colour.BLUE, 7.0), "male": (Colour.ORANGE, 4.8)}
+_STYLES = {"female": (Colour.BLUE, 7.0), "male": (Colour.ORANGE, 4.8), "total": (Colour.BLUE, 6.0)}
 # With a smaller share of the highest ages in the open group, allowing for it changes nothing that can be seen.
 _NOTABLY_OPEN = 0.05
 # With a larger one, the size of the open group earns a figure of its own.
@@ -83,7 +83,10 @@ def assess(country: Country, settings: CountsSettings) -> Topic:
     part.add("maximum.n", len(maxima.ages), "maxima")
     part.add("maximum.n_open", maxima.in_open_group.sum(), "maxima")
     if not trends:
-        topic.brief = f"{country.place}, {span(country.years)}: a trend in the highest age needs more years."
+        topic.brief = "A trend in the highest age needs more years."
+        if not shows_highest_ages(country.deaths):
+            topic.brief = f"No yearly highest age can be given, since the deaths {country.layout}."
+        part.findings.append(topic.brief)
         return topic
     trend = trends[-1]
     _add_estimates(part, "maximum.", trend, settings.level)
@@ -96,11 +99,19 @@ def assess(country: Country, settings: CountsSettings) -> Topic:
     elif settings.break_year is not None:
         part.findings.append(f"The break year {settings.break_year} is not inside these years, so one line is fitted.")
     _describe(topic, country, trend)
-    remarks = np.array([_remarks(country, sex) for sex in ("female", "male")])
-    if len(estimated := country.years[(remarks == "estimated").any(axis=0)]) > _MOST_ESTIMATED * len(country.years):
-        years = f"{len(estimated)} years, mostly in {span(np.quantile(estimated, [0, 0.9], method='nearest'))}"
-        part.warn(f"In {years}, the oldest deaths are fractions: estimated, not registered at that age.", PACE)
+    part.methods.append(_methods(trend, settings.level))
     return topic
+
+
+def _methods(trend: JoinedLines, level: float) -> str:
+    lines = "A straight line was" if trend.break_year is None else f"Two lines joined in {trend.break_year} were"
+    maxima, shift = trend.maxima, ", with a shift for men," * ("male" in trend.names)
+    censored = f", and by normal regression with the open group censored at {maxima.open_age}"
+    return (
+        f"{lines} fitted to the {len(maxima.ages)} yearly highest ages at death{shift} by least squares "
+        f"[@wilmoth2000]{censored * bool(maxima.in_open_group.any() and trend.censored)}, with {percent(level)} "
+        "intervals from Student's t."
+    )
 
 
 def _describe(topic: Topic, country: Country, trend: JoinedLines) -> None:
@@ -109,7 +120,7 @@ def _describe(topic: Topic, country: Country, trend: JoinedLines) -> None:
     latest, since = ("slope", maxima.years.min()) if trend.break_year is None else ("slope_after", trend.break_year)
     flattened = maxima.in_open_group[maxima.years >= since].mean() > _MOST_OPEN
     stem = "maximum.censored." if flattened else "maximum."
-    slope, opening = topic[stem + latest], f"{country.place}, {span(maxima.years)}: the highest age at death"
+    slope, opening = topic[stem + latest], f"In {span(maxima.years)}, the highest age at death"
     in_open = f"{maxima.in_open_group.sum()} of the {len(maxima.ages)} highest ages"
     estimate, error, lower, upper = (10 * each for each in (slope.estimate, slope.std_error, slope.lower, slope.upper))
     pace = part.keep(Quantity(PACE, estimate, error, lower, upper, "years a decade", slope.interval))
@@ -117,8 +128,12 @@ def _describe(topic: Topic, country: Country, trend: JoinedLines) -> None:
         topic.brief = f"{opening} is too often in the open group {group} to show a trend."
         part.warn(f"{in_open} are only known to be {group}: the lines describe that ceiling.", f"maximum.{latest}")
         return
-    topic.headline = f"Highest age since {since}, years a decade", pace
-    doubt = _within_chance(slope, trend.degrees)
+    period, doubt = span(maxima.years[maxima.years >= since]), _within_chance(slope, trend.degrees)
+    topic.headline = f"Rise of the highest age in {period}, years a decade", pace
+    change = "showed no clear trend" if doubt else _pace_in_words(slope)
+    ends = sorted(each if doubt or estimate > 0 else -each for each in (lower, upper))
+    within = f" ({ends[0]:.2f} to {ends[1]:.2f}{' years a decade' * bool(doubt)})".replace("-", "−") * bool(error > 0)
+    topic.lead = f"In {the(country.place)}, the highest age at death {change}{within} in {period}."
     if trend.break_year is None:
         topic.brief = f"{opening} {_pace_in_words(slope)}{doubt}."
     else:
@@ -144,8 +159,8 @@ def _describe(topic: Topic, country: Country, trend: JoinedLines) -> None:
 def _remarks(country: Country, sex: str) -> Array:
     """Why a highest age is not a registered one, or nothing."""
     ages = highest_ages(country.deaths, sex, country.years)
-    count = cells(country.deaths, sex, country.years, np.floor(ages))
-    estimated = np.abs(count - np.maximum(count.round(), 1)) > _NEARLY_WHOLE
+    counted = country.deaths.years[country.deaths.is_counted(sex)]
+    estimated = ~np.isin(country.years, counted)
     return np.select([np.isnan(ages), ages > country.open_age, estimated], ["missing", "open group", "estimated"], "")
 
 
@@ -177,34 +192,42 @@ def _lines(trend: JoinedLines, sex: str) -> list[Layer]:
     return lines
 
 
+def _subject(country: Country) -> str:
+    sexes = separate_sexes(country.deaths)
+    return country.subject(country.years, sexes[0] if len(sexes) == 1 else "total")
+
+
 def _open_group(country: Country) -> Figure:
     years, layers = country.years, []
-    for sex, (colour, _) in _STYLES.items():
+    for sex in separate_sexes(country.deaths):
         deaths = deaths_from(country.deaths, sex, years, country.open_age)
-        layers.append(Line(years, deaths, PEOPLE[sex].capitalize(), colour))
-    title = f"{country.place}: deaths at {country.open_age} and over"
+        layers.append(Line(years, deaths, PEOPLE[sex].capitalize(), _STYLES[sex][0]))
+    title = f"Deaths at {country.open_age} and over"
     caption = "Where the highest age is hidden, the size of the open group is all that the file tells."
-    return Figure("open_group", title, "Year", "Deaths", layers, caption)
+    return Figure("open_group", title, "Year", "Deaths", layers, caption, subject=_subject(country))
 
 
 def section(inputs: Inputs, settings: CountsSettings) -> Part:
     country = shown_country(inputs, settings)
     part, trends = assess(country, settings).section(), _trends(country, settings.from_year, settings.break_year)
+    if not shows_highest_ages(country.deaths):
+        part.figures.append(deaths_by_age(country, settings.from_age))
+        return part
     layers: list[Layer] = []
     frame = pd.DataFrame({"Year": country.years})
-    for sex in _STYLES:
+    for sex in separate_sexes(country.deaths):
         ages, people = highest_ages(country.deaths, sex, country.years), PEOPLE[sex].capitalize()
         remarks = _remarks(country, sex)
         frame[people], frame[f"{people}: remark"] = ages, remarks
         layers += _dots(country, sex, ages, remarks) + (_lines(trends[-1], sex) if trends else [])
-    caption = "Least squares, after Wilmoth et al. (2000)."
+    caption = "Each dot is a year's oldest death, and the lines are fitted by least squares."
     if trends and trends[-1].break_year is not None:
         layers.append(Rule(trends[-1].break_year, "Break", setting="break_year"))
-        caption += " The test holds for a break year chosen before looking."
-    part.figures.append(
-        Figure("highest_age", f"{country.place}: highest age at death", "Year", AGE_AXIS, layers, caption)
-    )
+        caption += " The test of a change holds only for a break year chosen in advance."
+    title, subject = "Highest age at death", _subject(country)
+    part.figures.append(Figure("highest_age", title, "Year", AGE_AXIS, layers, caption, subject=subject))
     if (is_open := HighestAges.of(country.deaths, country.years).in_open_group).sum() > _LARGELY_OPEN * len(is_open):
         part.figures.append(_open_group(country))
-    part.tables.append(Table("highest_ages", "Highest age by year", frame, "The middle of the highest whole age."))
+    caption = "Each age is the middle of the highest year of age at which somebody died."
+    part.tables.append(Table("highest_ages", "Highest age by year", frame, caption, subject, folded=True))
     return part

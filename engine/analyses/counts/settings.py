@@ -1,5 +1,6 @@
 from dataclasses import dataclass
 
+from lifespanlab.engine.analyses.common.death_rates import SEX_CHOICES
 from lifespanlab.engine.framework.settings import level_setting, setting
 
 
@@ -22,7 +23,7 @@ class CountsSettings:
         "Sex",
         "Whose counts are used. The trend of the highest age is always fitted to both sexes.",
         group="Counts",
-        choices={"female": "Females", "male": "Males", "total": "Both"},
+        choices=SEX_CHOICES,
         main=True,
     )
     from_year: int | None = setting(
@@ -35,7 +36,7 @@ class CountsSettings:
         1969,
         "int",
         "Break year",
-        "Where the two lines through the highest ages join; 1969 is Wilmoth's. Blank fits one line.",
+        "The year in which the two lines through the highest ages join, which for Sweden is 1969. Blank fits one line.",
         group="Highest age",
         low=0,
         high=9999,
@@ -68,7 +69,7 @@ class CountsSettings:
         (),
         "names",
         "Trusted country",
-        "The others' ratios are set against this country's. Blank takes Sweden if it is open, and else the first.",
+        "The country whose ages the others' are checked against. Blank takes Sweden if it is open, and else the first.",
         group="Exaggeration",
         blank="automatic",
         from_data=True,

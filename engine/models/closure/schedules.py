@@ -7,11 +7,9 @@ import numpy as np
 from lifespanlab.engine.datasets.counts import CountTable
 from lifespanlab.engine.datasets.life_tables import LifeTable, dying_from_rates
 from lifespanlab.engine.framework.arrays import Array
-from lifespanlab.engine.models.death_counts.tables import FIRST_EXTINCT_AGE, cells, reaching
+from lifespanlab.engine.models.death_counts.tables import FIRST_EXTINCT_AGE, cells, reaching, single_ages
 
 RADIX = 100_000
-# Tables in groups of ages may still give single ages below this one.
-_CHILDHOOD = 5
 # The rough chance of dying that places deaths within their year is held below this, since the last few all die.
 _HIGHEST_ROUGH_CHANCE = 0.6
 
@@ -79,13 +77,6 @@ class Schedules:
 def chance_of_dying(rates: Array, mid_year: bool) -> Array:
     """q = m / (1 + m / 2) with deaths in the middle of the year, and q = 1 − exp(−m) under a constant hazard."""
     return rates / (1 + rates / 2) if mid_year else -np.expm1(-rates)
-
-
-def single_ages(starts: Array, end: float) -> Array:
-    """The last run of single years of age, among groups that begin at `starts`. Children alone make no run."""
-    single = np.flatnonzero(np.diff(starts, append=end) == 1)
-    run = np.split(single, np.flatnonzero(np.diff(single) > 1) + 1)[-1]
-    return starts[run if len(run) and starts[run[-1]] >= _CHILDHOOD else run[:0]].astype(int)
 
 
 def from_counts(deaths: CountTable, exposures: CountTable, sex: str) -> Schedules:

@@ -10,7 +10,7 @@ from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.inference.batch import Fits
 from lifespanlab.engine.inference.fitting import Fit, Model, maximise
 from lifespanlab.engine.inference.hypotheses import RatioTest, ratio_test
-from lifespanlab.engine.models.death_counts.tables import cells, end_of_single_ages
+from lifespanlab.engine.models.death_counts.tables import cells, single_ages
 from lifespanlab.engine.models.laws.poisson import FEWEST_AGES, LOGISTIC_LAWS, Scatter
 
 # It contains the other two, so its model and its rates serve all three.
@@ -72,8 +72,9 @@ class DeathRates:
 
 
 def _ages(deaths: CountTable, exposures: CountTable, from_age: int) -> Array:
-    """The open group has no middle age, so it is never fitted."""
-    return np.arange(from_age, min(_TOP_AGE + 1, end_of_single_ages(deaths), end_of_single_ages(exposures)))
+    """A group of ages has no known middle, so it is never fitted."""
+    ages = np.intersect1d(single_ages(deaths.ages, deaths.end_age), single_ages(exposures.ages, exposures.end_age))
+    return ages[(ages >= from_age) & (ages <= _TOP_AGE)]
 
 
 def rates_in(deaths: CountTable, exposures: CountTable, sex: str, year: int, from_age: int) -> DeathRates:

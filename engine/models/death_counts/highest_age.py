@@ -9,7 +9,7 @@ from lifespanlab.engine.datasets.counts import CountTable
 from lifespanlab.engine.framework import special
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.inference.fitting import Fit, Model, Parameter, maximise
-from lifespanlab.engine.models.death_counts.tables import cells
+from lifespanlab.engine.models.death_counts.tables import cells, has_single_old_ages
 
 # Counts can be fractions, so half a death is taken for one.
 _A_DEATH = 0.5
@@ -17,12 +17,22 @@ _A_DEATH = 0.5
 _FEWEST_EXACT = 5
 
 
+def shows_highest_ages(deaths: CountTable) -> bool:
+    """The highest age of five years is higher than that of one, and that of a cohort belongs to no one year."""
+    return has_single_old_ages(deaths) and deaths.has_single_years and not deaths.cohort
+
+
+def separate_sexes(deaths: CountTable) -> list[str]:
+    """Both together only if the table has neither alone."""
+    return [sex for sex in ("female", "male") if sex in deaths.by_sex] or ["total"]
+
+
 def highest_ages(deaths: CountTable, sex: str, years: Array) -> Array:
     """The middle of the highest age with half a death at or above it; NaN if a missing cell may hide a higher one."""
     ages = np.arange(deaths.ages[-1], -1, -1)
     at_or_above = cells(deaths, sex, years[:, None], ages).cumsum(axis=1)
     reached = at_or_above.round(6) >= _A_DEATH
-    return np.where(reached.any(axis=1), ages[reached.argmax(axis=1)] + 0.5, np.nan)
+    return np.where(reached.any(axis=1) & shows_highest_ages(deaths), ages[reached.argmax(axis=1)] + 0.5, np.nan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +50,10 @@ class HighestAges:
 
     @classmethod
     def of(cls, deaths: CountTable, years: Array) -> "HighestAges":
-        ages = np.concatenate([highest_ages(deaths, sex, years) for sex in ("female", "male")])
-        known, male = np.isfinite(ages), np.repeat([False, True], len(years))
-        return cls(np.tile(years, 2)[known], male[known], ages[known], int(deaths.ages[-1]))
+        sexes = separate_sexes(deaths)
+        ages = np.concatenate([highest_ages(deaths, sex, years) for sex in sexes])
+        known, male = np.isfinite(ages), np.repeat(np.array(sexes) == "male", len(years))
+        return cls(np.tile(years, len(sexes))[known], male[known], ages[known], int(deaths.ages[-1]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,8 @@ from pytest import approx
 from lifespanlab import engine
 from lifespanlab.engine.framework.errors import InputError
 from made_up_counts import AGES, YEARS, country, expected, hmd_text, overstated, run, table
-from support import analyse
+from plain_words import faults
+from support import SHARED, analyse, needs_shared
 
 
 def said(result):
@@ -25,9 +26,14 @@ def test_files_are_paired_by_their_titles_and_exported(tmp_path):
     assert "kannisto.slope" in (tmp_path / "results.csv").read_text("utf-8")
 
 
+def test_it_starts_on_the_simulated_country_and_says_so():
+    result = engine.run("counts")
+    assert result.lead.startswith("In a simulated country") and "no real people" in said(result) and not faults(result)
+    assert all(figure.title.endswith("(simulated)") for figure in result.figures.values())
+    assert "simulated" not in said(run(*country()))
+
+
 def test_without_deaths_it_says_what_to_download():
-    with pytest.raises(InputError, match=r"Deaths_1x1.*mortality\.org"):
-        engine.run("counts")
     with pytest.raises(InputError, match=r"Only exposures are open, for Utopia.*Deaths_1x1"):
         run(country()[1])
 
@@ -110,7 +116,8 @@ def test_many_countries_keep_their_own_numbers_and_stay_legible():
     levels = np.linspace(0.04, 0.09, 16)
     tables = [country(f"Land {at:02}", level=level, years=YEARS[at:])[0] for at, level in enumerate(levels)]
     result = run(*tables, population="Land 13", standard="Land 08")
-    assert all(name.startswith("Land ") for name in result.quantities) and len(result.tables["countries"]) == 16
+    assert [name for name in result.quantities if not name.startswith("Land ")] == ["deaths"]
+    assert result["deaths"].estimate == result["Land 13.deaths"].estimate and len(result.tables["countries"]) == 16
     for name in ("extinct.q@100", "ratio_105_100", "maximum.male"):
         assert result[f"Land 03.{name}"].estimate == run(tables[3])[name].estimate
     rows = result.figures["countries_relative_ratio"].categories
@@ -128,8 +135,87 @@ def test_sparse_and_broken_counts_give_sentences_and_drawable_figures(seed):
             holes = {sex: rng.random(cells.shape) < missing * rng.integers(2) for sex, cells in each.by_sex.items()}
             tables.append(replace(each, by_sex={sex: np.where(holes[sex], np.nan, each.by_sex[sex]) for sex in holes}))
     result = run(*tables, from_age=from_age, break_year=int(rng.integers(1949, 1975)))
+    assert not faults(result)
     assert all(result.findings) and "nan" not in said(result) and " – " not in said(result)
     assert all(np.isfinite(quantity.estimate) for _, quantity in result.summary.headlines)
     assert all(len(figure.frame().columns) > 1 for figure in result.figures.values())
     for quantity in result.quantities.values():
         assert not (quantity.estimate < quantity.lower or quantity.estimate > quantity.upper), quantity
+
+
+def grouped(counts, ages=1, years=1):
+    """The same counts in groups of this many ages and years. The open group stays as it is."""
+    columns, rows = np.arange(0, len(AGES), ages), np.arange(0, len(counts.years), years)
+    by_sex = {sex: np.add.reduceat(np.add.reduceat(each, rows), columns, axis=1) for sex, each in counts.by_sex.items()}
+    return replace(counts, years=counts.years[rows], ages=AGES[columns], by_sex=by_sex, period_widths=years)
+
+
+def test_the_lead_and_the_cards_say_whom_and_when():
+    result = run(*country(rng=np.random.default_rng(1), size=1500), sex="male", from_year=1960)
+    assert f"{result['extinct.q@90'].text} at 90 (1960–1989)" in result.findings[1]
+    assert result.summary.subject == "Men in Utopia in 1960–2009"
+    assert result.lead.startswith("In Utopia, the highest age at death showed no clear trend (−")
+    assert f"was {result['extinct.q@100'].text} for men in 1960–1999." in result.lead
+    assert result.summary.headlines[1][0] == "Chance of dying within a year at 100 in 1960–1999"
+    assert result.figures["death_rates"].subject == "Men in Utopia in 2009" and not faults(result)
+    assert result.figures["highest_age"].subject == "Women and men in Utopia in 1960–2009"
+    assert f"{result['deaths'].estimate:,.0f} deaths at ages 80 and over of men" in result.summary.methods[0]
+
+
+def test_only_years_with_fractions_at_the_highest_ages_are_called_estimates():
+    counted = country(rng=np.random.default_rng(1))[0]
+    assert "estimates" not in said(run(counted))
+    counted.by_sex["male"][50:, 25:] = expected()[0][50:, 25:] / 2
+    assert "In 2000–2009, the deaths at 100 and over are fractions" in " ".join(run(counted).summary.warnings)
+    assert "estimates" not in said(run(counted, to_year=1999))
+
+
+@needs_shared
+@pytest.mark.slow
+def test_the_latest_french_deaths_are_called_estimates():
+    result = engine.run("counts", SHARED / "extracts" / "deaths_80_and_over.csv.gz", settings={"population": "FRATNP"})
+    (warning,) = (each for each in result.summary.warnings if "estimates" in each)
+    assert "–2022" in warning and "that of Sweden" in said(result)
+
+
+def test_groups_of_ages_give_the_ratio_and_nothing_that_needs_single_ages():
+    tables = country()
+    result, whole = run(*(grouped(each, ages=5) for each in tables)), run(*tables)
+    for name in ("deaths", "ratio_105_100"):
+        assert result[name].estimate == approx(whole[name].estimate)
+    assert np.isnan([result["kannisto.slope"].estimate, result["extinct.q@100"].estimate]).all()
+    assert "maximum.slope_after" not in result.quantities and "laws_by_year" not in result.tables
+    assert all("in groups of ages" in each for each in result.findings[:3]) and "missing" not in said(result)
+    assert result.figures["deaths_by_age"].layers[0].heights[0] == approx(tables[0].by_sex["female"][:, :5].sum() / 5)
+
+
+def test_periods_of_five_years_give_the_laws_and_are_named_in_full():
+    deaths, exposures = (grouped(each, years=5) for each in country())
+    result = run(deaths, exposures, country("Sweden")[0], year=1972, to_year=2001)
+    assert result["Utopia.kannisto.slope"].estimate == approx(0.12, rel=1e-4) and "missing" not in said(result)
+    assert result.figures["death_rates"].subject.endswith("1970–1974") and result.summary.subject.endswith("1950–2004")
+    assert all("in groups of years" in each for each in result.findings[:2])
+    assert np.isnan(result["Utopia.ratio_105_100.relative"].estimate)
+
+
+def test_a_cohort_is_followed_along_its_own_row():
+    deaths = np.random.default_rng(2).integers(1, 50, (len(YEARS), len(AGES))).astype(float)
+    result = run(replace(table(deaths), cohort=True, years=YEARS - 100))
+    assert result["extinct.q@100"].estimate == approx(deaths[:, 20].sum() / deaths[:, 20:].sum())
+    assert "women in Utopia born in 1850–1909" in result.lead and "by year of birth" in result.findings[0]
+
+
+def test_any_first_age_and_a_lone_total_will_do():
+    def from_90(counts):
+        return replace(counts, ages=AGES[10:], by_sex={"total": counts.by_sex["total"][:, 10:]})
+
+    result = run(*map(from_90, country()))
+    assert result["kannisto.slope"].estimate == approx(0.12, rel=1e-4) and "extinct.q@85" not in result.quantities
+    assert result["maximum.n"].estimate == 60 and "so those of both sexes are shown" in said(result)
+    assert "missing" not in said(result) and "left out" not in said(result)
+
+
+def test_deaths_that_stop_short_of_an_open_group_count_no_cohort():
+    cut = replace(table(expected()[0][:, :20], ages=AGES[:20]), end_age=100)
+    result = run(cut)
+    assert np.isnan(result["extinct.q@90"].estimate) and "stop at age 99" in result.findings[1]

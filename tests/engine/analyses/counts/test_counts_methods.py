@@ -30,9 +30,9 @@ def test_the_highest_age_needs_half_a_death_at_or_above_it():
     result = run(table(deaths, years=YEARS[:5]))
     frame = result.tables["highest_ages"]
     np.testing.assert_array_equal(frame["Women"], [105.5, 100.5, 110.5, np.nan, 100.5])
-    assert list(frame["Women: remark"]) == ["estimated", "", "open group", "missing", ""]
+    assert list(frame["Women: remark"]) == ["estimated", "estimated", "open group", "missing", ""]
     assert (result["maximum.n"].estimate, result["maximum.n_open"].estimate) == (8, 2)
-    assert any("estimated, not registered" in warning for warning in result.warnings)
+    assert any("estimates, not registered" in warning for warning in result.warnings)
 
 
 def test_the_joined_lines_and_their_test_are_those_of_least_squares():
