@@ -6,7 +6,7 @@ import timeit
 
 import numpy as np
 from measuring import counts_files, print_row, seconds
-from scipy import optimize
+from scipy import optimize, special
 
 from lifespanlab.engine.models.closure.laws import LAWS, RATE_AT_110, fit_law
 from lifespanlab.engine.models.closure.life_table import close
@@ -41,11 +41,11 @@ def plain_rates(law, sex, deaths, exposures):
     (rate, start), decades = formula(law, sex), (ages + 0.5 - 80) / 10
 
     def cost(p):
-        rates = rate(p, decades[: len(FITTED)])
-        return np.sum((exposures * rates - deaths * np.log(rates))[exposures > 0])
+        """Half the deviance, which is small enough for SciPy's differences to be accurate."""
+        return np.sum(special.kl_div(deaths, exposures * rate(p, decades[: len(FITTED)]))[exposures > 0])
 
     bounds = [(None, None), (None, None), (0, None)] if law == "beard" else None
-    best = optimize.minimize(cost, start, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-13})
+    best = optimize.minimize(cost, start, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-11})
     return np.maximum.accumulate(rate(best.x, decades))
 
 
@@ -75,13 +75,13 @@ def main():
             for ages in [tables.between(FIRST, LAST)]
         ]
 
-    ours, took = batch(), statistics.median(timeit.repeat(batch, number=1, repeat=5))
-    start = time.perf_counter()
+    ours, took = batch(), statistics.median(timeit.repeat(batch, timer=time.process_time, number=1, repeat=5))
+    start = time.process_time()
     with np.errstate(all="ignore"):
         expected = loop()
-    plain_took = time.perf_counter() - start
+    plain_took = time.process_time() - start
     np.testing.assert_allclose(ours, expected, atol=0.002, equal_nan=False)
-    print_row("Work", "Time", "Baseline", "Its time", "Ratio", header=True)
+    print_row("Work", "Processor time", "Baseline", "Its time", "Ratio", header=True)
     title = f"Close {ours.size:,} tables: every year, two sexes, six laws"
     print_row(title, seconds(took), "A loop over SciPy", seconds(plain_took), f"{plain_took / took:.0f}x")
 

@@ -1,5 +1,6 @@
 """Each law's record at ages that it was not fitted to: in the user's own data, and across countries."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -107,6 +108,7 @@ def methods_sentence(study: Study) -> str:
     )
 
 
+@cache
 def _winner(cohort: bool) -> str:
     best, *others = bundled_record(cohort).itertuples()
     rival = next(row for row in others if row.law != best.law)
@@ -114,6 +116,7 @@ def _winner(cohort: bool) -> str:
     return f"On {best.kind} tables, {_fit_name(best)} has done best{close}."
 
 
+@cache
 def _weons_record() -> str:
     ranks = []
     for cohort in _KINDS:
@@ -123,6 +126,7 @@ def _weons_record() -> str:
     return f"Weon's law, which needs a table from birth, ranks {' and '.join(ranks)}."
 
 
+@cache
 def _figure(cohort: bool, column: str, title: str, axis: str, caption: str) -> Figure:
     record = bundled_record(cohort)
     laws = list(dict.fromkeys(record["law"]))
@@ -137,6 +141,7 @@ def _figure(cohort: bool, column: str, title: str, axis: str, caption: str) -> F
     return Figure(name, title, axis, "", layers, caption, log_x=True, categories=names, subject=subject)
 
 
+@cache
 def _table(name: str, title: str, cohort: bool, from_birth: bool) -> Table:
     record = bundled_record(cohort, from_birth)
     fits = {"Law": record["law"].map(LAW_TITLES), "Ages fitted": [_fitted_at(row) for row in record.itertuples()]}
