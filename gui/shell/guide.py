@@ -33,9 +33,9 @@ GUIDES = (
     Guide(
         "Human Mortality Database (HMD)",
         ("death_counts", "life_tables"),
-        "Raw deaths for Death counts and Close a table, and life tables for Weon, in about forty countries.",
-        "Register, choose a country, and save Deaths_1x1 and Exposures_1x1. For Weon, save the 1x1 life tables, "
+        "Raw deaths for Death counts and Close a table, in about forty countries. For Weon, it has the life tables "
         "fltper_1x1 and mltper_1x1.",
+        "Register, choose a country, and save Deaths_1x1 and Exposures_1x1.",
         {"mortality.org": "https://www.mortality.org/"},
     ),
     Guide(

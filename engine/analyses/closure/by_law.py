@@ -38,7 +38,7 @@ def _survivors_figure(study: Study) -> Figure:
     axis = f"Survivors of {RADIX:,} " + (f"at age {study.first_age}" if study.first_age else "born")
     most = study.closed.lx[0, ages[0]]
     view = min(_FEWEST_DRAWN, most / 1e3), 2 * most
-    caption = "The laws agree where there are data, and part beyond them."
+    caption = "The thick curve is the chosen law."
     return Figure("survivors_by_law", "Survivors, by law", AGE_AXIS, axis, layers, caption, y_range=view, log_y=True)
 
 

@@ -128,6 +128,8 @@ def _methods(study: Study, settings: ClosureSettings) -> list[str]:
         f"Its rates, held at their peak where they would fall, replaced the observed ones from age {study.close_from} "
         f"to an open group at {plan.to_age}, with {within}.",
     ]
+    if study.table.sex not in study.population.given:
+        sentences.insert(1, "The women's and the men's tables were combined with 105 boys born to 100 girls.")
     if plan.as_hmd and settings.fit_from is settings.fit_to is settings.close_from is None:
         sentences.append("The law and the ages followed the Human Mortality Database's protocol [@hmdprotocol].")
     if settings.law == "best":

@@ -18,7 +18,7 @@ _KINDS = {False: "period", True: "cohort"}
 _SCORED = f"{RECORD_FIT_TO + 1}–{LAST_SCORED}"
 # A law that has sent this many times too many or too few people to 110 earns a warning.
 _FAR_OFF = 1.5
-# Scores within this ratio of each other change places when one country is left out.
+# A rival whose deviance is within this ratio of the best one is named beside it.
 _AS_GOOD = 1.1
 _COLUMNS = {
     "deviance": "Deviance for each age",

@@ -32,7 +32,7 @@ from lifespanlab.engine.models.death_counts.shares import FEWEST_PEOPLE, Shares,
 from lifespanlab.engine.models.death_counts.tables import period_ends
 
 RATIO, RELATIVE = "ratio_105_100", "ratio_105_100.relative"
-RATIO_AXIS = "Share of centenarians dying at 105 or over"
+RATIO_AXIS = "Share dying at 105 or over"
 DOUBT = "Some ages look exaggerated."
 
 
@@ -167,6 +167,7 @@ def section(inputs: Inputs, settings: CountsSettings) -> Part:
     if trusted is not country:
         signs[f"Above {trusted.place}"] = suspect_beside_trusted(country, trusted)
     columns |= {sign: np.where(np.isin(decades.years // 10 * 10, firsts), "yes", "") for sign, firsts in signs.items()}
+    frame = pd.DataFrame(columns)
     caption = "The ratio is that of the deaths at 105 and over to those at 100 and over."
-    part.tables.append(Table("ratios", "Centenarians' deaths by decade", pd.DataFrame(columns), caption))
+    part.tables.append(Table("ratios", "Centenarians' deaths by decade", frame, caption, level=settings.level))
     return part

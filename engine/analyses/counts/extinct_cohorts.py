@@ -98,5 +98,6 @@ def section(inputs: Inputs, settings: CountsSettings) -> Part:
         title = "Chance of dying, by decade"
         part.figures.append(Figure("extinct_by_decade", title, country.year_axis, CHANCE_AXIS, layers, caption))
     caption = f"Those who died at {country.open_age} or over are taken to have died at {country.open_age}."
-    part.tables.append(Table("extinct_cohorts", "Chance of dying, from extinct cohorts", frame, caption))
+    title = "Chance of dying, from extinct cohorts"
+    part.tables.append(Table("extinct_cohorts", title, frame, caption, level=settings.level))
     return part

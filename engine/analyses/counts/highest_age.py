@@ -147,8 +147,8 @@ def _describe(topic: Topic, country: Country, trend: JoinedLines) -> None:
             f"Men's highest age is {abs(shift):.1f} years {'above' if shift > 0 else 'below'} women's."
         )
     if flattened:
-        plain = f"least squares gives {number(10 * topic['maximum.' + latest].estimate, 2)}"
-        part.warn(f"{in_open} are in the open group {group}. This pace takes them as 'at least'; {plain}.", PACE)
+        plain = f"at face value they give {number(10 * topic['maximum.' + latest].estimate, 2)}"
+        part.warn(f"{in_open} are in the open group {group}. The rise allows for that; {plain}.", PACE)
     elif np.isfinite(censored := topic[f"maximum.censored.{latest}"].estimate):
         part.findings.append(
             f"The open group {group} holds {in_open}; taken as 'at least', they make the latest pace "
@@ -220,10 +220,10 @@ def section(inputs: Inputs, settings: CountsSettings) -> Part:
         remarks = _remarks(country, sex)
         frame[people], frame[f"{people}: remark"] = ages, remarks
         layers += _dots(country, sex, ages, remarks) + (_lines(trends[-1], sex) if trends else [])
-    caption = "Each dot is a year's oldest death, and the lines are fitted by least squares."
+    caption = "Each dot is a year's oldest death."
     if trends and trends[-1].break_year is not None:
         layers.append(Rule(trends[-1].break_year, "Break", setting="break_year"))
-        caption += " The test of a change holds only for a break year chosen in advance."
+        caption += " The test needs a break chosen in advance."
     title, subject = "Highest age at death", _subject(country)
     part.figures.append(Figure("highest_age", title, "Year", AGE_AXIS, layers, caption, subject=subject))
     if (is_open := HighestAges.of(country.deaths, country.years).in_open_group).sum() > _LARGELY_OPEN * len(is_open):

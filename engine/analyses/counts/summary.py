@@ -22,7 +22,7 @@ from lifespanlab.engine.models.death_counts.tables import cells
 
 _OLD_AGE = 80
 _USUAL_OPEN_AGE = 110
-_MOST_WORDS, _MOST_STRETCHES = 45, 3
+_MOST_WORDS = 45
 
 
 def topics(country: Country, trusted: Country, settings: CountsSettings) -> list[Topic]:
@@ -67,13 +67,11 @@ def estimates(country: Country) -> list[str]:
     years = np.intersect1d(country.years, country.deaths.years[~country.deaths.is_counted(sex)])
     if not len(years):
         return []
-    stretches = sorted(np.split(years, np.flatnonzero(np.diff(years) > 1) + 1), key=len)
-    longest = runs(np.concatenate(stretches[-_MOST_STRETCHES:]))
-    when = longest if len(stretches) <= _MOST_STRETCHES else f"{len(years)} years, among them {longest}"
-    return [
-        f"In {when if years.any() else 'this table'}, the deaths at 100 and over are fractions: the publisher's "
-        "estimates, not registered at those ages."
-    ]
+    *earlier, latest = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
+    when = runs(years) if years.any() else "this table"
+    if len(earlier) > 1:
+        when = f"{len(years)} years, such as {runs(np.append(max(earlier, key=len), latest))}"
+    return [f"In {when}, the deaths past 100 are the publisher's estimates, not registered at those ages."]
 
 
 def _lead(country: Country, assessed: list[Topic]) -> str:

@@ -166,7 +166,7 @@ def test_only_years_with_fractions_at_the_highest_ages_are_called_estimates():
     counted = country(rng=np.random.default_rng(1))[0]
     assert "estimates" not in said(run(counted))
     counted.by_sex["male"][50:, 25:] = expected()[0][50:, 25:] / 2
-    assert "In 2000–2009, the deaths at 100 and over are fractions" in " ".join(run(counted).summary.warnings)
+    assert "In 2000–2009, the deaths past 100 are the publisher's estimates" in " ".join(run(counted).summary.warnings)
     assert "estimates" not in said(run(counted, to_year=1999))
 
 
