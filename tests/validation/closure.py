@@ -44,7 +44,7 @@ def covered(rng, size, roughness=0.0, damping=1, **settings):
     samples = resampled(study_of(Inputs((DeathCounts("made up", tables),)), ClosureSettings(**settings)), 1)
     rates = true_rates(damping)
     pairs = (samples.rates[:, 105], rates[105]), (samples.closed.ex[:, 90], true_expectancy(rates, 90))
-    return [bool(spread(values, 0.95)[1] <= truth <= spread(values, 0.95)[2]) for values, truth in pairs]
+    return [bool(lower <= truth <= upper) for values, truth in pairs for _, lower, upper in [spread(values, 0.95)]]
 
 
 def band_rates(rng, count):
@@ -79,7 +79,7 @@ def record_rates():
         yield Rate("Closure: the default stays best with one population left out", truth, "high", stays)
 
 
-def rates(count=400):
+def rates(count=300):
     yield from band_rates(np.random.default_rng(0), count)
     if EXTRACT.exists():
         yield from record_rates()

@@ -12,6 +12,8 @@ from lifespanlab.engine.models.closure.schedules import RADIX, Schedules, chance
 # deaths of either sex, but not before the first fitted age nor after the latest.
 HMD_FIT = 80, 109
 _HMD_FEW_DEATHS, HMD_LATEST = 100, 95
+# Every table gives the life expectancy of centenarians.
+_LATEST_START = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,9 +71,9 @@ def close(
     observed_rates[:, tables.ages[kept]] = tables.rates[:, kept]
     observed_dying[:, tables.ages[kept]] = replace(tables, mid_year=tables.mid_year or as_hmd).dying[:, kept]
     gaps = ~(observed_dying < 1)
-    first_age = np.max((gaps & (ages < fit_from)) * (ages + 1), axis=1)
-    taking_over = np.minimum(np.where(gaps & (ages >= fit_from), ages, to_age).min(axis=1), close_from)
-    first_age = np.minimum(first_age, taking_over)
+    needed = ages >= np.reshape(np.minimum(close_from, min(fit_from, _LATEST_START)), (-1, 1))
+    first_age = np.max((gaps & ~needed) * (ages + 1), axis=1)
+    taking_over = np.minimum(np.where(gaps & needed, ages, to_age).min(axis=1), close_from)
     law_rates = rates[:, : len(ages)]
     law_dying = chance_of_dying(law_rates, mid_year=as_hmd)
     closed, given = ages >= taking_over[:, None], ages >= first_age[:, None]

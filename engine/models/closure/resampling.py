@@ -22,16 +22,15 @@ def scatter_about(table: Schedules, curve: Curve, last: int) -> Scatter:
     return Scatter.about(table.deaths[0, ages], expected, curve.parameter_count)
 
 
-def redrawn(table: Schedules, curve: Curve, last: int, seed: int, count: int = SAMPLES) -> Schedules:
+def redrawn(table: Schedules, curve: Curve, last: int, seed: int) -> Schedules:
     """Deaths with the observed mean, and φ times the Poisson variance at the fitted ages.
 
-    The dispersion φ is itself uncertain, so each sample has its own: Pearson's statistic over a chi-squared draw, and
-    at least 1. That widens the band as Student's t would.
+    Where the deaths scatter more than chance allows, φ is itself uncertain. Each sample then has its own, Pearson's
+    statistic over a chi-squared draw, which widens the band as Student's t would.
     """
     rng, scatter = np.random.default_rng(seed), scatter_about(table, curve, last)
-    dispersion = np.ones((count, len(table.ages)))
-    if scatter.degrees > 0:
-        drawn = scatter.pearson / rng.chisquare(scatter.degrees, (count, 1))
-        dispersion[:, _fitted_ages(table, curve, last)] = np.maximum(drawn, 1)
+    dispersion = np.ones((SAMPLES, len(table.ages)))
+    if scatter.dispersion > 1:
+        dispersion[:, _fitted_ages(table, curve, last)] = scatter.pearson / rng.chisquare(scatter.degrees, (SAMPLES, 1))
     deaths = dispersion * rng.poisson(np.nan_to_num(table.deaths) / dispersion)
     return table.with_deaths(np.where(table.known, deaths, np.nan))

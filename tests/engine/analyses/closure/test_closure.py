@@ -204,3 +204,27 @@ def test_the_hmds_method_gives_the_hmds_own_table(year, takeover):
 @pytest.mark.slow
 def test_the_bundled_record_is_what_its_script_gives():
     assert all(rate.share > 0.5 for rate in validation.record_rates())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [*range(7), 40])
+def test_sparse_and_broken_counts_give_a_readable_result_or_a_refusal(seed):
+    rng = np.random.default_rng(seed)
+    tables = country("Utopia", rng, size=10 ** rng.uniform(2, 5), slope=rng.uniform(0, 0.2))[: rng.integers(1, 3)]
+    for each in tables:
+        each.by_sex["female"][rng.random((len(YEARS), len(AGES))) < rng.choice([0, 0.01, 0.05])] = np.nan
+    choices = {
+        "law": ["best", "hmd", "beard", "log_quadratic", "denuit_goderniaux"],
+        "fit_from": [None, 80, 97, 103],
+        "close_from": [None, None, 60, 85, 110],
+        "from_year": [None, 1950],
+        "to_age": [110, 150],
+        "every_table": [False, True],
+    }
+    try:
+        result = run(*tables, **{name: values[rng.integers(len(values))] for name, values in choices.items()})
+    except InputError as error:
+        assert str(error).endswith(".") and "nan" not in str(error)
+    else:
+        assert np.isfinite(result.tables["life_table"][["mx", "qx", "lx", "Lx", "ex"]]).all(axis=None)
+        assert all(len(figure.frame()) for figure in result.figures.values())
