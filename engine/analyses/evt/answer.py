@@ -59,7 +59,7 @@ def _trend(sample: Sample, settings: EvtSettings) -> str:
     if not Verdict(verdict.test.p).known:
         return ""
     if not verdict.test.direction:
-        trend = "no trend beyond what changing numbers explain" if sample.unequal_blocks else "no clear trend"
+        trend = "no trend beyond what the numbers of deaths explain" if sample.unequal_blocks else "no clear trend"
         return f"reached {_highest(sample)} and showed {trend}"
     model = fit_maxima(sample, "trend", verdict.chosen_by or settings.covariate)
     assert model is not None

@@ -85,7 +85,8 @@ def _describe_maxima(part: Part, sample: Sample, trend: FittedGev | None, verdic
     if sample.kind == "ages":
         _feature(part, ENDPOINT_CARD, "gp.endpoint")
     if not verdict.misleads:
-        _feature(part, f"Years of age gained per year of {year}", "trend.slope")
+        caption = f"Gain per year of {year}, biased here" if verdict.caution else f"Years gained per year of {year}"
+        _feature(part, caption, "trend.slope")
         _feature(part, "Shape with trend, negative for a limit", "trend.shape")
     part.findings.append(f"With no trend, the fitted GEV {_ending(part.named['gev.endpoint'])}.")
     if not trend:

@@ -49,8 +49,9 @@ def autocorrelation(values: Array, lags: Array) -> Array:
 def over_time(inputs: Inputs, settings: EvtSettings) -> Part:
     sample, part = sample_of(inputs, settings), Part()
     name = settings.model if settings.model in FORMS and FORMS[settings.model].degree else "trend"
-    shown = settings.covariate, trend_verdict(sample, settings.covariate).chosen_by
-    for covariate, axis in YEAR_AXES.items():
+    judged_by = trend_verdict(sample, settings.covariate).chosen_by
+    shown = judged_by, settings.covariate
+    for covariate, axis in sorted(YEAR_AXES.items(), key=lambda item: item[0] != judged_by):
         if np.isfinite(years_of(sample.people, covariate)).any():
             layers: list[Layer] = []
             if (model := fit_maxima(sample, name, covariate)) and model.fit.converged:
@@ -60,7 +61,7 @@ def over_time(inputs: Inputs, settings: EvtSettings) -> Part:
                 f"The line and band are from the model “{MODEL_TITLES[name]}”." if model and model.fit.converged else ""
             )
             if caption and sample.unequal_blocks:
-                caption += " They allow for each year's deaths." if covariate == "death_year" else MEDIAN_SIZE
+                caption += " They allow for each year's number of deaths." if covariate == "death_year" else MEDIAN_SIZE
             if caption and trend_verdict(sample, covariate).misleads:
                 caption += " This slope misleads, because of the years that the sample covers."
             titles = f"Age by {axis.lower()}", axis, "Age (years)"

@@ -87,9 +87,9 @@ def add_asked_chance(part: Part, inputs: Inputs, settings: SurvivalSettings) -> 
         part.warn(answer)
         return
     part.findings.append(answer)
-    whose = "Real people living" if question.bundled else "Living"
+    whose = "Real chance," if question.bundled else "Living from"
     for law, course in _BUNDLED.items():
-        caption = f"{whose} from {question.start:g} to {question.end:g}, risk {course}"
+        caption = f"{whose} {question.start:g} to {question.end:g}, risk {course}"
         part.feature(caption, part.named[f"{law.name}.p_survive"])
 
 

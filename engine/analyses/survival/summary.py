@@ -44,7 +44,7 @@ def summarise(inputs: Inputs, settings: SurvivalSettings) -> Part:
     part.feature("Pareto shape, negative for a limit", shape)
     part.headlines = [(caption, each) for caption, each in part.headlines if not np.isnan(each.estimate)]
     if dataset.simulated:
-        part.warn(SIMULATED)
+        part.warn(SIMULATED, standing=True)
     if shape.estimate < -0.5:
         part.warn("The Pareto shape is below −0.5, where standard errors and intervals lose their theory.", "gp.shape")
     if excesses.deaths < 30:

@@ -73,3 +73,5 @@ def test_yearly_maxima_are_named_after_everyone_who_could_have_been_the_oldest()
 def test_nothing_is_owed_to_a_newcomer(files, settings, whom):
     result = analyse("evt", *files, **settings)
     assert faults(result) == [] and whom in result.summary.subject and whom in result.summary.methods[0]
+    biased = any("biases the trend" in text for text in result.warnings)
+    assert all(("biased" in text) == biased for text, each in result.summary.headlines if each.name == "trend.slope")
