@@ -14,8 +14,9 @@ from lifespanlab.engine.models.closure.schedules import Schedules
 from lifespanlab.engine.models.closure.track_record import RECORD_FIT_TO, best_on_record
 from lifespanlab.engine.models.laws.poisson import FEWEST_AGES
 
-# An automatic end of the fitted ages lies at least this far from the other end.
-_BELOW_LAST, _ABOVE_FIRST = 9, 4
+# An automatic end of the fitted ages keeps at least the first distance from the other end. Where the first age must
+# give way, it goes to the second.
+_NARROWEST, _USUAL_REACH = 4, 9
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,8 @@ def plan_for(population: Population, tables: Schedules, settings: ClosureSetting
     else:
         law, first = best_on_record(population.cohort, None if settings.law == "best" else settings.law)
         last = RECORD_FIT_TO
-    last = settings.fit_to or int(min(max(last, (settings.fit_from or 0) + _ABOVE_FIRST), known[-1]))
-    first = settings.fit_from or int(max(min(first, last - _BELOW_LAST), known[0]))
+    last = settings.fit_to or int(min(max(last, (settings.fit_from or 0) + _NARROWEST), known[-1]))
+    first = settings.fit_from or int(max(first if first <= last - _NARROWEST else last - _USUAL_REACH, known[0]))
     if last - first + 1 < FEWEST_AGES and known[0] <= first <= known[-1] and last >= known[0]:
         raise InputError(f"A law needs at least {FEWEST_AGES} ages, but the fit is from {first} to {last}.")
     if first < known[0] or first > known[-1] or last > known[-1] or last < first:

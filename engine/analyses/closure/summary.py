@@ -165,6 +165,11 @@ def summarise(inputs: Inputs, settings: ClosureSettings) -> Part:
         part.feature(caption, part.keep(*measured(study, settings, [name], of, unit)))
     part.lead = _lead(study, part.named[_EXPECTANCY], part.named[_SURVIVAL])
     _describe_fit(part, study, settings)
+    if len(chances := sorted(each.survival(old, oldest)[0] for each in study.closed_by.values())) > 1:
+        part.findings.append(
+            f"The choice of law matters most at the highest ages. Across the {len(chances)} laws, from "
+            f"{_one_in(chances[0])} to {_one_in(chances[-1])} centenarians would reach {oldest}."
+        )
     track_record.add_to_summary(part, study)
     _warn_of_data(part, study)
     if getattr(inputs.datasets[0], "simulated", False):

@@ -76,6 +76,7 @@ def section(inputs: Inputs, settings: CountsSettings) -> Part:
     topic = assess(country, settings)
     part, rows, broken = topic.section(), [], 0
     if not can_follow_cohorts(country.deaths):
+        part.findings.append("That needs deaths by single year and age up to an open group, as in Deaths_1x1.txt.")
         return part
     for age in _ages(country):
         shares, chance = dying(country, age), topic[f"extinct.q@{age}"]

@@ -58,6 +58,7 @@ def test_counts_give_the_true_table_within_its_intervals_and_say_how():
     assert list(frame["age"]) == list(range(80, 131)) and list(frame["closed"]) == ["no"] * 20 + ["yes"] * 31
     deaths = counted()[0].by_sex["female"][50:, 10:20].sum()
     assert f"at ages 90 to 99 ({deaths:,.0f} deaths)" in " ".join(result.summary.methods)
+    assert "Across the 6 laws, from 1 in " in said(result) and run(*counted(), fit_to=96)["fit_from"].estimate == 90
     assert "widened" not in said(result) and "smoothed" not in said(result)
 
 
