@@ -57,7 +57,8 @@ class Section:
         watched = _Watched(settings)
         part = self.build(inputs, watched)
         part.figures = [replace(figure, title=figure.title + title_suffix) for figure in part.figures]
-        part.tables = [replace(table, title=table.title + title_suffix) for table in part.tables]
+        level = watched.seen.get("level")
+        part.tables = [replace(table, title=table.title + title_suffix, level=level) for table in part.tables]
         recent.append((data, watched.seen, part))
         return part
 
@@ -101,7 +102,7 @@ class Analysis:
     def stages(self, inputs: Inputs, settings: Any, first: str = "", everything: bool = True) -> Iterator[Result]:
         """Ever fuller results: the section titled `first`, or else the first one, then the verdict, then the rest.
 
-        Any section but a tab's first may be slow, so the summary goes ahead of it alone.
+        Only a tab's first section is known to be quick, unless it is `on_demand`. The summary goes ahead of others.
         """
         announce(0, f"{self.title}: fitting")
         summary = self.summary.part(inputs, settings)
@@ -112,7 +113,7 @@ class Analysis:
         if self.verdict:
             steps.insert(1, self.verdict)
         done: dict[str, Part] = {}
-        if steps[0] is not self.sections[0]:
+        if steps[0] is not self.sections[0] or steps[0].on_demand:
             yield Result(self.name, settings, inputs.provenance, summary, {}, self.labels)
         for count, step in enumerate(steps, start=1):
             announce(count / (len(steps) + 1), f"{self.title}: {step.title.lower()}")

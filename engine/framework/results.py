@@ -45,6 +45,8 @@ class Quantity:
         if math.isnan(self.lower):
             return ""
         lower, upper = in_unit(self.lower, self.unit), in_unit(self.upper, self.unit)
+        if self.unit == "calendar year" and math.isfinite(self.lower) and math.isinf(self.upper):
+            return f"{lower} or later"
         return lower if lower == upper else f"{lower} to {upper}"
 
     @property

@@ -101,7 +101,7 @@ class Exporter(QObject):
             command = yield self._lifecycle.disk, partial(command_line, self._document.workspace, analysis)
         except InputError as obstacle:
             if not (self._document.file.path and self._lifecycle.is_saved):
-                question = f"{obstacle} To give these numbers, the command must run the saved project."
+                question = f"{obstacle} To give the same results, the command must run the saved project."
                 if dialogs.ask(self._window, question, "Save and copy", "Cancel") == "Cancel":
                     return
                 yield from self._lifecycle.saving()

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLayout, Q
 from lifespanlab.gui.shell.preferences import preferences
 from lifespanlab.gui.widgets.blocks import column, having, label
 
-_SUFFIXES = "csv tsv txt xlsx xls ods html htm rda rds RData zip gz lifespan"
+_SUFFIXES = "csv tsv txt xlsx xls ods html htm rda rds RData dta zip gz bz2 xz lifespan"
 _OPENABLE = f"Data and projects (*.{_SUFFIXES.replace(' ', ' *.')});;All files (*)"
 
 

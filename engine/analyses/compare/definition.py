@@ -18,7 +18,7 @@ COMPARE = Analysis(
     ),
     Section("Summary", summary.summarise),
     (
-        Section("Questions", questions.questions),
+        Section("Questions", questions.questions, on_demand=True),
         Section("Side by side", side_by_side.side_by_side),
         Section("Track record", track_record.track_record),
         Section("A limit?", forest.a_limit),
