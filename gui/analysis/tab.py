@@ -16,7 +16,6 @@ from lifespanlab.engine.framework.pinning import pinned_table
 from lifespanlab.engine.framework.progress import Cancelled
 from lifespanlab.engine.framework.results import Part, Result
 from lifespanlab.engine.framework.settings import specs
-from lifespanlab.engine.workspace.sources import Source
 from lifespanlab.gui.analysis.cover import Cover
 from lifespanlab.gui.analysis.editors.base import toggled, value_at
 from lifespanlab.gui.analysis.section_view import SectionView
@@ -35,7 +34,7 @@ _COVER_DELAY = 400
 # In milliseconds. A section that follows its summary so soon is drawn with it, which is quicker than one by one.
 _SUMMARY_WAITS = 30
 _CANCELLED = "Cancelled."
-# The guide to getting data must fit.
+# The headline cards must fit side by side.
 _LEAST_ROOM = QSize(740, 340)
 
 _WHERE_REAL_DATA_IS = {
@@ -94,18 +93,17 @@ class AnalysisTab(QWidget):
         # Or its every change would lay the page out again.
         self.state.setFixedSize(72, 20)
         self.summary.update_requested.connect(self.update_requested)
-        guide, open_files = guide_for(self.analysis.slots[0].kinds), self.open_requested.emit
-        lead = _WHERE_REAL_DATA_IS.get(self.analysis.slots[0].kinds[0], "")
-        self.simulated = guide_strip(guide, lead, open_files) if guide else panel(row())
+        kinds = self.analysis.slots[0].kinds
+        guide, remark = guide_for(kinds), _WHERE_REAL_DATA_IS.get(kinds[0], "")
+        self.simulated = guide_strip(guide, remark, self.open_requested.emit) if guide else panel(row())
         self.simulated.hide()
         heading = column(self.simulated, self.summary, row(self.sections, None, self.state), spacing=4)
         heading.setContentsMargins(0, 0, 10, 0)
         content = column(heading, self.section, spacing=6)
         content.setContentsMargins(14, 8, 4, 4)
         content.setStretch(1, 1)
-        self.cover = Cover(guide, self.recompute, open_files)
-        self._content = panel(content, "page")
-        layers.add(self._content, self.cover)
+        self.cover = Cover(self.recompute)
+        layers.add(panel(content, "page"), self.cover)
         self._cover_timer = QTimer(self, singleShot=True, interval=_COVER_DELAY)
         self._cover_timer.timeout.connect(self._show_cover)
         self.cover.hide()
@@ -147,7 +145,7 @@ class AnalysisTab(QWidget):
 
     @property
     def _title(self) -> str:
-        return self.sections.tabText(self.sections.currentIndex()) if self._built else ""
+        return self.sections.tabText(self.sections.currentIndex()) if self._built else self.analysis.sections[0].title
 
     def change(self, name: str, value: Any) -> None:
         workspace = self._document.workspace
@@ -276,10 +274,8 @@ class AnalysisTab(QWidget):
         if self._built and self.isVisible():
             self.sidebar.show_inputs()
             self._list_panels()
-            self.simulated.setVisible(any(source.origin == "simulated" for source in self._main_sources()))
-
-    def _main_sources(self) -> list[Source]:
-        return self._document.workspace.filling(self.analysis.name, self.analysis.slots[0].title)
+            main = self._document.workspace.filling(self.analysis.name, self.analysis.slots[0].title)
+            self.simulated.setVisible(any(source.origin == "simulated" for source in main))
 
     def show_result(self) -> None:
         if not (self._built and self.isVisible()):
@@ -293,7 +289,6 @@ class AnalysisTab(QWidget):
         if part or new_section:
             self.section.show_part(part or Part(), new_section)
             self._section_shown = self._title
-        self._content.setVisible(bool(self._main_sources()))
         self.state.setText("" if part else "Out of date" if self.obstacle else "Updating…")
         if part:
             self._cover_timer.stop()
@@ -306,4 +301,4 @@ class AnalysisTab(QWidget):
     def _show_cover(self) -> None:
         # With only this section missing, the summary and the other sections stay within reach.
         only = self.section.geometry() if self.result else None
-        self.cover.show_notice(self.obstacle or "Computing…", only, self.cancelled, offer_data=not self._main_sources())
+        self.cover.show_notice(self.obstacle or "Computing…", only, self.cancelled)
