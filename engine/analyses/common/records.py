@@ -23,6 +23,8 @@ IDL_ENTRY_AGE = 105.0
 _SAMPLED_COUNTRIES = {"USA": "US", "US": "US", "UK": "UK", "GBR": "UK"}
 # The groups of which a list may hold only the oldest.
 _LISTED_BY = (), ("sex",), ("country",), ("sex", "country")
+# In years: an age this near the time between its dates was worked out from them.
+_FROM_DATES = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -227,14 +229,21 @@ def beyond(records: Records, threshold: float) -> Excesses:
     return from_lowest_ages(excesses, threshold)
 
 
+def _precision(people: pd.DataFrame) -> float:
+    """In years. Each date that is only a year can put an age out by half a year, unless the file states the age."""
+    from_dates = ((people["died"] - people["born"]) / DAYS_PER_YEAR - people["age"]).abs() < _FROM_DATES
+    # An age from two bare years stays whole, whatever day the settings then assume for the death.
+    whole = people[YEAR_ONLY].all(axis=1) & (people["age"] % 1 == 0)
+    return float((people[YEAR_ONLY].sum(axis=1) * (from_dates | whole)).median()) / 2
+
+
 def from_lowest_ages(excesses: Excesses, threshold: float) -> Excesses:
     """If this is a list of the oldest, of everyone or of each group, each group enters at its own lowest age."""
     people, data = excesses.people, excesses.data
     if people.empty or (people["layout"] != "list").any() or people["ltrunc"].notna().any():
         return excesses
     varying = {column for column in ("sex", "country") if people[column].nunique() > 1}
-    # Each date that is only a year can put an age out by half a year.
-    precision = float(people[YEAR_ONLY].sum(axis=1)[data.exact].median()) / 2 if data.exact.any() else 0.0
+    precision = _precision(people)
     lowest: dict[tuple[str, ...], float] = {}
     listed_by: tuple[str, ...] = ()
     for columns in filter(varying.issuperset, _LISTED_BY):

@@ -245,3 +245,8 @@ def test_partial_dates_without_bounds_stay_out_until_they_are_given_a_window():
     for advice in {"infer_windows": True}, {"windows": "1975-1995"}:
         followed = summary(file, **advice)
         assert followed.named["n"].estimate == part.named["n"].estimate + 3 and not warned(followed, "not fitted")
+
+
+def test_a_stated_age_is_as_precise_with_a_bare_year_of_death():
+    ages = 110.4 + stats.expon(scale=1.4).ppf((np.arange(400) + 0.5) / 400)
+    assert warned(summary(source(csv_text("age,year", ages, np.full(400, 2000)))), "list of the oldest")
