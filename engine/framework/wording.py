@@ -45,7 +45,8 @@ def percent(level: float) -> str:
 
 
 def p_value(probability: float) -> str:
-    return ("p < 0.001" if probability < 0.001 else f"p = {probability:.2g}").replace(" ", "\N{NO-BREAK SPACE}")
+    digits = 3 if f"{probability:.2g}" == "0.05" else 2  # or the reader could not tell on which side of 5% it lies
+    return ("p < 0.001" if probability < 0.001 else f"p = {probability:.{digits}g}").replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def in_unit(value: float, unit: str) -> str:

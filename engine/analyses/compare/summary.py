@@ -122,7 +122,8 @@ def _two_futures(forecasts: Forecasts) -> str:
     countries = forecasts.methods["mrad"].countries
     return (
         f"By the MRAD{f' for {countries}' * bool(countries)}, the chance of {NEAR_AGE:g} by {forecasts.horizon} is "
-        f"{flat} with a flat hazard past 110, and {rising} with a rising hazard."
+        f"{flat} with a flat hazard past 110, and {rising} with a rising hazard. That is a little more than on the "
+        "MRAD's own tab, which leaves out those who reach 110 in the last twenty years."
     )
 
 

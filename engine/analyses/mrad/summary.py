@@ -190,7 +190,8 @@ def _keep_hazards(part: Part, study: Study, level: float) -> None:
 def _both_hazards(study: Study, slope: Quantity) -> str:
     flat, rising = study.hazards["flat"], study.hazards["rising"]
     flat_rate, rising_rate = (in_unit(each.estimate.rate, "per year") for each in (flat, rising))
-    growth = f"grows by {slope.estimate:.1%} a year ({slope.lower:.1%} to {slope.upper:.1%})"
+    yearly, lower, upper = np.expm1([slope.estimate, slope.lower, slope.upper])
+    growth = f"grows by {yearly:.1%} a year ({lower:.1%} to {upper:.1%})"
     scaled = f" Both are multiplied by {study.factor:g} here." if study.factor != 1 else ""
     return (
         f"The flat hazard is {flat_rate} a year, {flat.source}. The rising one is {rising_rate} at 110 and {growth}, "
