@@ -48,7 +48,14 @@ def report(options: Namespace) -> None:
     if options.chapters is not None:
         chosen = {analysis_named(name.strip()).name for name in options.chapters.split(",")}
         chapters = [name for name in ANALYSES if name in chosen]
-    results = [workspace.run(name) for name in chapters]
+    results, obstacles = workspace.run_each(chapters)
+    # A chapter that nobody asked for may be left out, so long as no file goes unreported with it.
+    asked = set(chapters) if options.chapters is not None else {key.partition(".")[0] for key, _ in options.set}
+    for name, reason in obstacles.items():
+        others = {source for result in results for source in workspace.main_sources(result.analysis)}
+        if name in asked or not others.issuperset(workspace.main_sources(name)):
+            raise InputError(reason)
+    _warn([f"{ANALYSES[name].title} was left out. {reason}" for name, reason in obstacles.items()])
     start_headless()
     from lifespanlab.gui.exporting.report import report_bytes
     from lifespanlab.gui.exporting.report.blocks import ReportOptions

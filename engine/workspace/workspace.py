@@ -161,10 +161,12 @@ class Workspace:
     def used(self, analysis: str) -> list[Source]:
         return [source for slot in ANALYSES[analysis].slots for source in self.filling(analysis, slot.title)]
 
+    def main_sources(self, analysis: str) -> list[Source]:
+        return self.filling(analysis, ANALYSES[analysis].slots[0].title)
+
     def analyses_with_data(self) -> list[str]:
         """An analysis that has only a demonstration has nothing to report until a file is opened for it."""
-        main = {name: self.filling(name, analysis.slots[0].title) for name, analysis in ANALYSES.items()}
-        return [name for name, sources in main.items() if any(source.batch != DEMONSTRATION for source in sources)]
+        return [name for name in ANALYSES if any(source.batch != DEMONSTRATION for source in self.main_sources(name))]
 
     def inputs(self, analysis: str) -> Inputs:
         slots = {slot: self.filling(analysis, slot.title) for slot in ANALYSES[analysis].slots}
@@ -221,6 +223,16 @@ class Workspace:
 
     def run(self, analysis: str) -> Result:
         return deque(self.stages(analysis), maxlen=1)[0]
+
+    def run_each(self, analyses: Iterable[str]) -> tuple[list[Result], dict[str, str]]:
+        """The results of those that can run, and by analysis the reason why another cannot."""
+        results, obstacles = [], {}
+        for name in analyses:
+            try:
+                results.append(self.run(name))
+            except InputError as error:
+                obstacles[name] = str(error)
+        return results, obstacles
 
 
 @dataclass(frozen=True, eq=False)

@@ -54,5 +54,5 @@ class FigureCard(QFrame):
         self._show_reset()
         draggable = any(isinstance(layer, Rule) and layer.setting for layer in figure.layers)
         clickable = any(isinstance(layer, Points) and layer.setting for layer in figure.layers)
-        hint = " Drag the dashed line." if draggable else " Click a point to leave it out." if clickable else ""
+        hint = " Drag a line with arrows." if draggable else " Click a point to leave it out." if clickable else ""
         self._caption.setText((figure.caption + hint).strip())

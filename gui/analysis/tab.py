@@ -274,7 +274,7 @@ class AnalysisTab(QWidget):
         if self._built and self.isVisible():
             self.sidebar.show_inputs()
             self._list_panels()
-            main = self._document.workspace.filling(self.analysis.name, self.analysis.slots[0].title)
+            main = self._document.workspace.main_sources(self.analysis.name)
             self.simulated.setVisible(any(source.origin == "simulated" for source in main))
 
     def show_result(self) -> None:

@@ -117,12 +117,8 @@ class Exporter(QObject):
         workspace = self._document.workspace
 
         def compute() -> tuple[list[Result], str]:
-            results, failures = [], []
-            for name in analyses:
-                try:
-                    results.append(workspace.run(name))
-                except InputError as error:
-                    failures.append(f"{ANALYSES[name].title} was left out. {error}")
+            results, obstacles = workspace.run_each(analyses)
+            failures = [f"{ANALYSES[name].title} was left out. {reason}" for name, reason in obstacles.items()]
             if not results:
                 raise InputError("\n\n".join(failures))
             return results, "\n\n".join(failures)

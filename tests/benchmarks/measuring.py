@@ -45,7 +45,7 @@ def counts_files():
 def forget():
     """Empty every cache of derived work, wherever its owner is."""
     for each in gc.get_objects():
-        if type(each).__module__.startswith("lifespanlab.engine."):
+        if str(type(each).__module__).startswith("lifespanlab.engine."):
             if not isinstance(each, type):
                 getattr(each, "__dict__", {}).pop(KEPT_UNDER, None)
         elif isinstance(each, CACHED) and each.__module__.startswith("lifespanlab.engine.models."):

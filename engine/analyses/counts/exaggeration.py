@@ -169,5 +169,5 @@ def section(inputs: Inputs, settings: CountsSettings) -> Part:
     columns |= {sign: np.where(np.isin(decades.years // 10 * 10, firsts), "yes", "") for sign, firsts in signs.items()}
     frame = pd.DataFrame(columns)
     caption = "The ratio is that of the deaths at 105 and over to those at 100 and over."
-    part.tables.append(Table("ratios", "Centenarians' deaths by decade", frame, caption, level=settings.level))
+    part.tables.append(Table("ratios", "Centenarians' deaths by decade", frame, caption))
     return part

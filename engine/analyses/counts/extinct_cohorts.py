@@ -100,5 +100,5 @@ def section(inputs: Inputs, settings: CountsSettings) -> Part:
         part.figures.append(Figure("extinct_by_decade", title, country.year_axis, CHANCE_AXIS, layers, caption))
     caption = f"Those who died at {country.open_age} or over are taken to have died at {country.open_age}."
     title = "Chance of dying, from extinct cohorts"
-    part.tables.append(Table("extinct_cohorts", title, frame, caption, level=settings.level))
+    part.tables.append(Table("extinct_cohorts", title, frame, caption))
     return part

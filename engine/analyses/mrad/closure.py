@@ -17,7 +17,7 @@ from lifespanlab.engine.framework.results import Part, Quantity, Table
 from lifespanlab.engine.framework.wording import percent
 from lifespanlab.engine.inference.fitting import maximise
 from lifespanlab.engine.inference.profile import critical_root
-from lifespanlab.engine.models.laws.classic import Stepwise
+from lifespanlab.engine.models.laws.piecewise import Stepwise
 from lifespanlab.engine.models.lifetimes.likelihood import Observations, lifetime_model
 from lifespanlab.engine.models.projection.cohorts import ENTRY_AGE, medium_entrants
 from lifespanlab.engine.models.projection.countries import by_key, country_key
