@@ -24,6 +24,7 @@ from support import ROOT, TITLEHOLDERS, source
 VERSION_1 = ROOT / "tests" / "fixtures" / "version1.lifespan"
 
 
+@pytest.mark.slow
 def test_a_project_gives_the_same_numbers_back(tmp_path):
     workspace = Workspace().with_sources([source(TITLEHOLDERS, leave_out="2,3")])
     workspace = workspace.with_choice("weon", "Life tables", ["usa_total"])
@@ -52,6 +53,14 @@ def test_a_project_of_format_2_keeps_its_pin():
     assert workspace.pins["record"].workspace.settings("record").include_calment
 
 
+def test_a_project_of_format_3_keeps_its_marks_and_its_edits_to_figures():
+    workspace = load_project(VERSION_1.with_stem("version3"))
+    assert workspace.main_sources("closure")[0].options["mark.C"] == "deaths,female"
+    figure = workspace.run("closure").figures["closure_rates"]
+    assert (figure.title, figure.edits.greyscale, figure.edits.size.width_mm) == ("Mine", True, 85)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(VERSION_1.parent.glob("*.lifespan")), ids=lambda path: path.stem)
 def test_a_released_project_gives_the_numbers_that_it_was_saved_with(path):
     workspace, saved = load_project(path), json.loads(path.with_suffix(".json").read_text())
