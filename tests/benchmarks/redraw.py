@@ -49,13 +49,26 @@ CHANGES = {
         "to_year": [2000, 2005, 2010],
         "combine_sexes": [True],
     },
-    "compare": {"record_age": [123, 124, 125], "title_changes": [1.1, 1.2, 1.3], "level": [0.8, 0.85, 0.9]},
+    "compare": {
+        "record_age": [123, 124, 125],
+        "year": [2040, 2060, 2070],
+        "from_age": [111, 112, 113],
+        "to_age": [116, 117, 118],
+        "level": [0.8, 0.85, 0.9],
+    },
     "counts": {
         "from_year": [1950, 1955, 1960],
         "population": [],  # one country is open
         "sex": ["male", "total"],
         "to_year": [2000, 2005, 2010],
         "year": [1980, 1990, 2000],
+    },
+    "closure": {
+        "population": [],
+        "sex": ["male", "total"],
+        "from_year": [1990, 1995, 2000],
+        "to_year": [2000, 2005, 2010],
+        "law": ["beard", "coale_kisker", "hmd"],
     },
 }
 # The folded settings whose default suggests no other value.
@@ -74,6 +87,15 @@ FOLDED = {
     "pieces": [(110.0, 112.0)],
     "calibrate_through": [2006, 2011, 2016],
     "top_age": [100, 102, 105],
+    **dict.fromkeys(("born_from", "born_to"), (1885, 1890, 1895)),
+    **dict.fromkeys(("died_from", "died_to"), (1998, 2000, 2002)),
+    "where": [],  # the sample has no further columns
+    "from_age": [111, 112, 113],
+    "to_age": [116, 117, 118],
+    "title_changes": [1.1, 1.2, 1.3],
+    "fit_from": [82, 85, 88],
+    "fit_to": [97, 98, 101],
+    "close_from": [95, 97, 102],
     "standard": [],  # one country is open
 }
 # For the other sections: a setting that bears on the whole tab, and a new value of it for each section.
@@ -85,6 +107,7 @@ THROUGHOUT = {
     "weon": ("to_year", lambda step: 2011 + step),
     "compare": ("level", lambda step: 0.91 + step / 200),
     "counts": ("to_year", lambda step: 2011 + step),
+    "closure": ("to_year", lambda step: 2011 + step),
 }
 
 
