@@ -18,7 +18,7 @@ import pandas as pd
 from lifespanlab.engine.framework import rounding
 from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.results import Table
-from lifespanlab.engine.framework.wording import cell, in_unit, percent
+from lifespanlab.engine.framework.wording import cell, from_to, in_unit, percent
 
 # An end of an interval may miss an estimate of 0 or 1 by a rounding error.
 _SLACK = 1e-9
@@ -134,7 +134,7 @@ class _Estimate:
         estimate, lower, upper, _ = self._rounded(values)
         if lower == upper and lower in ("", estimate):
             return estimate
-        span = f"{lower or '–'} to {upper or '–'}"
+        span = from_to(lower or "–", upper or "–")
         return f"{estimate} ({span})".lstrip() if "estimate" in self.places else span
 
     def error(self, *values: Any) -> str:

@@ -14,7 +14,7 @@ from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.caching import KEPT_UNDER, derived
 from lifespanlab.engine.framework.figures import Figure
 from lifespanlab.engine.framework.labels import Labels
-from lifespanlab.engine.framework.wording import in_unit, signed_change
+from lifespanlab.engine.framework.wording import from_to, in_unit, signed_change
 
 Value = TypeVar("Value")
 
@@ -45,9 +45,7 @@ class Quantity:
         if math.isnan(self.lower):
             return ""
         lower, upper = in_unit(self.lower, self.unit), in_unit(self.upper, self.unit)
-        if self.unit == "calendar year" and math.isfinite(self.lower) and math.isinf(self.upper):
-            return f"{lower} or later"
-        return lower if lower == upper else f"{lower} to {upper}"
+        return lower if lower == upper else from_to(lower, upper)
 
     @property
     def phrase(self) -> str:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 UNBOUNDED = "unbounded"
+_BEYOND = "beyond the horizon"
 # The unit of a quantity such as a yearly rise, which is written as a percentage but is no probability.
 RELATIVE = "relative change"
 
@@ -56,7 +57,7 @@ def in_unit(value: float, unit: str) -> str:
     if unit == RELATIVE:
         return rate(value)
     if unit == "calendar year" and not math.isnan(value):
-        return str(math.floor(value)) if math.isfinite(value) else "beyond the horizon"
+        return str(math.floor(value)) if math.isfinite(value) else _BEYOND
     if not math.isfinite(value):
         return number(value)
     if unit == "people":
@@ -64,6 +65,11 @@ def in_unit(value: float, unit: str) -> str:
     if unit == "years" and value >= 50:
         return f"{value:.1f}"
     return number(value, 3)
+
+
+def from_to(lower: str, upper: str) -> str:
+    """An interval, from its two ends as they are printed."""
+    return f"{lower} or later" if upper == _BEYOND else f"{lower} to {upper}"
 
 
 def signed_change(before: float, after: float, unit: str) -> str:
