@@ -6,6 +6,7 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import numpy as np
 import pypdf
 import pytest
 from PySide6.QtGui import QImage
@@ -17,6 +18,7 @@ from lifespanlab.engine.workspace.outputs import result_files
 from lifespanlab.engine.workspace.sources import open_file
 from lifespanlab.engine.workspace.workspace import Workspace
 from lifespanlab.gui.shell import system
+from made_up_counts import YEARS, hmd_text, with_highest_ages
 from support import TITLEHOLDERS
 
 
@@ -28,6 +30,7 @@ def holders(tmp_path, monkeypatch):
     return path
 
 
+@pytest.mark.slow
 def test_run_needs_no_display_and_writes_everything(holders, monkeypatch):
     for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"):
         monkeypatch.delenv(name, raising=False)
@@ -81,6 +84,7 @@ def test_inspect_prints_only_csv_on_standard_output(holders, capsys):
     assert "Kind: titleholders" in printed.err
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="the command is quoted for cmd.exe there")
 @pytest.mark.parametrize("name", ["list.csv", "year=2020.csv", "-list.csv", " it's 12:30=x.csv"])
 def test_the_copied_command_repeats_the_result(holders, name):
@@ -99,6 +103,7 @@ def test_no_command_names_files_that_would_give_other_numbers():
         command_line(earlier, "mrad")
 
 
+@pytest.mark.slow
 def test_reports_hold_findings_figures_and_provenance_with_names_as_text(qapp, holders):
     for name in ("report.html", "report.pdf"):
         assert main(["report", str(holders), "--set", "evt.threshold=111", "--out", name]) == 0
@@ -129,3 +134,16 @@ def test_a_missing_library_or_display_is_named_not_an_abort(monkeypatch):
     monkeypatch.setattr(system, "_loads", lambda library: True)
     with pytest.raises(SystemExit, match="no display"):
         main([])
+
+
+@pytest.mark.slow
+def test_a_report_leaves_out_only_a_chapter_whose_data_another_reports(qapp, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(Workspace, "analyses_with_data", lambda _: ["counts", "closure"])
+    few = with_highest_ages(np.linspace(100, 108, len(YEARS)), np.linspace(99, 106, len(YEARS)))
+    (tmp_path / "few.txt").write_text(hmd_text(few), "utf-8")
+    report = ["report", "few.txt", "--short", "--out", "report.html"]
+    assert main(report) == 0 and "Close a table was left out" in capsys.readouterr().err
+    assert main([*report, "--chapters", "counts,closure"]) == main([*report, "--set", "closure.law=beard"]) == 2
+    monkeypatch.setattr(Workspace, "analyses_with_data", lambda _: ["record", "closure"])
+    assert main(report) == 2

@@ -20,6 +20,7 @@ def test_the_package_runs_and_knows_its_version(module):
     assert printed.stdout.split()[-1] == lifespanlab.__version__
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
 @pytest.mark.parametrize("arguments", PRINTING)
 def test_output_on_a_full_disk_is_an_error_in_one_sentence(arguments):
@@ -29,6 +30,7 @@ def test_output_on_a_full_disk_is_an_error_in_one_sentence(arguments):
     assert ended.stderr.splitlines()[-1].startswith("lifespanlab: The output could not be written")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arguments", PRINTING)
 def test_a_closed_pipe_ends_the_program_quietly(arguments):
     reading, writing = os.pipe()

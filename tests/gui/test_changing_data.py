@@ -11,6 +11,8 @@ from lifespanlab.cli.main import main
 from lifespanlab.engine.workspace.outputs import result_files
 from support import TITLEHOLDERS
 
+pytestmark = pytest.mark.slow
+
 
 def test_opening_a_file_names_the_tabs_that_switched_and_can_be_undone(user, every_kind_of_file):
     window, before = user.window, user.window.document.workspace

@@ -1,9 +1,11 @@
 import numpy as np
+import pytest
 
 from lifespanlab.engine.catalog import ANALYSES
 from made_up_counts import country, hmd_text
 
 
+@pytest.mark.slow
 def test_the_tab_fills_once_counts_are_open(user, tmp_path):
     user.compute_only("counts")
     tab = user.tab("counts")

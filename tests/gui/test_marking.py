@@ -13,6 +13,8 @@ from lifespanlab.gui.data import templates
 from lifespanlab.gui.data.mark_panel import TABLE
 from support import TITLEHOLDERS, csv_text
 
+pytestmark = pytest.mark.slow
+
 AGES = np.arange(106)
 LEFT = Qt.MouseButton.LeftButton
 

@@ -8,6 +8,8 @@ from PySide6.QtGui import QColor, QImage
 from lifespanlab.engine.catalog import ANALYSES
 from lifespanlab.gui.widgets.theme import DARK, LIGHT
 
+pytestmark = pytest.mark.slow
+
 # A line one pixel wide across a figure is several hundred pixels; a legend's swatch alone is fewer than this.
 ENOUGH_OF_A_CURVE = 150
 ENOUGH_OF_A_SENTENCE = 150

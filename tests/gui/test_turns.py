@@ -1,3 +1,4 @@
+import pytest
 from PySide6.QtWidgets import QWidget
 
 from lifespanlab.gui.widgets import turns
@@ -42,6 +43,7 @@ def test_paused_work_waits_and_stopped_work_never_resumes(qtbot):
     assert done == [0, 1] and not work.running
 
 
+@pytest.mark.slow
 def test_shortcuts_work_on_a_tab_as_soon_as_it_is_shown(user, monkeypatch):
     monkeypatch.setattr(turns, "_TURN", -1)
     window = user.window

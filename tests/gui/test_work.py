@@ -26,6 +26,7 @@ def test_a_paste_with_ambiguous_dates_asks(user):
     assert user.window.data_tab.page.views[0].source.frame["born"].tolist() == ["1880-01-02"]
 
 
+@pytest.mark.slow
 def test_ctrl_v_pastes_a_table_unless_a_field_is_being_typed_in(user, qtbot):
     tab, before = user.tab("compare"), len(user.window.document.workspace.sources)
     user.window.activateWindow()
@@ -40,6 +41,7 @@ def test_ctrl_v_pastes_a_table_unless_a_field_is_being_typed_in(user, qtbot):
     assert field.text() == "125"
 
 
+@pytest.mark.slow
 def test_rows_are_left_out_and_holders_added_with_undo_and_the_file_untouched(user, tmp_path):
     path = tmp_path / "list.csv"
     path.write_text(TITLEHOLDERS, "utf-8")
@@ -62,6 +64,7 @@ def test_rows_are_left_out_and_holders_added_with_undo_and_the_file_untouched(us
     assert record.result["n"].estimate == 68 and path.read_text("utf-8") == TITLEHOLDERS
 
 
+@pytest.mark.slow
 def test_windows_can_be_edited(user):
     tab = user.tab("survival")
     user.fill_in_next_dialog(lambda dialog: dialog.table.item(dialog.table.rowCount() - 6, 1).setText("2000"))
@@ -70,6 +73,7 @@ def test_windows_can_be_edited(user):
     assert "USA 2000-2010" in tab.result.settings.windows and tab.result["n_outside_window"].estimate > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["png", "tiff", "svg", "pdf"])
 def test_a_figure_saves_at_the_chosen_size_on_white(user, tmp_path, kind):
     path = tmp_path / f"figure.{kind}"
@@ -113,6 +117,7 @@ def test_an_image_is_white_from_top_to_bottom(qapp, dpi):
     assert edges == {"#ffffff"}
 
 
+@pytest.mark.slow
 def test_table_folder_report_and_command_exports(user, tmp_path):
     tab = user.tab("compare")
     user.answer(ask_save_path=tmp_path / "saved.csv")
@@ -132,6 +137,7 @@ def test_table_folder_report_and_command_exports(user, tmp_path):
     assert QApplication.clipboard().text() == command_text(words)
 
 
+@pytest.mark.slow
 def test_a_cancelled_export_writes_nothing(user, qtbot, tmp_path):
     user.tab("record")
     user.answer(run=1, ask_save_path=tmp_path / "report.pdf")

@@ -52,10 +52,12 @@ def test_each_way_of_reaching_a_module_is_seen(code):
     assert any(map(is_left_out, named_modules(code)))
 
 
+@pytest.mark.slow
 def test_the_product_names_no_module_that_the_installers_leave_out(product_imports):
     assert not {(module, file) for module, file in product_imports if is_left_out(module)}
 
 
+@pytest.mark.slow
 def test_its_libraries_load_without_them_too(product_imports):
     libraries = sorted({module for module, _ in product_imports if module.split(".")[0] not in sys.stdlib_module_names})
     script = f"""

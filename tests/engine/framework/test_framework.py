@@ -92,6 +92,7 @@ def test_cancelling_stops_an_analysis():
         Workspace().with_settings("survival", {"bootstrap": 10_000}).run("survival")
 
 
+@pytest.mark.slow
 def test_the_engine_has_no_qt():
     for path in (ROOT / "engine").rglob("*.py"):
         imports = [
@@ -104,6 +105,7 @@ def test_the_engine_has_no_qt():
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
 
 
+@pytest.mark.slow
 def test_the_example_in_the_docs_runs(tmp_path, monkeypatch, capsys):
     example = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text("utf-8"), re.DOTALL)[1]
     monkeypatch.chdir(tmp_path)
@@ -115,6 +117,7 @@ def test_the_example_in_the_docs_runs(tmp_path, monkeypatch, capsys):
 RELEASED = json.loads((ROOT / "tests" / "fixtures" / "released_names.json").read_text("utf-8"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("analysis", ANALYSES)
 def test_released_names_are_all_still_there(analysis):
     bundled = analysis in Workspace().analyses_with_data()

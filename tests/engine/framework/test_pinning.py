@@ -34,6 +34,7 @@ def test_exports_hold_both_results():
     assert "pinned.csv" in files and b"Pinned" in files["age_process.csv"]
 
 
+@pytest.mark.slow
 def test_a_pin_outlives_its_file_and_is_saved(tmp_path):
     own = source(TITLEHOLDERS, "short.csv", leave_out="2,3")
     workspace = Workspace().with_sources([own]).with_pin("record").without_source(own.key)

@@ -11,6 +11,7 @@ def strings_in(file):
     return [node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)]
 
 
+@pytest.mark.slow
 def test_every_cited_key_exists_and_every_entry_is_cited():
     texts = [page.read_text("utf-8") for page in (ROOT / "resources" / "help").glob("*.md")]
     code = [*(ROOT / "engine" / "analyses").rglob("*.py"), *(ROOT / "engine" / "workspace").glob("*.py")]

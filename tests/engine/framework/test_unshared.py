@@ -29,6 +29,7 @@ def test_editing_a_result_changes_no_later_run(analysis):
     assert result_files(run(analysis), figure_data=True) == before
 
 
+@pytest.mark.slow
 def test_a_result_with_a_pin_can_be_copied():
     result = load_project(ROOT / "tests" / "fixtures" / "version2.lifespan").run("record")
     assert result.pinned and result_files(unshared(result), True) == result_files(result, True)

@@ -34,6 +34,7 @@ def test_the_contour_of_a_normal_likelihood_gives_walds_interval(count, seed):
     assert found == pytest.approx(expected, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_a_far_return_level_and_its_curve_match_scipy(seed):
     ages = stats.genextreme(0.1, 114, 1.5).rvs(60, random_state=seed)

@@ -26,6 +26,7 @@ def test_the_flat_chance_has_the_interval_of_its_rate():
     assert (found.estimate, found.lower, found.upper) == pytest.approx(np.exp(-3 * np.array([1 / ages.mean(), *rates])))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("law", "truth", "start", "end"),
     [

@@ -223,6 +223,7 @@ def deaths_in(dataset):
     return table
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("turn", [0, 2])
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_every_layout_gives_the_same_deaths(layout, turn):

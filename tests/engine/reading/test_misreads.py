@@ -200,6 +200,7 @@ QUESTIONS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", QUESTIONS)
 def test_every_answer_offered_to_a_question_is_accepted(case):
     question = source(QUESTIONS[case]).reading.error
@@ -212,6 +213,7 @@ PERSONS = "name,born,died,dead\nA,1890-01-01,2001-01-01,0\nB,1889-01-01,2002-01-
 SHEETS = table_bytes({name: [["age"], [110.5], [age]] for name, age in (("a", 111.5), ("b", 112.5))}, "xlsx")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "advice", "followed", "is_right"),
     [

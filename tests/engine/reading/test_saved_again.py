@@ -20,6 +20,8 @@ from lifespanlab.engine.workspace.outputs import table_bytes
 from lifespanlab.engine.workspace.sources import open_file
 from support import SHARED, TITLEHOLDERS, needs_shared, simulated_idl, source, weon_survival
 
+pytestmark = pytest.mark.slow
+
 
 def typed(cell):
     for pattern in ("%Y-%m-%d", "%d/%m/%Y"):

@@ -147,6 +147,7 @@ SHAPES += ["one_under_another", "three_rows_of_titles", "labels_in_titles"]
 CONTAINERS = [",.", ";,", "\t.", "xlsx", ",,"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", WORDS)
 @pytest.mark.parametrize("shape", SHAPES)
 def test_every_shape_gives_the_same_tables(shape, language):

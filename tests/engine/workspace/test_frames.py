@@ -12,6 +12,7 @@ def holders():
     return pd.read_csv(io.StringIO(TITLEHOLDERS), comment="#")
 
 
+@pytest.mark.slow
 def test_a_frame_gives_the_numbers_of_its_file():
     from_file, from_frame = (run("record", each) for each in (ROOT / "data" / "titleholders.csv", holders()))
     assert from_frame.findings == from_file.findings and from_frame["alpha"] == from_file["alpha"]
@@ -41,6 +42,7 @@ def test_an_error_names_the_frame_by_its_place_among_the_inputs():
         run("record", [holders(), pd.DataFrame({"colour": ["red", "green"]})])
 
 
+@pytest.mark.slow
 def test_a_reading_option_can_be_aimed_at_one_frame():
     frame = holders().rename(columns={"born": "x1"})
     result = run("record", frame, reading={"DataFrame 1:column.born": "x1"})

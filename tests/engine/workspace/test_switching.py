@@ -44,6 +44,7 @@ def test_countries_are_kept_one_by_one(countries, outdated):
     assert left_of("mrad", {"countries": countries, "trajectories": 100}, "\n".join(rows)) == outdated
 
 
+@pytest.mark.slow
 def test_a_project_run_with_another_file_warns_of_what_it_dropped(tmp_path):
     save_project(Workspace().with_settings("evt", {"exclude": "Calment,Tanaka"}), tmp_path / "a.lifespan")
     (tmp_path / "short.csv").write_text("".join(TITLEHOLDERS.splitlines(keepends=True)[:41]), "utf-8")

@@ -13,6 +13,7 @@ from support import TITLEHOLDERS
 LEFT = Qt.MouseButton.LeftButton
 
 
+@pytest.mark.slow
 def test_a_folded_setting_that_differs_from_its_default_is_named(user):
     tab = user.tab("record")
     form = tab.form
@@ -26,6 +27,7 @@ def test_a_folded_setting_that_differs_from_its_default_is_named(user):
     assert tab.result.settings == ANALYSES["record"].settings() and not form.reset.isEnabled()
 
 
+@pytest.mark.slow
 def test_a_headline_finds_its_pinned_number_in_a_later_section(user):
     tab = user.tab("mrad")
     user.window.toggle_pin()
@@ -51,6 +53,7 @@ def test_the_tab_key_goes_down_the_sidebar(user):
     assert heights == sorted(heights) and tab.form.editors["year"].play in stops
 
 
+@pytest.mark.slow
 def test_names_are_ticked_in_a_list_that_forgives_a_misspelling(user, qtbot):
     tab = user.tab("mrad")
     editor = tab.form.editors["countries"]
@@ -98,6 +101,7 @@ def test_a_run_of_years_needs_no_typed_syntax(user):
     assert tab.result.settings.density_years == (2000, 2020, 2040, 2060, 2080)
 
 
+@pytest.mark.slow
 def test_a_pinned_result_stays_behind_the_live_one(user):
     tab = user.tab("evt", "Trend")
     before = tab.result["gev.endpoint"].text
@@ -113,6 +117,7 @@ def test_a_pinned_result_stays_behind_the_live_one(user):
     assert figure_image(tab.section.figure_cards[0].figure) != with_pin
 
 
+@pytest.mark.slow
 def test_a_forecast_says_how_old_it_is_and_leads_to_the_update(user):
     tab = user.tab("record")
     assert "As of 2026-08-16" in tab.summary.as_of.text() and tab.summary.as_of.isVisible()
@@ -125,6 +130,7 @@ def test_a_forecast_says_how_old_it_is_and_leads_to_the_update(user):
     assert "As of 2026-06-30" in user.tab("record").summary.as_of.text()
 
 
+@pytest.mark.slow
 def test_simulated_data_offers_the_real_in_place(user, tmp_path):
     path = tmp_path / "people.csv"
     ages = [110 + 0.013 * index**1.2 for index in range(1, 200)]
@@ -137,6 +143,7 @@ def test_simulated_data_offers_the_real_in_place(user, tmp_path):
     assert user.tab("survival").result["n"].estimate == 199 and not tab.simulated.isVisible()
 
 
+@pytest.mark.slow
 def test_the_data_tab_opens_on_the_guide(user, tmp_path):
     path = tmp_path / "list.csv"
     path.write_text(TITLEHOLDERS, "utf-8")
@@ -155,11 +162,13 @@ def test_each_analysis_shows_three_to_five_settings_first(name):
     assert 3 <= sum(spec.main for spec in declared.values()) <= 5 or all(spec.main for spec in declared.values())
 
 
+@pytest.mark.slow
 def test_no_folded_sidebar_needs_scrolling(user):
     for name in ANALYSES:
         assert user.tab(name).sidebar.findChild(QScrollArea).verticalScrollBar().maximum() == 0, name
 
 
+@pytest.mark.slow
 def test_a_tab_on_simulated_data_says_what_to_download_and_opens_it(user, tmp_path):
     path = tmp_path / "Deaths_1x1.txt"
     path.write_text(hmd_text(country()[0]), "utf-8")

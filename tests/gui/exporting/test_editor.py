@@ -167,7 +167,7 @@ def test_panels_are_made_from_two_tabs_follow_both_and_can_be_deleted(user, qtbo
     assert tab.sections.tabText(tab.sections.currentIndex()) == PANELS and card.figure.edited
     assert [panel.x_label for panel in card.figure.panels] == ["Borrowed", first.x_label]
     before = card.figure.panels[0].frame()
-    other.change("level", 0.8)
+    other.change("exclude", ("Jeanne Calment",))
     user.settle()
     assert not card.figure.panels[0].frame().equals(before)
     edit(user, card, lambda editor: editor.panels.delete.click())

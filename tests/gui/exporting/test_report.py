@@ -56,6 +56,7 @@ def report(qapp, results):
     return pypdf.PdfReader(io.BytesIO(report_bytes(results, ".pdf", ReportOptions())))
 
 
+@pytest.mark.slow
 def test_the_first_page_stands_alone_and_the_contents_follow(report, results):
     first = letters(report.pages[0].extract_text())
     assert "122yearsand164days" in first
@@ -64,6 +65,7 @@ def test_the_first_page_stands_alone_and_the_contents_follow(report, results):
     assert squeezed(report.pages[1].extract_text()).startswith("Contents")
 
 
+@pytest.mark.slow
 def test_bookmarks_contents_and_links_lead_to_their_pages(report):
     chapters = [item for item in report.outline if not isinstance(item, list)][2:]
     sections = [item for items in report.outline if isinstance(items, list) for item in items]
@@ -75,6 +77,7 @@ def test_bookmarks_contents_and_links_lead_to_their_pages(report):
     assert len(report.pages[1].annotations) == len(chapters)
 
 
+@pytest.mark.slow
 def test_chapters_are_chosen_on_the_command_line(qapp, tmp_path):
     assert main(["report", "--chapters", "record", "--out", str(tmp_path / "one.html")]) == 0
     page = (tmp_path / "one.html").read_text("utf-8")
@@ -111,6 +114,7 @@ def test_the_command_line_writes_the_short_report_on_request(qapp, tmp_path):
     assert (report.metadata.title, report.metadata.author) == ("Old age", "The Author") and len(report.pages) <= 2
 
 
+@pytest.mark.slow
 def test_the_short_report_has_every_answer_in_about_ten_pages(qapp, results):
     pages = pypdf.PdfReader(io.BytesIO(report_bytes(results, ".pdf", ReportOptions(short=True)))).pages
     text = letters("".join(page.extract_text() for page in pages))
@@ -119,6 +123,7 @@ def test_the_short_report_has_every_answer_in_about_ten_pages(qapp, results):
         assert all(letters(each) in text for each in (result.lead, *result.summary.findings)), result.analysis
 
 
+@pytest.mark.slow
 def test_no_table_is_wider_than_the_page(qapp, results):
     qt_application()
     tables = [block for block in report_blocks(results, ReportOptions()) if isinstance(block, TableBlock)]
@@ -126,6 +131,7 @@ def test_no_table_is_wider_than_the_page(qapp, results):
     assert len(widths) > 40 and max(widths) <= WIDTH + 3  # Qt rounds each column to whole pixels
 
 
+@pytest.mark.slow
 def test_the_full_report_prints_no_markdown_and_lists_all_that_it_cites(report):
     text = "".join(page.extract_text() for page in report.pages)
     assert not re.findall(r"\*\w|`|\[@|@[a-z]+\d{4}", text)

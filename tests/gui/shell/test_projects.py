@@ -22,6 +22,8 @@ from lifespanlab.gui.shell.engine_thread import FILES, VISIBLE, Job
 from lifespanlab.gui.shell.preferences import preferences, recent_files, state_folder
 from support import TITLEHOLDERS
 
+pytestmark = pytest.mark.slow
+
 
 def project(path, threshold):
     save_project(Workspace().with_settings("evt", {"threshold": threshold}), path)
@@ -223,7 +225,6 @@ def test_closing_leaves_no_recovery_copy_behind(user):
     assert not list((state_folder() / "recovery").iterdir())
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("only", ["", "births windows lifetimes Utopia.deaths"], ids=["all", "beside bundled data"])
 def test_a_replaced_project_lets_go_of_its_data(user, every_kind_of_file, only):
     window = user.window

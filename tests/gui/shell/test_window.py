@@ -3,6 +3,7 @@ import threading
 from itertools import combinations
 
 import numpy as np
+import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication
@@ -27,6 +28,7 @@ def type_into(qtbot, editor, text):
     qtbot.keyClick(editor.control, Qt.Key.Key_Return)
 
 
+@pytest.mark.slow
 def test_every_section_of_every_tab_shows_something(user):
     for name in user.window.document.workspace.analyses_with_data():
         for title in [*(section.title for section in ANALYSES[name].sections), "All numbers"]:
@@ -38,6 +40,7 @@ def test_every_section_of_every_tab_shows_something(user):
     assert user.window.width() == 1366
 
 
+@pytest.mark.slow
 def test_typing_a_setting_recomputes_and_undo_takes_it_back(user, qtbot):
     tab = user.tab("record")
     type_into(qtbot, tab.form.editors["through"], "2018-04-21")
@@ -57,6 +60,7 @@ def test_a_bad_value_is_refused_and_an_impossible_one_hides_the_old_result(user,
     assert tab.result is None and tab.cover.isVisible() and "at least 5" in tab.cover.notice.text()
 
 
+@pytest.mark.slow
 def test_a_tab_does_not_come_into_view_with_figures_that_are_out_of_date(user):
     tab = user.tab("evt")
     user.tab("record")
@@ -70,6 +74,7 @@ def test_a_tab_does_not_come_into_view_with_figures_that_are_out_of_date(user):
     assert tab.drawn and tab.section.figure_cards[0].isVisible()
 
 
+@pytest.mark.slow
 def test_the_last_of_many_quick_changes_wins(user):
     tab = user.tab("evt")
     for threshold in (111, 112, 113, 109.5):
@@ -80,6 +85,7 @@ def test_the_last_of_many_quick_changes_wins(user):
     assert tab.result.settings.threshold == 109.5 and tab.complete
 
 
+@pytest.mark.slow
 def test_cancel_stops_the_fit_and_says_so(user, qtbot):
     tab = user.tab("survival", "Bootstrap")
     tab.change("bootstrap", 10_000)
@@ -99,6 +105,7 @@ def test_closing_during_a_fit_ends_the_thread(user, qtbot):
     assert "engine" not in [thread.name for thread in threading.enumerate()]
 
 
+@pytest.mark.slow
 def test_opening_or_dropping_a_file_recomputes_and_a_bad_one_changes_nothing(user, tmp_path):
     good, bad = tmp_path / "short.csv", tmp_path / "bad.csv"
     good.write_text("".join(TITLEHOLDERS.splitlines(keepends=True)[:41]), "utf-8")
@@ -118,6 +125,7 @@ def test_opening_or_dropping_a_file_recomputes_and_a_bad_one_changes_nothing(use
     assert user.tab("record").result["n"].estimate == 39
 
 
+@pytest.mark.slow
 def test_the_picker_switches_and_combines_datasets(user):
     tab = user.tab("weon")
     tab.sidebar.pickers[0].pick(user.window.document.workspace.source("usa_males"))
@@ -125,6 +133,7 @@ def test_the_picker_switches_and_combines_datasets(user):
     assert [each.name for each in tab.result.inputs] == ["United States, females"]
 
 
+@pytest.mark.slow
 def test_hovering_names_a_person_and_clicking_leaves_them_out(user, qtbot):
     tab = user.tab("evt", "Trend")
     view = tab.section.figure_cards[0].view
@@ -137,6 +146,7 @@ def test_hovering_names_a_person_and_clicking_leaves_them_out(user, qtbot):
     )
 
 
+@pytest.mark.slow
 def test_dragging_the_threshold_refits(user, qtbot):
     tab = user.tab("evt", "Threshold")
     view = tab.section.figure_cards[0].view
@@ -151,6 +161,7 @@ def test_dragging_the_threshold_refits(user, qtbot):
     assert tab.result.settings.threshold == 112 == tab.form.editors["threshold"].control.value()
 
 
+@pytest.mark.slow
 def test_zoom_survives_a_new_result_until_reset(user, qtbot):
     tab = user.tab("record")
     view = tab.section.figure_cards[0].view
@@ -163,6 +174,7 @@ def test_zoom_survives_a_new_result_until_reset(user, qtbot):
     assert np.ptp(view.canvas.area.viewRange()[0]) > np.ptp(zoomed[0])
 
 
+@pytest.mark.slow
 def test_play_steps_through_the_years(user, qtbot):
     tab = user.tab("weon")
     play = tab.form.editors["year"].play
@@ -195,6 +207,7 @@ def test_an_unexpected_error_is_shown_and_logged_and_the_window_lives_on(user, m
     assert tab.complete
 
 
+@pytest.mark.slow
 def test_dark_theme_and_help(user):
     tab = user.tab("mrad")
     user.choose("Dark")

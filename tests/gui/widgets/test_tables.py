@@ -47,6 +47,7 @@ def sort_and_select(view):
     view.selectRow(3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("theme", [DARK, LIGHT], ids=["dark", "light"])
 @pytest.mark.parametrize("rows", [0, 3, 300])
 @pytest.mark.parametrize("prepare", [scroll_to_the_end, sort_and_select, lambda view: view.setColumnWidth(2, 90)])

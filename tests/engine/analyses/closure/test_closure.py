@@ -62,6 +62,7 @@ def test_counts_give_the_true_table_within_its_intervals_and_say_how():
     assert "widened" not in said(result) and "smoothed" not in said(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("damping", "winner", "loser"), [(0, "gompertz", "kannisto"), (1, "kannisto", "gompertz")])
 def test_the_true_law_wins_on_the_users_own_ages_and_a_wrong_choice_is_told(damping, winner, loser):
     result = run(*counted(damping=damping), from_year=1950, law=loser, fit_from=80)
@@ -78,6 +79,7 @@ def test_cohorts_start_on_their_own_best_law():
     assert "cohort" in result.tables["life_table"] and "cohort tables" in said(result)
 
 
+@pytest.mark.slow
 def test_deaths_alone_use_the_years_whose_cohorts_have_died_out():
     alone = run(country()[0], from_year=1970, to_year=2009)
     assert alone["ex@90"].estimate == approx(run(*country())["ex@90"].estimate, rel=1e-3)
@@ -155,6 +157,7 @@ def test_every_table_holds_each_year_as_it_is_closed_alone_and_names_those_left_
     pd.testing.assert_frame_equal(among, alone, rtol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings", [{}, {"from_year": 2010, "sex": "total"}, {"every_table": True, "from_year": 2019}]
 )

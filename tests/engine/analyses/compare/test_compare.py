@@ -28,6 +28,7 @@ def test_simulated_data_is_marked_wherever_it_appears():
     assert "SIMULATED" in result.tables["methods"].set_index("Method").loc["Survival", "Population"]
 
 
+@pytest.mark.slow
 def test_a_method_that_fails_leaves_the_others():
     result = analyse("compare", **{"survival.threshold": 129})
     assert any(warning.startswith("Survival analysis is left out") for warning in result.warnings)
@@ -40,6 +41,7 @@ def test_a_limit_with_no_estimate_is_named_when_left_out():
     assert any(warning.startswith("'Weon, life tables' gives no estimate") for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_the_warnings_of_each_tab_stand_beside_its_answer():
     result = analyse("compare", **{"record.ageing_rate": "free", "mrad.countries": "Italy", "mrad.trajectories": 50})
     warned = result.quantity_table().frame.set_index("quantity")["warning"]

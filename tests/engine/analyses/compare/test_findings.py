@@ -180,6 +180,7 @@ def test_level_changes_no_verdict(result):
     assert verdict.findings[-1] == result.summary.findings[-1]
 
 
+@pytest.mark.slow
 def test_without_calment_is_what_each_tab_gives_without_her(result):
     record, evt = part(analysis="record", include_calment=False), part(analysis="evt", exclude="Calment")
     without = {name: result[f"without_calment.{name}"].estimate for name in ("record.record_year", "limit.gev")}
@@ -209,6 +210,7 @@ def test_the_warning_about_us_records_under_110_arrives(included, expected):
     assert any(re.search(f"US (and .* UK )?records under 110 {expected}", each.text) for each in summary.cautions)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [

@@ -126,6 +126,7 @@ def test_many_countries_keep_their_own_numbers_and_stay_legible():
     assert labels == {"Land 13", "Land 08", "Other countries", ""} and "all cover 1965–2009" in said(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_sparse_and_broken_counts_give_sentences_and_drawable_figures(seed):
     rng, tables = np.random.default_rng(seed), []

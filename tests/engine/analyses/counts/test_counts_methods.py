@@ -171,6 +171,7 @@ def test_a_diagonal_may_pass_the_last_chosen_year_but_not_the_file():
     assert result["ratio_105_100"].estimate == approx(deaths[45:53, 25:].sum() / deaths[45:53, 20:].sum())
 
 
+@pytest.mark.slow
 def test_intervals_cover_and_a_true_null_is_seldom_rejected():
     rng = np.random.default_rng(5)
     for rate in (*validation.trend_rates(rng, 30), *validation.share_rates(rng, 40)):

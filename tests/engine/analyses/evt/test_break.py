@@ -65,6 +65,7 @@ def test_maxima_on_one_line_have_no_break():
     assert YearlyMaxima(YEARS, 110 + 0.1 * YEARS, 1).searched_p == 1
 
 
+@pytest.mark.slow
 def test_too_little_on_one_side_or_too_few_years_is_said():
     for year in (1971, 2005):
         part = found(break_year=year)

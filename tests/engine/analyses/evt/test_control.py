@@ -61,6 +61,7 @@ def test_the_figures_show_the_test_and_its_power():
     assert found["power_to_claim@125"].estimate == found["power@125"].estimate
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "settings", "reason"),
     [

@@ -11,6 +11,7 @@ def thesis():
     return analyse("evt", through="2018-07-31", include_living=False)
 
 
+@pytest.mark.slow
 def test_the_thesis_is_reproduced(thesis):
     expected = {
         "gev.location": 113.141,
@@ -28,6 +29,7 @@ def test_the_thesis_is_reproduced(thesis):
     assert "ends at 126.1" in thesis.findings[3] and "which the data favour" in thesis.findings[4]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "in_years"), [("gev", True), ("trend", False)])
 def test_only_return_levels_in_years_are_said_to_show_an_endpoint(model, in_years):
     figure = analyse("evt", model=model).figures["return_level_plot"]
@@ -78,6 +80,7 @@ def test_leaving_someone_out_agrees_with_the_influence_table():
         analyse("evt", exclude="Emma")
 
 
+@pytest.mark.slow
 def test_an_idl_file_is_reduced_to_yearly_maxima():
     file = source(simulated_idl(seed=2, scale=0.2))
     frame = file.dataset.frame()

@@ -77,6 +77,7 @@ def test_us_records_under_110_are_left_out_or_warned_of(maxima):
         assert any(f"US records under 110 {words}" in caution.text for caution in found.cautions)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("threshold", [106, 110])
 def test_threshold_models_agree_with_the_survival_analysis(threshold):
     found = EVT.summary_among(inputs(IDL), EvtSettings(maxima="all", threshold=threshold))
@@ -91,6 +92,7 @@ def test_threshold_models_agree_with_the_survival_analysis(threshold):
     assert [quantity.name for _, quantity in found.headlines] == ["gp.endpoint"]
 
 
+@pytest.mark.slow
 def test_a_narrower_period_narrows_the_windows():
     text = simulated_idl(seed=3, scale=3)
     tail = fit_tail(sample_from(text, maxima="all", from_year=2000, through=date(2003, 12, 31)), "exp", 110)

@@ -61,6 +61,7 @@ def test_no_number_lies_outside_its_own_interval(level):
     assert not outside
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("lowest", "from_age"), [(100, 105), (105, 105), (107.5, 108), (110, 110)])
 def test_the_rising_hazard_is_fitted_from_where_the_records_start(lowest, from_age):
     ages = 105 + LIVES.ppf(np.random.default_rng(2).uniform(LIVES.cdf(lowest - 105), 1, 8000))

@@ -31,6 +31,7 @@ def test_the_papers_count_gives_its_table_2():
     )
 
 
+@pytest.mark.slow
 def test_unit_and_hazard_factor():
     usual, halved = analyse("mrad", trajectories(3)), analyse("mrad", trajectories(3), hazard_factor=0.5)
     assert analyse("mrad", trajectories(3000), unit="people")["mrad"].estimate == usual["mrad"].estimate
@@ -43,6 +44,7 @@ def test_a_file_that_lacks_a_date_is_refused():
         analyse("mrad", trajectories(3, DATES[:-2]))
 
 
+@pytest.mark.slow
 def test_bundled_projection_is_seeded_and_warns_of_other_countries():
     first, again = (analyse("mrad", trajectories=100, countries=names) for names in ("Japan,Italy", "italy,japan"))
     assert first["mrad"].estimate == again["mrad"].estimate
@@ -60,6 +62,7 @@ def test_spread_of_life_expectancy_is_near_the_uns():
         assert result[f"e0_width_within_25_percent_{level}"].estimate > 0.8
 
 
+@pytest.mark.slow
 def test_closed_files_are_freed():
     tables, register = bundled_dataset("wpp2024"), bundled_dataset("deaths_at_110")
     history = History.of(holders_through(bundled_dataset("titleholders"), None))

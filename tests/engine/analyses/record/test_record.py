@@ -55,6 +55,7 @@ def test_a_free_ageing_rate_warns_that_it_degenerates():
     assert result["log_likelihood"].estimate >= analyse("record")["log_likelihood"].estimate
 
 
+@pytest.mark.slow
 def test_birth_rate_is_regressed_from_yearly_counts():
     years = np.arange(1950, 2000)
     result = analyse("record", csv_text("Year,Births", years, np.round(6000 * np.exp(0.005 * years))))
@@ -80,6 +81,7 @@ def test_each_single_holder_left_out_of_the_real_list_is_named():
     assert omissions_in(TITLEHOLDERS) == omissions_in(TITLEHOLDERS, date(1995, 2, 21)) == []
 
 
+@pytest.mark.slow
 def test_in_a_list_of_strangers_a_run_of_missing_holders_is_suspected():
     strangers = re.sub(r"\b\d{4}(?=-)", lambda year: str(int(year[0]) - 4), TITLEHOLDERS).splitlines(keepends=True)
     assert omissions_in("".join(strangers)) == []
@@ -106,6 +108,7 @@ def test_a_short_list_claims_no_track_record():
     assert "Since 2000" not in " ".join(summary.findings)
 
 
+@pytest.mark.slow
 def test_calment_is_found_by_her_dates_and_leaves_a_lighter_tail(result):
     without = analyse("record", TITLEHOLDERS.replace("Jeanne Calment", "J. C."), include_calment=False)
     assert without["gamma"].estimate < result["gamma"].estimate
@@ -119,6 +122,7 @@ def test_a_fit_on_its_boundary_gives_no_headline():
     assert "gives no forecast" in result.lead and not faults(result)
 
 
+@pytest.mark.slow
 def test_level_changes_no_verdict():
     def verdicts(level):
         workspace = Workspace().with_settings("record", {"level": level})

@@ -21,6 +21,7 @@ def parts(*files, **settings):
     return SURVIVAL.summary.part(*given), SURVIVAL.part_of(section, *given)
 
 
+@pytest.mark.slow
 def test_the_question_is_answered_in_the_summary_and_under_every_law():
     summary, section = parts(REAL, from_age=112, to_age=115)
     flat = section.named["exp.p_survive"]

@@ -40,6 +40,7 @@ def people(slope, count=3000):
 RISING, FLAT = people(0.1), people(1e-9)
 
 
+@pytest.mark.slow
 def test_the_regression_recovers_every_effect():
     part = section("Hazard", RISING, covariates="sex,cohort,smoker")
     truths = {"hazard": 0.5, "slope": 0.1, "male": np.log(1.5), "cohort": -0.02, "Smoker=yes": np.log(2)}
@@ -62,6 +63,7 @@ def test_each_groups_line_runs_through_its_observed_hazards():
         assert np.interp(seen.position[:2], line.x, line.y) == pytest.approx(seen.estimate[:2], rel=0.12)
 
 
+@pytest.mark.slow
 def test_a_flat_hazard_is_a_plateau_and_its_p_value_is_one_sided():
     assert "consistent with a plateau at the 5%" in section("Hazard", FLAT, covariates="sex,cohort,smoker").findings[0]
     named = section("Hazard", RISING, covariates="sex", threshold=111).named
@@ -170,18 +172,21 @@ def test_the_current_codebook_never_gets_the_windows_of_v3():
     assert not warned(SURVIVAL.summary.part(current, SurvivalSettings(windows="FRA 1987-2022")), "IDL v3")
 
 
+@pytest.mark.slow
 @needs_shared
 def test_table_a2_of_the_paper():
     part = section("Groups", source((SHARED / "data/idl/idl_complete.csv").read_bytes()))
     assert table(part, "counts_by_update").to_numpy().tolist() == [["v1", 613], ["v2", 404], ["v3", 102]]
 
 
+@pytest.mark.slow
 @needs_shared
 def test_the_rejected_shape_of_the_idl_is_a_local_excess_at_114():
     part = section("Threshold", source((SHARED / "data/idl/idl_complete.csv").read_bytes()))
     assert "0.19 and p" in part.findings[1] and "local excess at 114, where 37 died" in part.findings[1]
 
 
+@pytest.mark.slow
 @needs_shared
 def test_the_extended_pareto_keeps_off_its_false_peak():
     part = section("Models", source((SHARED / "data/idl/french_with_bounds.csv").read_bytes()), threshold=106)

@@ -28,6 +28,7 @@ def drawn_from(law, count):
     return source(csv_text("age", 110 + law.ppf((np.arange(count) + 0.5) / count)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("law", "count", "words"),
     [
@@ -75,6 +76,7 @@ def test_the_methods_tell_of_this_sampling_alone():
     assert "each group entered at the lowest age" in " ".join(oldest.methods) and "past 110 " not in oldest.lead
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("countries", "in_lead", "in_subject"),
     [

@@ -37,6 +37,7 @@ def test_a_flat_hazard_is_told_with_its_power():
     assert middle.std_error == pytest.approx(stats.binom(1000, middle.estimate).std() / 1000)
 
 
+@pytest.mark.slow
 def test_few_records_say_little_and_an_outlived_limit_has_no_power():
     assert "says little" in summary(spread_out(stats.expon(scale=1.4), 40)).findings[-1]
     part = summary(np.append(spread_out(stats.expon(scale=2), 300), 126))
@@ -45,6 +46,7 @@ def test_few_records_say_little_and_an_outlived_limit_has_no_power():
     assert "ended at 135" in summary(np.append(spread_out(stats.expon(scale=3), 300), 131)).findings[-1]
 
 
+@pytest.mark.slow
 def test_a_real_limit_is_found_and_a_gompertz_rise_is_not_one():
     ages = spread_out(stats.genpareto(-0.3, scale=2), 5500)
     part = summary(ages)

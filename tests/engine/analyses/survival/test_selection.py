@@ -42,6 +42,7 @@ def as_if_real(seed=1, scale=1.0):
     return pd.read_csv(io.StringIO(simulated_idl(seed, scale)), sep=";").drop(columns="NOTE")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SELECTIONS)
 def test_every_selection_recovers_the_flat_hazard(name):
     data = selected(name, np.random.default_rng(2), count=12_000).data
@@ -152,6 +153,7 @@ def test_a_hazard_that_does_rise_is_still_found_in_a_list_of_the_oldest():
     assert warned(part, "list of the oldest") and "The hazard rises" in part.findings[0]
 
 
+@pytest.mark.slow
 def test_a_complete_list_with_a_steep_hazard_is_no_list_of_the_oldest():
     rng = np.random.default_rng(5)
     for _ in range(20):
@@ -178,6 +180,7 @@ def test_exact_ages_keep_their_threshold_beside_a_few_known_only_by_interval():
     assert size(file, threshold=110.5) == (ages >= 110.5).sum() + 1
 
 
+@pytest.mark.slow
 def test_the_uk_is_seen_only_from_110_unless_its_sample_is_included():
     records = as_if_real(scale=6).query("IDNUMBER.str.startswith('UK')", engine="python")
     file = source(records.to_csv(index=False, sep=";"))
@@ -190,6 +193,7 @@ def test_the_uk_is_seen_only_from_110_unless_its_sample_is_included():
     assert specs(SurvivalSettings())["include_uk_under_110"].formerly == "true"
 
 
+@pytest.mark.slow
 def test_records_that_thin_out_are_warned_of_only_where_they_do_and_are_used():
     records = as_if_real()
     late = records["IDNUMBER"].str.startswith("USA") & (records["DDATE"].str[-4:] > "2002")

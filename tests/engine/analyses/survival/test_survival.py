@@ -95,6 +95,7 @@ def test_a_list_with_no_window_says_so_and_censors_the_living():
     assert any("no known sampling window" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_counts_of_completed_years_give_the_geometric_estimate():
     counts = np.array([500, 240, 118, 60, 25, 12, 7])
     result = analyse("survival", csv_text("age,count", 110 + np.arange(7), counts), whole_years=True, bootstrap=30)
@@ -116,6 +117,7 @@ def test_the_gompertz_test_rejects_a_true_flat_hazard_at_its_level():
     assert result["p_value.exp_vs_gompertz"].estimate == pytest.approx(stats.norm.sf(np.sqrt(statistic)), rel=1e-6)
 
 
+@pytest.mark.slow
 @needs_shared
 def test_table_1_of_the_paper_and_a_converged_curve():
     result = run((SHARED / "data/idl/idl_complete.csv").read_bytes(), sections=["Groups", "Models"])
@@ -124,6 +126,7 @@ def test_table_1_of_the_paper_and_a_converged_curve():
     assert result["turnbull.steps"].estimate < 100
 
 
+@pytest.mark.slow
 @needs_shared
 def test_french_standard_error_is_the_observed_information_by_scipy():
     file = source((SHARED / "data/idl/french_with_bounds.csv").read_bytes())

@@ -104,6 +104,7 @@ def test_nothing_is_concluded_before_the_control_has_run():
     assert summary.pending and "evidence" not in " ".join(summary.findings)
 
 
+@pytest.mark.slow
 def test_the_bundled_tables_beside_their_control_and_under_other_choices():
     result = analyse("weon")
     assert result["control.told_apart"].estimate == 0

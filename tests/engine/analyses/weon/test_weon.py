@@ -30,6 +30,7 @@ def test_years_that_cannot_be_fitted_are_listed_and_stop_nothing():
     assert list(np.isfinite(curves.omega)) == [True, False, False, False]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("slope", [0.09, 0.1, 0.11, 0.12])
 def test_a_gompertz_table_is_not_credited_to_a_law_that_contains_it(slope):
     survivors = 100_000 * np.exp(-np.exp(slope * (AGES - 88)) + np.exp(-88 * slope))

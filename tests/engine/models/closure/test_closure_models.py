@@ -74,6 +74,7 @@ def test_a_batch_gives_each_table_the_maximum_that_scipy_finds():
         assert rates[85:111] == approx(np.maximum.accumulate(best), rel=5e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_any_closed_table_adds_up_and_its_closed_rates_never_fall(seed):
     rng = np.random.default_rng(seed)

@@ -54,6 +54,7 @@ def test_each_law_has_its_hazard_and_its_inverse(law, hazard):
     assert law.age_at(cumulative) == pytest.approx(ages)
 
 
+@pytest.mark.slow
 def test_the_law_behind_a_history_is_recovered_and_its_controls_resemble_it():
     rng = np.random.default_rng(2)
     designs = [design_of(sample_from(titleholders(FLAT, rng))) for _ in range(12)]

@@ -92,6 +92,7 @@ def test_the_oldest_alive_matches_simulated_futures_of_the_process(year):
     assert_oldest_alive_is_as_simulated(fitted.forecast(1), year, simulated)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("year", [2027.0, 2029.0, 2050.0])
 def test_the_oldest_alive_matches_simulated_supercentenarians(year):
     rng, born, a_year = np.random.default_rng(5), HISTORY.born[-1], 60

@@ -20,6 +20,7 @@ def test_posterior_without_truncation_is_the_gamma_law():
     assert moments == pytest.approx([exact.moment(1), exact.moment(2)], rel=1e-4)
 
 
+@pytest.mark.slow
 def test_pareto_posterior_matches_a_plain_grid():
     excess = np.random.default_rng(2).exponential(1.4, 300)
     scales, shapes = np.meshgrid(np.geomspace(0.9, 2.2, 90), np.linspace(-0.35, 0.5, 120))

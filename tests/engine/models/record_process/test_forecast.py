@@ -34,6 +34,7 @@ def test_chance_that_the_record_falls_matches_simulated_futures():
     )
 
 
+@pytest.mark.slow
 def test_forecast_of_the_highest_age_matches_simulated_futures():
     rng, past = np.random.default_rng(1), HISTORY.until(2020)
     track = hindcast(HISTORY, forecast_from)

@@ -56,6 +56,7 @@ def test_equation_30_matches_quadrature_even_where_it_would_overflow(gamma, make
     assert survival_integral(process, 1900, ages) == pytest.approx(expected, rel=1e-6, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("makeham", [0, 0.01])
 def test_simulated_ages_follow_equation_7(makeham):
     process, rng = Process.of(BIRTHS, np.append(THETA[:4], makeham)), np.random.default_rng(1)
@@ -86,6 +87,7 @@ def test_homogeneous_laws_match_a_long_simulation():
     assert lengths.mean() == pytest.approx(model.mean_reign, rel=0.02)
 
 
+@pytest.mark.slow
 def test_parameters_are_recovered_with_honest_errors():
     rng = np.random.default_rng(3)
     fits = [fit_process(simulate(PROCESS, 1900, 2100, rng), BIRTHS, 0.09, False).fit for _ in range(120)]

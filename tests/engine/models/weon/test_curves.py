@@ -28,6 +28,7 @@ def test_a_table_made_from_the_model_gives_back_its_landmarks():
     )
 
 
+@pytest.mark.slow
 @given(st.floats(20, 92), st.floats(1, 14), st.floats(-0.3, 0.3), st.floats(1e-6, 6e-3), st.sampled_from([-1, 1]))
 def test_omega_is_the_first_zero_of_the_hazard(alpha, shape, slope, size, sign):
     beta = np.polynomial.Polynomial([shape, slope, sign * size])(np.polynomial.Polynomial([-alpha, 1]))

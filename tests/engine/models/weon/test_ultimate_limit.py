@@ -80,6 +80,7 @@ def test_a_loose_limit_is_not_stable():
     assert np.isnan(Resampled(Ultimate(124), np.array([123, 124, 125, np.nan]), POOL, 9).uncertainty(0.95)).all()
 
 
+@pytest.mark.slow
 def test_the_interval_covers_when_neighbouring_years_are_alike():
     limits = [resampled(simulated_pool(seed, 0.8), 10, 100, 1).uncertainty(0.95) for seed in range(150)]
     assert 0.89 <= np.mean([lower < TRUE_LIMIT < upper for _, lower, upper in limits]) <= 0.99

@@ -78,6 +78,7 @@ PLACES = ("column", "row", "heading")
 LAYOUTS = [places for places in product(PLACES, PLACES, PLACES[:2]) if "column" in places]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("places", LAYOUTS, ids="-".join)
 def test_sex_year_and_age_may_each_stand_anywhere(places):
     content, options = laid_out(dict(zip(("sex", "year", "age"), places, strict=True)))
