@@ -13,8 +13,7 @@ import sys
 from pathlib import Path
 
 GROUPS = "window", "redraw", "commands", "fits", "closure", "reading", "scale", "memory"
-# A redraw is so short that it needs more runs to even out a shared host.
-RUNS = dict.fromkeys(GROUPS, 3) | {"redraw": 7}
+RUNS = 3
 NUMBER = re.compile(r"(\d[\d,]*(?:\.\d+)?(?: m?s\b)?)")
 
 
@@ -39,5 +38,5 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n", flush=True)
 for group in sys.argv[1:] or GROUPS:
     command = [sys.executable, Path(__file__).with_name(f"{group}.py")]
-    runs = [subprocess.check_output(command, text=True).splitlines() for _ in range(RUNS[group])]
+    runs = [subprocess.check_output(command, text=True).splitlines() for _ in range(RUNS)]
     print(*map(median_line, zip(*runs, strict=True)), "", sep="\n", flush=True)

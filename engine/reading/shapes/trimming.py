@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from lifespanlab.engine.reading.columns import NumberColumn
 from lifespanlab.engine.reading.shapes.header import Header
 from lifespanlab.engine.reading.sheet import Severity, Sheet
 from lifespanlab.engine.reading.table import CellTable
@@ -31,7 +32,8 @@ def trim(sheet: Sheet, header: Header, read: CellTable) -> None:
     first = next((column for column in table.columns if any(column.raw)), table.columns[0])
     marked = first.map(lambda text: text.startswith("#") or bool(_RULING.fullmatch(text)), bool)
     repeated = np.ones(len(sheet), dtype=bool)
-    for index in sorted(sheet.mapping.values(), key=lambda index: len(table.columns[index].raw)):
+    # A column of words usually rules out every row, and spares turning the numbers into text.
+    for index in sorted(sheet.mapping.values(), key=lambda index: isinstance(table.columns[index], NumberColumn)):
         if not repeated.any():
             break
         repeated &= table.columns[index].map(table.headers[index].__eq__, bool)
