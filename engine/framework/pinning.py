@@ -44,14 +44,17 @@ def what_differs(first: str, second: str) -> tuple[str, str]:
     in_words, in_numbers = list[tuple[str, str]](), list[tuple[str, str]]()
     for kind, start, stop, other_start, other_stop in SequenceMatcher(None, one, other).get_opcodes():
         if kind != "equal":
-            worded = any(map(str.isalpha, "".join(one[start:stop] + other[other_start:other_stop])))
-            # A number takes the word before it, as in "past 105", and a missing word a neighbour.
-            before = int(start > 0 and (not worded or kind != "replace"))
-            after = int(kind != "replace" and not before)
+            differing = "".join(one[start:stop] + other[other_start:other_stop])
+            worded = any(map(str.isalpha, differing))
+            # A number takes the word before it, as in "past 105", and a missing word a neighbour, unless in brackets.
+            lacks_context = kind != "replace" and not differing.startswith("(")
+            before = int(start > 0 and (not worded or lacks_context))
+            after = int(lacks_context and not before)
             runs = one[start - before : stop + after], other[other_start - before : other_stop + after]
-            (in_words if worded else in_numbers).append((" ".join(runs[0]).strip(",;"), " ".join(runs[1]).strip(",;")))
+            own, others = (re.sub(r"[()]", "", " ".join(run)).strip(",;") for run in runs)
+            (in_words if worded else in_numbers).append((own, others))
     front, back = zip(*(in_words or in_numbers or [(first, second)]), strict=True)
-    return ", ".join(front), ", ".join(back)
+    return ", ".join(filter(None, front)), ", ".join(filter(None, back))
 
 
 def _both(live: tuple[float, float] | None, pinned: tuple[float, float] | None) -> tuple[float, float] | None:
@@ -72,7 +75,7 @@ def _over(figure: Figure, pinned: Figure | None, difference: str) -> Figure:
     if max(len(front), len(back)) > _LONGEST_IN_LEGEND:
         front, back = "", difference
     subject = figure.subject + COMPARED_WITH + pinned.subject
-    return replace(figure, behind=behind, behind_label=back, front_label=front, subject=subject)
+    return replace(figure, behind=behind, behind_label=back or "pinned", front_label=front, subject=subject)
 
 
 # The window redraws a part only if it is a new object.

@@ -66,6 +66,7 @@ def test_a_change_agrees_with_the_two_numbers_as_shown(before, after, unit, text
     ("live", "pinned", "names"),
     [
         ("8,973 French women past 105, 1978–2017", "862 French men past 105, 1983–2017", ("women", "men")),
+        ("69 people in 1955–2026 (without Jeanne Calment)", "70 people in 1955–2026", ("without Jeanne Calment", "")),
         ("240 people past 110", "9,835 people past 105", ("past 110", "past 105")),
         ("French people past 110", "people past 110", ("French people", "people")),
         ("Sweden, females", "United States, males", ("Sweden, females", "United States, males")),
