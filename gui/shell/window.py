@@ -32,6 +32,8 @@ from lifespanlab.gui.widgets.blocks import column, having, panel
 from lifespanlab.gui.widgets.guard import guarded
 from lifespanlab.gui.widgets.theme import apply_theme, chosen_theme, qt_application
 
+_EDITS_KEPT_EVERY_MS = 2000
+
 
 class _Tabs(QTabWidget):
     def event(self, event: QEvent) -> bool:
@@ -110,12 +112,24 @@ class MainWindow(QMainWindow):
             self, self.document.workspace, results, (tab.analysis.name, figure.name), self.exporter.figures
         )
         self.exporter.said.connect(editor.said.setText)
+        before = self.document.workspace
+
+        def keep_edits() -> None:
+            workspace, edits = self.document.workspace, editor.workspace.figure_edits
+            if edits != workspace.figure_edits:
+                # All that is done in the editor is undone in one step.
+                self.document.apply(replace(workspace, figure_edits=edits), "editing a figure", workspace is not before)
+
+        # The recovery copy follows the document, so the edits must not wait for the editor to close.
+        keeping = QTimer(editor, interval=_EDITS_KEPT_EVERY_MS)
+        keeping.timeout.connect(keep_edits)
+        keeping.start()
         dialogs.run(editor)
-        if (edits := editor.workspace.figure_edits) != self.document.workspace.figure_edits:
-            self.document.apply(replace(self.document.workspace, figure_edits=edits), "editing a figure")
-            if editor.figure.panels:
-                self.tabs.setCurrentWidget(self.analysis_tabs[editor.analysis])
-                self.analysis_tabs[editor.analysis].show_panels()
+        keeping.stop()
+        keep_edits()
+        if self.document.workspace is not before and editor.figure.panels:
+            self.tabs.setCurrentWidget(self.analysis_tabs[editor.analysis])
+            self.analysis_tabs[editor.analysis].show_panels()
 
     @property
     def current_analysis(self) -> str:

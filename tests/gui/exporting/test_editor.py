@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 from lifespanlab.cli.main import main
 from lifespanlab.engine.framework.editing import PANELS
 from lifespanlab.engine.framework.edits import ONE_COLUMN, Edits
+from lifespanlab.engine.workspace.project import load_project
 from lifespanlab.gui.drawing.export import figure_bytes, figure_image
 from lifespanlab.gui.drawing.geometry import home_ranges
 
@@ -172,3 +173,19 @@ def test_panels_are_made_from_two_tabs_follow_both_and_can_be_deleted(user, qtbo
     assert not card.figure.panels[0].frame().equals(before)
     edit(user, card, lambda editor: editor.panels.delete.click())
     assert PANELS not in map(tab.sections.tabText, range(tab.sections.count())) and card.figure.name == first.name
+
+
+def test_edits_reach_the_recovery_copy_while_the_editor_is_open_and_are_one_step_to_undo(user, qtbot):
+    tab, document = user.tab("record"), user.window.document
+    card, copy = tab.section.figure_cards[0], user.window.lifecycle.recovery.path
+
+    def rename_twice(editor):
+        type_in(qtbot, editor.text.fields["x_label"].line, "Kept")
+        qtbot.waitUntil(copy.exists, timeout=60_000)
+        assert load_project(copy).edits("record")[card.figure.name].x_label == "Kept"
+        type_in(qtbot, editor.text.fields["y_label"].line, "Later")
+
+    edit(user, card, rename_twice)
+    assert (card.figure.x_label, card.figure.y_label) == ("Kept", "Later")
+    document.undo()
+    assert not document.modified
