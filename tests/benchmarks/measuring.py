@@ -83,7 +83,7 @@ def yardstick():
 
 
 def seconds(value):
-    return f"{value:.2f} s" if value >= 1 else f"{1000 * value:.3g} ms"
+    return f"{value:.2f} s" if round(value, 3) >= 1 else f"{1000 * value:.3g} ms"
 
 
 def print_row(*cells, header=False):
