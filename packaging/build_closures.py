@@ -17,8 +17,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.datasets.counts import CountTable
-from lifespanlab.engine.datasets.life_tables import SEXES, LifeTable
+from lifespanlab.engine.datasets.counts import CountTable, DeathCounts
+from lifespanlab.engine.datasets.life_tables import SEXES, LifeTable, LifeTables
+from lifespanlab.engine.framework.inputs import Inputs, Kind
 from lifespanlab.engine.models.closure.laws import LAWS, fit_law
 from lifespanlab.engine.models.closure.schedules import Schedules, from_deaths, from_life_table
 from lifespanlab.engine.models.closure.track_record import (
@@ -86,8 +87,9 @@ def from_birth(old: Schedules, years: np.ndarray, life_table: LifeTable, cohort:
     if chosen.sum() < len(years) or (life_table.cohort and not cohort):
         return None
     young = young.rows(chosen).pooled()
-    counts = (np.hstack([getattr(young, name)[:, below], getattr(old, name)]) for name in ("deaths", "exposures"))
-    return Schedules(old.sex, old.years, np.append(young.ages[below], old.ages), *counts)
+    deaths = np.hstack([young.deaths[:, below], old.deaths])
+    exposures = np.hstack([young.exposures[:, below], old.exposures])
+    return Schedules(old.sex, old.years, np.append(young.ages[below], old.ages), deaths, exposures)
 
 
 def scores(table: Schedules, people: Schedules) -> Iterator[dict[str, object]]:
@@ -108,15 +110,18 @@ def scores(table: Schedules, people: Schedules) -> Iterator[dict[str, object]]:
             }
 
 
+def opened_as(kind: type[Kind], path: Path) -> Kind:
+    """Deaths with exposures can stand for life tables."""
+    return Inputs((merge((open_file(path).dataset,), (kind.kind,))[0],)).need(kind)
+
+
 def every_score(deaths_file: Path, younger_ages: Sequence[tuple[str, Path]] = ()) -> pd.DataFrame:
     """A row for each table, law and first fitted age."""
     life_tables = {
-        (code, table.sex): table
-        for code, path in younger_ages
-        for table in merge((open_file(path).dataset,), ("life_tables",))[0].tables
+        (code, table.sex): table for code, path in younger_ages for table in opened_as(LifeTables, path).tables
     }
     rows = []
-    for deaths in (each for each in open_file(deaths_file).dataset.tables if each.place not in LEFT_OUT):
+    for deaths in (each for each in opened_as(DeathCounts, deaths_file).tables if each.place not in LEFT_OUT):
         only_total = [sex for code, sex in life_tables if code == deaths.place] == [SEXES["total"]]
         for sex, kind in product(["female", "male"] + ["total"] * only_total, ("period", "cohort")):
             life_table = life_tables.get((deaths.place, SEXES[sex]))
