@@ -1,7 +1,9 @@
 """How the window and the engine thread share one interpreter."""
 
+import ctypes
 import gc
 import itertools
+import sys
 import threading
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
@@ -9,13 +11,20 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from lifespanlab.gui.widgets.turns import Turns
 
 _COLLECT_EVERY_MS = 500
-# One collection in so many looks at every object. That frees closed files, and takes a few hundredths of a second.
+# One collection in so many looks at every object. That frees closed files, and takes about a tenth of a second.
 _FULL_COLLECTION_EVERY = 20
 # The engine never waits longer than this, whatever the window is doing.
 _LONGEST_DRAWING_PAUSE = 0.3
 # Qt paints the last figure a turn of the event loop after it was filled.
 _LAST_PAINT_MS = 3
 _DRAWING_EVENTS = QEvent.Type.Paint, QEvent.Type.Resize
+
+
+def free_closed_files() -> None:
+    gc.collect()
+    # The GNU C library holds on to what was freed, hundreds of megabytes after a few large files, unless it is asked.
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 class SharedInterpreter(QObject):
@@ -86,4 +95,7 @@ class SharedInterpreter(QObject):
             self._resume.start(_LAST_PAINT_MS)
 
     def _collect_garbage(self) -> None:
-        gc.collect(1 if next(self._collections) % _FULL_COLLECTION_EVERY else 2)
+        if next(self._collections) % _FULL_COLLECTION_EVERY:
+            gc.collect(1)
+        else:
+            free_closed_files()

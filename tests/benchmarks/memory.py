@@ -1,6 +1,5 @@
 """What stays in memory after files have been opened, fitted on every tab and closed again."""
 
-import gc
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,6 +7,7 @@ from watching import Watch  # isort: skip
 from measuring import input_file, print_row
 
 from lifespanlab.gui.shell import dialogs
+from lifespanlab.gui.shell.interpreter import free_closed_files
 
 ROUNDS = 20
 # The first rounds import modules and fill the allocator's pools, which later ones use again.
@@ -15,7 +15,7 @@ WARM_UP = 3
 
 
 def resident():
-    gc.collect()
+    free_closed_files()  # as the window does every ten seconds
     return int(Path("/proc/self/statm").read_text().split()[1]) * 4096 / 1e6
 
 
