@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMenu
 
 from lifespanlab.cli.main import main
 from lifespanlab.engine.framework.editing import PANELS
@@ -40,11 +40,13 @@ def type_in(qtbot, line, text):
 
 
 def pick(menu, *path):
+    """A blank stands for the first entry. `QAction.menu` is avoided, since in PySide 6.9 it can destroy the menu."""
     menu.aboutToShow.emit()
-    for text in path:
-        action = next(each for each in menu.actions() if each.text() == text) if text else menu.actions()[0]
-        menu = action.menu()
-    action.trigger()
+    *titles, last = path
+    for title in titles:
+        submenus = menu.findChildren(QMenu, options=Qt.FindChildOption.FindDirectChildrenOnly)
+        menu = next(each for each in submenus if title in ("", each.title()))
+    next(each for each in menu.actions() if last in ("", each.text())).trigger()
 
 
 def test_a_figure_made_in_the_editor_is_the_one_that_the_command_line_gives(user, tab, qtbot, tmp_path, monkeypatch):
