@@ -9,6 +9,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from importlib.resources import files
 
 
@@ -26,7 +27,7 @@ class Labels:
         if name in self.quantities:
             return self.quantities[name]
         for pattern, label in self.quantities.items():
-            if "*" in pattern and (found := re.fullmatch(_as_regex(pattern), name)):
+            if "*" in pattern and (found := _as_regex(pattern).fullmatch(name)):
                 return label.format(*map(self._spelt_out, found.groups()))
         first, dot, rest = name.partition(".")
         if dot and (label := self.of(rest)):
@@ -38,5 +39,6 @@ class Labels:
         return self.words.get(word, word.replace("_", " "))
 
 
-def _as_regex(pattern: str) -> str:
-    return re.escape(pattern).replace(r"@\*", "@(.+)").replace(r"\*", "([^.@]+)")
+@cache
+def _as_regex(pattern: str) -> re.Pattern[str]:
+    return re.compile(re.escape(pattern).replace(r"@\*", "@(.+)").replace(r"\*", "([^.@]+)"))

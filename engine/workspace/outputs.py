@@ -41,8 +41,8 @@ def table_bytes(frame: pd.DataFrame) -> bytes:
 
 def result_files(result: Result, figure_data: bool) -> dict[str, bytes]:
     """Every output that needs no drawing, by file name."""
-    quantities = result.quantity_table().frame
-    files = {"results.csv": table_bytes(quantities[_RESULT_COLUMNS])}
+    rows = [(q.name, q.estimate, q.std_error, q.lower, q.upper, q.unit) for q in result.quantities.values()]
+    files = {"results.csv": table_bytes(pd.DataFrame(rows, columns=_RESULT_COLUMNS))}
     files |= {f"{name}.csv": table_bytes(frame) for name, frame in result.tables.items()}
     if result.pinned:
         files["pinned.csv"] = table_bytes(pinned_table(result).frame)
