@@ -2,11 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from datetime import date
 
 UNBOUNDED = "unbounded"
 _BEYOND = "beyond the horizon"
 # The unit of a quantity such as a yearly rise, which is written as a percentage but is no probability.
 RELATIVE = "relative change"
+MOST_WORDS_IN_A_LEAD = 45
+# The standard library's names follow the machine's language.
+_MONTHS = (
+    "January", "February", "March", "April", "May", "June", "July", "August", "September", "October", "November",
+    "December",
+)  # fmt: skip
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -65,6 +72,11 @@ def in_unit(value: float, unit: str) -> str:
     if unit == "years" and value >= 50:
         return f"{value:.1f}"
     return number(value, 3)
+
+
+def day_text(day: date) -> str:
+    """'16 August 2026'."""
+    return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
 
 
 def from_to(lower: str, upper: str) -> str:

@@ -1,19 +1,11 @@
 """Ages to beat, years and intervals, worded alike in every forecast."""
 
 import math
-from datetime import date
 
 from lifespanlab.engine.datasets.dates import CALMENT_AGE
 from lifespanlab.engine.framework.figures import Colour, Rule
 from lifespanlab.engine.framework.results import Quantity
-from lifespanlab.engine.framework.wording import percent
-
-_MOST_WORDS_IN_A_LEAD = 45
-# The standard library's names follow the machine's language.
-_MONTHS = (
-    "January", "February", "March", "April", "May", "June", "July", "August", "September", "October", "November",
-    "December",
-)  # fmt: skip
+from lifespanlab.engine.framework.wording import MOST_WORDS_IN_A_LEAD, percent
 
 
 def age_text(age: float) -> str:
@@ -50,14 +42,9 @@ def interval_text(span: str, level: float) -> str:
     return f"{percent(level)} interval {span}"
 
 
-def day_text(day: date) -> str:
-    """'16 August 2026'."""
-    return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
-
-
 def lead_of(answer: str, *further: str) -> str:
     """The answer, and each of the further sentences for which there is still room."""
     for sentence in filter(None, further):
-        if len(f"{answer} {sentence}".split()) <= _MOST_WORDS_IN_A_LEAD:
+        if len(f"{answer} {sentence}".split()) <= MOST_WORDS_IN_A_LEAD:
             answer += f" {sentence}"
     return answer

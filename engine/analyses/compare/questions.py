@@ -7,7 +7,6 @@ import pandas as pd
 
 from lifespanlab.engine.analyses.common.forecast_words import (
     age_text,
-    day_text,
     interval_text,
     named_age,
     year_phrase,
@@ -27,7 +26,7 @@ from lifespanlab.engine.framework.errors import InputError, listed
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Answer, Part, Quantity, Table
 from lifespanlab.engine.framework.settings import departures
-from lifespanlab.engine.framework.wording import percent
+from lifespanlab.engine.framework.wording import day_text, percent
 from lifespanlab.engine.models.forecasts.forecast import Chances, pool
 from lifespanlab.engine.version import VERSION
 

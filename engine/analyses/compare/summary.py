@@ -6,7 +6,6 @@ import numpy as np
 
 from lifespanlab.engine.analyses.common.forecast_words import (
     age_text,
-    day_text,
     interval_text,
     lead_of,
     named_age,
@@ -33,7 +32,7 @@ from lifespanlab.engine.datasets.dates import date_at
 from lifespanlab.engine.framework.errors import listed
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Caution, Part, Pending
-from lifespanlab.engine.framework.wording import percent
+from lifespanlab.engine.framework.wording import day_text, percent
 
 _COUNTS = {2: "two", 3: "three", 4: "four"}
 _CITED = {

@@ -18,11 +18,11 @@ from lifespanlab.engine.analyses.counts.settings import CountsSettings
 from lifespanlab.engine.datasets.counts import DeathCounts
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part
+from lifespanlab.engine.framework.wording import MOST_WORDS_IN_A_LEAD
 from lifespanlab.engine.models.death_counts.tables import cells
 
 _OLD_AGE = 80
 _USUAL_OPEN_AGE = 110
-_MOST_WORDS = 45
 
 
 def topics(country: Country, trusted: Country, settings: CountsSettings) -> list[Topic]:
@@ -82,7 +82,7 @@ def _lead(country: Country, assessed: list[Topic]) -> str:
     doubt = [exaggeration.DOUBT] * any(each.about == exaggeration.RATIO for each in assessed[-1].part.cautions)
     second = [each.replace(f" in {the(country.place)}", "", 1) for each in others[:1]]
     lead = " ".join([first, *second, *doubt])
-    return lead if len(lead.split()) <= _MOST_WORDS else " ".join([first, *doubt])
+    return lead if len(lead.split()) <= MOST_WORDS_IN_A_LEAD else " ".join([first, *doubt])
 
 
 def summarise(inputs: Inputs, settings: CountsSettings) -> Part:

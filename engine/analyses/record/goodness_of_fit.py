@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.common.forecast_words import day_text
 from lifespanlab.engine.analyses.common.scoreboard import off_by
 from lifespanlab.engine.analyses.common.verdicts import Verdict
 from lifespanlab.engine.analyses.record.settings import RecordSettings
@@ -14,7 +13,7 @@ from lifespanlab.engine.framework.figures import Band, Colour, Figure, Layer, Li
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.progress import tracked
 from lifespanlab.engine.framework.results import Part, Table
-from lifespanlab.engine.framework.wording import percent
+from lifespanlab.engine.framework.wording import day_text, percent
 from lifespanlab.engine.inference.hypotheses import rank_band, simulated_p, uniformity_p
 from lifespanlab.engine.models.forecasts.history import History
 from lifespanlab.engine.models.record_process.age_distribution import age_distribution

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from lifespanlab.engine.analyses.common.fits import DRAWN, add_parameter, add_profiled
-from lifespanlab.engine.analyses.common.forecast_words import age_text, day_text, interval_text, named_age, year_span
+from lifespanlab.engine.analyses.common.forecast_words import age_text, interval_text, named_age, year_span
 from lifespanlab.engine.analyses.common.scoreboard import record_year
 from lifespanlab.engine.analyses.record.omissions import omission_warnings
 from lifespanlab.engine.analyses.record.settings import RecordSettings
@@ -18,7 +18,7 @@ from lifespanlab.engine.framework.caching import derived
 from lifespanlab.engine.framework.figures import Band, Colour, Figure, Label, Layer, Line, Points
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Pending, Quantity, Table
-from lifespanlab.engine.framework.wording import percent
+from lifespanlab.engine.framework.wording import day_text, percent
 from lifespanlab.engine.inference.profile import parameter_target
 from lifespanlab.engine.models.forecasts.history import History
 from lifespanlab.engine.models.record_process.age_distribution import age_distribution

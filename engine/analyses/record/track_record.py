@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lifespanlab.engine.analyses.common.forecast_words import day_text, lead_of
+from lifespanlab.engine.analyses.common.forecast_words import lead_of
 from lifespanlab.engine.analyses.common.scoreboard import (
     Entry,
     add_scores,
@@ -25,7 +25,7 @@ from lifespanlab.engine.framework.arrays import Array
 from lifespanlab.engine.framework.figures import Colour, Figure, Rule
 from lifespanlab.engine.framework.inputs import Inputs
 from lifespanlab.engine.framework.results import Part, Table
-from lifespanlab.engine.framework.wording import percent
+from lifespanlab.engine.framework.wording import day_text, percent
 from lifespanlab.engine.models.forecasts.hindcast import SPANS
 from lifespanlab.engine.models.record_process.age_distribution import age_distribution
 from lifespanlab.engine.models.record_process.forecast import FittedProcess

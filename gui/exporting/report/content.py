@@ -14,7 +14,7 @@ from lifespanlab.engine.framework.printing import as_it_is, printed
 from lifespanlab.engine.framework.references import cited, in_order, with_citations
 from lifespanlab.engine.framework.results import Answer, Part, Result, Table
 from lifespanlab.engine.framework.settings import as_text
-from lifespanlab.engine.framework.wording import percent
+from lifespanlab.engine.framework.wording import day_text, percent
 from lifespanlab.engine.version import VERSION
 from lifespanlab.engine.workspace.methods import methods_of
 from lifespanlab.engine.workspace.provenance import data_sentence, edits, staleness
@@ -64,10 +64,6 @@ def _headlines(result: Result) -> Iterator[Block]:
         )
 
 
-def _in_words(day: date) -> str:
-    return f"{day.day} {day:%B %Y}"
-
-
 def _warnings(texts: Iterable[str]) -> Iterator[Block]:
     return (paragraph(text, "warning", "Warning:") for text in dict.fromkeys(texts))
 
@@ -111,7 +107,7 @@ def _opening(result: Result) -> Iterator[Block]:
     """As the head of the tab, with the evidence unfolded."""
     summary = result.summary
     yield Heading(ANALYSES[result.analysis].title, 2)
-    day = _in_words(summary.as_of) if summary.as_of else ""
+    day = day_text(summary.as_of) if summary.as_of else ""
     texts = summary.subject, "" if day in summary.subject else f"As of {day}"
     yield paragraph(" ".join(f"{text}." for text in texts if text), "caption")
     yield paragraph(result.lead, "lead")
@@ -184,7 +180,7 @@ def _first_page(results: Sequence[Result], options: ReportOptions) -> Iterator[B
     yield Markup(f"<h1>{escape(options.title)}</h1>")
     if options.author:
         yield paragraph(options.author, "lead")
-    yield paragraph(f"{_in_words(date.today())}. Computed with Lifespan Lab {VERSION}.", "caption")
+    yield paragraph(f"{day_text(date.today())}. Computed with Lifespan Lab {VERSION}.", "caption")
     yield paragraph(_RECORD)
     for answer in (answer for result in results for answer in _answers(result)):
         texts = paragraph(answer.sentence, lead=answer.question), paragraph(answer.source, "caption")
